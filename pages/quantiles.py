@@ -1,10 +1,13 @@
 """Vector quantile regression on a sample table or the user's own."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
 import sinkcore as sc
 from sinkcore.quantiles import reference, synthetic
+from sinkcore.quantiles.calibration import find_margins
 from sinkcore.quantiles.fit import build_problem
 from sinkcore.quantiles.model import QuantileModel
 from sinkcore.quantiles.state import QuantileState
@@ -43,6 +46,13 @@ with st.sidebar:
     limit = settings.count(
         "rows", "Most rows to fit", ROW_LIMITS, 2_000, "A longer table is subsampled."
     )
+    calibrate = settings.switch(
+        "calibrate",
+        "Calibrate the contours",
+        True,
+        "Move each contour out by a margin, found by cross-validation, so that it holds its share "
+        "of new rows. Off, you see the solver's own contours.",
+    )
     tol, max_iter = controls.tolerance(1e-4, -8), controls.iteration_limit(3_000, 10_000)
     seed = settings.seed("Which rows are fitted and which held out.")
     key = "quantiles", data.key, tuple(responses), tuple(covariates), limit, seed
@@ -50,10 +60,15 @@ with st.sidebar:
     with where:
         drawing = regression.choose_drawing(study)
 
+margins = None
+if calibrate:
+    job = partial(find_margins, study.design.x, study.design.y)
+    margins = jobs.compute((key, "margins"), "Calibrating on rows left out of the fit…", job)
+
 
 def model_of(state: sc.State) -> QuantileModel:
     assert isinstance(state, QuantileState)
-    return QuantileModel(study.design, state)
+    return QuantileModel(study.design, state, None if margins is None else margins.copy)
 
 
 def start() -> Run:
@@ -62,7 +77,8 @@ def start() -> Run:
     return Run([Track(problem, method, tol, max_iter)], gap_of=problem, keep=keep)
 
 
-run = player.start((key, eps, method, grid, tol, max_iter), start, grid * len(study.fitted))
+options = {"eps": eps, "grid": grid, "tol": tol, "max_iter": max_iter, "calibrate": calibrate}
+run = player.start((key, method, *options.values()), start, grid * len(study.fitted))
 warnings = data.user.doubts() if data.user else []
 for reason in {study.outside(place.x) for place in drawing.places} - {None}:
     warnings.append(f"This x is outside the data: {reason}. The contours are an extrapolation.")
@@ -91,15 +107,16 @@ with layout.row():
         layout.download_csv("This table", lambda: data.frame, f"{data.name}.csv")
     player.save_button(run, scene, "Quantiles")
 st.latex(method.formula_for("quantile"))
-options = {"eps": eps, "grid": grid, "tol": tol, "max_iter": max_iter}
 layout.show_code(snippets.quantiles(data.code, study, options, method))
 layout.explain(
     "Transport carries a ball of reference points onto the data, under one more constraint: each "
     "point's share of the data must have the same mean x as the whole (**mean independence**). "
     "The image of the sphere of radius p is then a contour that holds a share p of the data at "
     "that x. A row's **level** is the contour through it, so outliers have levels near 1 (near 0 "
-    "or 1 with one response).\n\nThe model is Carlier, Chernozhukov and Galichon's. The idea of "
-    "a gradient step of size η is Kato and Wang's (arXiv:2603.21554); the formulas are our own."
+    "or 1 with one response). **Calibration** then moves each contour out until it holds its "
+    "share of rows that were left out of the fit.\n\nThe model is Carlier, Chernozhukov and "
+    "Galichon's. The idea of a gradient step of size η is Kato and Wang's "
+    "(arXiv:2603.21554); the formulas are our own."
 )
 
 with checks:
@@ -113,12 +130,13 @@ with checks:
     elif is_shrunk(coverage):
         st.warning(
             "ε is shrinking the contours: they hold less of the fitted data than their levels "
-            "say. Lower ε, or use a larger grid."
+            f"say. Lower ε, or {'use a larger grid' if calibrate else 'calibrate the contours'}."
         )
     if is_overfitted(coverage):
         st.warning(
             "The contours hold fewer held-out rows than fitted ones: the model is too flexible for "
             "this many rows. Fit more rows, or use fewer covariates or responses."
+            + ("" if calibrate else " Calibrating the contours makes up for it.")
         )
     if any(study.crossing(model, drawing.levels, place.x) for place in drawing.places):
         st.warning(

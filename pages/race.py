@@ -7,8 +7,9 @@ import streamlit as st
 
 import sinkcore as sc
 from sinkcore.experiments import acceleration
-from sinkcore.experiments.trials import Progress, parts, trial
+from sinkcore.experiments.trials import trial
 from sinkcore.interfaces import Method
+from sinkcore.progress import Progress, parts
 from sinkui import text
 from sinkui.inputs import controls, settings
 from sinkui.live import jobs, player

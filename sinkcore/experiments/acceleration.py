@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sinkcore.experiments.trials import Progress, outcome, parts, quietly, trial
+from sinkcore.experiments.trials import outcome, trial
 from sinkcore.interfaces import Method
 from sinkcore.methods.acc_sinkhorn import AccSinkhorn
 from sinkcore.methods.sinkhorn import Sinkhorn
 from sinkcore.methods.stability import conditions_hold, lyapunov
+from sinkcore.progress import Progress, parts, quietly
 from sinkcore.state import State
 from sinkcore.transport.exact import exact_plan
 from sinkcore.transport.gaps import transport_cost

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from sinkcore.arrays import Array
-from sinkcore.experiments.trials import Progress, quietly
+from sinkcore.progress import Progress, quietly
 
 
 def fista(

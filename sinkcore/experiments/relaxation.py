@@ -10,8 +10,9 @@ import pandas as pd
 from sinkcore.arrays import Array
 from sinkcore.driver import iterate
 from sinkcore.experiments import quadratic
-from sinkcore.experiments.trials import Progress, parts, quietly, trial
+from sinkcore.experiments.trials import trial
 from sinkcore.methods.sinkhorn import Sinkhorn
+from sinkcore.progress import Progress, parts, quietly
 from sinkcore.state import State
 from sinkcore.transport.bounds import Bound, Bounds
 from sinkcore.transport.exact import exact_plan

@@ -1,6 +1,7 @@
 """From data to a problem, and from there to a model."""
 
 import warnings
+from functools import partial
 from typing import Any
 
 from sinkcore import validation
@@ -8,9 +9,10 @@ from sinkcore.driver import solve
 from sinkcore.errors import InputError
 from sinkcore.interfaces import Method
 from sinkcore.quantiles import reference
+from sinkcore.quantiles.calibration import find_margins
 from sinkcore.quantiles.design import Design
 from sinkcore.quantiles.model import QuantileModel
-from sinkcore.quantiles.problem import QuantileProblem
+from sinkcore.quantiles.problem import DEFAULT_EPS, QuantileProblem
 from sinkcore.quantiles.state import QuantileState
 
 MAX_ENTRIES = 100_000_000
@@ -30,23 +32,28 @@ def build_problem(design: Design, eps: float, grid: int | None = None) -> Quanti
 def fit_quantiles(
     x: Any,
     y: Any,
-    eps: float = 0.02,
+    eps: float = DEFAULT_EPS,
     *,
     method: Method | None = None,
     grid: int | None = None,
     tol: float = 1e-4,
     max_iter: int = 3_000,
+    calibrate: bool = True,
 ) -> QuantileModel:
     """Fit the conditional quantiles of y (1 to 3 columns) given x (None, or up to 10 columns).
 
     Covariates that are not numbers are categories. `eps` applies to y's regression residuals
     after whitening, so it does not depend on the data's units. Warns if the run does not converge.
+
+    `calibrate` moves the contours so that they hold their share of new rows. That takes up to five
+    rough fits more, when the model is first used.
     """
     design = Design(x, y)
     solution = solve(build_problem(design, eps, grid), method, tol=tol, max_iter=max_iter)
     if not solution.converged:
         warnings.warn(solution.message, stacklevel=2)
     assert isinstance(solution.state, QuantileState)
-    model = QuantileModel(design, solution.state)
+    margins = partial(find_margins, design.x, design.y) if calibrate else None
+    model = QuantileModel(design, solution.state, margins)
     model.solution = solution
     return model

@@ -8,6 +8,8 @@ from sinkcore.interfaces import EXACT, Kind
 from sinkcore.quantiles.rows import Rows
 from sinkcore.quantiles.sweep import QuantileSweep
 
+DEFAULT_EPS = 0.02
+
 
 class QuantileProblem:
     """Minimize  <c,P> + ε KL(P | a⊗b)  with marginals a, b  and  Σ_j P_ij x_j = 0 for every i.

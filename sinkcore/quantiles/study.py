@@ -122,8 +122,8 @@ def is_shrunk(coverage: pd.DataFrame) -> bool:
 
 
 def is_overfitted(coverage: pd.DataFrame) -> bool:
-    """Whether held-out rows fall short of the fitted ones by more than chance explains."""
-    shortfall = coverage.fitted - coverage.held_out
+    """Whether held-out rows fall short of both their level and the fitted rows, beyond chance."""
+    shortfall = np.minimum(coverage.fitted, coverage.nominal) - coverage.held_out
     return bool((shortfall > np.maximum(SHRINKAGE, 2.5 * coverage.error)).any())
 
 

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import streamlit as st
 from cachetools import LRUCache
 
-from sinkcore.experiments.trials import Progress, quietly
+from sinkcore.progress import Progress, quietly
 from sinkui.inputs.uploads import is_private
 from sinkui.live import sharing, turns
 from sinkui.live.player import interruptible

@@ -94,4 +94,6 @@ def test_the_warnings_fire_only_when_they_should():
 
     noise = pd.DataFrame(np.random.default_rng(0).normal(size=(2_000, 10))).rename(columns=str)
     crowded = Study(noise, ["0", "1"], list("23456789"), limit=200)
-    assert is_overfitted(crowded.coverage(fit(crowded), LEVELS))
+    assert is_overfitted(crowded.coverage(fit(crowded, calibrate=False), LEVELS))
+    calibrated = pd.DataFrame({"nominal": [0.8], "fitted": 0.97, "held_out": 0.81, "error": 0.01})
+    assert not is_overfitted(calibrated)
