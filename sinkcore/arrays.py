@@ -21,6 +21,11 @@ def row_blocks(rows: int, columns: int) -> Iterator[slice]:
     return (slice(start, min(start + step, rows)) for start in range(0, rows, step))
 
 
+def spread(size: int, count: int) -> Indices:
+    """Up to `count` indices, even over the range but with no period that a grid's could match."""
+    return np.unique((np.arange(count) * (5**0.5 - 1) / 2 % 1 * size).astype(np.intp))
+
+
 def bounded_exp(x: Array) -> Array:
     """exp(x) without overflow, and without the denormals that slow every later product."""
     result: Array = np.exp(np.minimum(np.maximum(x, -650.0), 650.0))

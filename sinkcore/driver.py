@@ -14,6 +14,7 @@ from sinkcore.errors import InputError
 from sinkcore.interfaces import Diverged, Method, Problem
 from sinkcore.methods.auto import Auto
 from sinkcore.state import State, Status
+from sinkcore.transport.problem import Transport
 
 
 def iterate(
@@ -21,7 +22,7 @@ def iterate(
 ) -> Iterator[State]:
     """Yield the state after each iteration. The last one carries the final status."""
     method = Auto() if method is None else method
-    if not isinstance(problem, Problem):
+    if not isinstance(problem, Transport | Problem):  # the protocol alone is slow to check
         raise InputError(
             f"Expected a problem such as Transport(...), not {type(problem).__name__}."
         )

@@ -1,18 +1,23 @@
-"""Auto: ε-scaling, Acc-Sinkhorn while it gains quickly, and damped Newton when it stops."""
+"""Auto: ε-scaling, with extrapolated sweeps while they gain quickly and damped Newton after."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from sinkcore.arrays import Array
 from sinkcore.interfaces import EXACT, Method, Problem, Sweep
 from sinkcore.methods.acc_sinkhorn import AccSinkhorn
 from sinkcore.state import State
+from sinkcore.transport.problem import Transport
+from sinkcore.transport.sketch import sketch
+from sinkcore.transport.sweep import TransportSweep
 
-COOLING = 4.0  # at most this factor between one ε and the next
-WARMEST = 0.004  # of the cost range: momentum alone copes with any ε above this
-STAGE_TOL, STAGE_ACCURACY = 0.02, 1e-3
+COOLING = 8.0  # at most this factor between one ε and the next
+WARMEST = 0.01  # of the cost range: extrapolation alone copes with any ε above this
+SKETCH_EPS = 0.002  # of the cost range: below it, merged points would show
+STAGE_TOL = 0.01  # of the mass
+BURST, BURST_GAIN = 30, 5.0  # sweeps in one iteration, and the gain for which it is repeated
 MOMENTUM = AccSinkhorn(mu0=0.05, m0=8)
 WINDOW = 8
 ROUNDING_STALLS = 1e-5  # of the mass
@@ -23,19 +28,24 @@ NEWTON_BELOW = 0.05  # of the mass: from here Newton is faster, if there is stil
 class Auto(Method):
     name = "auto"
     label = "Auto"
-    summary = "The fastest way we know: lower ε in stages, use momentum, finish with Newton steps."
+    summary = (
+        "The fastest way we know: lower ε in stages, extrapolate from bursts of sweeps, and finish "
+        "with Newton steps. One iteration can be many passes, so compare it by work or time."
+    )
     formula = (
-        r"\varepsilon_s \searrow \varepsilon;\quad\text{at each: Acc-Sinkhorn, then}\quad "
+        r"\varepsilon_s \searrow \varepsilon;\quad\text{at each: extrapolated sweeps, then}\quad "
         r"g \gets g + (\lambda\,\mathrm{diag}\,b-\nabla^2 D)^{-1}\nabla D"
     )
     advice = "Raise the iteration limit or ε, or loosen the tolerance."
 
     def steps(self, problem: Problem, tol: float) -> Iterator[State]:
-        stages = _stages(problem)
-        sweep, v = problem.sweep(stages[0]), problem.start
-        loose = max(tol, STAGE_TOL * problem.mass)
+        sweep, v, stages = self._begin(problem)
+        # Mass left astray while ε is large is slow to move later, so a tight answer needs tighter
+        # stages.
+        share = min(max(math.sqrt(tol / problem.mass), STAGE_TOL / 10), STAGE_TOL)
+        loose = max(tol, share * problem.mass)
         for eps, following in pairwise(stages):
-            sweep.retune(eps, STAGE_ACCURACY)
+            sweep.retune(eps, share / 10)
             for state in _descend(sweep, v, loose):
                 yield state
                 if state.residual <= loose:
@@ -47,41 +57,93 @@ class Auto(Method):
         # check of the plan disagree, or their rounding stall us, carry on with exact ones.
         sweep.retune(problem.eps, min(1e-4, max(EXACT, 0.05 * tol / problem.mass)))
         previous = math.inf
-        for state in _descend(sweep, v, 0.6 * tol):
+        for state in _descend(sweep, v, 0.85 * tol):
             claimed = state.residual
             yield state
-            if claimed <= tol or 0.7 * previous < claimed < ROUNDING_STALLS * problem.mass:
+            mass = max(problem.mass, state.column_sums.sum())  # relaxed, it can be far larger
+            if claimed <= tol or 0.7 * previous < claimed < ROUNDING_STALLS * mass:
                 break
             previous = claimed
         sweep.retune(problem.eps, EXACT)
         yield from _descend(sweep, state.v, tol)
 
+    def _begin(self, problem: Problem) -> tuple[Sweep, Array, list[float]]:
+        """A sweep, its first v, and each ε to go through. A sketch stands in for the warmest."""
+        eps, size = problem.eps, problem.cost_range
+        # Potentials found at one ε stay that large, so a far warmer start would cost digits.
+        warmest = min(WARMEST * size, 1e7 * eps)
+        warm = max(eps, warmest * SKETCH_EPS / WARMEST)
+        if (
+            isinstance(problem, Transport)
+            and eps < 2 * warmest
+            and (small := sketch(problem, warm))
+        ):
+            loose = STAGE_TOL * problem.mass
+            for state in islice(self.steps(small.problem, loose), 100):
+                if state.eps == warm and state.residual <= loose:
+                    stages = _stages(eps, warm / 4)
+                    sweep = problem.sweep(stages[0])
+                    sweep.work = small.work(state)
+                    v = problem.carry(small.lift(state), warm / stages[0])
+                    return sweep, v - v.mean(), stages
+        stages = _stages(eps, warmest)
+        return problem.sweep(stages[0]), problem.start, stages
 
-def _stages(problem: Problem) -> list[float]:
-    # Potentials found at one ε stay that large, so a far warmer start would cost digits.
-    ratio = min(WARMEST * problem.cost_range / problem.eps, 1e7)
+
+def _stages(eps: float, warmest: float) -> list[float]:
+    ratio = warmest / eps
     if ratio < 2:
-        return [problem.eps]
+        return [eps]
     count = math.ceil(math.log(ratio, COOLING))
-    return [problem.eps * ratio ** (k / count) for k in range(count, -1, -1)]
+    return [eps * ratio ** (k / count) for k in range(count, -1, -1)]
 
 
 def _descend(sweep: Sweep, v: Array, tol: float) -> Iterator[State]:
-    """Momentum while the answer is far and the residual falls quickly, then Newton."""
+    """Each way for as long as it is the fastest; the last one cannot fail."""
+    if isinstance(sweep, TransportSweep):
+        state = yield from _bursts(sweep, v, tol)
+        if not _near(state):
+            state = yield from _momentum(sweep, state.v, tol)
+    else:
+        state = yield from _momentum(sweep, v, tol)
+    yield from _newton(sweep, state, tol)
+
+
+def _near(state: State) -> bool:
+    return bool(state.residual < NEWTON_BELOW * state.column_target.sum())
+
+
+def _bursts(sweep: TransportSweep, v: Array, tol: float) -> Generator[State, None, State]:
+    """Unchecked sweeps propose, and a checked one decides. Returns the best state."""
+    state = sweep(v, translate=True)
+    yield state
+    while True:
+        trial = sweep(sweep.hasten(state, 0.95 * tol, BURST), translate=True)
+        if not trial.residual < state.residual:
+            return state
+        slowing = trial.residual > state.residual / BURST_GAIN
+        state = trial
+        yield state
+        if slowing:
+            return state
+
+
+def _momentum(sweep: Sweep, v: Array, tol: float) -> Generator[State, None, State]:
+    """While the answer is far and the residual falls quickly. Returns the best state."""
     best, mark = None, math.inf
     for k, state in enumerate(MOMENTUM.accelerate(sweep, v)):
         state.mu = state.momentum = None
         yield state
         if best is None or state.residual < best.residual:
             best = state
-        if 10 * tol < best.residual < NEWTON_BELOW * best.column_target.sum():
+        if best.residual > 10 * tol and _near(best):
             break
         if k % WINDOW == 0:
             if not best.residual < mark / 3:
                 break
             mark = best.residual
     assert best is not None
-    yield from _newton(sweep, best, tol)
+    return best
 
 
 def _newton(sweep: Sweep, state: State, tol: float) -> Iterator[State]:

@@ -13,6 +13,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from sinkcore.arrays import Array, Indices, row_blocks
+from sinkcore.blocks import map_rows
 from sinkcore.transport.support import Support
 
 DRIFT = 12.0  # how far, in v, the potentials can move before a sparse kernel runs out
@@ -93,7 +94,11 @@ class Kernel:
 
     def single(self, v: Array) -> Any:
         """The dense matrix in single precision, if that has the range for v."""
-        if self.matrix.dtype == np.float32 or np.ptp(v - self.v0) > 30 or self.uneven > 15:
+        if (
+            self.matrix.dtype == np.float32
+            or np.ptp(v - self.v0) > 30
+            or max(self.uneven, self._base) > 15
+        ):
             return self.matrix
         if self._single is None:
             self._single = np.empty(self.matrix.shape, np.float32)
@@ -161,7 +166,8 @@ class Kernel:
         mild = mild and self.support.offset is None and not self.uneven
         if mild:
             self.u0, self.v0 = np.zeros_like(self.u0), np.zeros_like(v)
-        for rows in row_blocks(n, m):
+
+        def fill(rows: slice) -> None:
             block = matrix[rows]
             if mild:
                 np.multiply(self.support.cost[rows], -1 / self.eps, out=block)
@@ -169,20 +175,23 @@ class Kernel:
                 in_place = block if self._rough or dtype is np.float64 else None
                 np.clip(self._log_entries(rows, v, in_place), log_cutoff, math.inf, out=block)
             np.exp(block, out=block)
+
+        map_rows(fill, n, m)
         return matrix
 
     def _sparse(self, v: Array, log_cutoff: float) -> Any:
         n, m = self.support.cost.shape
-        values, columns, counts = [], [], [np.zeros(1, np.intp)]
-        for rows in row_blocks(n, m):
+
+        def keep(rows: slice) -> tuple[Array, Any, Indices]:
             z = self._log_entries(rows, v)
             kept = np.flatnonzero(z > log_cutoff)
             starts = np.arange(0, z.size + 1, m)
             count = np.diff(np.searchsorted(kept, starts))
-            values.append(np.exp(z.ravel()[kept], dtype=np.float64))
-            columns.append((kept - np.repeat(starts[:-1], count)).astype(np.int32))
-            counts.append(count)
-        pointers = np.concatenate(counts).cumsum().astype(np.int32)
+            columns = (kept - np.repeat(starts[:-1], count)).astype(np.int32)
+            return np.exp(z.ravel()[kept], dtype=np.float64), columns, count
+
+        values, columns, counts = zip(*map_rows(keep, n, m), strict=True)
+        pointers = np.concatenate([[0], *counts]).cumsum().astype(np.int32)
         return csr_array((np.concatenate(values), np.concatenate(columns), pointers), (n, m))
 
 

@@ -8,6 +8,7 @@ from weakref import WeakMethod
 import numpy as np
 
 from sinkcore.arrays import Array, bounded_exp, row_blocks
+from sinkcore.blocks import map_rows
 from sinkcore.state import State
 from sinkcore.transport.support import Support
 
@@ -96,28 +97,20 @@ class TransportState(State):
         z -= _FLOOR
         return z
 
-    def support_plan(self) -> Array:
-        plan = np.empty(self.support.cost.shape)
-        for rows in row_blocks(len(self.u), len(self.v)):
-            self.plan_rows(rows, plan[rows])
+    def support_plan(self, room: Array | None = None) -> Array:
+        plan = np.empty(self.support.cost.shape) if room is None else room
+        map_rows(lambda rows: self.plan_rows(rows, plan[rows]), *plan.shape)
         return plan
 
     def build_plan(self) -> Array:
         return self.support.embed(self.support_plan())
 
     def verify(self) -> float:
-        n, m = self.support.cost.shape
         # The check nearly always passes, so the plan may take the kernel's memory.
         release = self.make_room() if self.make_room else None
-        plan = release() if release else None
-        plan = np.empty((n, m)) if plan is None else plan
-        row_sums, column_sums, ones = np.empty(n), np.zeros(m), np.ones(max(n, m))
-        for rows in row_blocks(n, m):
-            block = self.plan_rows(rows, plan[rows])
-            row_sums[rows] = block @ ones[:m]
-            column_sums += ones[: len(block)] @ block
+        plan = self.support_plan(release() if release else None)
         self.plan = self.support.embed(plan)
-        return self._residual(row_sums, column_sums)
+        return self._residual(plan @ np.ones(len(self.v)), np.ones(len(self.u)) @ plan)
 
 
 _FLOOR = np.exp(np.full(1, -700.0))[0]

@@ -6,6 +6,7 @@ import numpy as np
 
 from sinkcore import validation
 from sinkcore.arrays import Array, Indices
+from sinkcore.blocks import map_rows
 from sinkcore.errors import InputError
 
 
@@ -21,21 +22,22 @@ class Support:
         self.log_a, self.log_b = np.log(self.a), np.log(self.b)
         self.whole = (len(self.a), len(self.b)) == cost.shape
 
-        lowest, highest = cost.min(axis=1), float(cost.max())
-        if not math.isfinite(float(lowest.min()) + highest):
+        lowest, tops = _row_extremes(cost)
+        if not math.isfinite(float(lowest.min()) + float(tops.max())):
             validation.require_finite("cost", cost)
         self.cost = cost
         if not self.whole:
             self.cost = cost[np.ix_(self.rows, self.columns)]
-            lowest, highest = self.cost.min(axis=1), float(self.cost.max())
+            lowest, tops = _row_extremes(self.cost)
 
+        highest = float(tops.max())
         self.cost_range = highest - float(lowest.min())
         self.offset: Array | None = None
         self.largest_row_minimum = float(abs(lowest).max())
         if self.largest_row_minimum > 1e3 * eps:
             # Left in, these would cancel against f and take the digits that matter with them.
             self.offset = lowest
-            self.cost_range = float((self.cost.max(axis=1) - lowest).max())
+            self.cost_range = float((tops - lowest).max())
         if not max(abs(highest), self.cost_range) / eps < 1e150:
             raise InputError(f"eps (ε) = {eps:g} is too small for costs as large as {highest:g}.")
         if -lowest.min() > 300 * (tau_a + tau_b + eps):
@@ -81,3 +83,13 @@ class Support:
         full_g = (self.full_cost - full_f[:, None]).min(axis=0) - 800 * eps
         full_g[self.columns] = g
         return full_f, full_g
+
+
+def _row_extremes(cost: Array) -> tuple[Array, Array]:
+    lowest, highest = np.empty((2, len(cost)))
+
+    def scan(rows: slice) -> None:
+        lowest[rows], highest[rows] = cost[rows].min(axis=1), cost[rows].max(axis=1)
+
+    map_rows(scan, *cost.shape)
+    return lowest, highest

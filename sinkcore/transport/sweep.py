@@ -4,6 +4,7 @@ import weakref
 
 import numpy as np
 
+from sinkcore.anderson import anderson
 from sinkcore.arrays import Array, bounded_exp, log_sum_exp
 from sinkcore.transport.kernel import Kernel
 from sinkcore.transport.newton import NewtonSystem
@@ -74,6 +75,36 @@ class TransportSweep:
         softness = self.eps / self.support.tau_b
         asked = log_sum_exp(self.support.log_b - softness * v)
         return (asked - log_sum_exp(log_row_mass)) / (self.slack_a + softness)
+
+    def hasten(self, state: TransportState, goal: float, limit: int) -> Array:
+        """A v that is likely better: up to `limit` extrapolated sweeps, until the residual seems
+        to be `goal`. They use the stored kernel as it is, and check none of its sums."""
+        kernel, mass = self.kernel, state.column_target.sum()
+        if kernel.matrix is None or kernel.patched:
+            kernel.rebuild(state.v)
+        matrix, transposed, dtype = kernel.matrix, kernel.transposed, kernel.matrix.dtype
+        # The same updates on x = v − v0 and on exp(u − u0), each up to a constant.
+        power_a, power_b = 1 - self.slack_a, 1 - self.slack_b
+        log_a = power_a * self.log_a - self.slack_a * kernel.u0
+        a = np.exp(log_a - log_a.max()).astype(dtype)
+        log_b = power_b * self.support.log_b - self.slack_b * kernel.v0
+
+        def step(x: Array) -> Array:
+            self.work += 2
+            rows = matrix.dot(np.exp(x).astype(dtype, copy=False))
+            columns = transposed.dot(a / (rows**power_a if self.slack_a else rows))
+            logs = np.log(columns, dtype=np.float64)
+            moved: Array = log_b - (power_b * logs if self.slack_b else logs)
+            return moved
+
+        x = state.v - kernel.v0
+        x -= (x.max() + x.min()) / 2
+        error, weights = state.rescaled - state.v, state.column_target / mass
+        with np.errstate(all="ignore"):  # an overflow only ends the attempt
+            x = anderson(step, x, error, weights, power_b * goal / mass, limit)
+        v: Array = x + kernel.v0
+        v -= v.sum() / len(v)
+        return v
 
     def rescale(self, state: TransportState) -> TransportState:
         """`state` must be the latest result of this sweep."""
