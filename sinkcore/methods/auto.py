@@ -5,6 +5,8 @@ from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
+import numpy as np
+
 from sinkcore.arrays import Array
 from sinkcore.interfaces import EXACT, Method, Problem, Sweep
 from sinkcore.methods.acc_sinkhorn import AccSinkhorn
@@ -161,15 +163,23 @@ def _newton(sweep: Sweep, state: State, tol: float) -> Iterator[State]:
         forcing = min(0.05, max(3 * math.sqrt(state.residual / mass), 1e-3))
         forcing = min(0.5, max(forcing, 0.5 * tol / max(state.residual, 1e-300)))
         step = sweep.newton_step(state, damping, forcing)
-        for length in 1.0, 0.25:
-            trial = settle(state.v + length * step)
-            if _better(trial, state):
-                damping = max(damping / 5, 1e-13) if length == 1 else min(damping * 2, 1.0)
-                break
+        if _better(trial := settle(state.v + step), state):
+            damping = max(damping / 5, 1e-13)
+        elif _better(trial := settle(state.v + _shortened(step)), state):
+            damping = min(damping * 2, 1.0)
         else:
             trial, damping = settle(state.v), min(damping * 16, 1.0)
         state = trial
         yield state
+
+
+def _shortened(step: Array) -> Array:
+    """The longest moves are cut most. They belong to columns that share hardly any row with the
+    others, and a few of those could otherwise keep the damping high for all."""
+    centered = step - np.median(step)
+    longest = abs(centered).max()
+    cut: Array = np.clip(centered / 4, -longest / 16, longest / 16)
+    return cut
 
 
 def _better(trial: State, state: State) -> bool:
