@@ -21,12 +21,14 @@ from streamlit.runtime import Runtime
 from threadpoolctl import threadpool_limits
 
 from sinkui import paths
-from sinkui.live import sharing, turns
+from sinkui.live import player, sharing, turns
 from sinkui.live.scene import update
 
 SCRIPT = paths.PACKAGE / "shell" / "navigation.py"
 HOUSEKEEPING_SECONDS = 5
 MAX_WANTED = 40
+# For a file whose address carries its version.
+FOR_GOOD = {"Cache-Control": "public, max-age=31536000, immutable"}
 
 
 def routes() -> list[Route]:
@@ -34,6 +36,7 @@ def routes() -> list[Route]:
     base = f"/{str(st.get_option('server.baseUrlPath') or '').strip('/')}".rstrip("/")
     return [
         Route(f"{base}/live/plotly.js", _plotly),
+        Route(f"{base}/live/player.js", _player),
         Route(f"{base}/live/runs/{{token}}", _next_slice),
         *(Route(f"{base}/{page}", _deep_link) for page in paths.PAGES[1:]),
     ]
@@ -49,9 +52,11 @@ async def _deep_link(request: Request) -> Response:
 
 
 async def _plotly(request: Request) -> Response:
-    # The address carries the version, so the file can be kept for good.
-    headers = {"Cache-Control": "public, max-age=31536000, immutable"}
-    return FileResponse(paths.plotly_js(), headers=headers, media_type="text/javascript")
+    return FileResponse(paths.plotly_js(), headers=FOR_GOOD, media_type="text/javascript")
+
+
+async def _player(request: Request) -> Response:
+    return Response(player.MODULE, headers=FOR_GOOD, media_type="text/javascript")
 
 
 async def _next_slice(request: Request) -> Response:
@@ -68,6 +73,8 @@ async def _next_slice(request: Request) -> Response:
         return JSONResponse({"error": "Every parameter must be a whole number."}, 400)
     if (ticket := sharing.find(request.path_params["token"])) is None:
         return JSONResponse({"gone": True}, headers=headers)
+    if want:  # a player asks for more frames once it has drawn one
+        ticket.shown.set()
 
     def work() -> Response:
         with ticket.run.turn():
@@ -86,6 +93,8 @@ async def lifespan(app: object) -> AsyncIterator[None]:
     threadpool_limits(1)
     # NumPy gives up the interpreter lock at every call, and by default waits 5 ms to get it back.
     sys.setswitchinterval(0.0005)
+    # What is loaded by now stays, and a collection that went through it would stall every viewer.
+    gc.freeze()
     # Slow to import, so do it before the first exact plan is asked for.
     threading.Thread(target=importlib.import_module, args=["ot"], daemon=True).start()
     task = asyncio.create_task(_keep_house())

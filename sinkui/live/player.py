@@ -4,6 +4,7 @@ import html
 import json
 import re
 import time
+import zlib
 from collections.abc import Callable, Hashable, Sequence
 from functools import cache
 from importlib.metadata import version
@@ -21,6 +22,7 @@ from sinkui.live.scene import Grid, Scene, describe, everything, update
 FIRST_SLICE_SECONDS = 0.045
 FIRST_ROWS = 3_000
 QUIET_SECONDS = 5
+PICTURE_FIRST_SECONDS = 0.3
 
 _WEB = paths.PACKAGE / "live" / "web"
 _SCRIPTS = "dom", "feed", "axes", "chart", "picture", "panel", "bar", "player"
@@ -32,6 +34,8 @@ def _read(*names: str) -> str:
 
 
 _JS, _CSS = _read(*(f"{name}.js" for name in _SCRIPTS)), _read("player.css")
+# Served on its own and kept by the browser, or it would travel again with every change.
+MODULE = f"{_JS}\nexport {{ Player }};"
 
 
 def interruptible() -> None:
@@ -74,7 +78,8 @@ def play(run: Run, make: Callable[[], Scene], look: Hashable = (), *, reserve: f
         if (scene := run.scenes.get(look)) is None:
             scene = run.scenes[look] = make()
     ticket = st.session_state.get("ticket")
-    if not ticket or ticket.scene is not scene:
+    changed = not ticket or ticket.scene is not scene
+    if changed:
         # A player that already has this run asks for the frame it is on, not the first.
         want = [] if ticket and ticket.run is run else [0]
         replaced, ticket = ticket, sharing.issue(run, scene)
@@ -89,6 +94,10 @@ def play(run: Run, make: Callable[[], Scene], look: Hashable = (), *, reserve: f
     _mount(
         "player", st.session_state["first"] | {"reserve": 0.5 if settings.presenting() else reserve}
     )
+    if changed and st.session_state.get("has_played"):
+        # The browser would draw the rest of the page first, and keep the new picture waiting.
+        st.session_state["ticket"].shown.wait(PICTURE_FIRST_SECONDS)
+    st.session_state["has_played"] = True
     assert isinstance(scene, Scene)
     return scene
 
@@ -101,15 +110,18 @@ def show_charts(key: str, views: Sequence[Json], grid: Grid, height: float | Non
 
 def _mount(key: str, data: Json) -> None:
     component = st.components.v2.component(
-        "player", js=_JS + _read("streamlit.js"), css=_CSS, isolate_styles=False
+        "player", js=_read("streamlit.js"), css=_CSS, isolate_styles=False
     )
-    source = f"live/plotly.js?v={_plotly_version()}"
-    component(key=key, data=data | {"plotly": source, "large": settings.presenting()})
+    component(key=key, data=data | {"scripts": _scripts(), "large": settings.presenting()})
 
 
 @cache
-def _plotly_version() -> str:
-    return version("plotly")
+def _scripts() -> Json:
+    """Addresses that change with their contents."""
+    return {
+        "plotly": f"live/plotly.js?v={version('plotly')}",
+        "player": f"live/player.js?v={zlib.crc32(MODULE.encode()):x}",
+    }
 
 
 def wait_for(run: Run) -> None:

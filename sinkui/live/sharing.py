@@ -28,6 +28,7 @@ class Ticket:
     run: Run
     scene: Scene
     token: str = field(default_factory=lambda: secrets.token_urlsafe(18))
+    shown: threading.Event = field(default_factory=threading.Event)  # its first picture is up
 
 
 @dataclass(eq=False)

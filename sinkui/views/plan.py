@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 import sinkcore as sc
-from sinkcore.arrays import Array, Indices
+from sinkcore.arrays import Array, Indices, bounded_exp
 from sinkcore.examples import Example
+from sinkcore.transport.state import TransportState
 from sinkui import figures as fig
 from sinkui.figures import Json
 from sinkui.live.run import Run
@@ -19,21 +20,30 @@ LINE_STYLES = (0.45, 0.85, 1.8), (0.15, 0.5, 1.3), (0.04, 0.25, 1.0), (0.004, 0.
 
 
 @dataclass(frozen=True)
-class Snapshot:
+class Reduced:
+    """As much of a plan as can be seen."""
+
     shades: heat.Shades
     rows: Array
     columns: Array
     largest: Indices  # flat indices of the largest entries, in order of index
     masses: Array
+
+
+@dataclass(frozen=True)
+class Snapshot:
     f: Array
     g: Array
+    eps: float
+    plan: Reduced | None  # None if the potentials give it: then it is built only when drawn
 
 
 def snapshot(state: sc.State) -> Snapshot:
-    return _reduce(state.build_plan(), state.f, state.g)
+    plan = None if type(state) is TransportState else _reduce(state.build_plan())
+    return Snapshot(state.f, state.g, state.eps, plan)
 
 
-def _reduce(plan: Array, f: Array, g: Array) -> Snapshot:
+def _reduce(plan: Array) -> Reduced:
     flat = plan.ravel()
     largest = np.arange(flat.size)
     if flat.size > MAX_LINES:
@@ -41,7 +51,7 @@ def _reduce(plan: Array, f: Array, g: Array) -> Snapshot:
         noisy = flat.astype(np.float32) + np.linspace(0, 1e-20, flat.size, dtype=np.float32)
         largest = np.sort(np.argpartition(noisy, -MAX_LINES)[-MAX_LINES:])
     rows, columns = plan.sum(axis=1), plan.sum(axis=0)
-    return Snapshot(heat.shades(plan), rows, columns, largest, flat[largest], f, g)
+    return Reduced(heat.shades(plan), rows, columns, largest, flat[largest])
 
 
 class PlanViews:
@@ -61,9 +71,12 @@ class PlanViews:
             del self.views[1:]
 
     def draw(self, shot: Snapshot, last: bool) -> Json:
-        frame = {"matrix": self._draw_matrix(shot)} if self.extras or not self.clouds else {}
+        plan = shot.plan or _reduce(
+            bounded_exp((shot.f[:, None] + shot.g - self.example.cost) / shot.eps)
+        )
+        frame = {"matrix": self._draw_matrix(plan)} if self.extras or not self.clouds else {}
         if self.clouds:
-            frame["plan"] = self._draw_clouds(shot)
+            frame["plan"] = self._draw_clouds(plan)
         if self.extras:
             f, g = self._weighted(shot)
             frame["potentials"] = {"traces": {0: {"y": fig.packed(f)}, 1: {"y": fig.packed(g)}}}
@@ -111,7 +124,7 @@ class PlanViews:
             note=heat.NOTE,
         )
 
-    def _draw_matrix(self, shot: Snapshot) -> Json:
+    def _draw_matrix(self, shot: Reduced) -> Json:
         traces: dict[int, Json] = {
             2: {"y": fig.packed(_steps(shot.columns))},
             3: {"x": fig.packed(_steps(shot.rows))},
@@ -154,7 +167,7 @@ class PlanViews:
             note="a point's area is the mass it moves",
         )
 
-    def _draw_clouds(self, shot: Snapshot) -> Json:
+    def _draw_clouds(self, shot: Reduced) -> Json:
         x, y = self.example.x, self.example.y
         assert x is not None and y is not None
         i, j = np.unravel_index(shot.largest, self.example.cost.shape)
@@ -178,7 +191,7 @@ class PlanViews:
 
     def still(self, id: str, title: str, plan: Array) -> Json:
         """Another plan for the same example, which does not move."""
-        shot = _reduce(plan, np.empty(0), np.empty(0))
+        shot = _reduce(plan)
         view = (self._clouds if self.clouds else self._matrix)(id, title)
         frame = self._draw_clouds(shot) if self.clouds else self._draw_matrix(shot)
         for index, change in frame["traces"].items():
@@ -196,7 +209,8 @@ class PlanViews:
         return np.where(e.a > 0, shot.f, np.nan), np.where(e.b > 0, shot.g, np.nan)
 
     def _potentials(self, run: Run) -> Json:
-        seen = np.concatenate([np.r_[self._weighted(shot)] for _, shot in run.snapshots] or [[0.0]])
+        sides = [side for _, shot in run.snapshots for side in self._weighted(shot)]
+        seen = np.concatenate(sides or [np.zeros(1)])
         seen = seen[np.isfinite(seen)]
         if not run.done:  # the cost is at most 1, which bounds how far they can go
             seen = np.r_[seen, -1, 1]

@@ -22,6 +22,14 @@ function fitRange(columns, log, floor, finished) {
   return [low - pad, high + pad];
 }
 
+/** The last run's range, if it suits this one too: a still axis is easier to compare by, and quicker. */
+function steady(last, fitted) {
+  if (!last || !fitted) return fitted;
+  const [span, slack] = [fitted[1] - fitted[0], 0.02 * (fitted[1] - fitted[0])];
+  const holds = last[0] <= fitted[0] + slack && last[1] >= fitted[1] - slack;
+  return holds && last[1] - last[0] < 1.3 * span ? last : fitted;
+}
+
 function clockRange(start, end, log) {
   if (!log) return [0, 1.03 * end];
   const [low, high] = [Math.log10(start), Math.log10(Math.max(end, 10 * start))];

@@ -21,7 +21,7 @@ class Chart {
     // A zoom or a fitted range outlives a redraw only if the axes still show the same things.
     const { data, layout } = view;
     const subject = JSON.stringify([view.id, layout.xaxis.title, layout.yaxis.title, this.curves.map((i) => data[i].meta.column)]);
-    if (subject !== this.subject) this.refit();
+    if (subject !== this.subject) this.forgetRanges();
     this.subject = subject;
     this.node.setAttribute("aria-label", view.title);
     this.dirty = true;
@@ -30,6 +30,11 @@ class Chart {
   refit() {
     this.yRange = this.zoom = null;
     this.dirty = true;
+  }
+
+  forgetRanges() {
+    this.lastY = null;
+    this.refit();
   }
 
   get empty() {
@@ -44,7 +49,8 @@ class Chart {
     const figure = dirty && this.figure();
     const changes = this.changes(moment, dirty, (figure || this.node).layout.xaxis.range);
     const image = moment.frame?.[this.view.id]?.image;
-    if (image && image !== this.image) await decoded(image);
+    // Decoding first keeps playback from flickering, but would hold a new run back by a refresh.
+    if (!dirty && image && image !== this.image) await decoded(image);
     if (dirty && outline(figure) !== this.outline) await this.rebuild(figure, changes, image);
     else {
       if (dirty) await this.moveAxes(figure.layout);
@@ -62,7 +68,8 @@ class Chart {
       .filter((trace) => !trace.meta?.guide)
       .map(({ meta, y }) => (meta?.column ? feed.column(meta.track, meta.column) : y));
     if (this.curves.every((i) => !feed.column(data[i].meta.track, data[i].meta.column).length)) return false;
-    this.yRange = layout.yaxis.range ?? fitRange(columns, layout.yaxis.type === "log", floor, feed.complete);
+    this.yRange = layout.yaxis.range ?? steady(this.lastY, fitRange(columns, layout.yaxis.type === "log", floor, feed.complete));
+    this.lastY = this.yRange;
     return this.yRange !== null;
   }
 
@@ -136,7 +143,7 @@ class Chart {
     const fresh = !this.node.on;
     await Plotly.react(this.node, data, layout, PLOT_CONFIG);
     if (!fresh) return;
-    this.node.on("plotly_transitioned", () => this.onDrawn?.());
+    this.node.on("plotly_transitioning", () => this.onDrawn?.());
     this.node.on("plotly_doubleclick", () => this.resetZoom());
     this.node.on("plotly_relayout", () => {
       if (this.moving) return;
@@ -148,7 +155,7 @@ class Chart {
 
   redrawTraces(changes) {
     return new Promise((done) => {
-      // The event comes a screen refresh sooner than the promise, which is the fallback.
+      // The event comes as the traces are drawn; the promise, a fallback, two refreshes later.
       this.onDrawn = done;
       Plotly.animate(this.node, { traces: [...changes.keys()], data: [...changes.values()] }, AT_ONCE).then(done, done);
     });
@@ -182,7 +189,7 @@ class Chart {
   }
 
   resetZoom() {
-    this.refit();
+    this.forgetRanges();
     this.player.repaint();
   }
 

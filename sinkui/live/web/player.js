@@ -40,7 +40,10 @@ class Player {
     const ready = () => !feed || (feed.has(playhead()) && feed.horizon >= playhead() && settled());
     setTimeout(() => this.repaint(), GRACE_MS + 10);
     this.coming = { scene: data.scene, feed, sameRun, ready };
-    feed?.pull(playhead, settled, () => this.repaint());
+    const pull = () => feed?.pull(playhead, settled, () => this.repaint());
+    // If the first picture can be drawn now, it goes before the work of fetching the others.
+    if (ready()) setTimeout(pull);
+    else pull();
     this.repaint();
   }
 
@@ -148,10 +151,9 @@ class Player {
       await null; // let the caller finish first
       while ((this.wanted || this.playing) && this.root.isConnected) {
         this.wanted = false;
-        const began = performance.now();
         if (this.coming?.ready()) this.adopt(this.coming);
-        if (this.scene) await this.paint(this.feed ? this.tick(began) : {});
-        if (performance.now() - began < 12) await new Promise(requestAnimationFrame);
+        if (this.scene) await this.paint(this.feed ? this.tick(performance.now()) : {});
+        await new Promise(requestAnimationFrame);
       }
     } finally {
       this.painting = false;
