@@ -54,11 +54,18 @@ def choose_methods() -> list[Method]:
     return [controls.configure(method) for slug, method in known.items() if slug in chosen]
 
 
+def choose_clock(label: str) -> str:
+    help = (
+        "Work counts passes over the kernel. It is fair to all, where one iteration can be "
+        "two passes of Sinkhorn's or sixty of Auto's."
+    )
+    return settings.choice("clock", label, CLOCKS, help=help, buttons=True)
+
+
 def show_race() -> None:
     with main:
         eps = controls.eps(preset.eps, *preset.decades)
-        help = "Work counts passes over the kernel, which is fair to Greenkhorn's small steps."
-        clock = settings.choice("clock", "Against", CLOCKS, help=help, buttons=True)
+        clock = choose_clock("Against")
         methods = choose_methods()
         log_x = settings.switch(
             "loglog", "Log-log axes", True, "Rates such as 1/k become straight lines."
@@ -128,7 +135,7 @@ def show_inside() -> None:
 
 def show_sweeps() -> None:
     with main:
-        methods = choose_methods()
+        methods, clock = choose_methods(), choose_clock("Count")
         eps = controls.eps(preset.eps, *preset.decades, note="; the sweep ends here")
         tol = controls.tolerance(preset.tol, -9)
     values = sorted({v for v in controls.log_stops(*preset.decades, (1,)) if v > 1.5 * eps} | {eps})
@@ -141,7 +148,7 @@ def show_sweeps() -> None:
     key = "sweeps", name, seed, eps, tuple(methods), tol
     over_eps, momentum = jobs.compute(key, "Sweeping ε, then μ₀ and m₀…", sweeps)
     charts = (
-        race.eps_sweep_chart(over_eps, {m.name: m for m in methods}),
+        race.eps_sweep_chart(over_eps, {m.name: m for m in methods}, CLOCKS[clock]),
         race.momentum_chart(momentum),
     )
     player.show_charts("sweeps", charts, PAIR)

@@ -61,12 +61,12 @@ def sweep_eps(
     progress: Progress = quietly,
     max_seconds: float = 3.0,
 ) -> pd.DataFrame:
-    """Iterations against ε. A method that runs out is not tried at any smaller ε."""
+    """The effort against ε. A method that runs out is not tried at any smaller ε."""
     rows, out = [], set()
     for (eps, method), share in parts(list(product(sorted(values)[::-1], methods)), progress):
         if method not in out:
             state = trial(at_eps(problem, eps), method, tol, share, max_seconds=max_seconds)
-            rows.append({"eps": eps, "method": method.name, **outcome(state)})
+            rows.append({"eps": eps, "method": method.name, **outcome(state), "work": state.work})
             if not rows[-1]["converged"]:
                 out.add(method)
     return pd.DataFrame(rows)

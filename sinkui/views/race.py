@@ -86,18 +86,20 @@ def inside_scene(run: Run) -> Scene:
     return Scene(panels, FOUR)
 
 
-def eps_sweep_chart(table: pd.DataFrame, methods: Mapping[str, Method]) -> Json:
-    data = []
+def eps_sweep_chart(
+    table: pd.DataFrame, methods: Mapping[str, Method], effort: str = "Iterations"
+) -> Json:
+    data, column = [], effort.lower()
     for name, method in methods.items():
         rows, color = table[table.method == name], fig.method_color(method)
         done, cut = rows[rows.converged], rows[~rows.converged]
-        data.append(fig.marked_line(done.eps, done.iterations, method.label, color))
+        data.append(fig.marked_line(done.eps, done[column], method.label, color))
         data.append(
-            fig.points(cut.eps, cut.iterations, "", color=color, size=11, symbol="triangle-up-open")
+            fig.points(cut.eps, cut[column], "", color=color, size=11, symbol="triangle-up-open")
         )
-    x, y = fig.axis("ε", log=True, autorange="reversed", dtick=1), fig.axis("Iterations", log=True)
+    x, y = fig.axis("ε", log=True, autorange="reversed", dtick=1), fig.axis(effort, log=True)
     return fig.chart(
-        "eps-sweep", "Iterations against ε", data, x, y, note="△ stopped short: needs more"
+        "eps-sweep", f"{effort} against ε", data, x, y, note="△ stopped short: needs more"
     )
 
 

@@ -99,7 +99,7 @@ def test_switching_views_leaves_nothing_stale(open_tab):
     tab = open_tab("/race?eps=1e-5")
     tab.sees("Speed-up on Sinkhorn")
     for view, text in (
-        ("Sweeps", "Iterations against ε"),
+        ("Sweeps", "Work against ε"),
         ("Inside Acc-Sinkhorn", "The μ staircase"),
     ):
         tab.page.get_by_test_id("stButtonGroup").get_by_text(view, exact=True).click()
