@@ -26,6 +26,7 @@ class Kernel:
     transposed: Any = None
     _single: Any = None
     rounding = 0.0
+    plain = False  # whether the matrix is exp(−C/ε) itself, dense and in double precision
 
     def __init__(
         self, support: Support, eps: float, accuracy: float, room: Array | None = None
@@ -88,7 +89,7 @@ class Kernel:
 
     def release(self) -> Array | None:
         """Give up the matrix and its memory. It is rebuilt if it is needed again."""
-        room = self._room
+        room, self.plain = self._room, False
         self.matrix = self.transposed = self._single = self._room = None
         return room
 
@@ -166,6 +167,7 @@ class Kernel:
         mild = mild and self.support.offset is None and not self.uneven
         if mild:
             self.u0, self.v0 = np.zeros_like(self.u0), np.zeros_like(v)
+            self.plain = dtype is np.float64
 
         def fill(rows: slice) -> None:
             block = matrix[rows]

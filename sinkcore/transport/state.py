@@ -20,7 +20,7 @@ class TransportState(State):
     """
 
     rounding = 0.0  # the relative error of its sums, if they were taken in single precision
-    make_room: "WeakMethod[Callable[[], Array | None]] | None" = None  # takes the kernel's memory
+    into_plan: "WeakMethod[Callable[[TransportState], Array]] | None" = None  # spends the kernel
 
     def __init__(
         self,
@@ -107,8 +107,8 @@ class TransportState(State):
 
     def verify(self) -> float:
         # The check nearly always passes, so the plan may take the kernel's memory.
-        release = self.make_room() if self.make_room else None
-        plan = self.support_plan(release() if release else None)
+        into_plan = self.into_plan() if self.into_plan else None
+        plan = into_plan(self) if into_plan else self.support_plan()
         self.plan = self.support.embed(plan)
         return self._residual(plan @ np.ones(len(self.v)), np.ones(len(self.u)) @ plan)
 

@@ -1,6 +1,7 @@
 """Sinkhorn's two updates, for balanced, semi-relaxed and unbalanced transport alike."""
 
-import weakref
+from collections.abc import Callable
+from weakref import WeakMethod
 
 import numpy as np
 
@@ -24,13 +25,25 @@ class TransportSweep:
         if support.offset is not None:
             # Taking a constant out of a relaxed row's costs is the same as reweighting the row.
             self.log_a = support.log_a - support.offset / support.tau_a
-        self._release = weakref.WeakMethod(self.release)  # a state must not keep the kernel alive
+        # Weak, because a state must not keep the kernel alive.
+        self._into_plan: WeakMethod[Callable[[TransportState], Array]] = WeakMethod(self.into_plan)
         self.kernel = Kernel(support, eps, accuracy)
         self.retune(eps, accuracy)
 
     def release(self) -> Array | None:
         self.newton = NewtonSystem()
         return self.kernel.release()
+
+    def into_plan(self, state: TransportState) -> Array:
+        """The state's plan on the support, written over the kernel."""
+        scalable = self.kernel.plain and state.eps == self.eps
+        room = self.release()
+        if room is None or not scalable or max(abs(state.u).max(), abs(state.v).max()) > 200:
+            return state.support_plan(room)
+        # Two products cost a fraction of an exponential.
+        room *= np.exp(state.u)[:, None]
+        room *= np.exp(state.v)
+        return room
 
     def retune(self, eps: float, accuracy: float) -> None:
         self.eps, self.kernel = eps, Kernel(self.support, eps, accuracy, self.release())
@@ -121,7 +134,7 @@ class TransportSweep:
         state = TransportState(
             self.support, self.eps, self.work, (u, v, shift), row_sums, column_sums
         )
-        state.make_room, state.rounding = self._release, self.kernel.rounding
+        state.into_plan, state.rounding = self._into_plan, self.kernel.rounding
         return state
 
     def newton_step(self, state: TransportState, damping: float, forcing: float) -> Array:

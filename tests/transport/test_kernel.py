@@ -32,3 +32,14 @@ def test_sums_meet_their_accuracy_however_far_the_potentials_jump(eps, sparse, a
         assert abs(columns - logsumexp(u - cost.T / eps, axis=1)).max() < slack
     kernel.rebuild(v)
     assert issparse(kernel.matrix) == sparse
+
+
+@pytest.mark.parametrize("method", [sc.Sinkhorn(), sc.Auto()], ids=repr)
+@pytest.mark.parametrize("relaxation", oracle.RELAXATIONS)
+@pytest.mark.parametrize(("eps", "offset"), [(1, 0), (0.02, 0), (0.02, -1), (0.02, 30)])
+def test_a_plan_scaled_from_the_kernel_is_that_of_its_potentials(eps, offset, relaxation, method):
+    cost = oracle.clouds(170, 140)[0] + offset
+    solution = sc.solve(sc.Transport(cost, eps=eps, **relaxation), method, tol=1e-9)
+    expected = np.exp((solution.f[:, None] + solution.g - cost) / eps)
+    assert solution.converged
+    np.testing.assert_allclose(solution.plan, expected, rtol=1e-10)
