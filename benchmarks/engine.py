@@ -20,6 +20,7 @@ from sinkui.text import number
 
 CAP_SECONDS = 20.0
 HOPELESS = 1.5  # a run this much slower than the best peer's is cut off
+TURNS, TURN_SECONDS = 5, 3.0  # for the final; a slower peer is not run again
 
 
 def cases() -> Iterator[Case]:
@@ -92,19 +93,30 @@ def timed(case: Case, solver: Solver, cap: float) -> float:
         process.join()
 
 
+def final(case: Case, peer: Solver, seconds: float) -> tuple[float, float]:
+    """Auto and the best peer by turns, as a shared machine's speed drifts within seconds."""
+    own, theirs = [], []
+    for _ in range(TURNS):
+        own.append(timed(case, peers.auto, CAP_SECONDS))
+        theirs.append(timed(case, peer, CAP_SECONDS) if seconds < TURN_SECONDS else seconds)
+    return float(np.median(own)), float(np.median(theirs))
+
+
 def main(only: str = "") -> None:
     print(
         "| Problem | ε / max C | Tolerance | Auto | Fastest peer | Ratio | Target | Other peers |"
     )
     print("|---|---|---|---|---|---|---|---|")
     for case in (case for case in cases() if only in f"{case.name} {case.eps:g}"):
-        own, best, found = timed(case, peers.auto, CAP_SECONDS), math.inf, {}
+        best, found = math.inf, {}
         field = peers.BALANCED if case.tau_a == math.inf else peers.RELAXED
+        fastest = next(iter(field.values()))[0]
         for name, settings in field.items():
             cap, times = min(CAP_SECONDS, HOPELESS * best + 0.3), []
             for solver in settings:
                 times.append(timed(case, solver, min(CAP_SECONDS, HOPELESS * best + 0.3)))
-                best = min(best, times[-1])  # NaN never wins
+                if times[-1] < best:  # NaN never wins
+                    best, fastest = times[-1], solver
             seconds = min((t for t in times if t == t), default=math.nan)
             shown = {math.inf: f"over {number(cap, 2)} s"}.get(seconds, f"{number(seconds)} s")
             found[name] = seconds, "misses" if math.isnan(seconds) else shown
@@ -112,13 +124,14 @@ def main(only: str = "") -> None:
         others = "; ".join(
             f"{name} {shown}" for name, (_, shown) in found.items() if name != winner
         )
+        own, best = final(case, fastest, best)
         ratio = min(best, CAP_SECONDS) / own
         cells = [
             case.name,
             number(case.eps / case.cost.max()),
             number(case.tol),
             f"{number(own)} s",
-            f"{winner} {found[winner][1]}" if winner else "none",
+            f"{winner} {number(best)} s" if winner else "none",
             f"{'' if winner else 'over '}{number(ratio)}×",
             f"{case.target:g}×{'' if ratio >= case.target else ', **missed**'}",
             others,
