@@ -1,4 +1,4 @@
-"""`python -m benchmarks [part [arguments]]`. With no part, all run, in about 25 minutes."""
+"""`python -m benchmarks [part [arguments]]`. With no part, all run, in about 35 minutes."""
 
 import importlib
 import sys
