@@ -121,6 +121,8 @@ class Chart {
         exponentformat: feed.run.clock === "seconds" ? "power" : "none",
         separatethousands: true,
       };
+      // Plotly would put ticks at half iterations on a very short run; 0 leaves the choice to it.
+      if (!logX && feed.run.clock === "iteration") layout.xaxis.nticks = xRange[1] < 6 ? Math.floor(1.5 * xRange[1]) : 0;
       layout.yaxis.range = [...(this.yRange ?? [-6, 0])];
       for (const trace of data) if (trace.meta?.guide) Object.assign(trace, this.guide(trace.meta));
     }
