@@ -26,6 +26,7 @@ from sinkui.live.scene import update
 
 SCRIPT = paths.PACKAGE / "shell" / "navigation.py"
 HOUSEKEEPING_SECONDS = 5
+M_ARENA_MAX = -8  # from malloc.h
 MAX_WANTED = 40
 # For a file whose address carries its version.
 FOR_GOOD = {"Cache-Control": "public, max-age=31536000, immutable"}
@@ -93,6 +94,9 @@ async def lifespan(app: object) -> AsyncIterator[None]:
     threadpool_limits(1)
     # NumPy gives up the interpreter lock at every call, and by default waits 5 ms to get it back.
     sys.setswitchinterval(0.0005)
+    # glibc gives threads heaps of their own, whose free ends `malloc_trim` cannot hand back.
+    with contextlib.suppress(OSError, AttributeError):
+        ctypes.CDLL("libc.so.6").mallopt(M_ARENA_MAX, 1)
     # What is loaded by now stays, and a collection that went through it would stall every viewer.
     gc.freeze()
     # Slow to import, so do it before the first exact plan is asked for.
