@@ -17,7 +17,7 @@ from starlette.formparsers import MultiPartParser
 from starlette.requests import Request
 from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
-from streamlit.runtime import Runtime
+from streamlit.runtime import Runtime, forward_msg_queue
 from threadpoolctl import threadpool_limits
 
 from sinkui import paths
@@ -90,6 +90,7 @@ async def _next_slice(request: Request) -> Response:
 async def lifespan(app: object) -> AsyncIterator[None]:
     # Starlette would spool any upload above a megabyte to a temporary file.
     MultiPartParser.spool_max_size = sys.maxsize
+    keep_upload_answers()
     # Viewers share the cores, and BLAS threads that spin while waiting would starve them.
     threadpool_limits(1)
     # NumPy gives up the interpreter lock at every call, and by default waits 5 ms to get it back.
@@ -104,6 +105,12 @@ async def lifespan(app: object) -> AsyncIterator[None]:
     task = asyncio.create_task(_keep_house())
     yield
     task.cancel()
+
+
+def keep_upload_answers() -> None:
+    """A rerun drops unsent messages. If one is an upload's address, that file is lost."""
+    with contextlib.suppress(AttributeError):
+        forward_msg_queue._LIFECYCLE_MSG_TYPES |= {"file_urls_response"}
 
 
 async def _keep_house() -> None:

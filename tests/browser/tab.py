@@ -72,9 +72,10 @@ class Tab:
         self.page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
         expect(self.page).to_have_title(f"{title} · Sinkhorn Lab")
 
-    def upload(self, index, name, content):
+    def upload(self, label, name, content):
         file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
-        self.page.locator("input[type=file]").nth(index).set_input_files(file)
+        picker = self.page.get_by_role("region", name=label, exact=True)
+        picker.locator("input[type=file]").set_input_files(file)
 
     def download(self, label):
         with self.page.expect_download() as download:

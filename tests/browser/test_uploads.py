@@ -20,9 +20,9 @@ def test_two_photos_in_and_a_recolored_one_out(open_tab):
     exif.get_ifd(GPS)[1] = "N"
     sideways = saved(samples.photo("peaks").resize((2400, 1800)), "JPEG", exif=exif)
     red = saved(Image.new("RGB", (50, 50), (200, 30, 30)), "PNG")
-    for index, (name, content) in enumerate([("phone.JPG", sideways), ("red.txt", red)]):
+    for upload in ("Content photo", "phone.JPG", sideways), ("Palette photo", "red.txt", red):
         run = tab.data("run")
-        tab.upload(index, name, content)
+        tab.upload(*upload)
         tab.until_not("run", run)
     tab.idle()
     for label in "PNG", "JPEG":
@@ -46,7 +46,7 @@ def test_two_photos_in_and_a_recolored_one_out(open_tab):
     tab.go("Color")
     tab.sees("Remove phone.JPG")
     expect(tab.page.get_by_role("slider", name="Strength")).to_have_value("0.99")
-    tab.upload(1, "notes.png", b"not a picture")
+    tab.upload("Palette photo", "notes.png", b"not a picture")
     tab.sees("notes.png")
     expect(tab.page.get_by_test_id("stAlert")).to_contain_text("notes.png")
     tab.sees("Remove phone.JPG")
@@ -67,7 +67,11 @@ def test_a_european_table_is_fitted_and_a_covariate_needs_no_refit(open_tab):
     table.loc[5, "y2"] = None
     tab = open_tab("/quantiles?data=own")
     tab.sees("Upload a table")
-    tab.upload(0, "messung.csv", table.to_csv(sep=";", decimal=",", index=False).encode("cp1252"))
+    tab.upload(
+        "Table file",
+        "messung.csv",
+        table.to_csv(sep=";", decimal=",", index=False).encode("cp1252"),
+    )
     tab.sees("1 dropped for missing values")
     tab.scrub(0)
     first = tab.drawn()[0]
@@ -92,9 +96,11 @@ def test_a_european_table_is_fitted_and_a_covariate_needs_no_refit(open_tab):
 
 def test_names_stay_text_in_messages_and_the_wrong_file_is_explained(open_tab):
     tab = open_tab("/quantiles?data=own")
-    tab.upload(0, "photo.csv", saved(samples.photo("peaks"), "JPEG"))
+    tab.upload("Table file", "photo.csv", saved(samples.photo("peaks"), "JPEG"))
     expect(tab.page.get_by_test_id("stAlert")).to_contain_text("photo.csv")
-    tab.upload(0, "flat.csv", pd.DataFrame({NASTY: [1.5] * 50}).to_csv(index=False).encode())
+    tab.upload(
+        "Table file", "flat.csv", pd.DataFrame({NASTY: [1.5] * 50}).to_csv(index=False).encode()
+    )
     tab.sees("is constant")
     alert = tab.page.get_by_test_id("stAlert").last
     assert NASTY in alert.inner_text().replace("\u2060", "")
@@ -103,18 +109,18 @@ def test_names_stay_text_in_messages_and_the_wrong_file_is_explained(open_tab):
 
 def test_own_clouds_and_an_own_cost_matrix(open_tab):
     tab = open_tab("/playground?problem=points")
-    tab.upload(0, "a.csv", b"x,y\n0,0\n1,0\n2,0\n")
+    tab.upload("Source points", "a.csv", b"x,y\n0,0\n1,0\n2,0\n")
     tab.sees("Upload two tables")
-    tab.upload(1, "b.tsv", b"y\tx\n1\t2\n1\t1\n1\t0\n")
+    tab.upload("Target points", "b.tsv", b"y\tx\n1\t2\n1\t1\n1\t0\n")
     tab.until("loaded", "true")
     plan = pd.read_csv(io.BytesIO(tab.download("Plan as CSV"))).to_numpy()
     assert list(plan.argmax(axis=1)) == [2, 1, 0]
 
     tab.choose("Problem", "Your cost matrix")
     tab.sees("Upload a cost matrix")
-    tab.upload(0, "cost.csv", b"1,2,3\n2,,1\n")
+    tab.upload("Cost matrix", "cost.csv", b"1,2,3\n2,,1\n")
     tab.sees("line 2")
-    tab.upload(0, "cost.csv", b"1000,2000\n2000,1000\n")
+    tab.upload("Cost matrix", "cost.csv", b"1000,2000\n2000,1000\n")
     tab.until("loaded", "true")
     np.testing.assert_allclose(
         pd.read_csv(io.BytesIO(tab.download("Plan as CSV"))), np.eye(2) / 2, atol=1e-9
@@ -124,8 +130,8 @@ def test_own_clouds_and_an_own_cost_matrix(open_tab):
 def test_own_word_vectors(open_tab):
     tab = open_tab("/words?data=own")
     files = b"2 2\none 1 0\ntwo 0 1\n", b"2 2\nzwei 0.1 1\neins 1 0.1\n", b"one eins\ntwo zwei\n"
-    for index, content in enumerate(files):
-        tab.upload(index, f"file{index}.txt", content)
+    for index, label in enumerate(["Source vectors", "Target vectors", "Dictionary"]):
+        tab.upload(label, f"file{index}.txt", files[index])
         tab.sees(f"file{index}.txt")
     tab.sees("Mistakes at the end: 0 of 2")
     tab.sees("eins ✓")
