@@ -4,7 +4,6 @@ import copy
 import math
 import time
 from collections.abc import Iterator
-from functools import cached_property
 
 import pandas as pd
 
@@ -12,6 +11,7 @@ from sinkcore import validation
 from sinkcore.arrays import Array
 from sinkcore.errors import InputError
 from sinkcore.interfaces import Diverged, Method, Problem
+from sinkcore.lazy import cached_property
 from sinkcore.methods.auto import Auto
 from sinkcore.state import State, Status
 from sinkcore.transport.problem import Transport

@@ -3,9 +3,9 @@
 import math
 from abc import ABC, abstractmethod
 from enum import StrEnum
-from functools import cached_property
 
 from sinkcore.arrays import Array
+from sinkcore.lazy import cached_property
 
 
 class Status(StrEnum):

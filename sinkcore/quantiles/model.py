@@ -1,7 +1,6 @@
 """A fitted quantile model, in the data's own units."""
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from sinkcore import validation
 from sinkcore.arrays import Array, Mask
 from sinkcore.driver import Solution
 from sinkcore.errors import InputError
+from sinkcore.lazy import cached_property
 from sinkcore.quantiles import reference
 from sinkcore.quantiles.design import Design
 from sinkcore.quantiles.problem import DEFAULT_EPS

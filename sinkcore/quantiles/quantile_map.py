@@ -1,10 +1,9 @@
 """The map from reference points to whitened responses that an iterate defines, and its inverse."""
 
-from functools import cached_property
-
 import numpy as np
 
 from sinkcore.arrays import Array, row_blocks
+from sinkcore.lazy import cached_property
 from sinkcore.progress import Progress, quietly
 from sinkcore.quantiles import reference
 from sinkcore.quantiles.rows import Rows

@@ -1,10 +1,9 @@
 """An iterate of quantile regression."""
 
-from functools import cached_property
-
 import numpy as np
 
 from sinkcore.arrays import Array
+from sinkcore.lazy import cached_property
 from sinkcore.quantiles.rows import Rows
 from sinkcore.state import State
 

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 from weakref import WeakMethod
 
 import numpy as np
 
 from sinkcore.arrays import Array, bounded_exp, row_blocks
 from sinkcore.blocks import map_rows
+from sinkcore.lazy import cached_property
 from sinkcore.state import State
 from sinkcore.transport.support import Support
 

@@ -3,7 +3,6 @@
 import html
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -14,6 +13,7 @@ from sinkcore.arrays import Array
 from sinkcore.color.maps import Look, NearestMap, SmoothMap
 from sinkcore.color.spaces import to_lab
 from sinkcore.color.transfer import ColorSamples
+from sinkcore.lazy import cached_property
 from sinkui import figures as fig
 from sinkui import text
 from sinkui.figures import Json

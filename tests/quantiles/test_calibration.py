@@ -1,8 +1,12 @@
+import itertools
+import threading
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import sinkcore as sc
+from sinkcore.quantiles.calibration import find_margins
 from sinkui import samples
 
 LEVELS = np.array([0.5, 0.8, 0.9])
@@ -62,3 +66,22 @@ def test_the_smallest_table_with_a_category_of_one_row(responses):
     model = sc.fit_quantiles(x, y)
     assert np.isfinite(model.contour(0.9, {"kind": "usual"})).all()
     assert model.contains(0.9, x, y).mean() >= 0.8
+
+
+def test_a_calibration_that_waits_at_any_report_does_not_hold_up_another():
+    """The server makes a job wait its turn inside `progress`, while other viewers' jobs run."""
+    x, y = linear_table("normal", 1, 1, 30)
+    stuck_at, reports = [], itertools.count()
+
+    def let_another_finish(done):
+        if not stuck_at:
+            other = threading.Thread(target=find_margins, args=(x, y), daemon=True)
+            other.start()
+            other.join(30)
+            report = next(reports)
+            if other.is_alive():
+                stuck_at.append(report)
+
+    find_margins(x, y, let_another_finish)
+    assert next(reports) > 0
+    assert not stuck_at

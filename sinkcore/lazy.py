@@ -1,0 +1,21 @@
+"""A `cached_property` that never makes one thread wait for another."""
+
+import contextlib
+import functools
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from functools import cached_property as cached_property
+else:
+
+    class cached_property(functools.cached_property):
+        """Python 3.11's has one lock for all instances, which 3.12 dropped.
+
+        A getter that pauses, as one that reports progress does on the server, would stop every
+        other thread that wants the same property of another object.
+        """
+
+        def __init__(self, func: Callable[[Any], Any]) -> None:
+            super().__init__(func)
+            self.lock = contextlib.nullcontext()
