@@ -95,7 +95,7 @@ async def lifespan(app: object) -> AsyncIterator[None]:
     threadpool_limits(1)
     # NumPy gives up the interpreter lock at every call, and by default waits 5 ms to get it back.
     sys.setswitchinterval(0.0005)
-    # glibc gives threads heaps of their own, whose free ends `malloc_trim` cannot hand back.
+    # No more heaps for new threads: `malloc_trim` cannot hand back the free ends of those.
     with contextlib.suppress(OSError, AttributeError):
         ctypes.CDLL("libc.so.6").mallopt(M_ARENA_MAX, 1)
     # What is loaded by now stays, and a collection that went through it would stall every viewer.

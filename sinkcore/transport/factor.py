@@ -5,6 +5,7 @@ from scipy import linalg, sparse
 
 from sinkcore.arrays import row_blocks
 from sinkcore.linear import Operator
+from sinkcore.transport import superlu
 from sinkcore.transport.hessian import Hessian
 
 
@@ -41,8 +42,10 @@ def strongest(hessian: Hessian) -> Operator | None:
     system = sparse.block_array(blocks, format="csc")
     hessian.passes += 50
     try:
-        factor = splu(system, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+        solve = superlu.solver(
+            lambda: splu(system, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+        )
     except RuntimeError:
         return None
     scale, padding = hessian.diagonal**-0.5, np.zeros(n)
-    return lambda r: scale * factor.solve(np.concatenate([padding, scale * r]))[n:]
+    return lambda r: scale * solve(np.concatenate([padding, scale * r]))[n:]
