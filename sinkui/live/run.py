@@ -45,7 +45,7 @@ class Run:
         self.snapshots: list[tuple[int, Any]] = []  # a row of the first track, and its summary
         self.scenes: LRUCache[Hashable, Any] = LRUCache(3)
         self.lock = threading.RLock()
-        self.abandoned = False
+        self.abandoned = self._advancing = False
         self.used, self._spent, self._queue = time.monotonic(), 0.0, threading.Lock()
         self.seconds_each = RUN_SECONDS / len(tracks)
         self._keep = keep
@@ -74,19 +74,22 @@ class Run:
 
     @property
     def idle_seconds(self) -> float:
-        return 0.0 if self._queue.locked() else time.monotonic() - self.used
+        # The first slice is taken without a turn, and can last seconds.
+        return 0.0 if self._advancing or self._queue.locked() else time.monotonic() - self.used
 
     def advance(self, seconds: float = turns.SLICE_SECONDS) -> None:
         """Take at least one step of the track that is furthest behind."""
         with self.lock:
-            began = time.perf_counter()
-            self._advance_reference(began + 0.7 * seconds)
-            while waiting := [track for track in self.tracks if not track.done]:
-                self._step(min(waiting, key=lambda track: track.last(self.clock)))
-                if time.perf_counter() > began + seconds:
-                    break
-            self._fill_gaps()
-            self.used = time.monotonic()
+            began, self._advancing = time.perf_counter(), True
+            try:
+                self._advance_reference(began + 0.7 * seconds)
+                while waiting := [track for track in self.tracks if not track.done]:
+                    self._step(min(waiting, key=lambda track: track.last(self.clock)))
+                    if time.perf_counter() > began + seconds:
+                        break
+                self._fill_gaps()
+            finally:
+                self.used, self._advancing = time.monotonic(), False
 
     def finish(self) -> None:
         while not self.done:

@@ -71,6 +71,18 @@ def test_an_unwatched_run_is_dropped_and_a_watched_one_is_not():
     assert sharing.find(token) is None
 
 
+def test_a_run_is_not_dropped_during_a_long_first_step():
+    def long_step(state):
+        run.used = time.monotonic() - 5
+        sharing.tidy()
+        return {}
+
+    track = Track(start()[0], sc.Sinkhorn(), 1e-9, 10_000, measure=long_step)
+    run = sharing.admit(lambda: Run([track]), 1)
+    run.advance(0)
+    assert len(track) == 1 and not run.abandoned
+
+
 def test_large_runs_are_refused_when_memory_is_spoken_for():
     entries = sharing.WORKING_BYTES // sharing.BYTES_PER_ENTRY * 2 // 3
     first = sharing.admit(lambda: start()[1], entries)
