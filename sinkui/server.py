@@ -10,6 +10,7 @@ import sys
 import threading
 from collections.abc import AsyncIterator
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 from starlette.concurrency import run_in_threadpool
@@ -116,10 +117,17 @@ def keep_upload_answers() -> None:
 async def _keep_house() -> None:
     while True:
         await asyncio.sleep(HOUSEKEEPING_SECONDS)
-        # Streamlit drops a closed tab's session, and its uploads, only when it next looks.
         with contextlib.suppress(AttributeError, RuntimeError):
-            Runtime.instance()._session_mgr._session_storage._cache.expire()  # type: ignore[attr-defined]
+            close_expired(Runtime.instance()._session_mgr._session_storage)  # type: ignore[attr-defined]
         await run_in_threadpool(_tidy)
+
+
+def close_expired(storage: Any) -> None:
+    """Streamlit drops a closed tab's session, and its uploads, only when it next looks. Even then
+    it holds on to the last one to leave, until someone else connects."""
+    for _, info in storage._cache.expire():
+        info.session.shutdown()
+        info.session.session_state.clear()
 
 
 def _tidy() -> None:
