@@ -10,7 +10,6 @@ import sys
 import threading
 from collections.abc import AsyncIterator
 from pathlib import Path
-from typing import Any
 
 import streamlit as st
 from starlette.concurrency import run_in_threadpool
@@ -18,10 +17,10 @@ from starlette.formparsers import MultiPartParser
 from starlette.requests import Request
 from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
-from streamlit.runtime import Runtime, forward_msg_queue
+from streamlit.runtime import Runtime
 from threadpoolctl import threadpool_limits
 
-from sinkui import paths
+from sinkui import paths, workarounds
 from sinkui.live import player, sharing, turns
 from sinkui.live.scene import update
 
@@ -91,7 +90,8 @@ async def _next_slice(request: Request) -> Response:
 async def lifespan(app: object) -> AsyncIterator[None]:
     # Starlette would spool any upload above a megabyte to a temporary file.
     MultiPartParser.spool_max_size = sys.maxsize
-    keep_upload_answers()
+    workarounds.keep_upload_answers()
+    workarounds.keep_downloads()
     # Viewers share the cores, and BLAS threads that spin while waiting would starve them.
     threadpool_limits(1)
     # NumPy gives up the interpreter lock at every call, and by default waits 5 ms to get it back.
@@ -108,26 +108,12 @@ async def lifespan(app: object) -> AsyncIterator[None]:
     task.cancel()
 
 
-def keep_upload_answers() -> None:
-    """A rerun drops unsent messages. If one is an upload's address, that file is lost."""
-    with contextlib.suppress(AttributeError):
-        forward_msg_queue._LIFECYCLE_MSG_TYPES |= {"file_urls_response"}
-
-
 async def _keep_house() -> None:
     while True:
         await asyncio.sleep(HOUSEKEEPING_SECONDS)
         with contextlib.suppress(AttributeError, RuntimeError):
-            close_expired(Runtime.instance()._session_mgr._session_storage)  # type: ignore[attr-defined]
+            workarounds.close_expired(Runtime.instance()._session_mgr._session_storage)  # type: ignore[attr-defined]
         await run_in_threadpool(_tidy)
-
-
-def close_expired(storage: Any) -> None:
-    """Streamlit drops a closed tab's session, and its uploads, only when it next looks. Even then
-    it holds on to the last one to leave, until someone else connects."""
-    for _, info in storage._cache.expire():
-        info.session.shutdown()
-        info.session.session_state.clear()
 
 
 def _tidy() -> None:
