@@ -12,6 +12,8 @@ import pandas as pd
 _CELL_START = r"(^|[;\t\r\n])"
 _FORMULA = r"""(?=[ "']*[-=+@－＝＋＠])"""
 _TO_GUARD = re.compile(rf"^(?=[\s\0])|{_CELL_START}{_FORMULA}")
+# A signed number as it was typed is no formula, and an apostrophe would spoil a join on it.
+_NUMBER = re.compile(r"[-+]([$€£]?[0-9.,]*[0-9]([eE][-+]?[0-9]+)?%?)?|-{2,3}")
 _GUARDED = re.compile(rf"^'(?=\s)|{_CELL_START}'{_FORMULA}")
 
 
@@ -41,7 +43,7 @@ def unguard(text: str) -> str:
 
 
 def _guard(text: str) -> str:
-    return _TO_GUARD.sub(r"\1'", text)
+    return text if _NUMBER.fullmatch(text) else _TO_GUARD.sub(r"\1'", text)
 
 
 def _cell(value: object) -> object:

@@ -1,17 +1,25 @@
 """The table reader's options as controls, and as values in the link."""
 
+import json
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import streamlit as st
 
 from sinkcore.io.tables import Table
 from sinkcore.io.tables.codes import Code
+from sinkcore.io.tables.grid import Fix
 from sinkcore.io.tables.legacy import ENCODINGS
 from sinkcore.io.tables.options import Missing
 from sinkui.inputs import settings
 
 ROWS = {"header_row": "Header row", "first_row": "First data row", "last_row": "Last data row"}
+TYPES = {"text": "Keep as text", "numbers": "Read as numbers"}
+_TYPE_HELP = {
+    "text": "As typed: NA is then a category, and not a missing value.",
+    "numbers": "In spite of leading zeros, or of a unit such as kg.",
+}
 _LAST_LINE = 99_999_999
 _MOST_CHARACTERS = 2_000
 # A value, perhaps after a column's name and "=". A comma before a digit is part of a number.
@@ -48,6 +56,7 @@ def typed(name: str) -> dict[str, Any]:
     """The options of `fields`, which stand beside the raw lines and so are drawn after reading."""
     options: dict[str, Any] = {option: _line(f"{name}_{option}") for option in ROWS}
     options["missing"] = _missing(_missing_text(name))
+    options |= {option: tuple(_columns(f"{name}_{option}")) for option in TYPES}
     return {option: value for option, value in options.items() if value}
 
 
@@ -65,15 +74,77 @@ def fields(name: str, table: Table | None) -> None:
             help="Separate them with semicolons. With a column's name and =, only in that column.",
             **_bind(f"{name}_missing", _missing_text(name)),
         )
+    with st.container(horizontal=True):
+        for option, label in TYPES.items():
+            chosen = _columns(setting := f"{name}_{option}")
+            names = list(dict.fromkeys([*(table.frame.columns if table else ()), *chosen]))
+            st.multiselect(
+                label,
+                names,
+                placeholder="Detect",
+                help=_TYPE_HELP[option],
+                **_bind(setting, chosen),
+            )
+
+
+def label_of(fix: Fix) -> str:
+    """For the button that applies it."""
+    if isinstance(fix.value, tuple):
+        return f"Declare {fix.value[1]} missing"
+    labels = {
+        "text": "Keep {} as text",
+        "numbers": "Read {} as numbers",
+        "sheet": "Read the sheet {}",
+        "header_row": "Use line {} as the header",
+        "first_row": "Start the data at line {}",
+    }
+    return labels[fix.option].format(fix.value)
+
+
+def apply(name: str, fix: Fix, resets: Sequence[str]) -> None:
+    """From a callback. `resets` are the settings that depend on the table's columns."""
+    setting = f"{name}_{fix.option}"
+    if isinstance(fix.value, tuple):
+        _add_missing(name, ['"{}" = {}'.format(*fix.value)])
+    elif fix.option in TYPES:
+        settings.change(setting, _link_text([*_columns(setting), str(fix.value)]))
+    elif fix.option == "first_row":
+        settings.change(setting, str(fix.value))
+    else:
+        settings.change(setting, str(fix.value), [*resets, *of_sheet(name)])
+
+
+def of_sheet(name: str) -> list[str]:
+    """The settings that make no sense on another sheet."""
+    return [f"{name}_{option}" for option in (*ROWS, *TYPES, "missing")]
 
 
 def declare_missing(name: str, table: Table, code: Code) -> None:
     """In all columns, unless the number is an ordinary value in some of them."""
-    others = table.frame.select_dtypes("number").drop(columns=list(code.columns))
+    others = table.frame.select_dtypes("number").drop(columns=list(code.columns), errors="ignore")
     entries = [value := f"{code.value:.15g}"]
     if (others == code.value).any(axis=None):
         entries = [f'"{column}" = {value}' for column in code.columns]
+    _add_missing(name, entries)
+
+
+def _add_missing(name: str, entries: list[str]) -> None:
     settings.change(f"{name}_missing", "; ".join(filter(None, [_missing_text(name), *entries])))
+
+
+def _columns(setting: str) -> list[str]:
+    """A link holds them as a JSON list."""
+    try:
+        names = json.loads(settings.store().get(setting, "[]")[:_MOST_CHARACTERS])
+    except (ValueError, RecursionError):
+        return []
+    return list(dict.fromkeys(map(str, names))) if isinstance(names, list) else []
+
+
+def _link_text(value: int | str | list[str] | None) -> str | None:
+    if not value:
+        return None
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, list) else str(value)
 
 
 def _line(setting: str) -> int | None:
@@ -90,12 +161,12 @@ def _missing(text: str) -> tuple[Missing, ...]:
     return tuple((column, value) if column else value for column, value in entries if value)
 
 
-def _bind(setting: str, value: int | str | None) -> dict[str, Any]:
+def _bind(setting: str, value: int | str | list[str] | None) -> dict[str, Any]:
     """Tie a field to the link, which leaves it out while it is empty."""
     key = f"{st.session_state['page']}.{setting}"
     st.session_state[key] = value
 
     def changed() -> None:
-        settings.change(setting, str(st.session_state[key] or "") or None)
+        settings.change(setting, _link_text(st.session_state[key]))
 
     return {"key": key, "on_change": changed}

@@ -43,8 +43,9 @@ class _Reading:
     name: str  # of the upload, as in the link
     file_name: str
     result: Table | TableError
+    resets: Sequence[str]  # the settings that depend on its columns
     previewed: bool = False
-    offered: set[float] = field(default_factory=set)  # the codes that have a button
+    shown: set[str] = field(default_factory=set)  # the doubts on the page
 
 
 def _readings() -> list[_Reading]:
@@ -66,14 +67,14 @@ def table_upload(name: str, label: str, resets: Sequence[str] = ()) -> UserTable
         textual = is_text(file.data)
         if not textual and (first := _read(file, {})).sheets:
             sheets = {sheet: sheet for sheet in first.sheets}
-            of_sheet = [*resets, *(f"{name}_{row}" for row in (*table_options.ROWS, "missing"))]
+            of_sheet = [*resets, *table_options.of_sheet(name)]
             sheet = settings.choice(f"{name}_sheet", "Sheet", sheets, first.sheet, resets=of_sheet)
             options |= {} if sheet == first.sheet else {"sheet": sheet}
         for option in table_options.MENUS if textual else ("header", "decimal"):
             options |= table_options.menu(name, option)
     options |= table_options.typed(name)
     result = _read(file, options)
-    _readings().append(_Reading(name, file.name, result))
+    _readings().append(_Reading(name, file.name, result, resets))
     if isinstance(result, TableError):
         raise InputError(str(result))
     return UserTable(result, file.name, options, (file.key, *options.items()))
@@ -96,6 +97,12 @@ def preview(user: UserTable) -> None:
 def preview_the_rest(*, failed: bool) -> None:
     """For a page that stopped early, where a misreading is the likeliest cause of a failure."""
     for reading in _readings():
+        for doubt in reading.result.doubts if isinstance(reading.result, Table) and failed else ():
+            if doubt not in reading.shown:
+                with st.container(horizontal=True, vertical_alignment="center"):
+                    warning = f"{reading.file_name}: {doubt}"
+                    st.warning(text.markdown(warning), icon=":material/warning:")
+                    offer_remedy(warning)
         _preview(reading, expanded=failed)
 
 
@@ -140,21 +147,20 @@ def _raw_lines(lines: Sequence[RawLine]) -> str:
 
 
 def offer_remedy(warning: str) -> None:
-    """If the warning is a table's doubt about a code, a button that declares the code missing."""
+    """If the warning is a table's doubt, a button that takes the other reading, if there is one."""
     for reading in _readings():
-        for code in reading.result.codes if isinstance(reading.result, Table) else ():
-            if (
-                warning == f"{reading.file_name}: {code.doubt}"
-                and code.value not in reading.offered
-            ):
-                reading.offered.add(code.value)
-                st.button(
-                    f"Declare {code.value:.15g} missing",
-                    key=f"{reading.name}.declare.{code.value}",
-                    on_click=table_options.declare_missing,
-                    args=(reading.name, reading.result, code),
-                )
-                return
+        table, doubt = reading.result, warning.removeprefix(f"{reading.file_name}: ")
+        if not isinstance(table, Table) or doubt not in table.doubts or doubt in reading.shown:
+            continue
+        reading.shown.add(doubt)
+        key = f"{reading.name}.remedy.{table.doubts.index(doubt)}"
+        for code in (code for code in table.codes if code.doubt == doubt):
+            declare = partial(table_options.declare_missing, reading.name, table, code)
+            st.button(f"Declare {code.value:.15g} missing", key, on_click=declare)
+        if fix := table.fixes.get(doubt):
+            apply = partial(table_options.apply, reading.name, fix, reading.resets)
+            st.button(text.markdown(table_options.label_of(fix)), key, on_click=apply)
+        return
 
 
 def require(user: UserTable | None, what: str) -> UserTable:

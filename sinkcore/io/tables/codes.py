@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from sinkcore.arrays import Array
 from sinkcore.io.tables.grid import excerpt
@@ -20,6 +21,8 @@ _FAR = 20
 # For these, and for a negative code among values that never are, a few of their steps are enough.
 _SURE_CODE = re.compile(r"-99|9999")
 _STEPS = 5
+# Any other value that occurs only once may be chance.
+_NO_CHANCE = re.compile(r"-999|-(\d)\1{2,}$|(\d)\2{5,}$")
 
 
 class Code(NamedTuple):
@@ -30,15 +33,23 @@ class Code(NamedTuple):
     doubt: str
 
 
-def find_codes(columns: dict[str, Array]) -> list[Code]:
+def find_codes(frame: pd.DataFrame) -> list[Code]:
     found: dict[float, dict[str, int]] = {}
-    for name, values in columns.items():
-        for value, count in _suspects(values):
-            found.setdefault(value, {})[name] = count
+    among_text = set()
+    for name, column in frame.items():
+        if column.dtype == float:
+            suspects = _suspects(column.to_numpy())
+        else:
+            suspects = _suspects_among_text(column)
+            among_text |= {value for value, _ in suspects}
+        for value, count in suspects:
+            found.setdefault(value, {})[str(name)] = count
     codes = []
     for value, counts in found.items():
-        if sum(counts.values()) == 1 and not f"{value:.15g}".startswith("-999"):
-            continue  # Once may be chance, except for -999 and its like.
+        if sum(counts.values()) == 1 and not (
+            _NO_CHANCE.match(f"{value:.15g}") or value in among_text
+        ):
+            continue
         first, *others = counts
         where = excerpt(first) + (f" and {len(others):,} more column(s)" if others else "")
         doubt = (
@@ -77,6 +88,16 @@ def _suspects(column: Array) -> list[tuple[float, int]]:
         if apart:
             suspects[value] = int(counts[index])
     return sorted(suspects.items())
+
+
+def _suspects_among_text(column: "pd.Series[str]") -> list[tuple[float, int]]:
+    """Among dates or names, a few numbers that all look like codes."""
+    numbers = column[column.str.fullmatch(r"-?[0-9]{1,15}(\.[0-9]+)?", na=False)]
+    counts = numbers.astype(float).value_counts()
+    if len(counts) > _MOST_CODES or 2 * len(numbers) >= column.count():
+        return []
+    suspects = sorted(zip(counts.index.tolist(), counts.tolist(), strict=True))
+    return suspects if all(_looks_like_code(value) for value, _ in suspects) else []
 
 
 def _looks_like_code(value: float) -> bool:

@@ -2,38 +2,39 @@
 
 import pickle
 import re
-import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import chain, islice
+from collections.abc import Collection, Iterator, Sequence
+from itertools import chain, compress, islice
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from sinkcore.arrays import BLOCK_ENTRIES, Array, Indices, Mask
-from sinkcore.io.export import unguard
 from sinkcore.io.tables.grid import (
     MAX_ROWS,
     PERCENT_NOTE,
     TOO_MANY_ROWS,
     Cell,
+    Fix,
     Notes,
     Row,
     TableError,
     as_text,
     excerpt,
 )
+from sinkcore.io.tables.labels import as_labels, clean, identifier_in
 from sinkcore.io.tables.numbers import (
     CURRENCY,
-    MISSING_TEXT,
     decimal_evidence,
     is_missing,
     may_be_label,
     parse_number,
     split_flag,
+    split_unit,
     unflagged,
 )
+from sinkcore.io.tables.units import doubt_unit, without_unit
 
 # Break, definition differs, estimate, provisional and so on, or a sign that points to a footnote.
 _USUAL_FLAG = re.compile(r" ?([bcdepru]+|[^A-Za-z ].*)")
@@ -65,6 +66,9 @@ class Column:
     def __iter__(self) -> Iterator[Cell]:
         return chain.from_iterable(map(pickle.loads, self.blocks))
 
+    def holds(self, text: str) -> bool:
+        return any(text in pickle.loads(block) for block in self.blocks if text.encode() in block)
+
     def distinct(self) -> tuple[Indices, list[Cell]]:
         codes, cells = pd.factorize(np.fromiter(self, dtype=object))
         return codes, cells.tolist()
@@ -86,7 +90,7 @@ def collect_columns(rows: Iterator[Row], width: int) -> tuple[list[Column], Indi
 
 
 def unique_names(headings: list[str], notes: Notes) -> list[str]:
-    names = [" ".join(_clean(heading).split()) for heading in headings]
+    names = [" ".join(clean(heading).split()) for heading in headings]
     taken, seen = set(names), set()
     for index, name in enumerate(names):
         if name in seen:
@@ -100,10 +104,13 @@ def unique_names(headings: list[str], notes: Notes) -> list[str]:
 
 
 def decimal_marks(
-    columns: dict[str, Column], delimiter: str | None, notes: Notes
+    columns: dict[str, Column], delimiter: str | None, notes: Notes, with_units: Collection[str]
 ) -> tuple[dict[str, str], str]:
     """The decimal mark of each column and of the file. A column's own evidence comes first."""
-    evidence = {name: decimal_evidence(_once(column)) for name, column in columns.items()}
+    evidence = {
+        name: decimal_evidence(split_unit(c)[0] if name in with_units else c for c in _once(column))
+        for name, column in columns.items()
+    }
     lists = {
         name: example
         for name, (mark, _) in evidence.items()
@@ -156,15 +163,25 @@ def _once(column: Column) -> Iterator[Cell]:
     return chain.from_iterable(dict.fromkeys(pickle.loads(block)) for block in column.blocks)
 
 
-def as_labels(
-    name: str, column: Column, missing: Sequence[str | float], notes: Notes
+def as_text_column(
+    name: str,
+    column: Column,
+    missing: Sequence[str | float],
+    notes: Notes,
+    *,
+    as_typed: bool,
+    na_is_gap: bool,
 ) -> "pd.Series[str]":
+    """With `as_typed`, only empty cells and declared values are missing."""
     codes, cells = column.distinct()
-    labels = np.array([None if t in MISSING_TEXT else t for t in map(_clean, cells)], dtype=object)
     declared = _declared(cells, missing, ".")
-    labels[declared] = None
+    cells = ["" if gap else cell for cell, gap in zip(cells, declared, strict=True)]
+    if as_typed:
+        labels = [clean(cell) or None for cell in cells]
+    else:
+        labels = as_labels(name, cells, np.bincount(codes), notes, na_is_gap=na_is_gap)
     _note_declared(name, declared[codes], notes)
-    return pd.Series(labels[codes], dtype="string")
+    return pd.Series(np.array(labels, dtype=object)[codes], dtype="string")
 
 
 def _declared(cells: list[Cell], missing: Sequence[str | float], decimal: str) -> Mask:
@@ -188,10 +205,6 @@ def _note_declared(name: str, rows: Mask, notes: Notes) -> None:
         notes.add(f"Column {excerpt(name)}: {rows.sum():,} value(s) declared missing.")
 
 
-def _clean(cell: Cell) -> str:
-    return unguard(unicodedata.normalize("NFC", as_text(cell)).replace("\xa0", " ")).strip()
-
-
 def as_numbers(
     name: str,
     column: Column,
@@ -199,11 +212,15 @@ def as_numbers(
     missing: Sequence[str | float],
     lines: Indices,
     notes: Notes,
+    *,
+    forced: bool = False,
 ) -> tuple[Array, list[Stray]] | None:
-    """The values and the stray words among them, or None for a column of text."""
+    """The values and the stray words among them; or None for text, unless `forced`."""
     codes, cells = column.distinct()
-    parsed = np.array([parse_number(cell, decimal) for cell in cells], dtype=np.float64)
     declared = _declared(cells, missing, decimal)
+    if forced:
+        cells = without_unit(name, cells, declared, notes)
+    parsed = np.array([parse_number(cell, decimal) for cell in cells], dtype=np.float64)
     parsed[declared] = np.nan
     unread = np.flatnonzero(np.isnan(parsed) & ~declared)
     flags = _flags(cells, unread, np.bincount(codes), plain=not np.isnan(parsed).all())
@@ -215,13 +232,21 @@ def as_numbers(
     is_stray[is_stray] = [not is_missing(cells[c], signs=signs) for c in np.flatnonzero(is_stray)]
     values, stray_rows = parsed[codes], np.flatnonzero(is_stray[codes])
     numbers, words = np.count_nonzero(~np.isnan(values)), len(stray_rows)
-    if words and (not numbers or words > max(1, _STRAY_SHARE * (numbers + words))):
-        if numbers >= words:
+    if not forced and words and (not numbers or words > max(1, _STRAY_SHARE * (numbers + words))):
+        has_unit = doubt_unit(name, list(compress(cells, is_stray)), notes)
+        if numbers >= words and not has_unit:
             notes.add(
                 f"Column {excerpt(name)} is kept as text: {words:,} of its values are not numbers, "
                 f"the first on line {lines[stray_rows[0]]}.",
                 doubt=True,
+                fix=Fix("numbers", name),
             )
+        return None
+    if not forced and (example := identifier_in(name, list(compress(cells, ~declared)))):
+        notes.add(
+            f"Column {excerpt(name)} is kept as text, since {excerpt(example)} would change as a "
+            "number. If it is no identifier, read the column as numbers."
+        )
         return None
     _note_declared(name, declared[codes], notes)
     if flags:
@@ -244,9 +269,23 @@ def as_numbers(
         if money := sorted(set(re.findall(CURRENCY, written))):
             sentence = f"Column {excerpt(name)}: {', '.join(money)} ignored, not converted."
             notes.add(sentence, doubt=len(money) > 1)
+    if "-" in written or "–" in written or "−" in written:
+        _doubt_trailing_minus(name, cells, parsed, notes)
     if np.isinf(parsed).any():
         notes.add(f"Column {excerpt(name)} holds infinite values.")
     return values, [Stray(name, int(lines[i]), as_text(cells[codes[i]])) for i in stray_rows]
+
+
+def _doubt_trailing_minus(name: str, cells: list[Cell], parsed: Array, notes: Notes) -> None:
+    """Accounts write 5- for a debt, and a census for "5 or less"."""
+    for code in np.flatnonzero(parsed < 0):
+        if (text := as_text(cells[code])).endswith(("-", "–", "−")):
+            return notes.add(
+                f"{excerpt(text)} in column {excerpt(name)} was read as {parsed[code]:.15g}. If "
+                "its sign marks an open-ended range, correct the cell or declare it missing.",
+                doubt=True,
+                fix=Fix("missing", (name, text)),
+            )
 
 
 def _flags(

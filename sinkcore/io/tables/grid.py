@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
+from math import inf
 from typing import NamedTuple
 
 from sinkcore.errors import InputError
@@ -18,6 +19,7 @@ MAX_CELLS = 10_000_000
 SAMPLE_ROWS = 200
 # The header is looked for among this many rows above the data.
 HEADING_ROWS = 10
+EXACT_WHOLE = 2**53  # A float holds every whole number up to this.
 
 TOO_MANY_ROWS = f"the table has more than {MAX_ROWS:,} rows; use a sample of it"
 TOO_MANY_COLUMNS = f"the table has more than {MAX_COLUMNS:,} columns; keep only those you need"
@@ -86,24 +88,40 @@ class Grid:
     text_columns: frozenset[int] | None = None
 
 
+class Fix(NamedTuple):
+    """An option of the reader, and the value for it that gives the other reading of a doubt."""
+
+    option: str
+    value: str | int | tuple[str, str]
+
+
 @dataclass
 class Notes:
     """Sentences for the user. Doubts are the ones they should check."""
 
     sentences: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    fixes: dict[str, Fix] = field(default_factory=dict)
 
-    def add(self, sentence: str, *, doubt: bool = False) -> None:
+    def add(self, sentence: str, *, doubt: bool = False, fix: Fix | None = None) -> None:
         if sentence not in self.sentences:
             self.sentences.append(sentence)
             if doubt:
                 self.doubts.append(sentence)
+            if fix:
+                self.fixes[sentence] = fix
 
 
 def as_cell(value: object, *, percent: bool = False) -> Cell:
     """A stored value as a number, or as text with dates in ISO form."""
     if isinstance(value, bool):
         return str(value).upper()
+    if (
+        isinstance(value, int | Decimal)
+        and EXACT_WHOLE <= abs(float(value)) < inf
+        and value == int(value)
+    ):
+        return str(int(value))
     if isinstance(value, int | float | Decimal):
         # 0.07 * 100 is not 7 in binary.
         return float(Decimal(str(value)) * 100 if percent else value)

@@ -5,7 +5,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain, groupby, takewhile
 
-from sinkcore.io.tables.grid import Grid, Notes, Row, TableError, as_line, as_text, excerpt, misfit
+from sinkcore.io.tables.grid import (
+    Fix,
+    Grid,
+    Notes,
+    Row,
+    TableError,
+    as_line,
+    as_text,
+    excerpt,
+    misfit,
+)
 from sinkcore.io.tables.header import FirstRows
 from sinkcore.io.tables.numbers import is_word
 from sinkcore.io.tables.options import Options
@@ -43,6 +53,8 @@ def find_layout(grid: Grid, options: Options, notes: Notes) -> tuple[Layout, Ite
         if names is None or rows[header].bad_quotes:
             raise misfit(rows[header], sample.width)
         _note_lines_above(rows[:header], rows[header], grid, options, notes)
+        if header and not options.header_row:
+            _doubt_names_above(rows[header - 1], rows[header], notes)
         first = header + 1
         while not options.first_row and sample.is_subheading(first, header):
             line, first = rows[first].line, first + 1
@@ -79,6 +91,21 @@ def _note_lines_above(
         f"Skipped {top.line - line:,} line(s) above the table, starting with {excerpt(title)}.",
         doubt=doubt and not (options.header_row or options.first_row),
     )
+
+
+def _doubt_names_above(above: Row, header: Row, notes: Notes) -> None:
+    """A header of two rows: the upper one has names where the lower has none, or repeats one."""
+    if above.line + 1 < header.line or above.filled < 2 or len(above.cells) != len(header.cells):
+        return
+    names = list(map(as_text, header.cells))
+    pairs = zip(map(as_text, above.cells), names, strict=True)
+    if lost := [upper for upper, name in pairs if upper and (not name or names.count(name) > 1)]:
+        notes.add(
+            f"Line {above.line} may hold column names too, such as {excerpt(lost[0])}, and was "
+            "skipped. Set the header row to use it.",
+            doubt=True,
+            fix=Fix("header_row", above.line),
+        )
 
 
 def _check_bare_data(rows: list[Row], width: int, grid: Grid, notes: Notes) -> None:

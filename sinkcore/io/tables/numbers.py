@@ -26,6 +26,7 @@ _DECORATED = re.compile(
     rf" ?([-)]?) ?(?:{CURRENCY}|%)?(\)?)",
     re.IGNORECASE,
 )
+_WITH_UNIT = re.compile(r"(.{0,40}?\d) ?((?:[^\W\d_]|[°€$£])[^\s\d]{0,11}[23]?)")
 _SIGNS = {"": 1.0, "+": 1.0, "-": -1.0, "()": -1.0}
 # Groups of two are the Indian 12,34,567.
 _GROUPED = {
@@ -46,6 +47,12 @@ def is_missing(cell: Cell, *, signs: bool = True) -> bool:
 def split_flag(cell: Cell) -> tuple[Cell, str]:
     """The number and the flag of a cell such as "5.3 p"; any other cell has an empty flag."""
     match = isinstance(cell, str) and _FLAGGED.fullmatch(cell.strip())
+    return (match[1], match[2]) if match and is_number(match[1]) else (cell, "")
+
+
+def split_unit(cell: Cell) -> tuple[Cell, str]:
+    """The number and the unit of a cell such as "3.5 kg"; any other cell has an empty unit."""
+    match = isinstance(cell, str) and _WITH_UNIT.fullmatch(cell.replace("\xa0", " ").strip())
     return (match[1], match[2]) if match and is_number(match[1]) else (cell, "")
 
 

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from numbers import Integral, Real
 
-from sinkcore.io.tables.grid import TableError
+from sinkcore.io.tables.grid import TableError, excerpt
 
 # In order of preference: commas and spaces also occur inside numbers and names.
 DELIMITERS = ("\t", ";", "|", ",", " ")
@@ -23,6 +23,9 @@ class Options:
     first_row: int | None
     last_row: int | None
     missing: Collection[Missing]
+    text: Collection[str] = ()
+    numbers: Collection[str] = ()
+    margins: bool = False
 
     def check(self) -> None:
         rows = {name: getattr(self, name) for name in ("header_row", "first_row", "last_row")}
@@ -34,6 +37,8 @@ class Options:
             ("header", isinstance(self.header, bool), "True or False"),
             *((name, _is_line(line), "a line number, from 1") for name, line in rows.items()),
             ("missing", _are_values(self.missing), "a list such as [-999, 'M', ('age', 99)]"),
+            ("text", _are_names(self.text), "a list of column names"),
+            ("numbers", _are_names(self.numbers), "a list of column names"),
         ):
             if not valid and (value := getattr(self, name)) is not None:
                 raise TableError(f"the {name} option must be {expected}, not {value!r}")
@@ -48,6 +53,15 @@ class Options:
                 "the header row and the first and last data rows must be in that order"
             )
 
+    def check_columns(self, columns: Collection[str]) -> None:
+        paired = [item[0] for item in self.missing if isinstance(item, tuple)]
+        named = {"missing values": paired, "text columns": self.text, "numbers": self.numbers}
+        for what, names in named.items():
+            if unknown := [name for name in names if name not in columns]:
+                raise TableError(f"the {what} name {excerpt(str(unknown[0]))}, which is no column")
+        if both := [name for name in self.text if name in self.numbers]:
+            raise TableError(f"column {excerpt(both[0])} cannot be both text and numbers")
+
     def missing_in(self, column: str | None) -> list[str | float]:
         """The values declared missing in this column, or with None, in all."""
         pairs = [item if isinstance(item, tuple) else (column, item) for item in self.missing]
@@ -56,6 +70,12 @@ class Options:
 
 def _is_line(value: object) -> bool:
     return isinstance(value, Integral) and not isinstance(value, bool) and 0 < int(value) < 2**31
+
+
+def _are_names(items: object) -> bool:
+    return isinstance(items, list | tuple | set | frozenset) and all(
+        isinstance(item, str) for item in items
+    )
 
 
 def _are_values(items: object) -> bool:

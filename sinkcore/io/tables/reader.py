@@ -2,8 +2,8 @@
 
 import re
 import warnings
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,30 +11,35 @@ import pandas as pd
 
 from sinkcore.arrays import Indices
 from sinkcore.errors import InputError
+from sinkcore.io.export import unguard
 from sinkcore.io.source import Source, file_name, read_bytes
 from sinkcore.io.tables.body import Body
 from sinkcore.io.tables.codes import Code, find_codes
 from sinkcore.io.tables.columns import (
     Column,
     Stray,
-    as_labels,
     as_numbers,
+    as_text_column,
     collect_columns,
     decimal_marks,
     unique_names,
 )
 from sinkcore.io.tables.grid import (
+    HEADING_ROWS,
     MAX_BYTES,
     MAX_COLUMNS,
     TOO_MANY_COLUMNS,
+    Fix,
     Grid,
     Notes,
     RawLine,
+    Row,
     TableError,
     as_text,
     excerpt,
 )
 from sinkcore.io.tables.layout import find_layout
+from sinkcore.io.tables.numbers import is_number, split_unit
 from sinkcore.io.tables.options import Missing, Options
 from sinkcore.io.tables.preview import preview_of_refusal, preview_of_table
 from sinkcore.io.tables.text import read_text
@@ -65,6 +70,7 @@ class Table:
         header_row: The line of the names, or None.
         codes: Numbers that may stand for "missing", each with its `value`, `columns` and `doubt`.
         preview: Raw lines around both ends of the table, each with its `number`, `text` and `role`.
+        fixes: For some doubts, the `option` and `value` that give the other reading.
     """
 
     frame: pd.DataFrame
@@ -81,6 +87,16 @@ class Table:
     header_row: int | None = None
     codes: tuple[Code, ...] = ()
     preview: tuple[RawLine, ...] = ()
+    fixes: Mapping[str, Fix] = field(default_factory=dict)
+    _columns: Mapping[str, Column] = field(default_factory=dict, repr=False)
+
+    def cells(self) -> pd.DataFrame:
+        """The frame's rows and columns as the file has them: all text, and nothing missing."""
+        typed = {
+            name: [unguard(c) if isinstance(c, str) else as_text(c) for c in column]
+            for name, column in self._columns.items()
+        }
+        return pd.DataFrame(typed, dtype=object).iloc[: len(self.frame)]
 
 
 def read_table(
@@ -95,6 +111,8 @@ def read_table(
     first_row: int | None = None,
     last_row: int | None = None,
     missing: Collection[Missing] = (),
+    text: Collection[str] = (),
+    numbers: Collection[str] = (),
 ) -> pd.DataFrame:
     """Read delimited text, a workbook (.xlsx, .xls, .ods), or a Parquet or Stata file.
 
@@ -113,9 +131,11 @@ def read_table(
         last_row: The last row of data.
         missing: Further values that mean "missing", such as ``[-999, "M"]``. A pair such as
             ``("age", 99)`` holds for that column alone.
+        text: Columns to keep as typed. In them, NA and the like are not missing.
+        numbers: Columns to read as numbers, in spite of leading zeros or a unit such as kg.
 
     Returns:
-        Numeric columns as float64, and the others, dates included, as strings.
+        Numeric columns as float64, and the others, dates and identifiers included, as strings.
         ``frame.attrs["notes"]`` says what was assumed or left out.
 
     Warns:
@@ -125,9 +145,11 @@ def read_table(
         InputError: The file cannot be read as a table, is over 50 MB, a million rows or 1,000
             columns, or an option is invalid. The message names the file and the cause.
     """
-    options = Options(
-        sheet, encoding, delimiter, decimal, header, header_row, first_row, last_row, missing or ()
+    rows, values = (
+        (header, header_row, first_row, last_row),
+        (missing or (), text or (), numbers or ()),
     )
+    options = Options(sheet, encoding, delimiter, decimal, *rows, *values)
     table = _read(source, None, options)
     if table.doubts:
         warnings.warn(" ".join(table.doubts), UserWarning, stacklevel=2)
@@ -147,14 +169,20 @@ def inspect_table(
     first_row: int | None = None,
     last_row: int | None = None,
     missing: Collection[Missing] = (),
+    text: Collection[str] = (),
+    numbers: Collection[str] = (),
+    margins: bool = False,
 ) -> Table:
     """Read a table as `read_table` does, but return what was assumed instead of warning.
 
     Args:
         source: A path, bytes or a binary file.
         name: What to call the file in errors; by default its own name.
-        sheet, encoding, delimiter, decimal, header, header_row, first_row, last_row, missing:
-            As in `read_table`.
+        sheet, encoding, delimiter, decimal, header, header_row, first_row, last_row, missing, text,
+            numbers: As in `read_table`.
+        margins: The table may have names down its side and amounts along its last row and column.
+            Then a row of totals and a column of row numbers are kept, and the last row may lack
+            its last cell. The caller judges the `cells`, so there are no notes on single values.
 
     Returns:
         A `Table`: the frame, the options found, notes, doubts and a preview of the raw lines.
@@ -162,9 +190,11 @@ def inspect_table(
     Raises:
         TableError: An `InputError` that also carries the preview, if the file has lines.
     """
-    options = Options(
-        sheet, encoding, delimiter, decimal, header, header_row, first_row, last_row, missing or ()
+    rows, values = (
+        (header, header_row, first_row, last_row),
+        (missing or (), text or (), numbers or ()),
     )
+    options = Options(sheet, encoding, delimiter, decimal, *rows, *values, margins)
     return _read(source, name, options)
 
 
@@ -201,44 +231,46 @@ def is_text(data: bytes) -> bool:
 
 def _build_table(grid: Grid, options: Options, notes: Notes) -> Table:
     layout, rows = find_layout(grid, options, notes)
+    if options.margins:
+        rows = _with_corner(rows, layout.width)
     body = Body(layout, grid, notes)
     if grid.text_columns is None:
         rows = body.rows(rows, all_data=bool(options.last_row))
     raw, lines = collect_columns(rows, layout.width)
     if options.first_row or options.last_row:
         notes.add(f"The data is that of lines {lines[0]} to {lines[-1]}.")
-    columns, row_names = _name_columns(layout.names, raw, notes)
-    if unknown := {item[0] for item in options.missing if isinstance(item, tuple)} - set(columns):
-        raise TableError(
-            f"the missing values name {excerpt(str(unknown.pop()))}, which is no column"
-        )
-    labels = [raw[index] for index in grid.text_columns or ()]
-    measured = {n: c for n, c in columns.items() if n != row_names and c not in labels}
+    columns, row_names = _name_columns(layout.names, raw, notes, options.margins)
+    options.check_columns(columns)
+    stored = [raw[index] for index in grid.text_columns or ()]
+    labels = {row_names, *options.text, *(n for n, c in columns.items() if c in stored)}
+    measured = {n: c for n, c in columns.items() if n not in labels or n in options.numbers}
     if decimal := options.decimal:
         marks = dict.fromkeys(measured, decimal)
     else:
-        marks, decimal = decimal_marks(measured, grid.delimiter, notes)
-    values: dict[str, Any] = {}
+        with_units = measured if options.margins else options.numbers
+        marks, decimal = decimal_marks(measured, grid.delimiter, notes, with_units)
+    values: dict[str, Any] = dict.fromkeys(columns)
     strays: list[Stray] = []
-    for name, column in columns.items():
-        missing = options.missing_in(name)
-        numbers = name in marks and as_numbers(name, column, marks[name], missing, lines, notes)
-        values[name], found = numbers or (as_labels(name, column, missing, notes), [])
-        strays += found
+    told = Notes() if options.margins else notes
+    for name, mark in marks.items():
+        missing, forced = options.missing_in(name), name in options.numbers
+        if read := as_numbers(name, columns[name], mark, missing, lines, told, forced=forced):
+            values[name] = read[0]
+            strays += read[1]
+    texts = [name for name in columns if values[name] is None]
+    na_is_gap = bool(texts) and any(c.holds("NA") for n, c in columns.items() if n not in texts)
+    for name in texts:
+        how = {"as_typed": name in options.text, "na_is_gap": na_is_gap}
+        values[name] = as_text_column(name, columns[name], options.missing_in(name), told, **how)
     frame, end = pd.DataFrame(values), body.end
-    if not options.last_row:
+    if not (options.last_row or options.margins):
         _doubt_summaries(frame, lines, notes)
-    if not options.last_row and _ends_in_totals(frame, lines, strays, notes):
-        strays = [stray for stray in strays if stray.line != lines[-1]]
-        frame, lines, end = frame.iloc[:-1].copy(), lines[:-1], int(lines[-1])
+        if _ends_in_totals(frame, lines, strays, notes):
+            strays = [stray for stray in strays if stray.line != lines[-1]]
+            frame, lines, end = frame.iloc[:-1].copy(), lines[:-1], int(lines[-1])
     if strays:
-        listed = ", ".join(
-            f"{excerpt(text)} in column {excerpt(name)} on {'row' if grid.sheet else 'line'} {line}"
-            for name, line, text in strays[:5]
-        )
-        more = f", and {len(strays) - 5:,} more" if len(strays) > 5 else ""
-        notes.add(f"Not a number, so read as missing: {listed}{more}.", doubt=True)
-    codes = find_codes({n: frame[n].to_numpy() for n in frame.select_dtypes("number").columns})
+        _note_strays(strays, lines, "row" if grid.sheet else "line", told)
+    codes = [] if options.margins else find_codes(frame)
     for code in codes:
         notes.add(code.doubt, doubt=True)
     frame.attrs["notes"] = tuple(notes.sentences)
@@ -257,11 +289,38 @@ def _build_table(grid: Grid, options: Options, notes: Notes) -> Table:
         header_row=layout.header_line,
         codes=tuple(codes),
         preview=preview_of_table(grid, layout.header_line, lines, end, options),
+        fixes=notes.fixes,
+        _columns=columns,
     )
 
 
+def _with_corner(rows: Iterator[Row], width: int) -> Iterator[Row]:
+    """Give an empty last cell to the first row of numbers that lacks just that."""
+    for row in rows:
+        if len(row.cells) == width - 1 > 1 and is_number(split_unit(row.cells[-1])[0]):
+            yield row._replace(cells=[*row.cells, ""])
+            break
+        yield row
+    yield from rows
+
+
+def _note_strays(strays: list[Stray], lines: Indices, place: str, notes: Notes) -> None:
+    listed = ", ".join(
+        f"{excerpt(text)} in column {excerpt(name)} on {place} {line}"
+        for name, line, text in strays[:5]
+    )
+    more = f", and {len(strays) - 5:,} more" if len(strays) > 5 else ""
+    sentence, fix = f"Not a number, so read as missing: {listed}{more}.", None
+    last = max(stray.line for stray in strays)
+    whole_row = sum(stray.line == last for stray in strays) > 1
+    if whole_row and len(lines) > 2 * HEADING_ROWS and last < lines[HEADING_ROWS]:
+        sentence += " If the data starts below these, set the first data row."
+        fix = Fix("first_row", last + 1)
+    notes.add(sentence, doubt=True, fix=fix)
+
+
 def _name_columns(
-    headings: list[str] | None, raw: list[Column], notes: Notes
+    headings: list[str] | None, raw: list[Column], notes: Notes, keep_numbering: bool
 ) -> tuple[dict[str, Column], str | None]:
     """The columns that hold something, by name, and the name of the row labels among them."""
     kept = [
@@ -272,7 +331,8 @@ def _name_columns(
     labelled = headings is not None and len(kept) > 1 and kept[0][0] in ("", "Unnamed: 0")
     if labelled:
         labels = kept[0][1]
-        if any(all(as_text(c) == str(n) for n, c in enumerate(labels, first)) for first in (0, 1)):
+        starts = () if keep_numbering else (0, 1)
+        if any(all(as_text(c) == str(n) for n, c in enumerate(labels, first)) for first in starts):
             notes.add("The unnamed first column only numbers the rows and was left out.")
             kept, labelled = kept[1:], False
         else:

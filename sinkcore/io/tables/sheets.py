@@ -13,6 +13,7 @@ import openpyxl
 import xlrd
 
 from sinkcore.io.tables.grid import (
+    EXACT_WHOLE,
     MAX_COLUMNS,
     PERCENT_NOTE,
     TOO_MANY_COLUMNS,
@@ -38,10 +39,16 @@ class Sheet(NamedTuple):
 
 
 def _shown(value: object, number_format: str, notes: Notes) -> Cell:
+    if number_format.startswith("00") and not number_format.strip("0") and _is_whole(value):
+        return f"{value:0{len(number_format)}.0f}"  # A postcode, stored without its zeros.
     percent = "%" in number_format and "%" in _FORMAT_LITERAL.sub("", number_format)
     if percent and isinstance(value, int | float):
         notes.add(PERCENT_NOTE)
     return as_cell(value, percent=percent)
+
+
+def _is_whole(value: object) -> bool:
+    return isinstance(value, int | float) and 0 <= value < EXACT_WHOLE and value % 1 == 0
 
 
 def xlsx_sheets(file: IO[bytes], notes: Notes) -> list[Sheet]:
@@ -117,6 +124,8 @@ def _ods_rows(runs: list[tuple[range, list[tuple[Cell, int]]]]) -> Rows:
 
 def _ods_cell(cell: Element, notes: Notes) -> Cell:
     kind = cell.get(f"{_OFFICE}value-type")
+    if kind == "float" and re.fullmatch(r"0\d+", padded := cell.findtext(f"{_TEXT}p", "")):
+        return padded
     if kind in ("float", "currency", "percentage"):
         return _shown(
             float(cell.attrib[f"{_OFFICE}value"]), "%" if kind == "percentage" else "", notes

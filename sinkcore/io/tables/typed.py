@@ -10,6 +10,7 @@ import pandas as pd
 
 from sinkcore.arrays import BLOCK_ENTRIES
 from sinkcore.io.tables.grid import (
+    EXACT_WHOLE,
     MAX_CELLS,
     MAX_COLUMNS,
     MAX_ROWS,
@@ -77,7 +78,7 @@ def _read_parquet(data: bytes) -> pd.DataFrame:
         raise TableError(f'column "{nested[0].split(".")[0]}" holds lists or records, not values')
     # A repeated string is stored once, so its size shows only if it is also read once.
     table = pq.ParquetFile(io.BytesIO(data), read_dictionary=about.schema.names).read()
-    frame: pd.DataFrame = table.to_pandas()
+    frame: pd.DataFrame = table.to_pandas(integer_object_nulls=True)
     labels = [column for _, column in frame.items() if column.dtype == "category"]
     sizes = (c.value_counts(sort=False) @ c.cat.categories.astype(str).str.len() for c in labels)
     if sum(sizes) > MAX_UNPACKED_BYTES:
@@ -109,6 +110,6 @@ def _is_text(column: "pd.Series[Any]") -> bool:
 def _cells(column: "pd.Series[Any]") -> list[Cell]:
     if column.dtype == "float32":  # Its 5.1 would widen to 5.099999904632568.
         column = column.astype(str)
-    elif column.dtype.kind not in "iuf":
+    elif column.dtype.kind not in "iuf" or (column.abs() >= EXACT_WHOLE).any():
         return [as_cell(value) for value in column.astype(object).where(column.notna(), "")]
     return ["" if value != value else value for value in column.astype(float).tolist()]

@@ -5,6 +5,7 @@ import re
 import shutil
 import warnings
 import zipfile
+from itertools import islice
 
 from sinkcore.io.tables.grid import (
     MAX_CELLS,
@@ -15,6 +16,7 @@ from sinkcore.io.tables.grid import (
     TOO_MANY_COLUMNS,
     TOO_MANY_ROWS,
     UNPACKS_TOO_FAR,
+    Fix,
     Grid,
     Notes,
     Row,
@@ -26,6 +28,7 @@ from sinkcore.io.tables.sheets import Sheet, ods_sheets, xls_sheets, xlsx_sheets
 # A zip archive, or the container of Office before 2007, which also wraps encrypted files.
 WORKBOOK = re.compile(rb"PK\x03\x04|PK\x05\x06|\xd0\xcf\x11\xe0")
 _LAST_SHEET_ROW = 2**20
+_SHEETS_COMPARED, _LONGER = 10, 2
 _UNCALCULATED = re.compile(rb'(?<!t="str")><f>[^<]*</f>(<v ?/>|<v></v>|</c>)')
 
 
@@ -36,7 +39,7 @@ def read_workbook(data: bytes, wanted: str | int | None, notes: Notes) -> Grid:
             # openpyxl warns about styles and extensions, which do not affect values.
             warnings.filterwarnings("ignore", module="openpyxl")
             sheets = _unpack(data, notes) if is_zip else xls_sheets(data, notes)
-            name, rows = _choose_sheet(sheets, wanted)
+            name, rows = _choose_sheet(sheets, wanted, notes)
     except TableError:
         raise
     except Exception as error:  # zipfile, zlib, the XML parser and the readers share no base error.
@@ -81,7 +84,9 @@ def _unpack(data: bytes, notes: Notes) -> list[Sheet]:
     return xlsx_sheets(copy, notes)
 
 
-def _choose_sheet(sheets: list[Sheet], wanted: str | int | None) -> tuple[str, list[Row]]:
+def _choose_sheet(
+    sheets: list[Sheet], wanted: str | int | None, notes: Notes
+) -> tuple[str, list[Row]]:
     if wanted is not None:
         for position, sheet in enumerate(sheets):
             if wanted in (position, sheet.name):
@@ -90,12 +95,24 @@ def _choose_sheet(sheets: list[Sheet], wanted: str | int | None) -> tuple[str, l
         raise TableError(f"there is no sheet {wanted!r}; the sheets are {names}")
     # Pass over cover sheets: take the first with two rows of numbers, or else the best seen.
     best: tuple[int, str, list[Row]] = (-1, sheets[0].name, [])
-    for sheet in [sheet for sheet in sheets if sheet.visible] or sheets:
+    unread = iter([sheet for sheet in sheets if sheet.visible] or sheets)
+    for sheet in unread:
         rows = _read_rows(sheet)
         numeric = sum(any(map(is_number, row.cells)) for row in rows[:SAMPLE_ROWS])
         if rows and numeric > best[0]:
             best = numeric, sheet.name, rows
         if numeric > 1:
+            break
+    # An index or a summary has numbers too.
+    for sheet in islice(unread, _SHEETS_COMPARED if _LONGER * best[0] < SAMPLE_ROWS else 0):
+        numeric = sum(any(map(is_number, cells)) for _, cells in islice(sheet.rows, SAMPLE_ROWS))
+        if numeric > _LONGER * best[0]:
+            notes.add(
+                f'Sheet "{best[1]}" was read, but "{sheet.name}" has many more rows of numbers. '
+                "Choose the sheet if that is wrong.",
+                doubt=True,
+                fix=Fix("sheet", sheet.name),
+            )
             break
     return best[1:]
 
