@@ -86,14 +86,12 @@ with st.sidebar:
             help="Type to search.",
         )
 
-layout.notices(notes)
+layout.notices(notes + view.doubts(words))
 live = stage.start(Translation(chosen, count, method, eps, max_iter, word=word))
 stage.play(live)
+score = st.empty()
 if own:
-    st.caption(
-        f"The dictionary translates {len(words.scored):,} of the {len(words.source):,} source "
-        "words; only those are scored."
-    )
+    st.caption(view.coverage(words))
 else:
     st.caption(
         "These are not the paper's fastText vectors: the pairs are model-labelled, and embedded "
@@ -111,7 +109,9 @@ st.subheader("The table over ε", anchor=False)
 wanted = settings.switch("table", "Compute for ε = 1 … 1e-4", False, "The paper's Table 3.")
 table_place = st.container()
 with st.container():
-    mistakes = view.mistakes(words, stage.wait_for(live).last_snapshot())
+    end = stage.wait_for(live).last_snapshot()
+    score.markdown(view.score(words, end))
+    mistakes = view.mistakes(words, end)
     st.subheader(f"Mistakes at the end: {len(mistakes):,} of {len(words.scored):,}", anchor=False)
     if len(mistakes):
         layout.show_table(mistakes)

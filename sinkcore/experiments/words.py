@@ -13,7 +13,13 @@ Vocabulary = tuple[Sequence[str], Array]  # words, and their vectors as rows
 
 
 class Alignment:
-    """Two vocabularies in one space. Source words that the dictionary translates are scored."""
+    """Two vocabularies in one space.
+
+    Attributes:
+        scored: The source words, by row, that have a translation among the target words.
+        listed: How many source words the dictionary has, whatever their translation.
+        scored_if_swapped: How many would be scored with the two vocabularies exchanged.
+    """
 
     def __init__(
         self, source: Vocabulary, target: Vocabulary, dictionary: Iterable[tuple[str, str]]
@@ -27,7 +33,10 @@ class Alignment:
         rows, columns = (
             {w: i for i, w in enumerate(words)} for words in (self.source, self.target)
         )
-        known = sorted({(rows[s], columns[t]) for s, t in dictionary if s in rows and t in columns})
+        pairs = set(dictionary)
+        known = sorted((rows[s], columns[t]) for s, t in pairs if s in rows and t in columns)
+        self.listed = len({s for s, _ in pairs if s in rows})
+        self.scored_if_swapped = len({s for s, t in pairs if s in columns and t in rows})
         if not known:
             raise InputError(
                 f"No pair of the dictionary has its first word among the {len(rows):,} source "

@@ -18,6 +18,7 @@ from sinkui.views.readout import destinations
 
 NEIGHBORS = 20  # words in the close-up
 CANDIDATES = 5
+FEW = 0.2  # of the source words
 
 Snapshot = tuple[Array, float]  # the column potential, and its ε: enough to rebuild any row
 
@@ -118,6 +119,40 @@ def _accuracy(run: Run, words: Alignment) -> Json:
     seen = [*run.tracks[0].columns["top-1"], baseline["top-1"]]
     y = fig.axis("Correct (%)", range=[max(min(seen) - 8, -2), 101])
     return fig.curve_chart("accuracy", "Accuracy", data, y)
+
+
+def coverage(words: Alignment) -> str:
+    return (
+        f"The dictionary translates {words.listed:,} of the {len(words.source):,} source words. "
+        f"For {len(words.scored):,} of them a translation is among the {len(words.target):,} "
+        "target words, and only those are scored."
+    )
+
+
+def doubts(words: Alignment) -> list[str]:
+    """A warning if so few pairs of the dictionary match that the score means little."""
+    scored, total = len(words.scored), len(words.source)
+    found = f"Only {scored:,} of the {total:,} source words can be scored"
+    if words.scored_if_swapped > 2 * scored:
+        return [
+            f"{found}, but {words.scored_if_swapped:,} could with the source and target vectors "
+            "exchanged. Are the files swapped, or the dictionary's columns?"
+        ]
+    if scored < FEW * total:
+        return [
+            f"{found}, so the accuracy says little. Check that the dictionary goes from the "
+            "source's language to the target's, with the same spelling and capitals."
+        ]
+    return []
+
+
+def score(words: Alignment, shot: Snapshot) -> str:
+    ranks, nearest = words.ranks(shot[0]), words.accuracy()
+    return (
+        f"**Accuracy {(ranks < 1).mean():.1%}**: {(ranks < 1).sum():,} of {len(ranks):,} scored "
+        f"words are right, and {(ranks < 5).mean():.1%} are in the top five. The nearest neighbor "
+        f"gets {nearest['top-1']:.1f}% and {nearest['top-5']:.1f}%."
+    )
 
 
 def mistakes(words: Alignment, shot: Snapshot) -> pd.DataFrame:

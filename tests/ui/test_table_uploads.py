@@ -103,3 +103,49 @@ def test_a_zero_vector_is_skipped_with_a_notice():
     for name in "target", "dictionary":
         checked(app.button(key=f"words.{name}.example").click().run())
     assert "line 1" in app.warning[0].value and run_of(app).tracks
+
+
+def press(app, label):
+    return checked(next(b for b in app.button if b.label == label).click().run())
+
+
+def test_a_doubt_has_its_remedy_on_a_page_that_it_stopped():
+    days = [f"2023-{1 + n // 28:02}-{1 + n % 28:02}" for n in range(40)]
+    days[11] = "-999"
+    text = "visit,weight\n" + "".join(f"{day},{60 + 7 * n % 13}\n" for n, day in enumerate(days))
+    app = with_upload("quantiles", "table", text, data="own", grid="25")
+    assert "cannot be read" in app.error[0].value
+    assert not press(app, "Declare -999 missing").error and run_of(app).tracks
+
+
+def test_one_click_reads_a_column_without_its_unit():
+    text = "box,mass\n" + "".join(f"b{n},{n}.5 kg\n" for n in range(20))
+    app = with_upload("quantiles", "table", text, data="own", grid="25")
+    press(app, "Read mass as numbers")
+    assert frame_of(app)["mass"] == [n + 0.5 for n in range(20)]
+    assert "numbers=('mass',)" in app.code[0].value
+
+
+def with_words(source, target, dictionary):
+    def vectors(words):
+        return "".join(f"{word} {n % 3} {n // 3} 1\n" for n, word in enumerate(words.split()))
+
+    app = visit("words", data="own")
+    files = {"source": vectors(source), "target": vectors(target), "dictionary": dictionary}
+    for name, text in files.items():
+        app.session_state["uploads"][f"words.{name}"] = Upload(name, text.encode(), Private(name))
+    return checked(app.run())
+
+
+def test_words_warns_of_swapped_files_and_prints_its_score():
+    english, german = (
+        "sun moon dog cat tree taxi bus fish",
+        "Sonne Mond Hund Katze Baum taxi bus Reh",
+    )
+    pairs = "sun Sonne\nmoon Mond\ndog Hund\ncat Katze\ntree Baum\ntaxi taxi\nbus bus\nfish Fisch\n"
+    assert "swapped" in with_words(german, english, pairs).warning[0].value
+    app = with_words(english, german, pairs)
+    assert not app.warning
+    assert any("translates 8 of the 8 source words. For 7" in c.value for c in app.caption)
+    assert any("**Accuracy 100.0%**: 7 of 7" in m.value for m in app.markdown)
+    assert "says little" in with_words(english, german, "sun Sonne\n").warning[0].value
