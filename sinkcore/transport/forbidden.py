@@ -1,6 +1,7 @@
 """Forbidden pairs: whether a plan can avoid them, and which huge costs amount to them."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 from scipy import sparse
@@ -13,6 +14,17 @@ from sinkcore.errors import InputError
 FORGIVEN, ROUNDING = 1e-7, 1e-13
 UNITS = 2**29  # SciPy's flows are 32-bit integers, and an edge and its reverse add up
 DWARFS = 100  # a cost this many times the next is of another order
+
+
+class Infeasible(InputError):
+    """No plan avoids the forbidden pairs: `rows` hold more than the `columns` open to them take.
+
+    If one of the two is empty, the other has no allowed pair at all.
+    """
+
+    def __init__(self, message: str, rows: Iterable[int] = (), columns: Iterable[int] = ()) -> None:
+        super().__init__(message)
+        self.rows, self.columns = list(rows), list(columns)
 
 
 def route(allowed: Mask, a: Array, b: Array, start: Array | None = None) -> tuple[Array, Indices]:
@@ -80,20 +92,23 @@ def require_feasible(cost: Array, a: Array, b: Array, rows: Indices, columns: In
     if found := _bottleneck(allowed, a, b, FORGIVEN):
         held, taken = (w[chosen].sum() / a.sum() for w, chosen in zip((a, b), found, strict=True))
         digits = max(3, 2 - math.floor(math.log10(1 - taken / held)))  # enough to tell them apart
-        raise InputError(
+        raise Infeasible(
             f"No plan is feasible: {100 * held:.{digits}g}% of the mass is in "
             f"{_listed('row', rows[found[0]])} and may go only to "
             f"{_listed('column', columns[found[1]])}, with room for {100 * taken:.{digits}g}% "
-            "(counting from 0). Allow more pairs, or relax a marginal."
+            "(counting from 0). Allow more pairs, or relax a marginal.",
+            rows[found[0]],
+            columns[found[1]],
         )
 
 
 def require_partners(side: str, alone: Indices) -> None:
     """Raise if any line of a hard marginal is `alone`, with no pair allowed."""
     if len(alone):
-        raise InputError(
+        raise Infeasible(
             f"No plan is feasible: every pair that could carry the mass of {_listed(side, alone)} "
-            "(counting from 0) is forbidden. Allow one, or relax that marginal."
+            "(counting from 0) is forbidden. Allow one, or relax that marginal.",
+            **{f"{side}s": alone},
         )
 
 

@@ -71,6 +71,7 @@ class Table:
         codes: Numbers that may stand for "missing", each with its `value`, `columns` and `doubt`.
         preview: Raw lines around both ends of the table, each with its `number`, `text` and `role`.
         fixes: For some doubts, the `option` and `value` that give the other reading.
+        declared: Whether any value was declared missing.
     """
 
     frame: pd.DataFrame
@@ -88,13 +89,15 @@ class Table:
     codes: tuple[Code, ...] = ()
     preview: tuple[RawLine, ...] = ()
     fixes: Mapping[str, Fix] = field(default_factory=dict)
+    declared: bool = False
     _columns: Mapping[str, Column] = field(default_factory=dict, repr=False)
 
-    def cells(self) -> pd.DataFrame:
-        """The frame's rows and columns as the file has them: all text, and nothing missing."""
+    def cells(self, names: Collection[str] | None = None) -> pd.DataFrame:
+        """The frame, or the columns with these `names`, as the file has it: all of it text."""
         typed = {
             name: [unguard(c) if isinstance(c, str) else as_text(c) for c in column]
             for name, column in self._columns.items()
+            if names is None or name in names
         }
         return pd.DataFrame(typed, dtype=object).iloc[: len(self.frame)]
 
@@ -290,6 +293,7 @@ def _build_table(grid: Grid, options: Options, notes: Notes) -> Table:
         codes=tuple(codes),
         preview=preview_of_table(grid, layout.header_line, lines, end, options),
         fixes=notes.fixes,
+        declared=bool(options.missing),
         _columns=columns,
     )
 

@@ -1,0 +1,281 @@
+"""A problem in its owner's names and units, and its solution in the same."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from sinkcore import examples
+from sinkcore.arrays import Array, Mask, squared_distances
+from sinkcore.errors import InputError
+from sinkcore.examples import Example
+from sinkcore.transport import forbidden
+from sinkcore.transport.problem import Transport
+
+# What to do if the supplies and demands differ in total.
+Totals = Literal["spare", "scale", "keep"]
+UNUSED, UNMET = "(unused)", "(unmet)"
+SAME_TOTAL = 1e-9
+# A route is listed if it carries this share of what its source has or its target needs.
+LISTED = 1e-6
+_DIGITS = 10  # of the total, in a table of amounts
+
+
+@dataclass(frozen=True)
+class Labels:
+    """What the two sides are called, the units, and the names of the points' coordinates."""
+
+    source: str = "Source"
+    target: str = "Target"
+    cost_unit: str = ""
+    amount_unit: str = ""
+    axes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class NamedProblem(Example):
+    """An `Example`, which is scaled for the solver, with what is needed to undo that.
+
+    Attributes:
+        sources, targets: The names, in the file's order. Empty if there are none.
+        unit_costs: The costs as given, which are `cost` times `scale`.
+        supply, demand: The amounts as given, or equal shares.
+        scale: The cost that ε and τ are shares of.
+        mass: The amount that a mass of 1 stands for.
+        labels: The sides' names and the units.
+        spare: "row" or "column" if the last one was added to take up a difference in the totals.
+    """
+
+    sources: tuple[str, ...] = ()
+    targets: tuple[str, ...] = ()
+    unit_costs: Array
+    supply: Array
+    demand: Array
+    scale: float = 1.0
+    mass: float = 1.0
+    labels: Labels = Labels()
+    spare: Literal["", "row", "column"] = ""
+
+    def source_name(self, row: int) -> str:
+        return self.sources[row] if self.sources else f"source {row + 1}"
+
+    def target_name(self, column: int) -> str:
+        return self.targets[column] if self.targets else f"target {column + 1}"
+
+    def names(self) -> tuple[list[str], list[str]]:
+        """Of all sources and all targets, numbered where they have none."""
+        rows, columns = map(range, self.cost.shape)
+        return list(map(self.source_name, rows)), list(map(self.target_name, columns))
+
+    @property
+    def surplus(self) -> float:
+        """The total supply less the total demand; 0 if they differ by rounding alone."""
+        has, needs = float(self.supply.sum()), float(self.demand.sum())
+        return 0.0 if math.isclose(has, needs, rel_tol=SAME_TOTAL) else has - needs
+
+    def with_totals(self, rule: Totals) -> "NamedProblem":
+        """The problem to solve, if the supplies and demands differ in total.
+
+        Args:
+            rule: "spare" adds a target or a source that takes up the difference at no cost, so no
+                amount changes; it needs a problem without points. "scale" shrinks the larger side
+                in proportion. "keep" leaves them unequal, for a relaxed problem.
+        """
+        if not self.surplus or rule == "scale":
+            return self
+        if rule == "keep":
+            return replace(self, a=self.supply / self.mass, b=self.demand / self.mass)
+        if self.x is not None:
+            raise InputError("A spare source or target has no place among points.")
+        (sources, targets), supply, demand = self.names(), self.supply, self.demand
+        if too_much := self.surplus > 0:
+            targets, demand = [*targets, UNUSED], np.r_[demand, self.surplus]
+        else:
+            sources, supply = [*sources, UNMET], np.r_[supply, -self.surplus]
+        costs = np.pad(self.unit_costs, ((0, int(not too_much)), (0, int(too_much))))
+        padded = from_costs(costs, supply, demand, sources, targets, self.labels, self.scale)
+        return replace(padded, spare="column" if too_much else "row")
+
+    def transport(
+        self, eps: float, tau_a: float | None = None, tau_b: float | None = None
+    ) -> Transport:
+        """The scaled problem. If no plan can avoid the forbidden routes, the error has names.
+
+        Args:
+            eps, tau_a, tau_b: As in `Transport`, as shares of `scale`.
+        """
+        try:
+            return Transport(self.cost, self.a, self.b, eps, tau_a=tau_a, tau_b=tau_b)
+        except forbidden.Infeasible as error:
+            raise InputError(self._why_infeasible(error)) from None
+
+    def _why_infeasible(self, error: forbidden.Infeasible) -> str:
+        sources = _listed([self.source_name(i) for i in error.rows])
+        targets = _listed([self.target_name(j) for j in error.columns])
+        cause = f"every route {f'from {sources}' if sources else f'to {targets}'} is forbidden"
+        if sources and targets:
+            has, needs = self.a[error.rows].sum(), self.b[error.columns].sum()
+            cause = (
+                f"{sources} must send {has * self.mass:,.7g}, but may send only to {targets}, "
+                f"with room for {needs * self.mass:,.7g}"
+            )
+        return f"No plan is feasible: {cause}. Allow more routes, or relax the problem."
+
+    def plan_table(self, plan: Array) -> pd.DataFrame:
+        """The amount on each route, after a first column of the sources' names.
+
+        Args:
+            plan: A plan of the scaled problem.
+        """
+        sources, targets = self.names()
+        table = pd.DataFrame(self._amounts(plan), columns=targets)
+        table.insert(0, self.labels.source, sources, allow_duplicates=True)
+        return table
+
+    def routes(self, plan: Array) -> pd.DataFrame:
+        """A row for each route in use, with its amount, its cost per unit and its whole cost.
+
+        Args:
+            plan: A plan of the scaled problem.
+        """
+        i, j = np.nonzero(plan > LISTED * np.minimum.outer(self.a, self.b))
+        (sources, targets), labels = self.names(), self.labels
+        amounts, costs = self._amounts(plan)[i, j], self.unit_costs[i, j]
+        columns = [
+            pd.Series(np.array(sources, object)[i], name=labels.source),
+            pd.Series(np.array(targets, object)[j], name=labels.target),
+            pd.Series(amounts, name=with_unit("Amount", labels.amount_unit)),
+            pd.Series(costs, name=with_unit("Unit cost", labels.cost_unit)),
+            pd.Series(amounts * costs, name="Amount × unit cost"),
+        ]
+        return pd.concat(columns, axis=1)
+
+    def prices(self, f: Array, g: Array) -> pd.DataFrame:
+        """The potentials in the cost's units, by name.
+
+        On a route in use, the two ends' prices add up to its cost, within ε's blur.
+
+        Args:
+            f, g: The potentials of the scaled problem.
+        """
+        (sources, targets), labels = self.names(), self.labels
+        priced = np.concatenate(self.priced())
+        price = np.where(priced, np.r_[f, g], np.nan) * self.scale
+        return pd.DataFrame(
+            {
+                "Side": [labels.source] * len(sources) + [labels.target] * len(targets),
+                "Name": sources + targets,
+                with_unit("Amount", labels.amount_unit): np.r_[self.supply, self.demand],
+                with_unit("Price", labels.cost_unit): price,
+            }
+        )
+
+    def priced(self) -> tuple[Mask, Mask]:
+        """Sources and targets without mass, or with no route, have no meaningful potential."""
+        allowed = np.isfinite(self.cost)
+        return (self.a > 0) & allowed.any(axis=1), (self.b > 0) & allowed.any(axis=0)
+
+    def _amounts(self, plan: Array) -> Array:
+        """Whole amounts are rounded, or an unused route would read 3e-44. Shares are not."""
+        if self.mass == 1:
+            return plan
+        with np.errstate(over="ignore"):  # a diverged plan
+            return np.round(plan * self.mass, _DIGITS - math.ceil(math.log10(self.mass)))
+
+
+def named(example: Example) -> NamedProblem:
+    """The example itself if it is named, or else the same numbers with no names or units."""
+    if isinstance(example, NamedProblem):
+        return example
+    given = example.cost, example.a, example.b
+    return NamedProblem(
+        *given, example.x, example.y, unit_costs=given[0], supply=given[1], demand=given[2]
+    )
+
+
+def from_costs(
+    costs: Array | Sequence[Sequence[float]],
+    supply: Array | Sequence[float] | None = None,
+    demand: Array | Sequence[float] | None = None,
+    sources: Sequence[str] = (),
+    targets: Sequence[str] = (),
+    labels: Labels | None = None,
+    scale: float | None = None,
+) -> NamedProblem:
+    """A table of costs. Unequal totals are scaled to the smaller, until `with_totals` is called.
+
+    Args:
+        costs: One row a source and one column a target. Infinity forbids a route.
+        supply: What each source has; by default equal shares of the demand, or of 1.
+        demand: What each target needs, likewise.
+        sources, targets: Their names.
+        labels: The sides' names and the units.
+        scale: The cost that ε is a share of; by default the largest that does not stand for ∞.
+    """
+    matrix = np.asarray(costs, float)
+    if scale is None:
+        unit = examples.from_cost(matrix, supply, demand, scale=1.0)
+        scale = forbidden.ordinary_size(matrix, unit.a, unit.b) or 1.0
+    with np.errstate(over="ignore"):  # a cost too large to scale is as good as forbidden
+        example = examples.from_cost(matrix, supply, demand, scale=scale)
+    return _name(example, matrix, scale, (supply, demand), (sources, targets), labels)
+
+
+def from_places(
+    x: Array,
+    y: Array,
+    supply: Array | None = None,
+    demand: Array | None = None,
+    sources: Sequence[str] = (),
+    targets: Sequence[str] = (),
+    labels: Labels | None = None,
+    power: float = 2,
+) -> NamedProblem:
+    """Two clouds, at the cost of a power of the distance.
+
+    Args:
+        x, y: The sources' and the targets' points, one a row.
+        supply, demand, sources, targets, labels: As in `from_costs`.
+        power: 2 for the cost |x − y|², and 1 for |x − y|.
+    """
+    example = examples.from_points(x, y, supply, demand, power=power)
+    scale = float(squared_distances(x, y).max()) ** (power / 2) or 1.0
+    return _name(example, example.cost * scale, scale, (supply, demand), (sources, targets), labels)
+
+
+def _name(
+    example: Example,
+    costs: Array,
+    scale: float,
+    amounts: tuple[Array | Sequence[float] | None, ...],
+    names: tuple[Sequence[str], Sequence[str]],
+    labels: Labels | None,
+) -> NamedProblem:
+    mass = min((math.fsum(each) for each in amounts if each is not None), default=1.0)
+    supply, demand = (
+        mass * shares if each is None else np.asarray(each, float)
+        for each, shares in zip(amounts, (example.a, example.b), strict=True)
+    )
+    return replace(
+        named(example),
+        sources=tuple(names[0]),
+        targets=tuple(names[1]),
+        unit_costs=costs,
+        supply=supply,
+        demand=demand,
+        scale=scale,
+        mass=mass,
+        labels=labels or Labels(),
+    )
+
+
+def with_unit(title: str, unit: str) -> str:
+    return f"{title} ({unit})" if unit else title
+
+
+def _listed(names: list[str], most: int = 6) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
