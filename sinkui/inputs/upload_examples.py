@@ -18,7 +18,7 @@ class Example:
 def _cloud(file_name: str, radius: float) -> Example:
     turns = np.linspace(0, 2 * np.pi, 40, endpoint=False)
     rows = (f"{radius * np.cos(turn):.2f},{np.sin(turn) / radius:.2f}\n" for turn in turns)
-    shape = "One point a row, one coordinate a column. A column of weights is optional."
+    shape = "One point a row, one coordinate a column. Columns of names and amounts are optional."
     return Example(shape, file_name, "x,y\n" + "".join(rows))
 
 
@@ -36,9 +36,12 @@ TABLES = {
         (ASSETS / "tables" / "penguins.csv").read_text(encoding="utf-8"),
     ),
     "matrix": Example(
-        "One source a row, one target a column. Names are optional, and inf forbids a pair.",
+        "One source a row and one target a column, with the supplies in a last column and the "
+        "demands in a last row. Names and amounts are optional, and inf forbids a route. A list of "
+        "routes works too: from, to, cost.",
         "costs.csv",
-        ",school,clinic,market,station\nnorth,2,7,5,9\neast,6,1,4,inf\nsouth,8,5,2,3\nwest,4,inf,6,1\n",
+        "Depot \\ Site (€),School,Clinic,Market,Station,Supply (tonnes)\n"
+        "North,2,7,5,9,35\nEast,6,1,4,inf,20\nSouth,8,5,2,3,45\nDemand,22,31,28,19,100\n",
     ),
     "source": _cloud("source.csv", 1.5),
     "target": _cloud("target.csv", 0.7),

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from sinkcore.arrays import Array
+from sinkcore.transport.named import NamedProblem
 from sinkui import figures as fig
+from sinkui import text
 from sinkui.figures import Json
 from sinkui.sketch import TOP
 from sinkui.views.snapshots import Reduced
 
 # A line's look by the share of a typical point's mass that it carries: least share, opacity, width.
 LINE_STYLES = (0.45, 0.85, 1.8), (0.15, 0.5, 1.3), (0.04, 0.25, 1.0), (0.004, 0.1, 0.8)
+NAMED_UP_TO = 12  # points on a side whose names are written beside them
 
 
 @dataclass(frozen=True)
@@ -19,29 +22,40 @@ class CloudsView:
     x: Array
     y: Array
     editing: bool
+    problem: NamedProblem
 
     def view(self, id: str, title: str) -> Json:
-        x, y = self.x, self.y
+        x, y, labels = self.x, self.y, self.problem.labels
+        source, target = (text.plotly(side, 24) for side in (labels.source, labels.target))
+        across, up = labels.axes[:2] or ("First coordinate", "Second coordinate")
         data = [fig.line([], [], "", fig.faded(fig.MASS, o), width=w) for _, o, w in LINE_STYLES]
         data += [
-            fig.points(x[:, 0], x[:, 1], "Source", color=fig.SKY, opacity=0.95, line={"width": 0}),
+            fig.points(x[:, 0], x[:, 1], source, color=fig.SKY, opacity=0.95, line={"width": 0}),
             fig.points(
                 y[:, 0],
                 y[:, 1],
-                "Target",
+                target,
                 color=fig.ORANGE,
                 opacity=0.95,
                 line={"width": 0},
                 symbol="diamond",
             ),
         ]
+        sides = (self.problem.sources, "top center"), (self.problem.targets, "bottom center")
+        for trace, (names, place) in zip(data[-2:], sides, strict=True):
+            if 0 < len(names) <= NAMED_UP_TO:
+                written = [text.plotly(name, 24) for name in names]
+                trace |= {"mode": "markers+text", "text": written, "textposition": place}
+                trace["cliponaxis"] = False
+        # Coordinates in one unit make a map, which must not be stretched.
+        as_map: Json = {"scaleanchor": "x"} if labels.cost_unit else {}
         both = np.array([[0, 0], [TOP, TOP]]) if self.editing else np.vstack([x, y])
         view = fig.chart(
             id,
             title,
             data,
-            fig.axis("First coordinate", range=fig.padded(both[:, 0])),
-            fig.axis("Second coordinate", range=fig.padded(both[:, 1])),
+            fig.axis(text.plotly(across), range=fig.padded(both[:, 0])),
+            fig.axis(text.plotly(up), range=fig.padded(both[:, 1]), **as_map),
             note="a point's area is the mass it moves",
             hovermode=False,
         )

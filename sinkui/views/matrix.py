@@ -1,17 +1,20 @@
 """A transport plan as a matrix, with its sums along the edges."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from sinkcore.arrays import Array, Mask
-from sinkcore.examples import Example
+from sinkcore.transport.named import NamedProblem
 from sinkui import figures as fig
 from sinkui.figures import Json
 from sinkui.sketch import TOP, Sketch
-from sinkui.text import number
-from sinkui.views import heat
+from sinkui.text import number, plotly
+from sinkui.views import heat, units
 from sinkui.views.snapshots import Reduced
 
 WRITTEN_UP_TO = 6  # rows and columns for which the numbers fit in the cells
+MOST_TICKS = 25
 ABOVE, BESIDE = {"yaxis": "y2"}, {"xaxis": "x2"}
 
 
@@ -19,7 +22,7 @@ class MatrixView:
     """It marks the forbidden pairs; or, if given, the pairs at which the kernel is zero."""
 
     def __init__(
-        self, example: Example, color: str, sketch: Sketch | None, zeros: Mask | None = None
+        self, example: NamedProblem, color: str, sketch: Sketch | None, zeros: Mask | None = None
     ) -> None:
         self.example, self.color = example, color
         # Painted bars keep the heights that the hand gave them, whatever their sum.
@@ -44,8 +47,7 @@ class MatrixView:
             title,
             self.example.cost.shape,
             data,
-            fig.axis("Target j", domain=[0, main]),
-            fig.axis("Source i", domain=[0, main]),
+            *(axis | {"domain": [0, main]} for axis in named_axes(self.example)),
             xaxis2=fig.axis(
                 "Row sums", domain=[main + 0.015, 1], range=[0, tops[0]], anchor="y", **edge
             ),
@@ -75,7 +77,7 @@ class MatrixView:
         text = {"mode": "text", "hoverinfo": "skip", "textfont": {"size": 15}}
         small = text | {"textfont": {"size": 13}, "cliponaxis": False}
         x, y = np.tile(j, len(i)).tolist(), np.repeat(i, len(j))
-        costs = [cost_label(float(cost)) for cost in self.example.cost.ravel()]
+        costs = [plotly(cost_label(self.example, *pair)) for pair in np.ndindex(self._barred.shape)]
         lift = 0.17 if self._typed else 0.0  # above the field of the mass
         data = [
             text | {"x": x, "y": (y - 0.17).tolist()},
@@ -94,7 +96,12 @@ class MatrixView:
             return {"traces": traces, "image": heat.picture(shot.shades, self.marked)}
         cells = zip(shot.masses, self._barred.ravel(), strict=True)
         traces = {
-            0: {"text": ["×" if barred else f"<b>{_mass(mass)}</b>" for mass, barred in cells]},
+            0: {
+                "text": [
+                    "×" if barred else f"<b>{_mass(mass * self.example.mass)}</b>"
+                    for mass, barred in cells
+                ]
+            },
             1: {"text": list(map(self._against, shot.columns, self.example.b))},
             2: {"text": list(map(self._against, shot.rows, self.example.a))},
         }
@@ -102,6 +109,7 @@ class MatrixView:
         return {"traces": traces, "image": heat.picture(levels, self.marked)}
 
     def _against(self, value: float, target: float) -> str:
+        value, target = value * self.example.mass, target * self.example.mass
         sign, color = (
             ("=", fig.GREEN) if f"{value:.3f}" == f"{target:.3f}" else ("≠", fig.VERMILION)
         )
@@ -109,10 +117,31 @@ class MatrixView:
         return f'<b style="color:{color}">{_mass(value)}</b>{gap}{sign} {round(target, 3):g}'
 
 
-def cost_label(cost: float) -> str:
-    if cost == np.inf:
-        return "forbidden"
-    return f"cost {cost:.2f}" if cost < 100 else f"cost {number(cost, 2)}"
+def cost_label(problem: NamedProblem, row: int, column: int) -> str:
+    cost = float(problem.unit_costs[row, column])
+    return "forbidden" if cost == np.inf else f"cost {units.cost(problem, cost)}"
+
+
+def named_axes(problem: NamedProblem) -> tuple[Json, Json]:
+    """Across the targets, and down the sources."""
+    across, down = fig.axis("Target j"), fig.axis("Source i")
+    if problem.targets:
+        across = fig.axis(plotly(problem.labels.target), **name_ticks(problem.targets))
+    if problem.sources:
+        down = fig.axis(plotly(problem.labels.source), **name_ticks(problem.sources))
+    return across, down
+
+
+def name_ticks(names: Sequence[str]) -> Json:
+    """For an axis that counts from 1: all the names, or as many as fit."""
+    shown = range(0, len(names), -(-len(names) // MOST_TICKS))
+    return {
+        "tickmode": "array",
+        "dtick": None,
+        "tickvals": [k + 1 for k in shown],
+        "ticktext": [plotly(names[k], 16) for k in shown],
+        "automargin": True,
+    }
 
 
 def _mass(value: float) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from sinkcore.arrays import Array
 from sinkcore.examples import Example
 from sinkcore.transport.interpolation import Bins, thinned
+from sinkcore.transport.named import named
 from sinkui import figures as fig
 from sinkui.figures import Json
 from sinkui.text import number
@@ -19,7 +20,8 @@ LEVELS = 255
 class MoveView:
     """For points on a line, a histogram; for more coordinates, a cloud in the first two."""
 
-    def __init__(self, x: Array, y: Array, a: Array, b: Array) -> None:
+    def __init__(self, x: Array, y: Array, a: Array, b: Array, axis: str = "x") -> None:
+        self._axis = axis
         self._ends, self._weights = (x[:, :2], y[:, :2]), (a, b)
         self._bins = Bins(x[:, 0], y[:, 0]) if x.shape[1] == 1 else None
 
@@ -28,7 +30,7 @@ class MoveView:
         """None for a bare cost matrix, whose mass has no places to move between."""
         if example.x is None or example.y is None:
             return None
-        return cls(example.x, example.y, example.a, example.b)
+        return cls(example.x, example.y, example.a, example.b, *named(example).labels.axes[:1])
 
     def view(self) -> Json:
         colors = {"Source": fig.SKY, "Target": fig.ORANGE, "Mass at time t": fig.MASS}
@@ -49,7 +51,7 @@ class MoveView:
         digits = 3 + int(np.log10(max(abs(ends).max() / (np.ptp(ends) or np.inf), 1)))
         return {
             "weights": [fig.packed(bins.source @ a), fig.packed(bins.target @ b)],
-            "labels": [f"x = {number(float(end), digits)}" for end in ends],
+            "labels": [f"{self._axis} = {number(float(end), digits)}" for end in ends],
         }
 
     def _clouds(self) -> Json:

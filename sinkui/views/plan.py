@@ -4,14 +4,15 @@ import numpy as np
 
 from sinkcore.arrays import Array, Mask, bounded_exp
 from sinkcore.examples import Example
+from sinkcore.transport.named import named, with_unit
 from sinkui import figures as fig
+from sinkui import text
 from sinkui.figures import Json
 from sinkui.live.run import Run
 from sinkui.sketch import Sketch
-from sinkui.text import number
-from sinkui.views import heat
+from sinkui.views import heat, units
 from sinkui.views.clouds import CloudsView
-from sinkui.views.matrix import MatrixView, cost_label
+from sinkui.views.matrix import MatrixView, cost_label, name_ticks, named_axes
 from sinkui.views.move import MoveView
 from sinkui.views.readout import destinations
 from sinkui.views.snapshots import Snapshot, reduced, snapshot
@@ -45,12 +46,14 @@ class PlanViews:
         move: MoveView | None = None,
         zeros: Mask | None = None,
     ) -> None:
+        example = named(example)
         self.example, self.forbidden = example, np.isinf(example.cost)
+        self._priced = example.priced()
         self._move, self._stills = move, dict[str, Array]()
         x, y, color = example.x, example.y, run.tracks[0].color
         self.clouds = None
         if x is not None and y is not None and x.shape[1] > 1:
-            self.clouds = CloudsView(x, y, editing=sketch is not None)
+            self.clouds = CloudsView(x, y, sketch is not None, example)
         self._matrix = MatrixView(example, color, sketch, zeros)
         painted = sketch if sketch and sketch.kind == "bars" else None  # stills have no fields
         self._for_stills = self.clouds or MatrixView(example, color, painted)
@@ -92,12 +95,12 @@ class PlanViews:
         return frame
 
     def probe(self, shot: Snapshot, view: str, row: int, column: int) -> Json:
-        cost = self.example.cost
+        example, cost = self.example, self.example.cost
         if not (0 <= row < cost.shape[0] and -1 <= column < cost.shape[1]):
             return {}
         if view == "cost":
-            pair = f"From source {row + 1} to target {column + 1}"
-            return {"lines": [f"{pair}: {cost_label(cost[row, column])}"]}
+            pair = f"From {example.source_name(row)} to {example.target_name(column)}"
+            return {"lines": [f"{pair}: {cost_label(example, row, column)}"]}
         if view in self._stills:
             masses, total = self._stills[view][row], None
         elif shot.plan:  # only its largest entries were kept
@@ -108,19 +111,21 @@ class PlanViews:
             with np.errstate(over="ignore"):
                 masses, total = bounded_exp((shot.f[row] + shot.g - cost[row]) / shot.eps), None
         total = masses.sum() if total is None else total
+        sender = example.sources[row] if example.sources else f"Source {row + 1}"
         found = destinations(
-            f"Source {row + 1} sends {number(total)}",
+            f"{sender} sends {units.amount(example, total * example.mass)}",
             masses,
             total,
             column,
-            lambda j: f"target {j + 1}",
+            example.target_name,
+            lambda mass: units.amount(example, mass * example.mass),
         )
         if self.clouds and self.example.y is not None:
             found["ends"] = [self.example.y[j, :2].tolist() for j in found["columns"]]
         return found
 
     def _cost(self) -> Json:
-        cost, axes = self.example.cost, (fig.axis("Target j"), fig.axis("Source i"))
+        cost, axes = self.example.cost, named_axes(self.example)
         view = heat.chart(
             "cost", TABS["cost"], cost.shape, [], *axes, note="stronger color, higher cost"
         )
@@ -144,22 +149,36 @@ class PlanViews:
         return view
 
     def _weighted(self, shot: Snapshot) -> tuple[Array, Array]:
-        """Points without mass, or with no pair allowed, have no meaningful potential."""
-        rows = (self.example.a > 0) & ~self.forbidden.all(axis=1)
-        columns = (self.example.b > 0) & ~self.forbidden.all(axis=0)
-        return np.where(rows, shot.f, np.nan), np.where(columns, shot.g, np.nan)
+        """The potentials that mean something, in the cost's units."""
+        (rows, columns), scale = self._priced, self.example.scale
+        return np.where(rows, shot.f * scale, np.nan), np.where(columns, shot.g * scale, np.nan)
 
     def _potentials(self, run: Run) -> Json:
+        example, labels = self.example, self.example.labels
         sides = [side for _, shot in run.snapshots for side in self._weighted(shot)]
         seen = np.concatenate(sides or [np.zeros(1)])
         seen = seen[np.isfinite(seen)]
-        if not run.done:  # the cost is at most 1, which bounds how far they can go
-            seen = np.r_[seen, -1, 1]
-        n, m = self.example.cost.shape
+        if not run.done:  # the largest cost bounds how far they can go
+            seen = np.r_[seen, -example.scale, example.scale]
+        n, m = example.cost.shape
         data = [
             fig.line(np.arange(1, n + 1), [], "f, of the rows", fig.SKY),
             fig.line(np.arange(1, m + 1), [], "g, of the columns", fig.ORANGE),
         ]
         x = fig.axis("Index i or j", range=[0.5, max(n, m) + 0.5])
-        y = fig.axis("Potential", range=fig.padded(seen))
+        if example.sources or example.targets:  # names have no order for a line to follow
+            sources, targets = example.names()
+            for trace, names, start in zip(data, (sources, targets), (1, n + 1), strict=True):
+                trace |= {
+                    "x": fig.packed(start + np.arange(len(names))),
+                    "mode": "markers",
+                    "marker": {"color": trace["line"]["color"], "size": 11 if n + m < 40 else 6},
+                    "hovertext": [text.plotly(name) for name in names],
+                    "hovertemplate": "%{hovertext}: %{y:,.4~r}<extra></extra>",
+                }
+            x = fig.axis("", range=[0.5, n + m + 0.5], **name_ticks(sources + targets))
+        title = (
+            with_unit("Potential, or price", labels.cost_unit) if labels.cost_unit else "Potential"
+        )
+        y = fig.axis(text.plotly(title), range=fig.padded(seen))
         return fig.chart("potentials", TABS["potentials"], data, x, y)

@@ -13,7 +13,12 @@ SMALLEST_SHARE = 0.005
 
 
 def destinations(
-    heading: str, masses: Array, total: float, pointed: int, name: Callable[[int], str]
+    heading: str,
+    masses: Array,
+    total: float,
+    pointed: int,
+    name: Callable[[int], str],
+    amount: Callable[[float], str] = number,
 ) -> Json:
     """The largest few, after the column `pointed` at unless that is −1. NaN is unknown."""
     shares = np.nan_to_num(masses) / (total or 1.0)
@@ -23,7 +28,7 @@ def destinations(
         if np.isnan(masses[j]):
             return f"too little to keep, to {name(j)}"
         mass = 0.0 if masses[j] < 1e-30 else masses[j]
-        return f"{number(mass)} ({shares[j]:.0%}) to {name(j)}"
+        return f"{amount(mass)} ({shares[j]:.0%}) to {name(j)}"
 
     lines = [f"Here: {line(pointed)}"] if pointed >= 0 else []
     lines += [line(j) for j in largest[:LISTED] if j != pointed]

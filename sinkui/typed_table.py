@@ -1,0 +1,119 @@
+"""A table of costs, supplies and demands that is small enough to edit and to live in a link.
+
+Its text is six lists, with ~ between the lists and _ between their items:
+
+    LABELS~SOURCES~TARGETS~SUPPLIES~DEMANDS~COSTS
+
+The labels are what the sources and the targets are called, and the units of the costs and of the
+amounts. The costs go row by row, and inf forbids a route. In a name, %, _ and ~ are written as
+%25, %5F and %7E.
+"""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import astuple, dataclass
+
+import numpy as np
+
+from sinkcore.transport.named import Labels, NamedProblem, from_costs
+
+MOST_LINES = 12  # sources, and targets
+LONGEST_NAME = 40
+SMALLEST, LARGEST = 1e-9, 1e12  # sizes of a number that is not 0
+_LONGEST_TEXT = 8_000
+
+
+@dataclass(frozen=True)
+class TypedTable:
+    labels: Labels
+    sources: tuple[str, ...]
+    targets: tuple[str, ...]
+    supply: tuple[float, ...]
+    demand: tuple[float, ...]
+    costs: tuple[float, ...]
+
+    def __str__(self) -> str:
+        names = astuple(self.labels)[:4], self.sources, self.targets
+        numbers = self.supply, self.demand, self.costs
+        lists: list[Iterable[str]] = [map(_escaped, each) for each in names]
+        lists += [[f"{value:.15g}" for value in each] for each in numbers]
+        return "~".join("_".join(each) for each in lists)
+
+    @classmethod
+    def read(cls, text: str) -> "TypedTable | None":
+        lists = [part.split("_") for part in text.split("~")]
+        if len(text) > _LONGEST_TEXT or len(lists) != 6 or len(lists[0]) != 4:
+            return None
+        (source, target, *units), sources, targets = (tuple(map(_unescaped, n)) for n in lists[:3])
+        try:
+            supply, demand, costs = (tuple(float(v) + 0.0 for v in each) for each in lists[3:])
+        except ValueError:
+            return None
+        labels = Labels(source, target, units[0], units[1])
+        table = cls(labels, sources, targets, supply, demand, costs)
+        return table if table._is_sound() else None
+
+    @classmethod
+    def of(cls, problem: NamedProblem) -> "TypedTable | None":
+        """The same problem, if it fits."""
+        if max(problem.cost.shape) > MOST_LINES:
+            return None
+        sources, targets = map(tuple, problem.names())
+        numbers = problem.supply, problem.demand, problem.unit_costs.ravel()
+        supply, demand, costs = (tuple(each.tolist()) for each in numbers)
+        return cls.read(str(cls(problem.labels, sources, targets, supply, demand, costs)))
+
+    def _is_sound(self) -> bool:
+        n, m = len(self.sources), len(self.targets)
+        names = *astuple(self.labels)[:4], *self.sources, *self.targets
+        amounts, allowed = self.supply + self.demand, [c for c in self.costs if c != math.inf]
+        return (
+            max(n, m) <= MOST_LINES
+            and (len(self.supply), len(self.demand), len(self.costs)) == (n, m, n * m)
+            and all(len(name) <= LONGEST_NAME for name in names)
+            and all(v == 0 or SMALLEST <= abs(v) <= LARGEST for v in (*amounts, *allowed))
+            and min(amounts) >= 0
+            and any(self.supply)
+            and any(self.demand)
+        )
+
+    def problem(self, scale: float | None = None) -> NamedProblem:
+        costs = np.reshape(self.costs, (len(self.sources), len(self.targets)))
+        return from_costs(
+            costs, self.supply, self.demand, self.sources, self.targets, self.labels, scale
+        )
+
+    def code(self, scale: float | None = None) -> str:
+        """Python that sets `example` to the same. Names go in as literals."""
+        rows = self.problem().unit_costs.tolist()
+        return (
+            "from math import inf\n" * (math.inf in self.costs)
+            + "from sinkcore.transport.named import Labels, from_costs\n\n"
+            + f"example = from_costs(\n    {rows},\n"
+            + "".join(
+                f"    {name}={list(getattr(self, name))!r},\n"
+                for name in ("supply", "demand", "sources", "targets")
+            )
+            + f"    labels=Labels{astuple(self.labels)[:4]!r},\n"
+            + (f"    scale={scale!r},\n)" if scale else ")")
+        )
+
+
+def _escaped(name: str) -> str:
+    return re.sub("[%_~]", lambda sign: f"%{ord(sign[0]):02X}", name)
+
+
+def _unescaped(text: str) -> str:
+    return re.sub("%(25|5F|7E)", lambda code: chr(int(code[1], 16)), text)
+
+
+# There is one best plan. It leaves the cheapest route empty, so greedy filling misses it.
+BAKERIES = TypedTable(
+    Labels("Bakery", "Café", "€", "crates"),
+    ("Mill", "Oak", "Bridge"),
+    ("Park", "Pier", "Station"),
+    (5, 4, 3),
+    (3, 4, 5),
+    (1, 4, 5, 2, 7, 9, 8, 6, 3),
+)
