@@ -5,7 +5,8 @@
     solution = sc.solve(sc.Transport([[0, 1], [1, 0]], a=[0.7, 0.3], eps=0.01))
     solution.plan
 
-`Transport` states a problem, `solve` runs a method on it, and `iterate` yields each step.
+`Transport` states a problem, `solve` runs a method on it, `iterate` yields each step, and `scan`
+solves it for many values of its parameters.
 `barycenter`, `divergence`, `fit_quantiles` and `transfer_colors` are applications, and `read_table`
 and `read_image` read their files. The names in `__all__` are the public API. Input that cannot be
 used raises `InputError`.
@@ -27,6 +28,7 @@ from sinkcore.methods.primal_dual import APDAGD, APDAMD
 from sinkcore.methods.sinkhorn import Sinkhorn
 from sinkcore.quantiles.fit import fit_quantiles
 from sinkcore.reference import Reference
+from sinkcore.scanning import scan
 from sinkcore.shapes.barycenter import barycenter
 from sinkcore.state import State, Status
 from sinkcore.transport.divergence import divergence
@@ -62,6 +64,7 @@ __all__ = [
     "read_image",
     "read_table",
     "round_plan",
+    "scan",
     "solve",
     "transfer_colors",
 ]

@@ -138,7 +138,10 @@ class Solution:
         seconds: How long they took.
         residual: The L1 residual of the last.
         state: The last `State`, at its best shift.
+        problem: What was solved. `solve` and `scan` take it, whichever function made it.
     """
+
+    problem: Problem
 
     def __init__(self, state: State, rows: list[dict[str, float]]) -> None:
         self.state = state.at_best_shift()
@@ -199,4 +202,6 @@ def solve(
     rows = []
     for state in iterate(problem, method, tol=tol, max_iter=max_iter):
         rows.append(history_row(state))
-    return Solution(state, rows)
+    solution = Solution(state, rows)
+    solution.problem = problem
+    return solution

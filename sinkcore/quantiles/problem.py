@@ -20,12 +20,16 @@ class QuantileProblem:
 
     kind: Kind = "quantile"
     mass = 1.0
+    parameters = ("eps",)  # what `scan` may vary
 
     def __init__(self, u: Array, x: Array, y: Array, eps: float) -> None:
         self.u, self.x, self.y = u, x, y
         self.eps = validation.number("eps (ε)", eps, 1e-9)
         reach = np.linalg.norm(u, axis=1).max() + np.linalg.norm(y, axis=1).max()
         self.cost_range = float(reach**2 / 2)
+
+    def with_parameters(self, eps: float) -> "QuantileProblem":
+        return QuantileProblem(self.u, self.x, self.y, eps)
 
     @property
     def start(self) -> Array:

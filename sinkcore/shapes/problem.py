@@ -1,5 +1,7 @@
 """The barycenter of densities on a grid, as a problem with a sweep."""
 
+import copy
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -19,16 +21,22 @@ class BarycenterProblem:
 
     kind: Kind = "barycenter"
     mass = 1.0
+    parameters = ("eps",)  # what `scan` may vary
 
     def __init__(
         self, densities: ArrayLike, weights: ArrayLike | None, eps: float, debias: bool = False
     ) -> None:
         self.densities = Densities.checked(densities, weights)
-        self.eps = validation.number("eps (ε)", eps, LEAST_EPS, 1 / LEAST_EPS)
+        self.eps = _checked_eps(eps)
         if not isinstance(debias, bool | np.bool_):
             raise InputError(f"debias must be True or False, not {debias!r}.")
         self.debias = bool(debias)
         self.cost_range = float(len(self.densities.grid))
+
+    def with_parameters(self, eps: float) -> "BarycenterProblem":
+        varied = copy.copy(self)
+        varied.eps = _checked_eps(eps)
+        return varied
 
     @property
     def start(self) -> Array:
@@ -49,3 +57,7 @@ class BarycenterProblem:
         if self.debias or min(self.densities.a.shape[1:]) < LEAST_SIDE:
             return None
         return GridSketch(self.densities, self.eps, BarycenterProblem)
+
+
+def _checked_eps(eps: float) -> float:
+    return validation.number("eps (ε)", eps, LEAST_EPS, 1 / LEAST_EPS)

@@ -46,6 +46,8 @@ class Transport:
             balanced problem's masses differ, or no plan can avoid the forbidden pairs.
     """
 
+    parameters = "eps", "tau", "tau_a", "tau_b"  # what `scan` may vary
+
     def __init__(
         self,
         cost: ArrayLike,
@@ -67,9 +69,22 @@ class Transport:
         b = validation.aligned("b", b, "index", "cost", cost, "columns")
         self.a = validation.weights("a", a, matrix.shape[0], "rows")
         self.b = validation.weights("b", b, matrix.shape[1], "columns")
+        # As given, since matching the masses a second time could move their last digits.
+        self._weights = [None if each is None else np.asarray(each).copy() for each in (a, b)]
         if self.kind == "balanced":
             self._match_masses(_precision(a), _precision(b))
         self.support = Support(self.cost, self.a, self.b, self.eps, self.tau_a, self.tau_b)
+
+    def with_parameters(self, **changes: Any) -> "Transport":
+        """For `scan`: the problem with these `changes`. `tau` sets each side that is relaxed."""
+        taus = {"tau_a": self.tau_a, "tau_b": self.tau_b}
+        if "tau" in changes:
+            if self.kind == "balanced":
+                raise InputError("A balanced problem has no tau. Scan tau_a or tau_b instead.")
+            tau = _tau("tau", changes.pop("tau"))
+            taus = {side: tau for side, value in taus.items() if value < math.inf}
+        a, b = self._weights
+        return Transport(self.cost, a, b, **{"eps": self.eps, **taus, **changes})
 
     def _match_masses(self, precision_a: float, precision_b: float) -> None:
         """Masses that differ by rounding alone: the coarser side gives way."""

@@ -1,0 +1,181 @@
+"""One run for each combination of some parameters' values, as a table."""
+
+import dataclasses
+import inspect
+import math
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
+from itertools import product
+from typing import Any
+
+import pandas as pd
+
+from sinkcore import validation
+from sinkcore.arrays import Array
+from sinkcore.driver import iterate
+from sinkcore.errors import InputError
+from sinkcore.interfaces import Method, Problem
+from sinkcore.state import State, Status
+from sinkcore.transport.exact import exact_plan
+from sinkcore.transport.gaps import ot_distance_gap, transport_cost
+from sinkcore.transport.problem import Transport
+
+MAX_CELLS = 100_000
+MAX_EXACT_ENTRIES = 4_000_000  # beyond it the linear program can take longer than the scan
+
+AnyMethod = Method | Callable[..., Iterator[Any]]
+Row = dict[str, Any]
+
+
+def scan(
+    problem: Problem,
+    method: AnyMethod | None = None,
+    *,
+    tol: float | Iterable[float] | None = None,
+    max_iter: int | Iterable[int] = 10_000,
+    baseline: AnyMethod | None = None,
+    **values: Any,
+) -> pd.DataFrame:
+    """Solve once for every combination of the given values. Each run is the one `solve` gives.
+
+        scan(problem, AccSinkhorn(), eps=[0.01, 0.001], mu0=[0.01, 0.05, 0.2])
+
+    Args:
+        problem: Such as a `Transport`, or the `problem` of any `Solution`.
+        method: As in `solve`.
+        tol: As in `solve`, or a list to scan.
+        max_iter: As in `solve`, or a list to scan.
+        baseline: A method to compare with, such as `Sinkhorn()`. It adds the column `speed_up`:
+            its work over the method's, or NaN unless both converged.
+        values: A list for each parameter to scan. The problem's are `eps` and, for a `Transport`,
+            `tau_a`, `tau_b`, or `tau` for each side that is relaxed. The method's are its fields,
+            or the arguments with defaults of a plain function.
+
+    Returns:
+        A row for each run, with the last keyword changing fastest. The columns are the scanned
+        values, `status`, `iterations`, `work`, `residual`, and the gaps of `State.gaps()`. A
+        `Transport` adds `cost`, which is ⟨C, P⟩; `cost_gap`, which is `ot_distance_gap`, or NaN if
+        there is no exact plan or the cost has over four million entries; and `mass`, the plan's.
+
+    Raises:
+        InputError: If a keyword names no parameter, a value is out of range, or there are over
+            100,000 combinations. A run that does not converge raises nothing: see `status`.
+    """
+    iterate(problem)  # refuses what is no problem
+    limits = {"tol": tol, "max_iter": max_iter}
+    values |= {name: value for name, value in limits.items() if _is_list(value)}
+    axes = {name: _listed(name, value) for name, value in values.items()}
+    if (size := math.prod(map(len, axes.values()))) > MAX_CELLS:
+        raise InputError(f"These lists make {size:,} runs; a scan takes up to {MAX_CELLS:,}.")
+    of_problem, of_method = _owners(problem, method, [name for name in axes if name not in limits])
+
+    def start(method: Any, fields: Iterable[str], cell: Row) -> tuple[Problem, Iterator[State]]:
+        varied = _problem_with(problem, {name: cell[name] for name in of_problem if name in cell})
+        method = _method_with(method, {name: cell[name] for name in fields if name in cell})
+        stop: Row = {name: cell.get(name, value) for name, value in (limits | firsts).items()}
+        return varied, iterate(varied, method, tol=stop["tol"], max_iter=stop["max_iter"])
+
+    # A bad value is refused now, and not after the runs that come before it.
+    firsts = {name: options[0] for name, options in axes.items()}
+    for name, options in axes.items():
+        for value in options:
+            start(method, of_method, firsts | {name: value})
+    if baseline is not None:
+        start(baseline, (), firsts)
+
+    exact = exact_plan_if_any(problem)
+    baselines: dict[tuple[Any, ...], Row] = {}
+    rows = []
+    for combination in product(*axes.values()):
+        cell = dict(zip(axes, combination, strict=True))
+        varied, states = start(method, of_method, cell)
+        row = cell | measures(varied, _last(states), exact)
+        if baseline is not None:
+            key = tuple(value for name, value in cell.items() if name not in of_method)
+            if key not in baselines:
+                baselines[key] = effort(_last(start(baseline, (), cell)[1]))
+            row["speed_up"] = speed_up(row, baselines[key])
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def effort(state: State) -> Row:
+    """How a run ended, from its last state."""
+    return {
+        "status": state.status.value,
+        "iterations": state.iteration,
+        "work": state.work,
+        "residual": state.residual,
+    }
+
+
+def measures(problem: Problem, state: State, exact: Array | None) -> Row:
+    """A row of the table, less the scanned values. `exact` is from `exact_plan_if_any`."""
+    row = effort(state) | state.gaps()
+    if isinstance(problem, Transport):
+        plan = state.plan
+        gap = math.nan if exact is None else ot_distance_gap(problem, plan, exact)
+        row |= {"cost": transport_cost(problem, plan), "cost_gap": gap, "mass": float(plan.sum())}
+    return row
+
+
+def speed_up(row: Mapping[str, Any], baseline: Mapping[str, Any]) -> float:
+    converged = row["status"] == baseline["status"] == Status.CONVERGED
+    return float(baseline["work"] / row["work"]) if converged and row["work"] else math.nan
+
+
+def exact_plan_if_any(problem: Problem) -> Array | None:
+    if not isinstance(problem, Transport) or problem.cost.size > MAX_EXACT_ENTRIES:
+        return None
+    try:
+        return exact_plan(problem)
+    except InputError:  # a relaxed problem need not have a plan with both marginals
+        return None
+
+
+def _last(states: Iterator[State]) -> State:
+    return deque(states, maxlen=1)[0]
+
+
+def _is_list(value: Any) -> bool:
+    is_scalar = isinstance(value, str | bytes) or getattr(value, "ndim", None) == 0
+    return isinstance(value, Iterable) and not is_scalar
+
+
+def _listed(name: str, value: Any) -> list[Any]:
+    options = list(value) if _is_list(value) else [value]
+    validation.count(f"The number of values of {name}", len(options))
+    return [option.item() if getattr(option, "ndim", None) == 0 else option for option in options]
+
+
+def _owners(problem: Problem, method: Any, names: list[str]) -> tuple[list[str], list[str]]:
+    """Which of the names are the problem's, and which the method's."""
+    of_problem, of_method = getattr(problem, "parameters", ()), _fields(method)
+    for name in names:
+        if name not in (*of_problem, *of_method):
+            known = ", ".join(dict.fromkeys([*of_problem, *of_method, "tol", "max_iter"]))
+            raise InputError(f"Neither the problem nor the method has {name!r}. Scan: {known}.")
+    return [n for n in names if n in of_problem], [n for n in names if n not in of_problem]
+
+
+def _fields(method: Any) -> list[str]:
+    if dataclasses.is_dataclass(method) and not isinstance(method, type):
+        return [field.name for field in dataclasses.fields(method) if field.init]
+    if inspect.isfunction(method) or isinstance(method, partial):
+        arguments = inspect.signature(method).parameters.values()
+        return [argument.name for argument in arguments if argument.default is not argument.empty]
+    return []
+
+
+def _problem_with(problem: Any, changes: Row) -> Problem:
+    varied: Problem = problem.with_parameters(**changes) if changes else problem
+    return varied
+
+
+def _method_with(method: Any, changes: Row) -> Any:
+    if not changes:
+        return method
+    if dataclasses.is_dataclass(method) and not isinstance(method, type):
+        return dataclasses.replace(method, **changes)
+    return partial(method, **changes)
