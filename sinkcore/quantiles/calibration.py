@@ -6,24 +6,26 @@ left out of the fit, as in conformalized quantile regression (Romano, Patterson 
 arXiv:1905.03222). With one, the blur can be taken out altogether, by going to the limit ε → 0.
 """
 
+import math
+
 import numpy as np
 
 from sinkcore.arrays import Array, Indices
 from sinkcore.driver import iterate
+from sinkcore.errors import InputError
 from sinkcore.progress import Progress, parts, quietly
-from sinkcore.quantiles import classical, reference
+from sinkcore.quantiles import reference
 from sinkcore.quantiles.design import Design
 from sinkcore.quantiles.problem import DEFAULT_EPS, SMOOTH_EPS, QuantileProblem
+from sinkcore.quantiles.programs import Programs, line_levels
 from sinkcore.quantiles.ranks import RankMap
 from sinkcore.quantiles.state import QuantileState
+from sinkcore.state import Status
 
 FOLDS = 5
 ENOUGH_ROWS = 2_000  # left out, to know a share within about 0.01
 FOLD_GRID = {2: 200, 3: 400}
-TOL, MAX_ITER = 0.02, 100
-NEGLIGIBLE = 0.01  # a loss of coverage for which it is not worth leaving the classical lines
-_TAIL = np.array([0.001, 0.0025, 0.005, 0.025])
-LINE_LEVELS = np.sort(np.r_[_TAIL, np.arange(1, 100) / 100, 1 - _TAIL])
+TOL, MAX_ITER = 0.02, 1_000
 
 
 def calibration_eps(eps: float) -> float:
@@ -32,39 +34,64 @@ def calibration_eps(eps: float) -> float:
 
 
 def calibrate(design: Design, eps: float, progress: Progress = quietly) -> Array:
-    """One response: a line for each of LINE_LEVELS. More: the sorted ranks of left-out rows."""
+    """One response: a line for each of `line_levels`.
+
+    More: for each left-out row, the length of its rank and its weight.
+    """
     rows, dimension = design.y.shape
     if dimension == 1:
-        return _sharp_lines(design, progress)
+        return Programs(design).lines(line_levels(design), progress)
     folds = np.array_split(np.random.default_rng(0).permutation(rows), FOLDS)
     folds = folds[: -(-ENOUGH_ROWS // len(folds[0]))]
     u, eps = reference.grid(dimension, FOLD_GRID[dimension]), calibration_eps(eps)
     lengths = [_left_out(design, fold, u, eps, share) for fold, share in parts(folds, progress)]
-    return np.sort(np.concatenate(lengths))
+    return np.column_stack(
+        [np.concatenate(lengths), design.weights.relative[np.concatenate(folds)]]
+    )
 
 
-def _sharp_lines(design: Design, progress: Progress) -> Array:
-    y, (rows, slopes) = design.untamed_y[:, 0], design.x.shape
-    # A line goes through as many rows as it has coefficients, and so lies a little too far in.
-    on_the_line = max((1 + slopes) / rows - NEGLIGIBLE, 0)
-    levels = 0.5 + (LINE_LEVELS - 0.5) / (1 - on_the_line)
-    levels = np.clip(levels, 0.5 / rows, 1 - 0.5 / rows)
-    if not slopes:
-        return np.reshape(np.quantile(y, levels, method="inverted_cdf"), (-1, 1))
-    return classical.regress(design.x, y, levels, progress=progress)
+def too_few_rows(design: Design, level: float) -> str | None:
+    """A warning, if even the widest region that these rows give holds less than `level`."""
+    rows, dimension = design.weights.effective_rows, design.y.shape[1]
+    if dimension == 1:  # the rows outside its two outermost lines, measured on simulated tables
+        most, region = 1 - (2 + design.x.shape[1]) / (rows + 1), "interval"
+    else:
+        most, region = 1 - 1 / (min(rows, ENOUGH_ROWS) + 1), "region"
+    if level <= most:
+        return None
+    counted = (
+        f"{len(design.y):,} rows are too few"
+        if rows < ENOUGH_ROWS or dimension == 1
+        else f"The {ENOUGH_ROWS:,} rows that calibrate it are too few"
+    )
+    digits = 0 if most < 0.985 else math.ceil(-math.log10(1 - most)) - 1
+    return (
+        f"{counted} for a {100 * level:.10g}% {region}: the widest that they give holds at most "
+        f"about {max(most, 0):.{digits}%} of new rows."
+    )
+
+
+def rough_fit(problem: QuantileProblem, tol: float, progress: Progress) -> QuantileState:
+    """One of the many fits behind a calibration or a bootstrap."""
+    for state in iterate(problem, tol=tol, max_iter=MAX_ITER):
+        progress(0.0)
+        if state.status is Status.CONVERGED:
+            assert isinstance(state, QuantileState)
+            return state
+    raise InputError(
+        "A fit to a resample of the rows did not converge, so neither calibration nor standard "
+        "errors can be had. Raise ε, use fewer covariates, or fit without calibration."
+    )
 
 
 def _left_out(design: Design, fold: Indices, u: Array, eps: float, progress: Progress) -> Array:
     """The lengths of the ranks of the rows in `fold`, under a fit to the others."""
     kept = np.delete(np.arange(len(design.y)), fold)
-    x = design.x - design.x[kept].mean(axis=0)
+    weights = design.weights[kept]
+    x = design.x - weights.mean(design.x[kept])
     # The trend was fitted to all the rows, but the potentials undo it, so none of it leaks.
-    spread, axes = np.linalg.eigh(x[kept].T @ x[kept] / len(kept))
+    spread, axes = np.linalg.eigh((x[kept].T * weights.relative) @ x[kept] / len(kept))
     varies = spread > 1e-9  # a rare category can be all in the fold
     x = x @ (axes[:, varies] / np.sqrt(spread[varies]))
-    problem = QuantileProblem(u, x[kept], design.y[kept], eps)
-    for state in iterate(problem, tol=TOL, max_iter=MAX_ITER):
-        progress(0.0)
-        latest = state
-    assert isinstance(latest, QuantileState)
-    return RankMap(latest).lengths(x[fold], design.untamed_y[fold])
+    problem = QuantileProblem(u, x[kept], design.y[kept], eps, weights.relative)
+    return RankMap(rough_fit(problem, TOL, progress)).lengths(x[fold], design.untamed_y[fold])

@@ -12,13 +12,13 @@ from sinkcore.arrays import Array, Indices, Mask
 from sinkcore.quantiles import reference
 from sinkcore.quantiles.covariates import CYCLE_START, PERIODS, Category, Covariate, Part
 from sinkcore.quantiles.design import Design
+from sinkcore.quantiles.effects import FREQUENT
 from sinkcore.quantiles.model import QuantileModel
 from sinkcore.quantiles.study import Study
 
 # The chance that a right model is flagged: by any bin of any covariate, and overall.
 BIN_ALARMS, OVERALL_ALARMS = 0.03, 0.01
 HARMLESS = 0.03  # a miss this small is never flagged, however many rows show it
-FREQUENT = 0.06  # the share of rows from which one value of a response upsets coverage
 
 
 @dataclass(frozen=True)
@@ -63,10 +63,10 @@ class Report:
 
 def check(study: Study, model: QuantileModel, levels: Sequence[float]) -> Report:
     nominal, radii = np.array(levels)[:, None], study.radii(model, study.checked)
-    fitted = np.arange(len(radii)) < len(study.fitted)
+    fitted, weights = np.arange(len(radii)) < len(study.fitted), study.weights(study.checked)
     # Held-out rows alone are too few to fill the bins. But a fit holds its own rows too easily, so
     # those count against a contour drawn in until it holds no more than its share of them.
-    drawn_in = np.quantile(radii[fitted], levels, method="inverted_cdf")[:, None]
+    drawn_in = weights[fitted].quantile(radii[fitted], levels, "inverted_cdf")[:, None]
     inside = radii <= np.where(fitted, np.minimum(nominal, drawn_in), nominal)
 
     binnings = list(_binnings(study))
@@ -77,14 +77,16 @@ def check(study: Study, model: QuantileModel, levels: Sequence[float]) -> Report
         counts, own = members.sum(axis=0), members[fitted].sum(axis=0)
         # The fit's own error is common to all the held-out rows of a bin.
         worth = counts**2 / (counts + (counts - own) ** 2 / np.maximum(own, 1))
-        found = inside.astype(float) @ members / counts
-        shares = Shares(found, *_band(nominal, worth, BIN_ALARMS / tests))
+        weighted = members * weights.relative[:, None]
+        worth *= weighted.sum(axis=0) ** 2 / (weighted**2).sum(axis=0) / counts
+        found = inside @ weighted / weighted.sum(axis=0)
+        shares = Shares(found, *_band(nominal, worth + 1e-9, BIN_ALARMS / tests))
         profiles.append(Profile(term, part, spans, counts, shares))
 
     held_out = None
     if len(study.held_out):
-        both = np.array([1 / (1 / len(study.held_out) + 1 / len(study.fitted))])
-        found = inside[:, ~fitted].mean(axis=1, keepdims=True)
+        both = np.array([1 / sum(1 / weights[rows].effective_rows for rows in (fitted, ~fitted))])
+        found = weights[~fitted].mean(inside[:, ~fitted].T)[:, None]
         held_out = Shares(found, *_band(nominal, both, OVERALL_ALARMS / len(levels)))
     commonest = {name: study.checked[name].value_counts().iloc[0] for name in study.responses}
     tied = [name for name, count in commonest.items() if count >= max(5, FREQUENT * len(radii))]
@@ -109,7 +111,8 @@ def _bent(study: Study) -> list[str]:
     """Within a bin, a line that is too high and then too low can still hold the right share."""
     if study.form.curves is not None or not study.design.numbers:
         return []
-    curved = Design(*study.split(study.fitted), replace(study.form, curves="auto"))
+    form = replace(study.form, curves="auto", interactions=tuple(study.design.pairs))
+    curved = Design(*study.split(study.fitted), form, weights=study.design.weights.relative)
     straight = study.design.numbers
     return [name for name, term in curved.numbers.items() if term.width > straight[name].width]
 

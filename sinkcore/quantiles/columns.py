@@ -36,7 +36,7 @@ def as_frame(data: Any, letter: str) -> pd.DataFrame:
     return frame
 
 
-def in_order_of(y: Any, x: Any) -> Any:
+def in_order_of(y: Any, x: Any, name: str = "x") -> Any:
     """x, with its rows in y's order if both have the same labels. Otherwise position decides."""
     if not (isinstance(x, pd.Series | pd.DataFrame) and isinstance(y, pd.Series | pd.DataFrame)):
         return x
@@ -47,7 +47,7 @@ def in_order_of(y: Any, x: Any) -> Any:
     if ((rows := x.index.get_indexer(y.index)) < 0).any():
         return x
     warnings.warn(
-        "x and y have the same row labels in different orders, so their rows were matched by "
+        f"{name} and y have the same row labels in different orders, so their rows were matched by "
         "label. To match them by position, reset both indexes.",
         stacklevel=3,
     )

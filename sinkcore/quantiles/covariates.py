@@ -12,8 +12,10 @@ from sinkcore.errors import InputError
 from sinkcore.quantiles import dates
 from sinkcore.quantiles.columns import Column, is_numeric, numbers
 from sinkcore.quantiles.scales import is_squashed
+from sinkcore.quantiles.weights import Weights
 
-MAX_CATEGORIES = 20
+MAX_CATEGORIES = 60
+FEW_DATES = 20
 STEEP_WITHIN = 0.02  # of the range: as the first months are, in a growth chart
 
 Part = Literal["trend", "year", "day"]
@@ -41,6 +43,9 @@ class Category:
     def features(self, codes: Array) -> Array:
         return np.eye(len(self.values))[codes.astype(int), 1:]
 
+    def spell(self, code: float) -> str:
+        return str(self.values[int(code)])
+
 
 @dataclass(frozen=True)
 class Number:
@@ -55,6 +60,7 @@ class Number:
     steep: bool = False  # the spline is in the logarithm of the distance from the low end
     by: Any = None  # a covariate whose groups each have their own curve
     groups: int = 1
+    weights: Weights | None = field(default=None, repr=False, compare=False)  # of `seen`
 
     @property
     def width(self) -> int:
@@ -82,7 +88,7 @@ class Number:
     @property
     def spans_magnitudes(self) -> bool:
         """Like incomes or populations, whose curves are smooth in their logarithm."""
-        return not self.calendar and self.seen[0] > 0 and is_squashed(self.seen)
+        return not self.calendar and self.seen[0] > 0 and is_squashed(self.seen, self.weights)
 
     @property
     def cycles_seen(self) -> list[Part]:
@@ -143,7 +149,8 @@ class Number:
         """At quantiles, and closer toward the ends, where a natural spline is stiffest."""
         even = np.linspace(0, 1, freedom + 1)
         shares = (even + (1 - np.cos(np.pi * even)) / 2) / 2
-        knots = np.unique(np.quantile(self.seen, shares))
+        weights = self.weights or Weights.equal(len(self.seen))
+        knots = np.unique(weights.quantile(self.seen, shares))
         distinct = np.unique(self.seen)
         if len(knots) > freedom and len(distinct) > 4 * freedom:
             return knots
@@ -167,31 +174,62 @@ class Number:
 
 
 Covariate = Category | Number
+Pair = tuple[Any, Any]  # the names of two covariates that interact
 
 
-def features_of(terms: Sequence[Covariate], places: Array) -> Array:
-    """All the features, in the order of `terms`. `places` has a column for each."""
+def group_count(term: Covariate) -> int:
+    """How many groups a category has. A number with two values, such as 0 and 1, has two."""
+    if isinstance(term, Category):
+        return len(term.values)
+    low, high = term.seen[0], term.seen[-1]
+    return 2 if ((term.seen == low) | (term.seen == high)).all() else 0
+
+
+def features_of(terms: Sequence[Covariate], places: Array, pairs: Sequence[Pair] = ()) -> Array:
+    """All the features, in the order of `terms` and `pairs`. `places` has a column a term."""
     own = {term.name: term.features(v) for term, v in zip(terms, places.T, strict=True)}
     columns = [places[:, :0]]
     for term in terms:
         columns.append(own[term.name])
         if isinstance(term, Number) and term.groups > 1:
             columns += [own[term.name] * member[:, None] for member in own[term.by].T]
-    return np.hstack(columns)
+    return np.hstack(columns + [products(terms, places, pair) for pair in pairs])
 
 
-def covariate_of(column: Column, day_first: bool | None, few_dates_too: bool) -> Covariate:
+def products(terms: Sequence[Covariate], places: Array, pair: Pair) -> Array:
+    """An interaction's features. Each group gets a whole curve; two numbers, just their product."""
+    sides = [(term, v) for term, v in zip(terms, places.T, strict=True) if term.name in pair]
+    grouped, factors = any(group_count(term) for term, _ in sides), []
+    for term, values in sides:
+        if isinstance(term, Number) and term.trend and (term.width == 1 or not grouped):
+            factors.append(values[:, None] - (term.seen[0] + term.seen[-1]) / 2)
+        else:
+            factors.append(term.features(values))
+    return np.hstack([factors[0] * column[:, None] for column in factors[1].T])
+
+
+def covariate_of(
+    column: Column, day_first: bool | None, few_dates_too: bool, weights: Weights | None = None
+) -> Covariate:
     """A few distinct dates are categories, unless `few_dates_too`."""
-    few = column.nunique() <= min(MAX_CATEGORIES, len(column) / 2)
-    if (few_dates_too or not few) and dates.looks_like_dates(column):
-        calendar = dates.calendar_of(column, day_first)
-        return Number(column.name, np.sort(calendar.days(column)), calendar)
-    if is_numeric(column):
-        return Number(column.name, np.sort(numbers(column)))
-    if not few:
+    count = column.nunique()
+    declared = isinstance(column.dtype, pd.CategoricalDtype)
+    coded = declared and is_numeric(pd.Series(column.cat.categories))
+    few = count <= min(FEW_DATES, len(column) / 2)
+    dated = not coded and (few_dates_too or not few) and dates.looks_like_dates(column)
+    if dated or is_numeric(column):
+        calendar = dates.calendar_of(column, day_first) if dated else None
+        values = calendar.days(column) if calendar else numbers(column)
+        order = np.argsort(values)
+        return Number(column.name, values[order], calendar, weights=weights and weights[order])
+    found = f"“{column.name}” has {count:,} different values in {len(column):,} rows"
+    if count > len(column) / 2:
+        raise InputError(f"{found}, so it looks like an ID, not a category. Leave it out.")
+    if count > MAX_CATEGORIES:
         raise InputError(
-            f"“{column.name}” has {column.nunique():,} different values in {len(column):,} rows, "
-            f"so it looks like an ID, not a category (at most {MAX_CATEGORIES} values). "
-            "Leave it out."
+            f"{found}, and a category can have at most {MAX_CATEGORIES}. Merge the rare ones, or "
+            "leave it out."
         )
+    if declared:  # its own order says which comes first
+        return Category(column.name, column.cat.remove_unused_categories().cat.categories.tolist())
     return Category(column.name, sorted(column.unique(), key=str))

@@ -1,4 +1,4 @@
-"""How many degrees of freedom each covariate gets.
+"""How many degrees of freedom each covariate gets, and which covariates interact.
 
 Candidates are judged by classical quantile regressions along a few directions, which see a change
 in spread or shape as well as in the mean, and cost a hundredth of a transport fit.
@@ -16,7 +16,16 @@ from sinkcore.arrays import Array
 from sinkcore.errors import InputError
 from sinkcore.progress import Progress, parts
 from sinkcore.quantiles import classical, reference
-from sinkcore.quantiles.covariates import Category, Covariate, Number, Part, features_of
+from sinkcore.quantiles.covariates import (
+    Covariate,
+    Number,
+    Pair,
+    Part,
+    features_of,
+    group_count,
+    products,
+)
+from sinkcore.quantiles.weights import Weights
 
 Curves = Literal["auto"] | int | None
 Dates = Literal["auto", "trend", "year", "day"]
@@ -24,6 +33,7 @@ Dates = Literal["auto", "trend", "year", "day"]
 FREEDOMS = {"trend": (3, 4, 5, 6, 8, 10, 13, 16, 20), "year": (2, 4, 6, 8, 12)}
 FREEDOMS["day"] = FREEDOMS["year"]
 MAX_FEATURES = 40
+LEAST_ROOM = 10  # for curves, beside categories that alone fill MAX_FEATURES
 ROWS_PER_FEATURE = 12
 MAX_ROWS = 4_000  # more would hardly change the choice
 # In log-likelihood. By chance a degree of freedom gains about 1 and loses as much on new rows.
@@ -64,12 +74,22 @@ def as_asked(covariate: Covariate, curves: Curves, dates: Dates) -> Covariate:
 
 
 def choose(
-    covariates: Sequence[Covariate], values: Array, y: Array, dates: Dates, progress: Progress
-) -> list[Covariate]:
-    """Improve one covariate at a time. `values` has a column for each, and y is whitened."""
+    covariates: Sequence[Covariate],
+    pairs: Sequence[Pair] | None,
+    values: Array,
+    y: Array,
+    weights: Weights,
+    dates: Dates,
+    progress: Progress,
+) -> tuple[list[Covariate], list[Pair]]:
+    """Improve one covariate at a time, and look for interactions if `pairs` is None.
+
+    `values` has a column for each covariate, and y is whitened.
+    """
     rows = np.random.default_rng(0).permutation(len(y))[:MAX_ROWS]
-    judge, chosen = _Judge(values[rows], y[rows]), list(covariates)
-    room = min(MAX_FEATURES, len(y) // ROWS_PER_FEATURE)
+    judge, chosen = _Judge(values[rows], y[rows], weights[rows], pairs or ()), list(covariates)
+    straight = sum(term.width if group_count(term) else 1 for term in chosen)
+    room = min(max(MAX_FEATURES, straight + LEAST_ROOM), len(y) // ROWS_PER_FEATURE)
     residuals = judge.residuals(chosen)
     steps = [(i, part) for i, each in enumerate(chosen) for part in _parts(each, dates)]
     for (index, part), share in parts(steps, progress):
@@ -88,21 +108,28 @@ def choose(
                 if judge.misfit(residuals, bins) - judge.misfit(found, bins) > dearer:
                     best, residuals = rival, found
         chosen[index] = best
-    return _split_by_groups(judge, chosen, residuals, room, progress)
+    chosen, residuals = _split_by_groups(judge, chosen, residuals, room, progress)
+    if pairs is None:
+        _find_pairs(judge, chosen, residuals, room, progress)
+        if judge.pairs:  # a curve may only have stood in for one of them
+            return choose(covariates, judge.pairs, values, y, weights, dates, lambda _: progress(1))
+    return chosen, judge.pairs
 
 
 def _split_by_groups(
     judge: "_Judge", chosen: list[Covariate], residuals: Array, room: int, progress: Progress
-) -> list[Covariate]:
+) -> tuple[list[Covariate], Array]:
     """Give each group its own curve where that pays: girls do not grow as boys do, only less."""
     groups = [
         (term, judge.values[:, k])
         for k, term in enumerate(chosen)
-        if 2 <= _groups(term) <= MAX_GROUPS
+        if 2 <= group_count(term) <= MAX_GROUPS
     ]
     for index, (group, codes) in itertools.product(range(len(chosen)), groups):
         best, column = chosen[index], judge.values[:, index]
-        if not isinstance(best, Number) or _groups(best) == 2 or best.groups > 1:
+        if not isinstance(best, Number) or group_count(best) == 2 or best.groups > 1:
+            continue
+        if any({best.name, group.name} == set(pair) for pair in judge.pairs):
             continue
         bins = judge.bins(best.phase(best.longest_part, column))
         members = group.features(codes) - group.features(codes).mean(axis=0)
@@ -111,24 +138,45 @@ def _split_by_groups(
         shapes = (
             [best, best.with_freedom("trend", GENTLE)] if best.trend == best.width == 1 else [best]
         )
-        for rival in (replace(shape, by=group.name, groups=_groups(group)) for shape in shapes):
+        for rival in (replace(shape, by=group.name, groups=group_count(group)) for shape in shapes):
             progress(1.0)
             own, dearer = rival.features(column), judge.price(rival) - judge.price(best)
-            products = np.hstack([(own - own.mean(axis=0)) * m[:, None] for m in members.T])
-            if others + rival.width > room or judge.promise(residuals, products) < dearer / 2:
+            crossed = np.hstack([(own - own.mean(axis=0)) * m[:, None] for m in members.T])
+            if others + rival.width > room or judge.promise(residuals, crossed) < dearer / 2:
                 continue
             found = judge.residuals([*chosen[:index], rival, *chosen[index + 1 :]])
             if judge.misfit(residuals, bins) - judge.misfit(found, bins) > dearer:
                 chosen[index] = best = rival
                 residuals = found
-    return chosen
+    return chosen, residuals
 
 
-def _groups(term: Covariate) -> int:
-    """How many a category has. A number with two values, such as 0 and 1, has two."""
-    if isinstance(term, Category):
-        return len(term.values)
-    return 2 if len(np.unique(term.seen)) == 2 else 0
+def _find_pairs(
+    judge: "_Judge", chosen: list[Covariate], residuals: Array, room: int, progress: Progress
+) -> None:
+    """Add the clear interactions of two categories, or of two numbers, to the judge's pairs."""
+    candidates = [
+        ((first.name, second.name), judge.values[:, index])
+        for (index, first), (_, second) in itertools.combinations(enumerate(chosen), 2)
+        if bool(group_count(first)) == bool(group_count(second))
+    ]
+    for pair, column in candidates:
+        progress(1.0)
+        x, crossed = judge.features(chosen), products(chosen, judge.values, pair)
+        if x.shape[1] + crossed.shape[1] > room:
+            continue
+        # An interaction changes what each effect means, so chance must hardly ever pay for one.
+        price = PRICE * crossed.shape[1] + math.log(len(x) * len(candidates))
+        basis = _orthonormal(x)[0]
+        if judge.promise(residuals, crossed - basis @ (basis.T @ crossed)) < price / 2:
+            continue
+        judge.pairs.append(pair)
+        found, bins = judge.residuals(chosen), judge.bins(column)
+        complete = np.ptp(crossed, axis=0).all()
+        if complete and judge.misfit(residuals, bins) - judge.misfit(found, bins) > price:
+            residuals = found
+        else:
+            judge.pairs.pop()
 
 
 def _parts(covariate: Covariate, dates: Dates) -> list[Part]:
@@ -158,8 +206,10 @@ def _rivals(current: Number, part: Part, room: int, steep: bool) -> list[Number]
 
 
 class _Judge:
-    def __init__(self, values: Array, y: Array) -> None:
-        self.values, dimension = values, y.shape[1]
+    def __init__(self, values: Array, y: Array, weights: Weights, pairs: Sequence[Pair]) -> None:
+        self.values, self.pairs, dimension = values, list(pairs), y.shape[1]
+        # Uneven weights leave less evidence than the number of rows suggests.
+        self._weights, self._evidence = weights.relative, weights.effective_rows / len(y)
         # Contours show one x at a time, so a wiggle matters less to them than to a fan.
         self._wiggle_price = math.log(len(y)) / (2 if dimension == 1 else 6)
         if dimension == 1:
@@ -187,26 +237,31 @@ class _Judge:
         ranks = np.argsort(np.argsort(places, kind="stable"))
         return np.eye(count)[ranks * count // len(places)]
 
+    def features(self, covariates: Sequence[Covariate]) -> Array:
+        return features_of(covariates, self.values, self.pairs)
+
     def residuals(self, covariates: Sequence[Covariate]) -> Array:
         """Each row's residual in each regression; huge if the features are collinear."""
-        x, independent = _orthonormal(features_of(covariates, self.values))
+        x, independent = _orthonormal(self.features(covariates))
         if not independent:
             return np.full(self.targets.shape, 1e30)
-        fit = classical.regress(x, self.targets, self.levels, tol=0.05 / len(x))
+        fit = classical.regress(x, self.targets, self.levels, 0.05 / len(x), weights=self._weights)
         residuals: Array = self.targets - fit @ classical.with_one(x).T
         return residuals
 
     def misfit(self, residuals: Array, bins: Array) -> float:
         """Minus the log-likelihood. Each bin has its own scale, so that narrow ones count too."""
+        bins = bins * self._weights[:, None]
         counts = bins.sum(axis=0)
         means = classical.pinball(residuals, self.levels) @ bins / counts
         floor = 0.05 * means.mean(axis=1, keepdims=True) + 1e-9  # a bin of ties has no loss at all
-        return float(np.mean(np.log(np.maximum(means, floor)) @ counts))
+        return self._evidence * float(np.mean(np.log(np.maximum(means, floor)) @ counts))
 
     def promise(self, residuals: Array, features: Array) -> float:
         """About what these features would gain, without fitting them: the rank score test."""
         levels = self.levels[:, None]
         scores = (levels - (residuals < 0)) / np.sqrt(levels * (1 - levels))
+        scores *= self._weights * np.sqrt(self._evidence)
         return float(((scores @ _orthonormal(features)[0]) ** 2).sum(axis=1).mean())
 
 

@@ -1,5 +1,6 @@
 """From columns in their own units to whitened numbers, and back. Problems name their column."""
 
+import copy
 from dataclasses import dataclass
 from typing import Any, get_args
 
@@ -12,11 +13,20 @@ from sinkcore.errors import InputError
 from sinkcore.progress import Progress, quietly
 from sinkcore.quantiles import curves, scales
 from sinkcore.quantiles.columns import as_frame, new_rows, numbers, require_complete
-from sinkcore.quantiles.covariates import Category, Number, covariate_of, features_of
+from sinkcore.quantiles.covariates import (
+    Category,
+    Number,
+    Pair,
+    covariate_of,
+    features_of,
+    group_count,
+    products,
+)
 from sinkcore.quantiles.curves import Curves, Dates
+from sinkcore.quantiles.weights import Weights, read_weights
 
 MAX_COVARIATES = 10
-MAX_ENCODED = 30
+MAX_ENCODED, MAX_WIDTH = 70, 80  # columns: of straight lines, and with curves and interactions
 ROWS_PER_COLUMN = 5
 PILOT_FREEDOM = 4  # enough that a bend in the mean does not pass for skew
 
@@ -29,6 +39,7 @@ class Form:
     dates: Dates = "auto"
     day_first: bool | None = None
     log: tuple[Any, ...] = ()
+    interactions: tuple[Pair, ...] | None = None
 
     def __post_init__(self) -> None:
         if isinstance(self.curves, str) and self.curves != "auto":
@@ -40,6 +51,26 @@ class Form:
             raise InputError(f'dates must be "auto", "trend", "year" or "day", not {self.dates!r}.')
         if self.day_first not in (None, True, False):
             raise InputError(f"day_first must be True, False or None, not {self.day_first!r}.")
+        if self.interactions is not None:
+            object.__setattr__(self, "interactions", _pairs(self.interactions))
+
+
+def _pairs(given: Any) -> tuple[Pair, ...]:
+    """Each pair once, whichever way round it is given."""
+    pairs: dict[frozenset[Any], Pair] = {}
+    try:
+        for pair in given:
+            first, second = [pair] if isinstance(pair, str) else pair
+            if first == second:
+                raise InputError(f"“{first}” cannot interact with itself; give it a curve.")
+            pairs.setdefault(frozenset(pair), (first, second))
+    except InputError:
+        raise
+    except (TypeError, ValueError):
+        raise InputError(
+            f'interactions must be a list of pairs, such as [("drug", "group")], not {given!r}.'
+        ) from None
+    return tuple(pairs.values())
 
 
 STRAIGHT = Form()
@@ -48,34 +79,61 @@ STRAIGHT = Form()
 class Design:
     """x as centered, whitened features, and y as the whitened residual of its regression on them.
 
-    `y` has its wild values pulled in, for the solver; `untamed_y` has them where they are.
+    `y` has its wild values pulled in, for the solver; `untamed_y` has them where they are. Rows of
+    weight zero are left out of everything.
     """
 
-    def __init__(self, x: Any, y: Any, form: Form = STRAIGHT, progress: Progress = quietly) -> None:
+    def __init__(
+        self,
+        x: Any,
+        y: Any,
+        form: Form = STRAIGHT,
+        progress: Progress = quietly,
+        weights: Any = None,
+    ) -> None:
         responses = as_frame(y, "y")
         n = len(responses)
         covariates = pd.DataFrame(index=range(n)) if x is None else as_frame(x, "x")
         self.responses, self.covariates = list(responses.columns), list(covariates.columns)
+        if len(covariates) != n:
+            raise InputError(f"x has {len(covariates):,} rows but y has {n:,}.")
+        given = np.ones(n) if weights is None else read_weights(weights, n)
+        if not (kept := given > 0).all():
+            covariates, responses = covariates[kept], responses[kept]
         self._check(covariates, responses, form)
+        self.weights, self.pairs = Weights(given[kept]), list(form.interactions or ())
 
         found = [
-            covariate_of(c, form.day_first, form.dates != "auto") for _, c in covariates.items()
+            covariate_of(column, form.day_first, form.dates != "auto", self.weights)
+            for _, column in covariates.items()
         ]
         self.terms = {each.name: curves.as_asked(each, form.curves, form.dates) for each in found}
         if form.dates != "auto" and not any(term.calendar for term in self.numbers.values()):
             raise InputError(f"dates={form.dates!r} needs a covariate of dates or times.")
-        self._check_width(n)
         self.places = self.read_x(covariates)
+        self._check_cells()
+        self._check_width(len(responses))
         self.values = np.column_stack([numbers(column) for _, column in responses.items()])
         self._whiten_x()
         self.scales = self._choose_scales(form)
         self._whiten_y()
         if form.curves == "auto" and self.terms:
             terms = list(self.terms.values())
-            chosen = curves.choose(terms, self.places, self._trended_y, form.dates, progress)
+            data = self.places, self._trended_y, self.weights
+            chosen, self.pairs = curves.choose(
+                terms, form.interactions, *data, form.dates, progress
+            )
             self.terms = {each.name: each for each in chosen}
             self._whiten_x()
             self._whiten_y()
+
+    def reweighted(self, factors: Array) -> "Design":
+        """The same rows, curves and scales, with each weight multiplied by a positive factor."""
+        other = copy.copy(self)
+        other.weights = Weights(self.weights.relative * factors)
+        other._whiten_x()
+        other._whiten_y()
+        return other
 
     @property
     def categories(self) -> dict[Any, list[Any]]:
@@ -89,6 +147,10 @@ class Design:
     def notes(self) -> list[str]:
         """What was chosen, in sentences."""
         notes = [term.describe() for term in self.numbers.values()]
+        for first, second in self.pairs:
+            notes.append(
+                f"“{first}” and “{second}” interact: each one's effect depends on the other."
+            )
         for name, scale in zip(self.responses, self.scales, strict=True):
             if scale != scales.LINEAR:
                 notes.append(f"“{name}” is fitted on a {scale.label} scale.")
@@ -102,8 +164,9 @@ class Design:
             raise InputError(f"y needs 1, 2 or 3 columns, not {len(self.responses)}.")
         if len(self.covariates) > MAX_COVARIATES:
             raise InputError(f"x has {len(self.covariates)} columns; at most {MAX_COVARIATES} fit.")
-        if len(covariates) != len(responses):
-            raise InputError(f"x has {len(covariates):,} rows but y has {len(responses):,}.")
+        for name in (name for pair in form.interactions or () for name in pair):
+            if name not in self.covariates:
+                raise InputError(f"interactions names “{name}”, which is not a column of x.")
         if unknown := [name for name in form.log if name not in self.responses]:
             raise InputError(f"log names “{unknown[0]}”, which is not a column of y.")
         self._require_rows(len(responses), len(self.covariates))
@@ -111,6 +174,24 @@ class Design:
             require_complete(column)
             if column.nunique() == 1:
                 raise InputError(f"“{name}” is constant (always {column.iloc[0]}); leave it out.")
+
+    def _check_cells(self) -> None:
+        """Two categories can interact only if every combination of them has a row."""
+        for pair in self.pairs:
+            if not all(group_count(self.terms[name]) for name in pair):
+                continue
+            rows, columns = (self.places[:, self.covariates.index(name)] for name in pair)
+            counts = pd.crosstab(rows, columns)
+            for row, column in np.argwhere(counts.to_numpy() == 0)[:1]:
+                first, second = (
+                    f"“{name}” = {self.terms[name].spell(value)}"
+                    for name, value in zip(
+                        pair, (counts.index[row], counts.columns[column]), strict=True
+                    )
+                )
+                raise InputError(
+                    f"No row has {first} and {second}, so their interaction cannot be fitted."
+                )
 
     def _check_width(self, n: int) -> None:
         straight = sum(len(known) - 1 for known in self.categories.values()) + len(self.numbers)
@@ -120,11 +201,10 @@ class Design:
                 f"The categories need {straight} columns and at most {MAX_ENCODED} fit; "
                 f"leave out “{widest}” or merge some of its values."
             )
-        width = sum(term.width for term in self.terms.values())
-        if width > curves.MAX_FEATURES:
+        if (width := len(self._owners())) > MAX_WIDTH:
             raise InputError(
-                f"These curves need {width} columns and at most {curves.MAX_FEATURES} fit; "
-                "give them fewer degrees of freedom."
+                f"These curves and interactions need {width} columns and at most {MAX_WIDTH} fit; "
+                "use fewer degrees of freedom or fewer interactions."
             )
         self._require_rows(n, width)
 
@@ -136,13 +216,20 @@ class Design:
                 f"Too few rows: {names} must have {needed} or more, and there are {n}."
             )
 
+    def _owners(self) -> list[str]:
+        """For each feature, the covariate or interaction that it stands for."""
+        terms = list(self.terms.values())
+        owners = [str(term.name) for term in terms for _ in range(term.width)]
+        for pair in self.pairs:
+            owners += [f"{pair[0]} × {pair[1]}"] * products(terms, self.places[:1], pair).shape[1]
+        return owners
+
     def _whiten_x(self) -> None:
-        features = features_of(list(self.terms.values()), self.places)
-        owners = [str(name) for name, term in self.terms.items() for _ in range(term.width)]
-        self._x_mean = features.mean(axis=0)
+        features = features_of(list(self.terms.values()), self.places, self.pairs)
+        self._x_mean = self.weights.mean(features)
         centered = features - self._x_mean
         complaint = "“{}” is collinear with {}: it adds nothing. Leave one out."
-        self._x_whitener = _whitener(centered, owners, centered.std(axis=0), complaint)
+        self._x_whitener = _whitener(centered, centered, self.weights, self._owners(), complaint)
         self.x: Array = centered @ self._x_whitener
 
     def _choose_scales(self, form: Form) -> list[scales.Scale]:
@@ -150,46 +237,57 @@ class Design:
         chosen = []
         for name, values in zip(self.responses, self.values.T, strict=True):
             if name in form.log:
-                chosen.append(scales.logarithmic(values))
+                chosen.append(scales.logarithmic(values, self.weights))
             elif len(self.responses) == 1:
                 chosen.append(scales.LINEAR)
             else:
-                chosen.append(scales.best_scale(self._pilot_x(form), values))
+                chosen.append(scales.best_scale(self._pilot_x(form), values, self.weights))
         return chosen
 
     def _pilot_x(self, form: Form) -> Array:
         if form.curves != "auto" or not self.terms:
             return self.x
         terms = [curves.as_asked(t, PILOT_FREEDOM, form.dates) for t in self.terms.values()]
-        features = features_of(terms, self.places)
+        features = features_of(terms, self.places, self.pairs)
         if features.shape[1] > len(features) / curves.ROWS_PER_FEATURE:
             return self.x
         standard: Array = (features - features.mean(axis=0)) / features.std(axis=0)
         return standard
 
     def _whiten_y(self) -> None:
-        scaled = self._scaled(self.values)
+        scaled = self.scaled(self.values)
         columns = zip(scaled.T, self.scales, strict=True)
-        values = np.column_stack([scales.tamed(self.x, *column) for column in columns])
-        self._y_mean = values.mean(axis=0)
-        self._slopes = self.x.T @ (values - self._y_mean) / len(values)
-        residuals = values - self._trend(self.x)
+        values = np.column_stack(
+            [scales.tamed(self.x, *column, self.weights) for column in columns]
+        )
+        self._y_mean = self.weights.mean(values)
+        self._slopes = (self.x.T * self.weights.relative) @ (values - self._y_mean) / len(values)
+        residuals = values - self.trend(self.x)
         complaint = "The response “{}” is determined exactly by {}, so it has no quantiles."
         names = [str(name) for name in self.responses]
-        self._y_whitener = _whitener(residuals, names, values.std(axis=0), complaint)
+        self.y_whitener = _whitener(residuals, values, self.weights, names, complaint)
         self._spread = np.eye(1 + self.x.shape[1])[:, :1]
         if len(names) > 1:  # one response's lines must stay straight, and need no help
-            self._spread = np.column_stack([scales.spread_line(self.x, r) for r in residuals.T])
-            residuals = residuals / scales.spread_at(self.x, self._spread)
-            self._y_whitener = _whitener(residuals, names, residuals.std(axis=0), complaint)
-        self.y: Array = residuals @ self._y_whitener
+            self._spread = np.column_stack(
+                [scales.spread_line(self.x, r, self.weights) for r in residuals.T]
+            )
+            residuals = residuals / self.spread(self.x)
+            self.y_whitener = _whitener(residuals, residuals, self.weights, names, complaint)
+        self.y: Array = residuals @ self.y_whitener
         self.untamed_y = self.whiten_y(self.values, self.x)
-        self._trended_y: Array = (values - self._y_mean) @ self._y_whitener
+        self._trended_y: Array = (values - self._y_mean) @ self.y_whitener
 
-    def _scaled(self, values: Array) -> Array:
+    def scaled(self, values: Array) -> Array:
         return np.column_stack([s.forward(v) for s, v in zip(self.scales, values.T, strict=True)])
 
-    def _trend(self, x: Array) -> Array:
+    def unscaled(self, scaled: Array) -> Array:
+        """The inverse of `scaled`; the last axis is the responses'."""
+        return np.stack([scale.back(scaled[..., k]) for k, scale in enumerate(self.scales)], -1)
+
+    def spread(self, x: Array) -> Array:
+        return scales.spread_at(x, self._spread)
+
+    def trend(self, x: Array) -> Array:
         trend: Array = self._y_mean + x @ self._slopes
         return trend
 
@@ -212,34 +310,39 @@ class Design:
 
     def whiten_x(self, places: Array) -> Array:
         """Of the result of `read_x`."""
-        features = features_of(list(self.terms.values()), places)
+        features = features_of(list(self.terms.values()), places, self.pairs)
         whitened: Array = (features - self._x_mean) @ self._x_whitener
         return whitened
 
     def whiten_y(self, values: Array, x: Array) -> Array:
-        residuals = self._scaled(values) - self._trend(x)
-        whitened: Array = residuals / scales.spread_at(x, self._spread) @ self._y_whitener
+        residuals = self.scaled(values) - self.trend(x)
+        whitened: Array = residuals / self.spread(x) @ self.y_whitener
         return whitened
 
     def restore_y(self, y: Array, x: Array) -> Array:
         """The inverse of `whiten_y`; the last axis is the responses'."""
-        residuals = y @ np.linalg.inv(self._y_whitener) * scales.spread_at(x, self._spread)
-        scaled = residuals + self._trend(x)
-        return np.stack([scale.back(scaled[..., k]) for k, scale in enumerate(self.scales)], -1)
+        residuals = y @ np.linalg.inv(self.y_whitener) * self.spread(x)
+        return self.unscaled(residuals + self.trend(x))
 
 
-def _whitener(centered: Array, names: list[str], scale: Array, complaint: str) -> Array:
-    """W such that centered @ W has unit covariance, whatever the units of the columns."""
+def _whitener(
+    centered: Array, original: Array, weights: Weights, names: list[str], complaint: str
+) -> Array:
+    """W such that centered @ W has unit covariance, whatever the units of the columns.
+
+    Complains of a column that the others leave almost nothing of, compared with its `original`.
+    """
     if not names:
         return np.eye(0)
+    scale, spread = weights.std(original), weights.std(centered)
+    centered = centered * np.sqrt(weights.relative)[:, None]
     scaled = centered / np.where(scale > 0, scale, 1) / np.sqrt(len(centered))
     left_over = abs(np.diagonal(np.linalg.qr(scaled, mode="r")))
     if left_over.min() < 1e-6:
         j = int((left_over < 1e-6).argmax())
-        weights = np.linalg.lstsq(scaled[:, :j], scaled[:, j])[0]
-        partners = dict.fromkeys(f"“{names[i]}”" for i in np.flatnonzero(abs(weights) > 1e-6))
+        shares = np.linalg.lstsq(scaled[:, :j], scaled[:, j])[0]
+        partners = dict.fromkeys(f"“{names[i]}”" for i in np.flatnonzero(abs(shares) > 1e-6))
         raise InputError(complaint.format(names[j], " and ".join(partners) or "the covariates"))
-    spread = centered.std(axis=0)
     _, values, vectors = np.linalg.svd(centered / spread, full_matrices=False)
     whitener: Array = (vectors.T / values) @ vectors * np.sqrt(len(centered)) / spread[:, None]
     return whitener

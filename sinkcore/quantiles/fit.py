@@ -28,7 +28,9 @@ def build_problem(design: Design, eps: float, grid: int | None = None) -> Quanti
             f"{n:,} rows on a grid of {size:,} is too large; subsample to {MAX_ENTRIES // size:,} "
             "rows or use a smaller grid."
         )
-    return QuantileProblem(reference.grid(dimension, size), design.x, design.y, eps)
+    return QuantileProblem(
+        reference.grid(dimension, size), design.x, design.y, eps, design.weights.relative
+    )
 
 
 def fit_quantiles(
@@ -45,6 +47,8 @@ def fit_quantiles(
     dates: Dates = "auto",
     day_first: bool | None = None,
     log: Any = False,
+    weights: Any = None,
+    interactions: Any = None,
 ) -> QuantileModel:
     """Fit the conditional quantiles of y given x, by entropic vector quantile regression.
 
@@ -55,7 +59,8 @@ def fit_quantiles(
     and uniform marginals, with x centered (Carlier, Chernozhukov and Galichon, arXiv:1406.4643).
 
     Args:
-        x: None, or up to 10 columns of covariates: numbers, dates and times, or categories.
+        x: None, or up to 10 columns of covariates: numbers, dates and times, or categories. A
+            pandas Categorical is a category even if it holds numbers, and keeps its order.
         y: One to three columns of numbers. If x and y are pandas objects with the same row labels
             in different orders, rows are matched by label, with a warning.
         eps: The entropy's weight ε. It applies to y's regression residuals after whitening, so it
@@ -70,6 +75,7 @@ def fit_quantiles(
         curves: None for straight lines; a number, for natural cubic splines with so many degrees
             of freedom in each numeric covariate; or "auto" to choose them from the data, which
             stays straight where curves do not help, and can give each category its own curve.
+            It also adds any clear interaction, unless `interactions` is given.
         dates: How dates enter: as a "trend", as the time of "year" or of "day", which wrap around,
             or "auto". That is a trend, unless `curves="auto"` finds a cycle; and a column with at
             most 20 different dates is then a category.
@@ -78,18 +84,24 @@ def fit_quantiles(
         log: A response's name, a list of names, or True for all: fit these on a logarithmic scale
             (asinh if one has zeros or negative values). With several responses, a strongly skewed
             one gets such a scale by itself. Results are always in the data's units.
+        weights: A survey weight for each row; one of zero leaves its row out. Whole numbers give
+            the fit of repeated rows. Standard errors, calibration and `curves="auto"` treat them as
+            sampling weights, so multiplying all by a constant adds no evidence.
+        interactions: Pairs of covariates, such as `[("drug", "group")]`, of which each one's
+            effect may depend on the other. The columns of an array are "x[0]", "x[1]" and so on.
 
     Returns:
-        A model with the methods `quantile`, `contour`, `level`, `contains` and `sample`. Its
-        `notes` say which curves and scales were chosen, and its `solution` is the solver's run. A
-        run that does not converge gives a warning. Beyond the range of x, curves go on straight.
+        A model with the methods `quantile`, `effects`, `contour`, `level`, `rank`, `contains` and
+        `sample`; printing it gives a summary. Its `notes` say which curves, interactions and scales
+        were chosen, and its `solution` is the solver's run. A run that does not converge gives a
+        warning. Beyond the range of x, curves go on straight.
 
     Raises:
         InputError: A column is constant, collinear, incomplete or an ID; there are too few rows;
             or an option is out of range.
     """
-    form = Form(curves, dates, day_first, _names(log, y))
-    design = Design(in_order_of(y, x), y, form)
+    form = Form(curves, dates, day_first, _names(log, y), interactions)
+    design = Design(in_order_of(y, x), y, form, weights=in_order_of(y, weights, "weights"))
     for doubt in design.doubts():
         warnings.warn(f"{doubt} Pass day_first to settle it.", stacklevel=2)
     problem = build_problem(design, eps, grid)

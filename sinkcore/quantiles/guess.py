@@ -6,9 +6,11 @@ import pandas as pd
 
 from sinkcore.quantiles import dates
 from sinkcore.quantiles.columns import Column, is_numeric
-from sinkcore.quantiles.covariates import MAX_CATEGORIES
 
 SAMPLE = 2_000
+MAX_GROUPS = 20
+MAX_COMPARED = 40  # columns
+SAME_ORDER = 0.999  # a rank correlation
 ENOUGH_FOR_A_COVARIATE = 20  # rows
 # Words in a column's name.
 _IDENTIFIERS = {
@@ -23,6 +25,7 @@ _IDENTIFIERS = {
     "key",
     "subject",
 }
+_LOGARITHMS = {"log", "ln", "lg"}
 _SEXES = {"sex", "gender"}
 _CLOCKS = {"age", "time", "times", "year", "month", "week", "day", "hour", "dose", "x", "t"}
 
@@ -42,6 +45,7 @@ def guess_columns(frame: pd.DataFrame) -> tuple[list[str], list[str]]:
     clocks = [name for name in named if _words(name) & _CLOCKS]
     counters = [name for name in named if _counts_rows(frame, name)]
     measured = [name for name in named if name not in clocks + counters]
+    measured = _without_copies(head, measured, clocks)
     # Columns with few values, or mostly one, make poor contours: they come last.
     smooth = [name for name in measured if _is_smooth(filled[name])]
     responses = smooth or measured
@@ -79,9 +83,23 @@ def _counts_rows(frame: pd.DataFrame, name: str) -> bool:
     return bool(column.head(1).isin([0, 1]).all() and (column.diff().dropna() == 1).all())
 
 
+def _without_copies(table: pd.DataFrame, names: list[str], clocks: list[str]) -> list[str]:
+    """Less each column that only restates another, as its logarithm or in other units does."""
+    names = names[:MAX_COMPARED]
+    # Rounding ties some values of a logarithm, and that of zero is missing or infinite.
+    alike = table[clocks + names].corr("spearman").abs() > SAME_ORDER
+    kept: list[str] = []
+    for name in names:
+        # A measurement may well rise with time, row after row; its logarithm says so by name.
+        rivals = kept + (clocks if _words(name) & _LOGARITHMS else [])
+        if not alike.loc[name, rivals].any():
+            kept.append(name)
+    return kept
+
+
 def _is_smooth(column: Column) -> bool:
     return column.nunique() > 10 and column.value_counts(normalize=True).iloc[0] < 0.3
 
 
 def _is_group(column: Column) -> bool:
-    return not is_numeric(column) and column.nunique() <= min(MAX_CATEGORIES, len(column) / 20)
+    return not is_numeric(column) and column.nunique() <= min(MAX_GROUPS, len(column) / 20)

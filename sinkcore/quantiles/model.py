@@ -1,24 +1,33 @@
 """A fitted quantile model, in the data's own units."""
 
+import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from sinkcore import validation
 from sinkcore.arrays import Array, Mask
 from sinkcore.driver import Solution
 from sinkcore.errors import InputError
 from sinkcore.lazy import cached_property
+from sinkcore.progress import Progress, quietly
+from sinkcore.quantiles import bootstrap, effects, sandwich
+from sinkcore.quantiles.calibration import too_few_rows
 from sinkcore.quantiles.columns import in_order_of
+from sinkcore.quantiles.contrasts import contrasts
 from sinkcore.quantiles.design import Design
 from sinkcore.quantiles.lines import Lines
 from sinkcore.quantiles.regions import Regions
 from sinkcore.quantiles.state import QuantileState
 
+FAR_TAIL = 0.001
+SUMMARY_LEVELS = 0.1, 0.25, 0.5, 0.75, 0.9
+
 
 class QuantileModel:
-    """Conditional quantiles, contours, levels and samples, as `fit_quantiles` returns them.
+    """Conditional quantiles, effects, contours, ranks and samples, as `fit_quantiles` returns them.
 
     Rows of `x` and `y` are given by name (a DataFrame, a row of one, or a dictionary) or by
     position. `x` is None if there are no covariates. Every method raises InputError for a missing
@@ -26,16 +35,24 @@ class QuantileModel:
 
     Attributes:
         dimension: The number of responses.
-        notes: Sentences on how each covariate enters, and on any response's scale.
+        notes: Sentences on how each covariate enters, on interactions, and on any response's scale.
         solution: The solver's run.
     """
 
     solution: Solution  # set by fit_quantiles
 
     def __init__(
-        self, design: Design, state: QuantileState, margins: Callable[[], Array] | None = None
+        self,
+        design: Design,
+        state: QuantileState,
+        margins: Callable[[], Array] | None = None,
+        warn: bool = True,
     ) -> None:
-        """`margins` is asked for the calibration when that is first needed."""
+        """`margins` is asked for the calibration when that is first needed.
+
+        A caller that shows the doubts in its own way turns `warn` off.
+        """
+        self._warns = warn
         self._design, self._state, self._calibrate = design, state, margins
         self.dimension = len(design.responses)
 
@@ -49,25 +66,77 @@ class QuantileModel:
         Args:
             level: With one response, a number between 0 and 1. With more, a point u of the unit
                 ball; its length is the level of the contour, and its direction a place on it.
+                Or a list of such levels.
             x: Rows of covariates.
 
         Returns:
-            One number for each row of x, or with several responses one point.
+            One number for each row of x, or with several responses one point. For a list of
+            levels, each row of x has one for each level: the levels are the second axis.
         """
-        if self.dimension == 1:
-            u = np.array([validation.number("level", level, 0, 1)])
-        else:
-            u = validation.real_array("level", level)
-            if u.shape != (self.dimension,) or not np.linalg.norm(u) <= 1:
-                raise InputError(
-                    f"With {self.dimension} responses a level is a point of the unit ball, with "
-                    f"{self.dimension} coordinates. For a region of given mass, use contour()."
+        levels, single = self._levels(level, "level")
+        values = self._map.quantiles(levels, self._design.read_x(x))
+        if isinstance(self._map, Lines):
+            tail, outermost = np.minimum(levels, 1 - levels), self._map.outermost
+            if (far := tail < min(outermost, FAR_TAIL) - 1e-12).any():
+                self._warn(
+                    f"This fit cannot tell levels beyond {outermost:.2g} and {1 - outermost:.6g} "
+                    f"apart, so level {levels[far][0]:.12g} gets its outermost line."
                 )
-        values = self._map.quantile(u[None], self._design.read_x(x))
-        return values[:, 0] if self.dimension == 1 else values
+        else:
+            self._check_share(float(np.linalg.norm(levels, axis=1).max()))
+        return values[:, 0] if single else values
+
+    def effects(
+        self,
+        levels: Any = None,
+        at: Any = None,
+        confidence: float = 0.95,
+        seed: int = 0,
+        *,
+        progress: Progress = quietly,
+    ) -> pd.DataFrame:
+        """Each covariate's effect on each quantile, in the data's units.
+
+        A number's effect is the quantile's slope, for a date by the day. A category's is the
+        difference from its first value. With one response these are classical quantile
+        regression's, with sandwich standard errors. With more they come from 100 refits.
+
+        Args:
+            levels: A level as for `quantile`, or a list. By default 0.05, 0.1, … 0.95; with several
+                responses, the ball's center and ±0.5 and ±0.9 along each response's axis.
+            at: Where to take an effect that curves, interactions or a logarithmic scale make
+                depend on x: one row of covariates, or a dictionary of some of them. Over those
+                that are not given, it is averaged across the fitted rows.
+            confidence: The level of each interval, between 0 and 1.
+            seed: For the refits.
+            progress: Called often with the share of the work that is done.
+
+        Returns:
+            A row for each covariate, response and level, with the columns covariate, response,
+            level, effect, std_error, low and high. A category's rows are named like
+            "site: north vs east". Ties, or few rows beyond a level, give a warning.
+        """
+        design, usual = self._design, effects.usual_levels(self.dimension)
+        levels = usual if levels is None else self._levels(levels, "levels")[0]
+        confidence = validation.number("confidence", confidence, 0, 1)
+        seed, wanted = validation.count("seed", seed, 0), contrasts(design, at)
+        for doubt in effects.doubts(design, levels):
+            self._warn(doubt)
+        if self.dimension == 1:
+            found = sandwich.estimate(design, wanted, levels, progress)
+        else:
+            assert isinstance(self._map, Regions)
+            found = bootstrap.estimate(
+                design, self._map, self._state.eps, at, levels, seed, progress
+            )
+        names = [contrast.name for contrast in wanted]
+        return effects.table(names, design.responses, levels, found, confidence)
 
     def contour(self, level: float, x: Any = None, *, points: int | None = None) -> Array:
         """The boundary of the central region that `contains` tests. Regions are nested.
+
+        It is made to hold its share of new rows, so on a small table an interval is wider than the
+        two quantiles around it. If the rows are too few for that share, there is a warning.
 
         Args:
             level: The share of y that the region should hold, between 0 and 1.
@@ -80,6 +149,7 @@ class QuantileModel:
         """
         level = validation.number("level", level, 0, 1)
         points = None if points is None else validation.count("points", points, 8, 100_000)
+        self._check_share(level)
         return self._map.contour(level, self._one_row(x), points)
 
     def level(self, x: Any, y: Any) -> Array:
@@ -94,8 +164,21 @@ class QuantileModel:
             one response, the level of its quantile, near 0 or 1 for an outlier; a value that many
             quantiles share, such as a frequent zero, gets the most central of their levels.
         """
-        places = self._design.read_x(in_order_of(y, x))
-        return self._map.level(places, self._design.read_y(y, len(places)))
+        return self._map.level(*self._rows(in_order_of(y, x), y))
+
+    def rank(self, x: Any, y: Any) -> Array:
+        """In which direction, and how far, each row is extreme: the inverse of `quantile`.
+
+        Args:
+            x: A row of covariates for each row of y, or one for all.
+            y: Rows of responses.
+
+        Returns:
+            For each row, a point of the unit ball with a coordinate for each response. Its length
+            is the row's `level`, and a coordinate near 1 or −1 says that this response is high or
+            low for its x. With one response, the row's level.
+        """
+        return self._map.rank(*self._rows(in_order_of(y, x), y))
 
     def contains(self, level: float, x: Any, y: Any) -> Mask:
         """Which rows lie in a central region, or on its boundary.
@@ -108,8 +191,9 @@ class QuantileModel:
         Returns:
             True or False for each row of y.
         """
-        level, found = validation.number("level", level, 0, 1), self.level(x, y)
-        return (abs(2 * found - 1) if self.dimension == 1 else found) <= level + 1e-12
+        level = validation.number("level", level, 0, 1)
+        self._check_share(level)
+        return self._map.contains(level, *self._rows(in_order_of(y, x), y))
 
     def sample(self, size: int, x: Any = None, *, seed: int | None = None) -> Array:
         """Random draws of y: the quantiles of random reference points.
@@ -124,6 +208,67 @@ class QuantileModel:
         """
         size, row = validation.count("size", size), self._one_row(x)
         return self._map.sample(size, row, np.random.default_rng(seed))
+
+    def __repr__(self) -> str:
+        """A summary. With one response it has the effects at five levels."""
+        design = self._design
+        given = f" given {', '.join(map(str, design.covariates))}" if design.covariates else ""
+        rows = f"{len(design.y):,} {'' if design.weights.even else 'weighted '}rows"
+        lines = [f"Quantiles of {', '.join(map(str, design.responses))}{given}, from {rows}"]
+        lines += [*self.notes, self._state.message]
+        quiet = QuantileModel(design, self._state, self._calibrate, warn=False)
+        if self.dimension == 1 and design.covariates:
+            found = quiet.effects(SUMMARY_LEVELS)
+            cells = [
+                f"{e:z.4g} ({s:.2g})" for e, s in zip(found.effect, found.std_error, strict=True)
+            ]
+            names = found.covariate[:: len(SUMMARY_LEVELS)].tolist()
+            shown = pd.DataFrame(np.reshape(cells, (len(names), -1)), names, list(SUMMARY_LEVELS))
+            lines += [
+                "",
+                "Effects by level, averaged over the rows (standard errors):",
+                shown.to_string(),
+            ]
+            lines += effects.doubts(design, np.array(SUMMARY_LEVELS))
+        elif self.dimension == 1:
+            values = zip(SUMMARY_LEVELS, quiet.quantile(SUMMARY_LEVELS)[0], strict=True)
+            lines.append(", ".join(f"{level:g}: {value:z.6g}" for level, value in values))
+        elif design.covariates:
+            lines.append("effects() gives each covariate's effect, with bootstrap intervals.")
+        return "\n".join(lines)
+
+    def _radius(self, x: Any, y: Any) -> Array:
+        """For each row, the level of the smallest central region that holds it."""
+        return self._map.radius(*self._rows(x, y))
+
+    def _levels(self, given: Any, name: str) -> tuple[Array, bool]:
+        """One level a row, and whether a single one was given."""
+        if self.dimension == 1 and np.ndim(levels := validation.real_array(name, given)) == 0:
+            return np.array([validation.number(name, given, 0, 1)]), True
+        if self.dimension == 1:
+            if levels.ndim != 1 or not len(levels):
+                raise InputError(f"{name} must be a number between 0 and 1, or a list of them.")
+            return np.array([validation.number(name, p, 0, 1) for p in levels.tolist()]), False
+        u = validation.real_array(name, given)
+        shaped = u.ndim in (1, 2) and u.shape[-1] == self.dimension and u.size
+        if not shaped or not (np.linalg.norm(u, axis=-1) <= 1).all():
+            raise InputError(
+                f"With {self.dimension} responses a level is a point of the unit ball, with "
+                f"{self.dimension} coordinates. For a region of given mass, use contour()."
+            )
+        return np.atleast_2d(u), u.ndim == 1
+
+    def _rows(self, x: Any, y: Any) -> tuple[Array, Array]:
+        places = self._design.read_x(x)
+        return places, self._design.read_y(y, len(places))
+
+    def _check_share(self, level: float) -> None:
+        if doubt := too_few_rows(self._design, level):
+            self._warn(doubt, stacklevel=4)
+
+    def _warn(self, message: str, stacklevel: int = 3) -> None:
+        if self._warns:
+            warnings.warn(message, stacklevel=stacklevel)
 
     def _one_row(self, x: Any) -> Array:
         row = self._design.read_x(x)

@@ -15,15 +15,18 @@ SMOOTH_EPS = 0.1  # the most blur that calibration makes up for
 class QuantileProblem:
     """Minimize  <c,P> + ε KL(P | a⊗b)  with marginals a, b  and  Σ_j P_ij x_j = 0 for every i.
 
-    Here c_ij = ½|u_i − y_j|², the weights are uniform, and x is centered and whitened.
+    Here c_ij = ½|u_i − y_j|², a is uniform, b is `weights` over their number, and x is centered
+    and whitened under b.
     """
 
     kind: Kind = "quantile"
     mass = 1.0
     parameters = ("eps",)  # what `scan` may vary
 
-    def __init__(self, u: Array, x: Array, y: Array, eps: float) -> None:
-        self.u, self.x, self.y = u, x, y
+    def __init__(
+        self, u: Array, x: Array, y: Array, eps: float, weights: Array | None = None
+    ) -> None:
+        self.u, self.x, self.y, self.weights = u, x, y, weights
         self.eps = validation.number("eps (ε)", eps, 1e-9)
         reach = np.linalg.norm(u, axis=1).max() + np.linalg.norm(y, axis=1).max()
         self.cost_range = float(reach**2 / 2)
@@ -39,4 +42,5 @@ class QuantileProblem:
         return v * ratio
 
     def sweep(self, eps: float | None = None, accuracy: float = EXACT) -> QuantileSweep:
-        return QuantileSweep(Rows(self.u, self.x, self.y, eps or self.eps), accuracy)
+        rows = Rows(self.u, self.x, self.y, eps or self.eps, weights=self.weights)
+        return QuantileSweep(rows, accuracy)

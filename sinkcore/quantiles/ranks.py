@@ -11,6 +11,7 @@ onto, and the contours, which it sends to concentric spheres, can neither loop n
 import numpy as np
 
 from sinkcore.arrays import Array, row_blocks
+from sinkcore.errors import InputError
 from sinkcore.quantiles import reference
 from sinkcore.quantiles.classical import with_one
 from sinkcore.quantiles.state import QuantileState
@@ -18,7 +19,7 @@ from sinkcore.quantiles.state import QuantileState
 SOFTNESS = 0.05  # blurs over the spacing of the reference points
 STIFFNESS = 0.02  # tells apart the points beyond the last of them
 SMOOTHING = 0.03  # draws ψ toward a quadratic, and contours toward ellipses, when rows are few
-NEWTON_STEPS, NEWTON_TOL = 100, 1e-9
+NEWTON_STEPS, NEWTON_TOL = 1_000, 1e-9  # most points take under twenty
 
 
 class RankMap:
@@ -40,12 +41,16 @@ class RankMap:
         self._u, self._minus_psi = u, minus_psi.T.copy()
         self._squares = (u[:, :, None] * u[:, None, :]).reshape(len(u), -1)
 
-    def lengths(self, x: Array, y: Array) -> Array:
-        """The length of each y's rank, at its own row of x or at the only one."""
-        x, lengths = np.broadcast_to(x, (len(y), x.shape[1])), np.empty(len(y))
+    def ranks(self, x: Array, y: Array) -> Array:
+        """Each y's rank, at its own row of x or at the only one."""
+        x, ranks = np.broadcast_to(x, (len(y), x.shape[1])), np.empty_like(y)
         for part in row_blocks(len(y), len(self._u)):
             weights = self._weights(with_one(x[part]) @ self._minus_psi, y[part])[0]
-            lengths[part] = np.linalg.norm(weights @ self._u + STIFFNESS * y[part], axis=1)
+            ranks[part] = weights @ self._u + STIFFNESS * y[part]
+        return ranks
+
+    def lengths(self, x: Array, y: Array) -> Array:
+        lengths: Array = np.linalg.norm(self.ranks(x, y), axis=1)
         return lengths
 
     def points(self, ranks: Array, x: Array) -> Array:
@@ -68,6 +73,8 @@ class RankMap:
         """Minimize φ(y) − <rank, y> by Newton steps, each point with its own step length."""
         count, dimension = ranks.shape
         y, steps = 2 * ranks, np.zeros_like(ranks)  # about right for a normal law
+        # Far from the data the exponents are so large that rounding hides the last digits.
+        tol = np.maximum(NEWTON_TOL, 1e-13 * abs(offsets).max(axis=1))
         least, length, active = np.full(count, np.inf), np.ones(count), np.arange(count)
         for _ in range(NEWTON_STEPS):
             trial = y[active] + length[active, None] * steps[active]
@@ -83,7 +90,10 @@ class RankMap:
             y[moved], least[moved] = trial[good], value[good]
             steps[moved] = np.linalg.solve(hessian[good], error[good, :, None])[:, :, 0]
             length[active] = np.where(good, np.minimum(2 * length[active], 1), length[active] / 4)
-            active = active[~good | (abs(error).max(axis=1) > NEWTON_TOL)]
+            active = active[~good | (abs(error).max(axis=1) > tol[active])]
             if not len(active):
-                break
-        return y
+                return y
+        raise InputError(
+            "The contour could not be found at this x: it is too far from the data, or the fit "
+            "has diverged."
+        )

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from sinkcore.arrays import Array
+from sinkcore.arrays import Array, Mask
 from sinkcore.quantiles import reference
+from sinkcore.quantiles.bounds import Bounds
 from sinkcore.quantiles.design import Design
 from sinkcore.quantiles.ranks import RankMap
 from sinkcore.quantiles.state import QuantileState
@@ -16,28 +17,41 @@ class Regions:
     """Rows of x are as `Design.read_x` gives them, and y is in the data's units."""
 
     def __init__(self, design: Design, state: QuantileState, left_out: Array | None) -> None:
-        """The contour of level p holds a share p of the rank lengths `left_out`.
+        """The contour of level p holds a share p of the rows `left_out`: rank lengths and weights.
 
         Without them, it holds that share of the points to which the plan sends the reference.
         """
         self._design, self._ranks = design, RankMap(state)
+        self._bounds = Bounds(design)
         if left_out is None:
             at_the_mean = np.zeros((1, design.x.shape[1]))
             plan = state.build_plan()
             images = plan @ design.y / plan.sum(axis=1, keepdims=True)
-            left_out = np.sort(self._ranks.lengths(at_the_mean, images))
-        count = len(left_out)
+            left_out = np.c_[self._ranks.lengths(at_the_mean, images), np.ones(len(images))]
+        self._left_out, count = left_out, len(left_out)
+        lengths, weights = left_out[np.argsort(left_out[:, 0])].T
         # Tied rows would give two levels one contour.
-        self._lengths = np.r_[0, left_out + 1e-7 * np.arange(1, count + 1) / count]
-        self._levels = np.arange(count + 1) / (count + 1)
+        self._lengths = np.r_[0, lengths + 1e-7 * np.arange(1, count + 1) / count]
+        self._levels = np.r_[0, np.cumsum(weights / weights.mean())] / (count + 1)
+
+    def refitted(self, design: Design, state: QuantileState) -> "Regions":
+        """Those of another fit, with this one's calibration."""
+        return Regions(design, state, self._left_out)
 
     def quantile(self, u: Array, places: Array) -> Array:
         """Q(u, x). Either may be one row."""
         x = self._design.whiten_x(places)
         level = np.linalg.norm(u, axis=1, keepdims=True)
         ranks = u / np.maximum(level, 1e-300) * np.interp(level, self._levels, self._lengths)
-        ranks = np.broadcast_to(ranks, (max(len(u), len(x)), u.shape[1]))
-        return self._design.restore_y(self._ranks.points(ranks, x), x)
+        ranks = np.broadcast_to(ranks, (len(u) if len(x) == 1 else len(x), u.shape[1]))
+        # A contour reaches equally far in rank on every side, also where no row can lie.
+        points = self._design.restore_y(self._ranks.points(ranks, x), x)
+        return np.clip(points, *self._bounds.seen(places))
+
+    def quantiles(self, levels: Array, places: Array) -> Array:
+        """For each row of x, a point for each of the reference points `levels`."""
+        found = self.quantile(np.tile(levels, (len(places), 1)), np.repeat(places, len(levels), 0))
+        return found.reshape(len(places), *levels.shape)
 
     def contour(self, level: float, place: Array, points: int | None) -> Array:
         dimension = len(self._design.responses)
@@ -45,12 +59,31 @@ class Regions:
         found = self.quantile(level * directions, place)
         return np.vstack([found, found[:1]]) if dimension == 2 else found
 
+    def contains(self, level: float, places: Array, values: Array) -> Mask:
+        return self.level(places, values) <= level + 1e-12
+
     def level(self, places: Array, values: Array) -> Array:
+        return self._polar(places, values)[0]
+
+    def radius(self, places: Array, values: Array) -> Array:
+        return self.level(places, values)
+
+    def rank(self, places: Array, values: Array) -> Array:
+        levels, directions = self._polar(places, values)
+        # Shortened by rounding's worth, so that it is always a valid level.
+        return np.minimum(levels, 1 - 1e-15)[:, None] * directions
+
+    def _polar(self, places: Array, values: Array) -> tuple[Array, Array]:
+        """Each row's level, and the direction of its rank."""
         x = self._design.whiten_x(places)
-        lengths = self._ranks.lengths(x, self._design.whiten_y(values, x))
+        ranks = self._ranks.ranks(x, self._design.whiten_y(values, x))
+        lengths = np.hypot.reduce(ranks, axis=1)
         last, left = self._lengths[-1], 1 - self._levels[-1]
         beyond = 1 - left * last / np.maximum(lengths, last)
-        return np.where(lengths > last, beyond, np.interp(lengths, self._lengths, self._levels))
+        levels = np.where(lengths > last, beyond, np.interp(lengths, self._lengths, self._levels))
+        low, high = self._bounds.seen(places)
+        levels[((values < low) | (values > high)).any(axis=1)] = 1.0
+        return levels, ranks / np.maximum(lengths, 1e-300)[:, None]
 
     def sample(self, size: int, place: Array, rng: np.random.Generator) -> Array:
         distinct = min(size, MOST_DISTINCT_DRAWS)  # each costs a small Newton solve

@@ -1,7 +1,7 @@
 """The rows of a quantile plan, one for each reference point, given the column potential.
 
 Everything is in units of ε: v = h/ε, and tilt = g/ε. Row i is proportional to
-exp(tilt_i·x_j + v_j − c_ij/ε).
+b_j exp(tilt_i·x_j + v_j − c_ij/ε).
 """
 
 from typing import Any
@@ -14,8 +14,19 @@ MAX_NEWTON_STEPS = 200
 
 
 class Rows:
-    def __init__(self, u: Array, x: Array, y: Array, eps: float, single: bool = False) -> None:
+    def __init__(
+        self,
+        u: Array,
+        x: Array,
+        y: Array,
+        eps: float,
+        single: bool = False,
+        weights: Array | None = None,
+    ) -> None:
+        """The `weights` of the data's rows have a mean of 1."""
         self.u, self.x, self.y, self.eps = u, x, y, eps
+        self.weights = np.ones(len(y)) if weights is None else weights
+        self.log_weights = np.log(self.weights)
         self.dtype: type[np.floating[Any]] = np.float32 if single else np.float64
         self.log_floor = -45.0 if single else -300.0  # keeps denormals out of later products
         self.basis = np.column_stack([np.ones(len(x)), x])
@@ -29,6 +40,7 @@ class Rows:
         """Two thin matrices whose product is the exponent."""
         u = self.u[index]
         left = [tilt, u / self.eps, np.ones(len(u)), -(u**2).sum(axis=1) / (2 * self.eps)]
+        v = v + self.log_weights
         right = [self.x.T, self.y.T, v - (self.y**2).sum(axis=1) / (2 * self.eps), np.ones(len(v))]
         return np.column_stack(left), np.vstack(right)
 
@@ -73,7 +85,8 @@ class Rows:
     def balance(self, tilt: Array, v: Array, tol: float, out: Array) -> tuple[Array, Array, Array]:
         """Find the tilts at which every row's mean of x is zero; fill `out` as `exponentiate` does.
 
-        Each row minimizes its own log-sum-exp, with its own trust radius.
+        Each row minimizes its own log-sum-exp, with its own trust radius. What the step limit
+        leaves undone is in the sums, and so in the residual that the driver stops on.
         """
         tilt, everyone, k = tilt.copy(), np.arange(len(self.u)), self.x.shape[1]
         tops, sums = self.exponentiate(tilt, v, everyone, out)

@@ -6,6 +6,7 @@ import numpy as np
 
 from sinkcore.arrays import Array
 from sinkcore.quantiles.classical import with_one
+from sinkcore.quantiles.weights import Weights
 
 WILD = 10.0  # robust standard deviations; a table with no row beyond is left as it is
 PULLED_IN_TO = 4.0
@@ -13,7 +14,7 @@ WORTH_A_SCALE = 0.15  # the gain in log-likelihood, for each row
 SKEWED = 0.2  # a log-normal law with σ = 0.25
 UNEVEN = 3.0  # between the widest and narrowest spread; the solver itself copes with less
 NARROWEST = 0.1  # of the mean spread
-_REWEIGHTINGS = 12
+_REWEIGHTINGS = 12  # a fixed number: these fits only set a scale, and any scale is valid
 
 
 @dataclass(frozen=True)
@@ -68,69 +69,75 @@ Scale = Linear
 LINEAR = Linear()
 
 
-def logarithmic(values: Array) -> Scale:
+def logarithmic(values: Array, weights: Weights) -> Scale:
     """The logarithm, or the nearest thing to it that takes zeros and negative values."""
-    return Log() if values.min() > 0 else _asinh_from(0.0, values)
+    return Log() if values.min() > 0 else _asinh_from(0.0, values, weights)
 
 
-def best_scale(x: Array, values: Array) -> Scale:
+def best_scale(x: Array, values: Array, weights: Weights) -> Scale:
     """A scale that makes the residuals much more nearly normal, and x explain no less; or none."""
-    low, high = np.quantile(values, [0.005, 0.995])
+    low, high = weights.quantile(values, [0.005, 0.995])
     # People can read a logarithm, and it keeps a positive response positive: it wins a near tie.
     head_starts: dict[Scale, float] = {
-        _asinh_from(low, values): 0.0,
-        _asinh_from(high, values): 0.0,
+        _asinh_from(low, values, weights): 0.0,
+        _asinh_from(high, values, weights): 0.0,
     }
     strays = (values <= 0).sum() <= max(1, len(values) // 500)  # a wild value must not veto it
-    head_starts[Log() if strays else logarithmic(values)] = WORTH_A_SCALE
+    head_starts[Log() if strays else logarithmic(values, weights)] = WORTH_A_SCALE
     # A frequent value, such as no rain, would reward any scale that is steep there.
-    _, which, counts = np.unique(values, return_inverse=True, return_counts=True)
+    which = np.unique(values, return_inverse=True)[1]
+    counts = np.bincount(which, weights.relative)
     rows = (counts[which] <= len(values) / 5) & ((values > 0) | ~strays)
-    if len(np.unique(values[rows])) < 10 or _skew(_robust_residuals(x, values)) < SKEWED:
+    if len(np.unique(values[rows])) < 10:
         return LINEAR
-    plain = _log_likelihoods(x[rows], values[rows], LINEAR)
+    if _skew(_robust_residuals(x, values, weights), weights) < SKEWED:
+        return LINEAR
+    judged = x[rows], values[rows], weights[rows]
+    plain = _log_likelihoods(*judged, LINEAR)
     best, most = LINEAR, -np.inf
     for scale, head_start in head_starts.items():
-        normal, any_shape = _log_likelihoods(x[rows], values[rows], scale) - plain
+        normal, any_shape = _log_likelihoods(*judged, scale) - plain
         gain = head_start + any_shape + normal / 4
         if normal > WORTH_A_SCALE and any_shape > -WORTH_A_SCALE / 2 and gain > most:
             best, most = scale, gain
     return best
 
 
-def effects_multiply(x: Array, values: Array) -> bool:
+def effects_multiply(x: Array, values: Array, weights: Weights) -> bool:
     """Whether x explains a positive response much better on a logarithmic scale."""
     if not x.size or values.min() <= 0:
         return False
-    gains = _log_likelihoods(x, values, Log()) - _log_likelihoods(x, values, LINEAR)
+    gains = _log_likelihoods(x, values, weights, Log())
+    gains -= _log_likelihoods(x, values, weights, LINEAR)
     return bool(gains.min() > 2 * WORTH_A_SCALE)
 
 
-def tamed(x: Array, values: Array, scale: Scale) -> Array:
+def tamed(x: Array, values: Array, scale: Scale, weights: Weights) -> Array:
     """Values on `scale`, with the wild ones pulled in. Only their side matters to a quantile."""
-    residuals = _robust_residuals(x, values)
-    spread = robust_spread(residuals)
+    residuals = _robust_residuals(x, values, weights)
+    spread = robust_spread(residuals, weights)
     # On a logarithmic scale even a wild value is only a few deviations out, so all are pulled in.
     calm = scale == LINEAR and abs(residuals).max() <= WILD * spread
-    if calm or spread <= 1e-9 * robust_spread(np.diff(values)):
+    if calm or spread <= 1e-9 * robust_spread(np.diff(values), weights[1:]):
         return values
     limit = PULLED_IN_TO * spread
     return np.where(abs(residuals) > limit, values - residuals + np.sign(residuals) * limit, values)
 
 
-def spread_line(x: Array, residuals: Array) -> Array:
+def spread_line(x: Array, residuals: Array, weights: Weights) -> Array:
     """Coefficients for `spread_at`: how the residuals' size goes with x, if it does so strongly.
 
     One ε for all would blur the narrow parts of x away, and their contours would hold everything.
     """
-    basis, sizes = with_one(x), abs(residuals) / abs(residuals).mean()
+    basis, sizes = with_one(x), abs(residuals) / weights.mean(abs(residuals))
     line = even = np.eye(basis.shape[1])[0]
     for _ in range(_REWEIGHTINGS):
-        weighted = basis.T / spread_at(x, line) ** 2
+        weighted = basis.T * weights.relative / spread_at(x, line) ** 2
         line = (line + np.linalg.lstsq(weighted @ basis, weighted @ sizes)[0]) / 2
     spreads = spread_at(x, line)
-    gain = (1 - np.log(spreads) - sizes / spreads).sum()  # in log-likelihood
-    narrow, wide = np.quantile(spreads, [0.05, 0.95])
+    # In log-likelihood.
+    gain = weights.effective_rows * weights.mean(1 - np.log(spreads) - sizes / spreads)
+    narrow, wide = weights.quantile(spreads, [0.05, 0.95])
     chosen: Array = line if wide > UNEVEN * narrow and gain > 3 * len(line) else even
     return chosen
 
@@ -140,49 +147,52 @@ def spread_at(x: Array, line: Array) -> Array:
     return spreads
 
 
-def robust_spread(residuals: Array) -> float:
+def robust_spread(residuals: Array, weights: Weights) -> float:
     """The standard deviation, were they normal, from the inner nine tenths of those not zero."""
-    return float(np.quantile(_nonzero(abs(residuals)), 0.9)) / 1.645
+    return _nonzero_quantile(abs(residuals), weights, 0.9) / 1.645
 
 
-def is_squashed(values: Array) -> bool:
+def is_squashed(values: Array, weights: Weights | None = None) -> bool:
     """Whether three quarters of the values lie in the lowest fifth of a linear axis."""
     # Never the largest value itself: one wild row is no reason for another scale.
-    low, most, high = np.quantile(values, [0.005, 0.75, 0.995], method="lower")
+    weights = weights or Weights.equal(len(values))
+    low, most, high = weights.quantile(values, [0.005, 0.75, 0.995], "lower")
     distinct = len(np.unique(values))
     return bool(distinct > 12 and most - low < (high - low) / 5 and abs(low) < (high - low) / 5)
 
 
-def _skew(values: Array) -> float:
-    low, middle, high = np.quantile(values, [0.05, 0.5, 0.95])
+def _skew(values: Array, weights: Weights) -> float:
+    low, middle, high = weights.quantile(values, [0.05, 0.5, 0.95])
     return float(abs(high + low - 2 * middle) / (high - low + 1e-300))
 
 
-def _nonzero(sizes: Array) -> Array:
-    return sizes[sizes > 0] if sizes.any() else np.ones(1)
+def _nonzero_quantile(sizes: Array, weights: Weights, level: float) -> float:
+    if (nonzero := sizes > 0).all():
+        return float(weights.quantile(sizes, level))
+    return float(weights[nonzero].quantile(sizes[nonzero], level)) if nonzero.any() else 1.0
 
 
-def _asinh_from(origin: float, values: Array) -> Asinh:
-    return Asinh(float(origin), float(np.quantile(_nonzero(abs(values - origin)), 0.1)))
+def _asinh_from(origin: float, values: Array, weights: Weights) -> Asinh:
+    return Asinh(float(origin), _nonzero_quantile(abs(values - origin), weights, 0.1))
 
 
-def _robust_residuals(x: Array, values: Array) -> Array:
+def _robust_residuals(x: Array, values: Array, weights: Weights) -> Array:
     """Huber's regression, started from the median so that no wild value ever has a full say."""
-    basis, centered = with_one(x), values - np.median(values)
-    residuals = centered
+    basis, centered = with_one(x), values - weights.quantile(values, 0.5)
+    residuals: Array = centered
     for _ in range(_REWEIGHTINGS if x.size else 0):
-        spread = robust_spread(residuals)
-        weighted = basis.T * (spread / np.maximum(abs(residuals), spread))
+        spread = robust_spread(residuals, weights)
+        weighted = basis.T * (weights.relative * spread / np.maximum(abs(residuals), spread))
         residuals = centered - basis @ np.linalg.lstsq(weighted @ basis, weighted @ centered)[0]
     return residuals
 
 
-def _log_likelihoods(x: Array, values: Array, scale: Scale) -> Array:
+def _log_likelihoods(x: Array, values: Array, weights: Weights, scale: Scale) -> Array:
     """For each row and up to a constant, of a regression on this scale: with normal errors, and
     with errors of any shape. Neither depends on the farthest hundredth of the rows."""
-    residuals = _robust_residuals(x, scale.forward(values))
-    edges = np.quantile(residuals, np.linspace(0.01, 0.99, 11), method="nearest")
-    spread = np.clip(residuals, edges[0], edges[-1]).std() + 1e-300
+    residuals = _robust_residuals(x, scale.forward(values), weights)
+    edges = weights.quantile(residuals, np.linspace(0.01, 0.99, 11), "nearest")
+    spread = weights.std(np.clip(residuals, edges[0], edges[-1])) + 1e-300
     widths = np.maximum(np.diff(edges), spread / 1e3)  # of a histogram with ten equal shares
-    stretch = np.log(scale.slope(values)).mean()
+    stretch = weights.mean(np.log(scale.slope(values)))
     return np.array([stretch - np.log(spread), stretch - np.log(widths).mean()])

@@ -23,7 +23,7 @@ class QuantileState(State):
         self.rows, self.eps, self.work = rows, rows.eps, work
         self.u, self.tilt, self.v = duals
         self.column_sums = column_sums
-        self.column_target = np.full(len(self.v), 1 / len(self.v))
+        self.column_target = rows.weights / len(self.v)
         self.row_moments = row_moments
         self._gaps = self._measure(row_moments, column_sums)
         self.residual = sum(self._gaps.values())
@@ -46,7 +46,8 @@ class QuantileState(State):
 
     @cached_property
     def dual(self) -> float:
-        return self.eps * float(self.u.mean() + self.v.mean() - (self.row_moments[:, 0].sum() - 1))
+        potentials = self.u.mean() + (self.rows.weights * self.v).mean()
+        return self.eps * float(potentials - (self.row_moments[:, 0].sum() - 1))
 
     @property
     def dual_noise(self) -> float:

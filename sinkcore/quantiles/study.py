@@ -1,5 +1,6 @@
 """A table made ready for fitting, and what a fit says of its rows."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -11,19 +12,25 @@ from sinkcore.errors import InputError
 from sinkcore.lazy import cached_property
 from sinkcore.progress import Progress, quietly
 from sinkcore.quantiles import dates, scales
-from sinkcore.quantiles.columns import is_numeric
+from sinkcore.quantiles.columns import Column, is_numeric, numbers
 from sinkcore.quantiles.covariates import MAX_CATEGORIES, Category, Number, covariate_of
 from sinkcore.quantiles.design import STRAIGHT, Design, Form
 from sinkcore.quantiles.model import QuantileModel
+from sinkcore.quantiles.weights import Weights, read_weights
 
 HOLD_OUT_FROM = 60  # rows; fewer are all needed for the fit
 MAX_HELD_OUT = 5_000
+MAX_CHECK_ROWS = 5_000  # fitted only to check coverage
 SHRINKAGE = 0.04
 NEAR = 0.12  # of the rows
 
 
 class Study:
-    """The complete rows, split at random into at most `limit` to fit and some held out."""
+    """The complete rows, split at random into at most `limit` to fit and some held out.
+
+    With `hold_out` a fifth is always held out; without, only the rows beyond the limit are.
+    `weight` names a column of survey weights, and `categories` the numbers that are only codes.
+    """
 
     def __init__(
         self,
@@ -34,10 +41,16 @@ class Study:
         seed: int = 0,
         form: Form = STRAIGHT,
         progress: Progress = quietly,
+        *,
+        hold_out: bool = True,
+        weight: str | None = None,
+        categories: Sequence[str] = (),
     ) -> None:
         self.frame, self.responses, self.covariates = frame, list(responses), list(covariates)
-        self.seed, self.form = seed, form
-        used = frame[self.responses + self.covariates]
+        self.seed, self.form, self.weight, self.categories = seed, form, weight, list(categories)
+        if weight in self.responses + self.covariates:
+            raise InputError(f"“{weight}” cannot be both the weights and a part of the model.")
+        used = frame[self.responses + self.covariates + ([] if weight is None else [weight])]
         for name, column in used.items():
             if column.isna().all():
                 raise InputError(f"“{name}” has no values; leave it out.")
@@ -46,23 +59,62 @@ class Study:
         self.missing = {str(name): int(n) for name, n in used.isna().sum().items() if n}
         self.complete = used.dropna()
         self.dropped = len(used) - len(self.complete)
+        self.weightless = self._drop_weightless()
+        for name in self.categories:
+            self.complete[name] = _as_category(self.complete[name])
         self.calendars = self._read_dates()
 
         shuffled = self.complete.sample(frac=1, random_state=seed)
         # One row of each category goes first, so that the fit knows every category there is.
         first = np.zeros(len(shuffled), bool)
         for _, column in shuffled.items():
-            if not is_numeric(column) and column.nunique() <= 3 * MAX_CATEGORIES:
+            if not is_numeric(column) and column.nunique() <= MAX_CATEGORIES:
                 first |= ~column.duplicated().to_numpy()
-        shuffled = shuffled.iloc[np.argsort(~first, kind="stable")]
-        n = len(shuffled)
+        self._shuffled = shuffled.iloc[np.argsort(~first, kind="stable")]
+        self._fit(min(limit, self._most_to_check() if hold_out else len(shuffled)), progress)
+
+    def for_checking(self, progress: Progress = quietly) -> "Study":
+        """The study by which to judge coverage: this one, or one that holds out a fifth."""
+        if len(self.fitted) <= self._most_to_check() or len(self.held_out) == MAX_HELD_OUT:
+            return self
+        other = copy.copy(self)
+        try:
+            other._fit(min(self._most_to_check(), MAX_CHECK_ROWS), progress)
+        except InputError:  # the model needs some of the very rows that would be held out
+            return self
+        return other
+
+    def _most_to_check(self) -> int:
+        n = len(self.complete)
         # A lone column's quantiles are the sample's own: there is no model to check.
-        all_needed = n < HOLD_OUT_FROM or used.shape[1] == 1
-        size = min(limit, n if all_needed else round(0.8 * n))
-        self.fitted, self.held_out = shuffled.iloc[:size], shuffled.iloc[size : size + MAX_HELD_OUT]
-        self.design = Design(*self.split(self.fitted), form, progress)
+        alone = len(self.responses) + len(self.covariates) == 1
+        return n if n < HOLD_OUT_FROM or alone else round(0.8 * n)
+
+    def _fit(self, size: int, progress: Progress) -> None:
+        self.fitted = self._shuffled.iloc[:size]
+        self.held_out = self._shuffled.iloc[size : size + MAX_HELD_OUT]
+        weights = None if self.weight is None else self.fitted[self.weight]
+        self.design = Design(*self.split(self.fitted), self.form, progress, weights)
         self.checked = pd.concat([self.fitted, self.held_out])
         self.places = self.design.read_x(self.checked[self.covariates])
+
+    def _drop_weightless(self) -> int:
+        """Returns how many rows have a weight of zero."""
+        if self.weight is None:
+            return 0
+        weights = numbers(self.complete[self.weight])
+        if (weights < 0).any():
+            raise InputError(
+                f"“{self.weight}” holds {weights.min():g}; weights cannot be negative."
+            )
+        read_weights(weights, len(weights), f"“{self.weight}”")
+        self.complete = self.complete[weights > 0].copy()
+        return int((weights == 0).sum())
+
+    def weights(self, rows: pd.DataFrame) -> Weights:
+        if self.weight is None:
+            return Weights.equal(len(rows))
+        return Weights(rows[self.weight].to_numpy(float))
 
     def _read_dates(self) -> dict[str, dates.Calendar]:
         """On all the rows: those left out of the fit may be the ones that tell day from month."""
@@ -87,7 +139,9 @@ class Study:
         design = self.design
         columns = zip(self.responses, design.scales, design.values.T, strict=True)
         return [
-            n for n, s, v in columns if s == scales.LINEAR and scales.effects_multiply(design.x, v)
+            n
+            for n, s, v in columns
+            if s == scales.LINEAR and scales.effects_multiply(design.x, v, design.weights)
         ]
 
     def split(self, rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -95,8 +149,7 @@ class Study:
 
     def radii(self, model: QuantileModel, rows: pd.DataFrame) -> Array:
         """For each row, the level of the smallest central region that holds it."""
-        found = model.level(*self.split(rows))
-        return np.round(abs(2 * found - 1), 12) if model.dimension == 1 else found
+        return model._radius(*self.split(rows))
 
     def coverage(self, model: QuantileModel, levels: Sequence[float]) -> pd.DataFrame:
         """The share of rows inside each region, with the held-out share's standard error."""
@@ -105,18 +158,14 @@ class Study:
         for name, rows in ("fitted", self.fitted), ("held_out", self.held_out):
             table[name] = np.full(len(levels), np.nan)
             if len(rows):
-                table[name] = (self.radii(model, rows)[:, None] <= nominal).mean(axis=0)
-        table["error"] = np.sqrt(nominal * (1 - nominal) / (len(self.held_out) or np.nan))
+                table[name] = self.weights(rows).mean(self.radii(model, rows)[:, None] <= nominal)
+        count = self.weights(self.held_out).effective_rows if len(self.held_out) else np.nan
+        table["error"] = np.sqrt(nominal * (1 - nominal) / count)
         return pd.DataFrame(table)
 
     def rows_with_levels(self, model: QuantileModel) -> pd.DataFrame:
-        """The whole table, with each row's level; blank where a value was missing."""
-        result = self.frame.convert_dtypes()  # so that an ID is 7, not 7.0
-        name = "quantile level"
-        while name in result:
-            name += " (fitted)"
-        result[name] = pd.Series(model.level(*self.split(self.complete)), self.complete.index)
-        return result
+        """The whole table, with each row's level and rank; blank for a row that was dropped."""
+        return beside(self.frame, rank_columns(model, *self.split(self.complete)))
 
     def near(self, x: Mapping[str, Any], ignoring: str | None = None) -> Mask:
         """The checked rows of x's categories whose covariates are nearest to it."""
@@ -155,6 +204,31 @@ class Study:
         if np.linalg.norm(self.design.whiten_x(place)) > 1.05 * reach or not self.near(x).any():
             return "no row has covariates like these"
         return None
+
+
+def rank_columns(model: QuantileModel, x: pd.DataFrame, y: pd.DataFrame) -> pd.DataFrame:
+    """Each row's level; with several responses also its rank, a column for each."""
+    ranks = model.rank(x, y)
+    if model.dimension == 1:
+        return pd.DataFrame({"quantile level": ranks}, y.index)
+    names = ["quantile level", *(f"rank: {name}" for name in y)]
+    return pd.DataFrame(np.c_[np.linalg.norm(ranks, axis=1), ranks], y.index, names)
+
+
+def beside(frame: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:
+    """The table with more columns, none of which replaces one of its own."""
+    result = frame.convert_dtypes()  # so that an ID is 7, not 7.0
+    for name in added.columns:
+        free = name
+        while free in result:
+            free += " (fitted)"
+        result[free] = added[name]
+    return result
+
+
+def _as_category(column: Column) -> Column:
+    whole = is_numeric(column) and (column % 1 == 0).all() and (abs(column) < 2**53).all()
+    return (column.astype("int64") if whole else column).astype("category")
 
 
 def is_shrunk(coverage: pd.DataFrame) -> bool:

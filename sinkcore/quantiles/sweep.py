@@ -30,7 +30,7 @@ class QuantileSweep(Sweep):
 
     def retune(self, eps: float, accuracy: float) -> None:
         old = self.rows
-        self.rows = Rows(old.u, old.x, old.y, eps, single=accuracy >= SINGLE_PRECISION)
+        self.rows = Rows(old.u, old.x, old.y, eps, accuracy >= SINGLE_PRECISION, old.weights)
         self.rows.passes, self.tilt = old.passes, self.tilt * (old.eps / eps)
         self.tol, self.matrix = max(accuracy, 1e-11), self.rows.empty()
         self._latest: QuantileState | None = None
@@ -74,7 +74,7 @@ class QuantileSweep(Sweep):
         moments = self._scale[:, None] * sums[:, : self.rows.basis.shape[1]]
         duals = u, self.tilt, v
         state = QuantileState(self.rows, self.rows.passes, duals, moments, bounded_exp(log_columns))
-        state.rescaled = v - log_columns - np.log(len(v))
+        state.rescaled = v - log_columns - np.log(len(v)) + self.rows.log_weights
         self._latest = state
         return state
 
@@ -105,5 +105,5 @@ class QuantileSweep(Sweep):
 
         # f and g absorb any change of h along (1, x), so only rounding points that way.
         gradient = state.column_target - state.column_sums
-        gradient -= basis @ (basis.T @ gradient) / len(basis)
+        gradient -= self.rows.weights * (basis @ (basis.T @ gradient)) / len(basis)
         return conjugate_gradient(multiply, lambda r: r / diagonal, gradient, forcing, 200)[0]

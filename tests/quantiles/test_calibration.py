@@ -62,6 +62,7 @@ def test_calibration_crosses_no_quantile_lines_and_keeps_their_levels():
     )
 
 
+@pytest.mark.filterwarnings("ignore:15 rows are too few")
 @pytest.mark.parametrize("responses", [1, 2, 3])
 def test_the_smallest_table_with_a_category_of_one_row(responses):
     rows = 5 * (2 + responses)

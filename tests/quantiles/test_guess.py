@@ -30,3 +30,13 @@ NOISE, ORDER = RNG.random((3, 100)), RNG.permutation(100)
 )
 def test_the_first_columns_to_try(table, responses, covariates):
     assert guess_columns(pd.DataFrame(table)) == (responses, covariates)
+
+
+@pytest.mark.parametrize(
+    "order", ["wage lwage hours age", "lwage wage hours age", "wage lwage hours"]
+)
+def test_a_response_and_its_logarithm_are_never_both_chosen(order):
+    wage = np.exp(3 * NOISE[0])
+    columns = {"wage": wage, "lwage": np.log(wage).round(2), "hours": NOISE[1], "age": NOISE[2]}
+    responses, covariates = guess_columns(pd.DataFrame(columns)[order.split()])
+    assert len({"wage", "lwage"} & {*responses, *covariates}) == 1

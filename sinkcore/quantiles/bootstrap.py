@@ -1,0 +1,52 @@
+"""Two or three responses: effects at points of the unit ball, with errors from refits.
+
+Each refit gives every row a random weight (the Bayesian bootstrap). Unlike drawing rows again,
+that never loses a rare category.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from sinkcore.arrays import Array
+from sinkcore.progress import Progress, parts
+from sinkcore.quantiles import calibration, reference
+from sinkcore.quantiles.contrasts import Contrast, contrasts
+from sinkcore.quantiles.design import Design
+from sinkcore.quantiles.problem import QuantileProblem
+from sinkcore.quantiles.regions import Regions
+from sinkcore.quantiles.sandwich import Estimates
+
+REFITS = 100
+TOL = 0.005
+ROWS, REFIT_ROWS = 500, 24  # over which an effect is averaged
+
+
+def estimate(
+    design: Design,
+    regions: Regions,
+    eps: float,
+    at: Any,
+    levels: Array,
+    seed: int,
+    progress: Progress,
+) -> Estimates:
+    rng, few = np.random.default_rng(seed), contrasts(design, at, REFIT_ROWS)
+    dimension, eps = levels.shape[1], max(eps, calibration.calibration_eps(eps))
+    u, refits = reference.grid(dimension, calibration.FOLD_GRID[dimension]), []
+    for _, share in parts(range(REFITS), progress):
+        other = design.reweighted(rng.exponential(size=len(design.y)))
+        problem = QuantileProblem(u, other.x, other.y, eps, other.weights.relative)
+        state = calibration.rough_fit(problem, TOL, share)
+        refits.append(_effects(regions.refitted(other, state), few, levels, share))
+    effects = _effects(regions, contrasts(design, at, ROWS), levels, lambda _: progress(1.0))
+    return Estimates(effects, np.std(refits, axis=0, ddof=1), np.full(effects.shape, REFITS - 1.0))
+
+
+def _effects(regions: Regions, wanted: list[Contrast], levels: Array, progress: Progress) -> Array:
+    effects = []
+    for each in wanted:
+        progress(1.0)
+        change = regions.quantiles(levels, each.after) - regions.quantiles(levels, each.before)
+        effects.append(np.tensordot(each.factors, change, 1).T)
+    return np.array(effects)

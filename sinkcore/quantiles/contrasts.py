@@ -1,0 +1,95 @@
+"""What an effect is: the change in a quantile between two sets of rows, for each unit of a step."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sinkcore.arrays import Array
+from sinkcore.errors import InputError
+from sinkcore.quantiles.columns import new_rows
+from sinkcore.quantiles.covariates import Category, Number, group_count
+from sinkcore.quantiles.design import Design
+from sinkcore.quantiles.weights import merge_equal_rows
+
+SMALL_STEP = 1e-4  # of a covariate's typical spread, or of its shortest cycle
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """The mean of (Q(after) − Q(before)) / step. Rows are as `Design.read_x` gives them."""
+
+    name: Any
+    before: Array
+    after: Array
+    factors: Array  # each row's share of the mean, over the step
+
+
+def contrasts(design: Design, at: Any, most_rows: int | None = None) -> list[Contrast]:
+    """One for each number, and for each of a category's values but the first."""
+    if not design.terms:
+        raise InputError("The model has no covariates, so there are no effects.")
+    places, found = _rows(design, at), []
+    for column, term in enumerate(design.terms.values()):
+        rows = places.copy()
+        if group_count(term):
+            rows[:, column] = 0  # about to be set, so that rows that differ only here are one
+        rows, shares = _representatives(rows, design.weights.relative, column, most_rows)
+        for name, start, end, step in _steps(term, rows[:, column]):
+            before, after = rows.copy(), rows.copy()
+            before[:, column], after[:, column] = start, end
+            found.append(Contrast(name, before, after, shares / step))
+    return found
+
+
+def labels(term: Category | Number) -> list[Any]:
+    """How a covariate's effects are named in the table."""
+    if isinstance(term, Number):
+        return [term.name]
+    return [f"{term.name}: {value} vs {term.values[0]}" for value in term.values[1:]]
+
+
+def _steps(term: Category | Number, values: Array) -> list[tuple[Any, Any, Any, Any]]:
+    if isinstance(term, Category):
+        return [(name, 0, code, 1) for code, name in enumerate(labels(term), 1)]
+    if group_count(term):  # nothing lies between its two values
+        return [(term.name, term.seen[0], term.seen[-1], np.ptp(term.seen))]
+    spread = np.ptp(np.quantile(np.unique(term.seen), [0.25, 0.75]))
+    half = SMALL_STEP * min(spread, 1 if term.day else 365 if term.year else np.inf)
+    half = np.maximum(half, 1e-9 * abs(values))  # or rounding would swallow it
+    return [(term.name, values - half, values + half, (values + half) - (values - half))]
+
+
+def _rows(design: Design, at: Any) -> Array:
+    """The fitted rows, with each covariate that `at` names set to its value."""
+    places = design.places.copy()
+    if at is None:
+        return places
+    if isinstance(at, pd.Series) and set(at.index) <= set(design.covariates):
+        at = at.to_dict()
+    if isinstance(at, Mapping):
+        if unknown := [name for name in at if name not in design.terms]:
+            raise InputError(f"at names “{unknown[0]}”, which is not a covariate.")
+        if not at:
+            return places
+    names = list(at) if isinstance(at, Mapping) else design.covariates
+    row = new_rows(at, names, "at")
+    if len(row) != 1:
+        raise InputError(f"at must be one row of covariates, not {len(row)}.")
+    for name in names:
+        places[:, design.covariates.index(name)] = design.terms[name].read(row[name])
+    return places
+
+
+def _representatives(
+    rows: Array, weights: Array, column: int, most: int | None
+) -> tuple[Array, Array]:
+    """The distinct rows and their shares; or `most` of them, spread evenly along one column."""
+    distinct, totals = merge_equal_rows(np.c_[rows[:, column], rows], weights)
+    shares = totals / totals.sum()
+    if most is None or len(distinct) <= most:
+        return rows[distinct], shares
+    chosen = np.searchsorted(np.cumsum(shares), (np.arange(most) + 0.5) / most)
+    return rows[distinct[chosen]], np.full(most, 1 / most)
