@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sinkcore.experiments.trials import outcome, trial
+from sinkcore.experiments.trials import as_optimum, outcome, trial
 from sinkcore.interfaces import Method
 from sinkcore.methods.acc_sinkhorn import AccSinkhorn
 from sinkcore.methods.sinkhorn import Sinkhorn
@@ -97,7 +97,7 @@ class Inside:
     """
 
     def __init__(self, optimum: State) -> None:
-        self._optimum = optimum
+        self._optimum = as_optimum(optimum)
         self._before: State | None = None
         self._steps = self._held = 0
         self._r = self._mu0 = 0.0

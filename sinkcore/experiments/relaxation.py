@@ -9,8 +9,9 @@ import pandas as pd
 
 from sinkcore.arrays import Array
 from sinkcore.driver import iterate
+from sinkcore.errors import InputError
 from sinkcore.experiments import quadratic
-from sinkcore.experiments.trials import trial
+from sinkcore.experiments.trials import as_optimum, trial
 from sinkcore.interfaces import Method
 from sinkcore.methods.sinkhorn import Sinkhorn
 from sinkcore.progress import Progress, parts, quietly
@@ -47,7 +48,13 @@ def unregularized_optimum(problem: Transport, progress: Progress = quietly) -> t
     # Any f gives a feasible dual point, and so a lower bound, once g is its c-transform.
     f = state.f
     lower = -tau * a @ np.expm1(-f / tau) + b @ (cost - f[:, None]).min(axis=0)
-    return float(lower), functional_value(problem, feasible_plan(problem, state.plan))
+    upper = functional_value(problem, feasible_plan(problem, state.plan))
+    if not upper - lower <= 1e-5 * max(abs(upper), problem.cost_range):
+        raise InputError(
+            f"The optimum to measure against is only known to lie between {lower:.6g} and "
+            f"{upper:.6g}. Lower τ, or use a smaller problem."
+        )
+    return float(lower), upper
 
 
 class Theorems:
@@ -58,7 +65,7 @@ class Theorems:
         self._optimum = unregularized_optimum(problem, progress)[0]
         same_mass = math.isclose(problem.a.sum(), problem.b.sum())
         self.exact = exact_plan(problem) if same_mass else None
-        optimal_f = trial(problem, None, 1e-10, progress, max_iter=2_000).f
+        optimal_f = as_optimum(trial(problem, None, 1e-10, progress, max_iter=2_000), problem.eps).f
         makers = {
             "4.1": self._bounds.functional_gap,
             "4.7": lambda: self._bounds.marginal_gap_any_mass(optimal_f),
@@ -112,7 +119,8 @@ def outlier_served(state: State) -> dict[str, float]:
 
 def iterations_to_plan(problem: Transport, method: Method, error: float = 1e-4) -> float:
     """The first iteration whose plan is within `error` of the optimal one in L1; NaN if none is."""
-    optimal = trial(problem, None, 1e-5 * error, max_iter=2_000).plan
+    tight = trial(problem, None, 1e-5 * error, max_iter=2_000)
+    optimal = as_optimum(tight, problem.eps, error / 100).plan
     for state in iterate(problem, method, tol=1e-5 * error, max_iter=100_000):
         if abs(state.build_plan() - optimal).sum() < error:
             return state.iteration
@@ -178,7 +186,12 @@ def tau_sweep(
     plans = {
         "SR-Sinkhorn": [
             trial(
-                Transport(cost, a, b, eps, tau_a=tau), Sinkhorn(), 1e-14, share, max_iter=iterations
+                Transport(cost, a, b, eps, tau_a=tau),
+                Sinkhorn(),
+                1e-14,
+                share,
+                max_iter=iterations,
+                max_seconds=math.inf,
             ).plan
             for tau, share in parts(TAUS, first)
         ],

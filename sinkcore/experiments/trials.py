@@ -1,6 +1,7 @@
 """Bounded runs that report their progress."""
 
 from sinkcore.driver import iterate
+from sinkcore.errors import InputError
 from sinkcore.interfaces import Method, Problem
 from sinkcore.progress import Progress, quietly
 from sinkcore.state import State, Status
@@ -20,6 +21,17 @@ def trial(
         progress(min(1.0, max(state.iteration / max_iter, state.seconds / max_seconds)))
         if state.seconds > max_seconds:
             break
+    return state
+
+
+def as_optimum(state: State, eps: float | None = None, enough: float = 1e-6) -> State:
+    """The end of a trial that others are measured against, if it came near `enough` to serve."""
+    near = eps in (None, state.eps) and state.residual <= enough
+    if state.status is not Status.CONVERGED and not near:
+        raise InputError(
+            f"The optimum to measure against was not found: after {state.iteration:,} iterations "
+            f"its residual is {state.residual:.2g}. Raise ε, or use a smaller problem."
+        )
     return state
 
 

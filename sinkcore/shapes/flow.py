@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from sinkcore.arrays import Array
+from sinkcore.driver import Solution
+from sinkcore.errors import InputError
 from sinkcore.transport.divergence import couple, debiased
 
 TOL = 1e-5  # of each plan: far below the least move that is asked for
@@ -29,14 +31,21 @@ class Cloud:
 class Target:
     def __init__(self, points: Array, eps: float) -> None:
         self.points, self.eps = points, eps
-        self._own = couple(points, points, None, None, eps, TOL).state.dual
+        self._own = _coupled(points, points, eps).state.dual
 
     def pull_on(self, x: Array) -> Cloud:
         """∇OT = 2 (x/n − P_αβ y) and ∇S = 2 (P_αα x − P_αβ y)."""
-        there, here = (couple(x, y, None, None, self.eps, TOL) for y in (self.points, x))
+        there, here = (_coupled(x, y, self.eps) for y in (self.points, x))
         goals, blurred = _means(there.plan, self.points), _means(here.plan, x)
         value = debiased(there.state.dual, here.state.dual, self._own)
         return Cloud(x, goals - x, goals - blurred, value, spread(x) / spread(self.points))
+
+
+def _coupled(x: Array, y: Array, eps: float) -> Solution:
+    solution = couple(x, y, None, None, eps, TOL)
+    if not solution.converged:
+        raise InputError(f"A plan behind the flow's pull was not found. {solution.message}")
+    return solution
 
 
 def _means(plan: Array, points: Array) -> Array:

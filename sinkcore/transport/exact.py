@@ -26,7 +26,8 @@ def exact_plan(problem: Transport) -> Array:
         A dense float64 plan, of the cost's shape.
 
     Raises:
-        InputError: If the two masses differ, or no plan can avoid the forbidden pairs.
+        InputError: If the two masses differ, no plan can avoid the forbidden pairs, or the
+            simplex does not reach the optimum.
     """
     if not isinstance(problem, Transport):
         raise InputError(f"Expected a Transport(...), not {type(problem).__name__}.")
@@ -64,20 +65,24 @@ def _refined(cost: Array, a: Array, b: Array) -> Array:
         # The simplex has absolute thresholds, so it gets unit masses and a cost from 0 to 1.
         least, scale = cost.min(), np.ptp(cost) or 1.0
         found, log = ot.emd(a, b, (cost - least) / scale, numItermax=2_000_000_000, log=True)
+        if log["warning"]:
+            raise InputError(f"The network simplex did not reach the optimum: {log['warning']}")
         plan: Array = np.asarray(found)
         used = plan > np.minimum(DUST, 1e-6 * np.minimum.outer(a, b))
         plan[~used] = 0
         if cost[used].max() == least:
-            break
+            return plan
         if np.ptp(capped := _capped(cost, used)) < scale / 100:
             cost = capped
             continue
         cost = _less(cost, scale * log["u"] + least, scale * log["v"])
         error, paid = cost[used].max() - cost.min(), sizes[used & (sizes > 0)]
         if not paid.size or error <= ACCURACY * np.median(paid):
-            break
+            return plan
         cost = _capped(cost, used)
-    return plan
+    raise InputError(
+        "The costs differ too much in size for an exact optimum. Set the huge ones to inf."
+    )
 
 
 def _capped(cost: Array, used: Mask) -> Array:
