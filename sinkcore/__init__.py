@@ -6,7 +6,8 @@
     solution.plan
 
 `Transport` states a problem, `solve` runs a method on it, `iterate` yields each step, and `scan`
-solves it for many values of its parameters.
+solves it for many values of its parameters. The method may be a generator function of your own,
+which `check` looks over for mistakes.
 `barycenter`, `divergence`, `fit_quantiles` and `transfer_colors` are applications, and `read_table`
 and `read_image` read their files. The names in `__all__` are the public API. Input that cannot be
 used raises `InputError`.
@@ -55,6 +56,7 @@ __all__ = [
     "Transport",
     "barycenter",
     "certified_gap",
+    "check",
     "divergence",
     "exact_plan",
     "examples",
@@ -69,8 +71,9 @@ __all__ = [
     "transfer_colors",
 ]
 
-# These bring in the readers and their libraries, so each is loaded when it is first used.
+# Few programs need these, and the readers bring in libraries, so each is loaded when first used.
 _MODULE_OF = {
+    "check": "sinkcore.homework.check",
     "read_image": "sinkcore.io.images",
     "read_table": "sinkcore.io.tables",
     "transfer_colors": "sinkcore.color.transfer",
@@ -78,6 +81,7 @@ _MODULE_OF = {
 
 if TYPE_CHECKING:
     from sinkcore.color.transfer import transfer_colors
+    from sinkcore.homework.check import check
     from sinkcore.io.images import read_image
     from sinkcore.io.tables import read_table
 else:

@@ -10,9 +10,10 @@ import pandas as pd
 from sinkcore import validation
 from sinkcore.arrays import Array
 from sinkcore.errors import InputError
-from sinkcore.interfaces import Diverged, Method, Problem
+from sinkcore.interfaces import Diverged, Ended, Method, Problem
 from sinkcore.lazy import cached_property
 from sinkcore.methods.auto import Auto
+from sinkcore.methods.function import Function, as_method
 from sinkcore.state import State, Status
 from sinkcore.transport.problem import Transport
 
@@ -21,7 +22,7 @@ RELATIVE_TOL = 1e-6
 
 def iterate(
     problem: Problem,
-    method: Method | None = None,
+    method: Method | Function | None = None,
     *,
     tol: float | None = None,
     max_iter: int = 10_000,
@@ -30,7 +31,8 @@ def iterate(
 
     Args:
         problem: Such as a `Transport`.
-        method: Such as `Sinkhorn()`; by default `Auto()`.
+        method: Such as `Sinkhorn()`; by default `Auto()`. Or your own generator function of
+            (cost, a, b, eps) that yields (f, g). It gets a relaxed side's τ as `tau_a` or `tau_b`.
         tol: Stop once the L1 residual is at most this; by default 1e-6 of `problem.mass`.
         max_iter: Stop after this many iterations.
 
@@ -41,13 +43,11 @@ def iterate(
     Raises:
         InputError: If an argument is malformed, or the method does not solve this kind of problem.
     """
-    method = Auto() if method is None else method
+    method = Auto() if method is None else as_method(method)
     if not isinstance(problem, Transport | Problem):  # the protocol alone is slow to check
         raise InputError(
             f"Expected a problem such as Transport(...), not {type(problem).__name__}."
         )
-    if not isinstance(method, Method):
-        raise InputError(f"Expected a method such as Sinkhorn(), not {method!r}.")
     if problem.kind not in method.takes:
         raise InputError(
             f"{method.label} solves {' and '.join(method.takes)} problems; "
@@ -68,6 +68,11 @@ def _drive(problem: Problem, method: Method, tol: float, max_iter: int) -> Itera
             if not (math.isfinite(new.residual) and abs(new.v).max() < 1e200):
                 raise Diverged(f"the potentials overflowed. {method.advice}")
             state = new
+        except Ended as reason:
+            assert state is not None
+            state = copy.copy(state)  # the same iteration again, now with its status
+            state.status, state.message = Status.OUT_OF_ITERATIONS, str(reason)
+            break
         except Diverged as reason:
             if state is None:
                 raise InputError(f"{method.label} could not start: {reason}") from None
@@ -169,7 +174,7 @@ class Solution:
     @cached_property
     def history(self) -> pd.DataFrame:
         """A row an iteration: iteration, seconds, work, eps, dual, residual and the gaps."""
-        return pd.DataFrame(self._rows)
+        return pd.DataFrame(self._rows[: self.iterations])  # one that ended early repeats its last
 
     def __repr__(self) -> str:
         return f"<Solution after {self.iterations} iterations. {self.message}>"
@@ -177,7 +182,7 @@ class Solution:
 
 def solve(
     problem: Problem,
-    method: Method | None = None,
+    method: Method | Function | None = None,
     *,
     tol: float | None = None,
     max_iter: int = 10_000,
@@ -189,7 +194,8 @@ def solve(
 
     Args:
         problem: Such as a `Transport`.
-        method: Such as `Sinkhorn()`; by default `Auto()`.
+        method: Such as `Sinkhorn()`; by default `Auto()`. Or your own generator function of
+            (cost, a, b, eps) that yields (f, g). It gets a relaxed side's τ as `tau_a` or `tau_b`.
         tol: Stop once the residual is at most this; by default 1e-6 of `problem.mass`.
         max_iter: Stop after this many iterations.
 

@@ -104,6 +104,10 @@ class Diverged(Exception):
     """Raised inside a method that can tell it has failed; the text says why."""
 
 
+class Ended(Exception):
+    """Raised by a method that has no more iterates to give; the text is the run's message."""
+
+
 class Method(ABC):
     """A frozen configuration, and a generator of iterates. The driver decides when to stop.
 

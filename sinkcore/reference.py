@@ -3,10 +3,13 @@
 import math
 from collections import deque
 from collections.abc import Iterator
+from numbers import Real
+from typing import cast
 
 from sinkcore.driver import iterate
 from sinkcore.interfaces import Problem
 from sinkcore.state import State, Status
+from sinkcore.transport.potentials import Pair, as_state
 
 
 def tight_run(problem: Problem, enough: float = 0.0) -> Iterator[State]:
@@ -16,7 +19,25 @@ def tight_run(problem: Problem, enough: float = 0.0) -> Iterator[State]:
     return iterate(problem, tol=max(tol, enough), max_iter=3_000)
 
 
-class Reference:
+class Optimum:
+    """D* and its error, from the last state of a tight run. It keeps no problem in memory."""
+
+    def __init__(self, problem: Problem, state: State) -> None:
+        state = state.at_best_shift()
+        self.dual = state.optimum
+        # By concavity D* − D is at most the gradient times the distance left to go.
+        distance = 1e-3 * problem.eps if state.status is Status.CONVERGED else problem.cost_range
+        self.accuracy = max(state.dual_noise, state.residual * distance)
+        if state.eps != problem.eps:
+            self.accuracy = math.inf
+
+    def gap(self, dual: float) -> float:
+        """D* − `dual`, or NaN where the error in D* would hide that."""
+        gap = self.dual - dual
+        return gap if gap > 3 * self.accuracy else math.nan
+
+
+class Reference(Optimum):
     """The optimal dual value D* of a problem, to measure the duality gaps of a run against.
 
     Args:
@@ -29,15 +50,12 @@ class Reference:
     """
 
     def __init__(self, problem: Problem, state: State | None = None) -> None:
-        state = (state or deque(tight_run(problem), maxlen=1)[0]).at_best_shift()
-        self.dual, self._eps = state.optimum, problem.eps
-        # By concavity D* − D is at most the gradient times the distance left to go.
-        distance = 1e-3 * problem.eps if state.status is Status.CONVERGED else problem.cost_range
-        self.accuracy = max(state.dual_noise, state.residual * distance)
-        if state.eps != problem.eps:
-            self.accuracy = math.inf
+        super().__init__(problem, state or deque(tight_run(problem), maxlen=1)[0])
+        self._problem = problem
 
-    def duality_gap(self, state: State | float) -> float:
-        """D* − D for a `state` or its dual value; NaN where the error in D* would hide that."""
-        gap = self.dual - (state.dual_at(self._eps) if isinstance(state, State) else state)
-        return gap if gap > 3 * self.accuracy else math.nan
+    def duality_gap(self, state: State | Pair | float) -> float:
+        """D* − D for a `state`, a pair of potentials (f, g), or a dual value; NaN where the error
+        in D* would hide that."""
+        if isinstance(state, Real) or getattr(state, "size", None) == 1:
+            return self.gap(cast(float, state))
+        return self.gap(as_state(self._problem, state).dual_at(self._problem.eps))

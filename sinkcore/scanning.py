@@ -1,7 +1,6 @@
 """One run for each combination of some parameters' values, as a table."""
 
 import dataclasses
-import inspect
 import math
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -16,6 +15,7 @@ from sinkcore.arrays import Array
 from sinkcore.driver import iterate
 from sinkcore.errors import InputError
 from sinkcore.interfaces import Method, Problem
+from sinkcore.methods.function import FunctionMethod
 from sinkcore.state import State, Status
 from sinkcore.transport.exact import exact_plan
 from sinkcore.transport.gaps import ot_distance_gap, transport_cost
@@ -50,7 +50,7 @@ def scan(
             its work over the method's, or NaN unless both converged.
         values: A list for each parameter to scan. The problem's are `eps` and, for a `Transport`,
             `tau_a`, `tau_b`, or `tau` for each side that is relaxed. The method's are its fields,
-            or the arguments with defaults of a plain function.
+            or a plain function's arguments after the first four.
 
     Returns:
         A row for each run, with the last keyword changing fastest. The columns are the scanned
@@ -162,9 +162,8 @@ def _owners(problem: Problem, method: Any, names: list[str]) -> tuple[list[str],
 def _fields(method: Any) -> list[str]:
     if dataclasses.is_dataclass(method) and not isinstance(method, type):
         return [field.name for field in dataclasses.fields(method) if field.init]
-    if inspect.isfunction(method) or isinstance(method, partial):
-        arguments = inspect.signature(method).parameters.values()
-        return [argument.name for argument in arguments if argument.default is not argument.empty]
+    if callable(method) and not isinstance(method, type):
+        return list(FunctionMethod(method).keywords)
     return []
 
 

@@ -6,13 +6,16 @@ Plotly's own classes take tens of milliseconds to check a figure; the tests do t
 import base64
 import io
 from collections.abc import Sequence
+from functools import cache
+from itertools import product
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image
 
-from sinkcore.arrays import Array
+from sinkcore.arrays import Array, squared_distances
+from sinkcore.color.spaces import to_lab
 from sinkcore.interfaces import Method
 from sinkcore.methods import METHODS
 
@@ -30,7 +33,23 @@ MASS = PURPLE
 
 
 def method_color(method: Method | type[Method]) -> str:
-    return PALETTE[[known.name for known in METHODS].index(method.name) % len(PALETTE)]
+    """By its place in METHODS. One that is not listed there gets the next color."""
+    names = [known.name for known in METHODS]
+    return nth_color(names.index(method.name) if method.name in names else len(names))
+
+
+@cache
+def nth_color(n: int) -> str:
+    """The palette, and after it the color that is furthest in Lab from all before."""
+    if n < len(PALETTE):
+        return PALETTE[n]
+    taken = np.array([list(bytes.fromhex(c[1:])) for c in (GREY, *map(nth_color, range(n)))])
+    grid = np.array(list(product(range(0, 256, 17), repeat=3)))
+    lab = to_lab(grid / 255)
+    # Like the palette's, it shows on white and on black, and is not garish.
+    fits = (abs(lab[:, 0] - 57) < 10) & (np.hypot(lab[:, 1], lab[:, 2]) < 70)
+    distance = squared_distances(lab[fits], to_lab(taken / 255)).min(axis=1)
+    return "#" + bytes(grid[fits][distance.argmax()].tolist()).hex()
 
 
 def faded(color: str, opacity: float) -> str:

@@ -1,14 +1,18 @@
 """How far a plan is from optimal, measured on the plan itself."""
 
 import math
+import warnings
 
 import numpy as np
 from scipy.special import kl_div, xlogy
 
+from sinkcore import validation
 from sinkcore.arrays import Array
+from sinkcore.errors import InputError
 from sinkcore.state import State
 from sinkcore.transport.exact import exact_plan
 from sinkcore.transport.forbidden import FORGIVEN, route
+from sinkcore.transport.potentials import Pair, as_state, state_of
 from sinkcore.transport.problem import Transport
 from sinkcore.transport.rounding import round_plan, shrunk_to_fit
 
@@ -70,20 +74,24 @@ def feasible_plan(problem: Transport, plan: Array) -> Array:
     return feasible
 
 
-def certified_gap(problem: Transport, state: State) -> float:
+def certified_gap(problem: Transport, state: State | Pair) -> float:
     """An upper bound on the duality gap D* − D that needs no reference solve.
 
     Args:
         problem: The problem that was run.
-        state: Any state of that run, such as `solution.state`.
+        state: Any state of that run, such as `solution.state`; or a pair of potentials (f, g).
 
     Returns:
         The objective of the state's plan, once its hard marginals are made exact, minus D.
+
+    Raises:
+        InputError: If `state` is neither, or does not fit the problem.
     """
+    state = as_state(_transport(problem), state)
     return primal_value(problem, feasible_plan(problem, state.build_plan())) - state.dual
 
 
-def ot_distance_gap(problem: Transport, plan: Array, exact: Array | None = None) -> float:
+def ot_distance_gap(problem: Transport, plan: Array | Pair, exact: Array | None = None) -> float:
     """How much more a plan costs than the unregularized optimum, once it is made feasible.
 
     This is Definition 4.1 of Fukunaga and Kasai (arXiv:2205.13846). The rounding is that of
@@ -91,7 +99,8 @@ def ot_distance_gap(problem: Transport, plan: Array, exact: Array | None = None)
 
     Args:
         problem: Its cost and weights are used.
-        plan: A matrix of the cost's shape, with no negative entry.
+        plan: A matrix of the cost's shape, with no negative entry; or a pair of potentials (f, g).
+            On a 2 × 2 problem, a pair that could be a plan's two rows is read as those.
         exact: The result of `exact_plan(problem)`, to avoid solving for it again.
 
     Returns:
@@ -100,5 +109,31 @@ def ot_distance_gap(problem: Transport, plan: Array, exact: Array | None = None)
     Raises:
         InputError: If the plan is malformed, the masses differ, or no plan has both marginals.
     """
+    matrix = _plan(_transport(problem), plan)
     exact = exact_plan(problem) if exact is None else exact
-    return transport_cost(problem, rounded(problem, plan) - exact)
+    return transport_cost(problem, rounded(problem, matrix) - exact)
+
+
+def _transport(problem: object) -> Transport:
+    if not isinstance(problem, Transport):
+        raise InputError(f"Expected a Transport(...) first, not {type(problem).__name__}.")
+    return problem
+
+
+def _plan(problem: Transport, plan: Array | Pair) -> Array:
+    """A plan as it is, or that of a pair (f, g)."""
+    if not isinstance(plan, tuple | list) or len(plan) != 2:
+        if hasattr(type(plan), "plan"):
+            raise InputError("Expected a plan or a pair (f, g): pass this object's `.plan`.")
+        return validation.real_array("plan", plan)
+    n, m = problem.cost.shape
+    rows = [validation.real_array("plan", row) for row in plan]
+    if n == 2 and all(row.shape == (m,) and not (m == 2 and row.min() < 0) for row in rows):
+        if m == 2 and isinstance(plan, tuple) and isinstance(plan[0], np.ndarray):
+            warnings.warn(
+                "Two arrays of length 2 are read as the rows of a plan. If they are the potentials "
+                "(f, g), pass np.exp((f[:, None] + g - cost) / eps).",
+                stacklevel=3,
+            )
+        return np.array(rows)
+    return state_of(problem, plan).build_plan()

@@ -1,0 +1,1 @@
+"""Checking a caller's own algorithm, and naming its mistakes."""
