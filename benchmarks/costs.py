@@ -9,6 +9,7 @@ from functools import partial
 from itertools import islice
 
 import numpy as np
+import ot
 from scipy.optimize import minimize
 
 import sinkcore as sc
@@ -56,6 +57,25 @@ def overheads() -> None:
         print(
             f"n = 1,000, ε = {eps:g}: an Acc-Sinkhorn iteration costs {times[1] / times[0]:.2f} of "
             f"Sinkhorn's (target 1.3); the history adds {times[3] / times[2] - 1:.0%} (target 20%)."
+        )
+
+
+def small_iteration(count: int = 500) -> None:
+    """At this size the time is Python's. Neither side stops early."""
+    example = sc.examples.make("mixtures", 64, 0)
+    for eps in 0.005, 0.002:
+        problem = sc.Transport(example.cost, example.a, example.b, eps)
+
+        def ours(problem: sc.Transport = problem) -> object:
+            return sc.solve(problem, sc.Sinkhorn(), tol=1e-30, max_iter=count).history
+
+        def pot(p: sc.Transport = problem) -> object:
+            return ot.sinkhorn(p.a, p.b, p.cost, p.eps, numItermax=count, stopThr=0, warn=False)
+
+        own, theirs = medians([ours, pot], 41)
+        print(
+            f"n = 64, ε = {eps:g}: a Sinkhorn iteration with its history takes "
+            f"{own / count * 1e6:.1f} µs, {own / theirs:.2f} times POT's (target 2)."
         )
 
 
@@ -129,7 +149,7 @@ def quantiles() -> None:
         )
 
 
-def main() -> None:
-    overheads()
-    quantiles()
-    scaling()
+def main(only: str = "") -> None:
+    for part in small_iteration, overheads, quantiles, scaling:
+        if only in part.__name__:
+            part()

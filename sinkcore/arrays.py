@@ -26,16 +26,33 @@ def spread(size: int, count: int) -> Indices:
     return np.unique((np.arange(count) * (5**0.5 - 1) / 2 % 1 * size).astype(np.intp))
 
 
+# On a small problem an iteration's time is NumPy's overhead for each call. These give the same bits
+# as x.sum(), x.max() and x.min() of a vector, in a fifth to a half of the time. For the same reason
+# the inner loops use `dot` for `@`, and constants that are arrays of no dimensions.
+total = np.add.reduce
+
+
+def largest(x: Array) -> float:
+    return x.item(x.argmax())
+
+
+def smallest(x: Array) -> float:
+    return x.item(x.argmin())
+
+
+_LEAST_EXPONENT, _MOST_EXPONENT = np.array(-650.0), np.array(650.0)
+
+
 def bounded_exp(x: Array) -> Array:
     """exp(x) without overflow, and without the denormals that slow every later product."""
-    result: Array = np.exp(np.minimum(np.maximum(x, -650.0), 650.0))
+    result: Array = np.exp(np.minimum(np.maximum(x, _LEAST_EXPONENT), _MOST_EXPONENT))
     return result
 
 
 def log_sum_exp(x: Array) -> float:
     """log Σ exp(x) of a vector; SciPy's general version costs more than a small sweep."""
-    top = x.max()
-    return float(top + np.log(bounded_exp(x - top).sum()))
+    top = largest(x)
+    return float(top + np.log(total(np.exp(np.maximum(x - top, _LEAST_EXPONENT)), None)))
 
 
 def squared_distances(x: Array, y: Array) -> Array:

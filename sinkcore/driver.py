@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from sinkcore import validation
-from sinkcore.arrays import Array
+from sinkcore.arrays import Array, largest
 from sinkcore.errors import InputError
 from sinkcore.interfaces import Diverged, Ended, Method, Problem
 from sinkcore.lazy import cached_property
@@ -65,7 +65,8 @@ def _drive(problem: Problem, method: Method, tol: float, max_iter: int) -> Itera
         began = time.perf_counter()
         try:
             new = next(steps)
-            if not (math.isfinite(new.residual) and abs(new.v).max() < 1e200):
+            far = new.surely_above(check_below)
+            if not ((far or math.isfinite(new.residual)) and largest(abs(new.v)) < 1e200):
                 raise Diverged(f"the potentials overflowed. {method.advice}")
             state = new
         except Ended as reason:
@@ -79,7 +80,7 @@ def _drive(problem: Problem, method: Method, tol: float, max_iter: int) -> Itera
             state = copy.copy(state)  # the last finite iterate, so that the plan is never NaN
             state.status, state.message = Status.DIVERGED, f"Diverged: {reason}"
         else:
-            if state.eps == problem.eps and state.residual <= check_below:
+            if not far and state.eps == problem.eps and state.residual <= check_below:
                 estimate, state.residual = state.residual, state.verify()
                 if state.residual <= tol:
                     state = state.at_best_shift()

@@ -1,8 +1,6 @@
 """A `cached_property` that never makes one thread wait for another."""
 
-import contextlib
 import functools
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -16,6 +14,8 @@ else:
         other thread that wants the same property of another object.
         """
 
-        def __init__(self, func: Callable[[Any], Any]) -> None:
-            super().__init__(func)
-            self.lock = contextlib.nullcontext()
+        def __get__(self, instance: Any, owner: type | None = None) -> Any:
+            if instance is None:
+                return self
+            value = instance.__dict__[self.attrname] = self.func(instance)
+            return value

@@ -66,6 +66,11 @@ class State(ABC):
         """The dense plan, built once. For transport it is exp((f ⊕ g − C)/ε)."""
         return self.build_plan()
 
+    def surely_above(self, residual: float) -> bool:
+        """True only if its residual is finite and above this one. A state that can tell so cheaply
+        spares the driver from measuring it."""
+        return False
+
     def at_best_shift(self) -> "State":
         """This state with its potentials moved to the (f + λ, g − λ) of the greatest dual.
 

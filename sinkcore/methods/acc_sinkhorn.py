@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
 
 from sinkcore import validation
-from sinkcore.arrays import Array
+from sinkcore.arrays import Array, total
 from sinkcore.errors import InputError
 from sinkcore.interfaces import EVERY_KIND, Kind, Method, Problem, Sweep, knob
 from sinkcore.methods.stability import conditions_hold
@@ -117,7 +117,7 @@ class AccSinkhorn(Method):
 def _normalized(sweep: Sweep, x: Array) -> tuple[State, Array]:
     """The paper's Sinkhorn(x): one sweep, less its mean."""
     state = sweep(x, translate=True)
-    return state, state.rescaled - state.rescaled.sum() / len(x)
+    return state, state.rescaled - total(state.rescaled) / len(x)
 
 
 def _backtrack(

@@ -39,7 +39,7 @@ class ScaledState(TransportState):
             log_u -= support.offset / eps
         if support.column_offset is not None:
             log_v -= support.column_offset / eps
-        super().__init__(support, eps, work, (log_u, log_v, 0.0), *sums)
+        super().__init__(support, eps, work, (log_u, log_v, 0.0), sums)
 
     def plan_rows(self, rows: slice, out: Array | None = None) -> Array:
         u, v = self._scalings

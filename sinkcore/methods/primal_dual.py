@@ -90,7 +90,9 @@ class APDAGD(Method):
             del previous
             sweep.work += 1
             potentials = eta[:n] + log_mass - log_total, eta[n:], 0.0
-            state = AveragedState(support, problem.eps, sweep.work, potentials, sums[:n], sums[n:])
+            state = AveragedState(
+                support, problem.eps, sweep.work, potentials, (sums[:n], sums[n:])
+            )
             state.average = average
             yield state
 

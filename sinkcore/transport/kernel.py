@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from sinkcore.arrays import Array, Indices, row_blocks
+from sinkcore.arrays import Array, Indices, row_blocks, smallest, total
 from sinkcore.numerics.blocks import map_rows
 from sinkcore.transport.support import Support
 
@@ -74,11 +74,10 @@ class Kernel:
         self._last_v = v
         if self.matrix is None or self.patched > MOST_PATCHED:
             self.rebuild(v)
-        sums, doubtful = self._product(self.matrix, v - self.v0)
+        sums, doubtful = self._product(self.matrix, v, self.v0, self.u0)
         if len(doubtful) > MOST_DOUBTFUL * len(sums):
             self.rebuild(v)
-            sums, doubtful = self._product(self.matrix, v - self.v0)
-        sums -= self.u0
+            sums, doubtful = self._product(self.matrix, v, self.v0, self.u0)
         if len(doubtful):
             self.patched += PATCH_OVERHEAD + len(doubtful) / len(sums)
             for part in row_blocks(len(doubtful), len(v)):
@@ -90,8 +89,7 @@ class Kernel:
         """log Σ_i exp(u_i − C_ij/ε). Call `log_row_sums` first: it builds the kernel."""
         if self.matrix is None:
             self.rebuild(self._last_v)
-        sums, doubtful = self._product(self.transposed, u - self.u0)
-        sums -= self.v0
+        sums, doubtful = self._product(self.transposed, u, self.u0, self.v0)
         if len(doubtful):
             self.patched += PATCH_OVERHEAD + len(doubtful) / len(sums)
             for part in row_blocks(len(doubtful), len(u)):
@@ -99,21 +97,26 @@ class Kernel:
                 sums[columns] = _log_sum_exp(self.support.column_exponent(columns, u, self.eps))
         return sums
 
-    def scaling(self, drift: Array) -> tuple[Array, float]:
+    def scaling(self, drift: Array) -> tuple[Array, Array]:
         """exp(drift − top) and top, floored so that no product with the kernel is denormal."""
-        top = float(drift.max())
-        return np.exp(np.maximum(drift - top, self.log_floor)), top
+        top = drift[drift.argmax(), ...]
+        return np.exp(np.maximum(drift - top, self._log_floor)), top
 
-    def _product(self, matrix: Any, drift: Array) -> tuple[Array, Indices]:
-        scaling, top = self.scaling(drift)
-        sums = (matrix @ scaling.astype(matrix.dtype, copy=False)).astype(np.float64, copy=False)
-        error = self.cutoff * scaling.sum() + self.floor_error * len(drift)
-        certain = error / self.accuracy
-        doubtful = _NONE
-        if sums.min() < certain:
-            doubtful = np.flatnonzero(sums < certain)
-            sums[doubtful] = 1.0
-        return np.log(sums) + top, doubtful
+    def _product(self, matrix: Any, x: Array, x0: Array, y0: Array) -> tuple[Array, Indices]:
+        """log(matrix · exp(x − x0)) − y0, and the entries that the error bound does not certify."""
+        scaling, top = self.scaling(x if self.plain else x - x0)
+        if self.rounding:
+            sums = (matrix @ scaling.astype(np.float32)).astype(np.float64)
+        else:
+            sums = matrix.dot(scaling)
+        doubtful, least = _NONE, smallest(sums)
+        if least < self._always_certain:
+            certain = (self.cutoff * total(scaling) + self.floor_error * len(x)) / self.accuracy
+            if least < certain:
+                doubtful = (sums < certain).nonzero()[0]
+                sums[doubtful] = 1.0
+        logs = np.log(sums) + top
+        return logs if self.plain else logs - y0, doubtful
 
     def release(self) -> Array | None:
         """Give up the matrix and its memory. It is rebuilt if it is needed again."""
@@ -158,6 +161,9 @@ class Kernel:
         self.rounding = SINGLE_ROUNDING if self.matrix.dtype == np.float32 else 0.0
         self.cutoff = math.exp(log_cutoff)
         self.floor_error = math.exp(self.log_floor + self.uneven)
+        self._log_floor = np.array(self.log_floor)
+        # Above any product's error bound, as no scaling exceeds 1.
+        self._always_certain = 2 * max(n, m) * (self.cutoff + self.floor_error) / self.accuracy
         reach = needed - log_cutoff + REACH_SLACK
         self.reach = min(max(reach, LEAST_REACH), MOST_REACH) + self.uneven
 
@@ -233,8 +239,8 @@ _NONE: Indices = np.empty(0, np.intp)
 
 def _log_sum_exp(z: Array) -> Array:
     """Along each row, overwriting z."""
-    top = z.max(axis=1)
+    top = np.maximum.reduce(z, axis=1)
     z -= top[:, None]
     np.exp(np.maximum(z, NEGLIGIBLE, out=z), out=z)
-    result: Array = np.log(z.sum(axis=1)) + top
+    result: Array = np.log(total(z, axis=1)) + top
     return result

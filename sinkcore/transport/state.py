@@ -3,17 +3,31 @@
 import copy
 import math
 from collections.abc import Callable
+from typing import Any
 from weakref import WeakMethod
 
 import numpy as np
 
-from sinkcore.arrays import Array, bounded_exp, row_blocks
+from sinkcore.arrays import Array, bounded_exp, row_blocks, total
 from sinkcore.lazy import cached_property
 from sinkcore.numerics.blocks import map_rows
 from sinkcore.state import State
 from sinkcore.transport.support import Support
 
 UNCLIPPED = 1e150  # a target whose mass is within this factor of 1 has not been cut by bounded_exp
+
+
+class _Measured:
+    """An attribute that `_measure` sets, along with the others of its kind."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, state: "TransportState | None", owner: type | None = None) -> Any:
+        if state is None:
+            return self
+        state._measure()
+        return getattr(state, self._name)
 
 
 class TransportState(State):
@@ -31,42 +45,73 @@ class TransportState(State):
         eps: float,
         work: float,
         potentials: tuple[Array, Array, float],
-        row_sums: Array,
-        column_sums: Array,
+        sums: tuple[Array, Array],
+        in_logs: bool = False,
     ) -> None:
+        """`sums` are the plan's row and column sums; or if `in_logs`, their logs less u and v."""
         self.support, self.eps, self.work = support, eps, work
         self.u, self.v, self.shift = potentials
-        self.row_sums, self.column_sums = row_sums, column_sums
-        self._f, self._g = eps * (self.u - self.shift), eps * (self.v + self.shift)
-        if support.offset is not None:
-            self._f += support.offset
-        if support.column_offset is not None:
-            self._g += support.column_offset
-        self.row_target, self.column_target = support.a, support.b
-        if support.tau_a < math.inf:
-            self.row_target = bounded_exp(support.log_a - self._f / support.tau_a)
-        if support.tau_b < math.inf:
-            self.column_target = bounded_exp(support.log_b - self._g / support.tau_b)
-        self._best_shift, self._best_targets = self._find_best_shift()
-        self.residual = self._residual(row_sums, column_sums)
+        self._sums, self._in_logs = sums, in_logs
 
-    def _find_best_shift(self) -> tuple[float, tuple[Array, Array]]:
+    # Most states of a run with no history are never looked at, so these wait until one is read.
+    row_sums, column_sums = _Measured(), _Measured()
+    row_target, column_target = _Measured(), _Measured()
+    residual, _errors = _Measured(), _Measured()
+    _best_shift, _best_targets = _Measured(), _Measured()
+
+    def _measure(self) -> None:
+        support, (rows, columns) = self.support, self._sums
+        if self._in_logs:
+            rows, columns = bounded_exp(self.u + rows), bounded_exp(self.v + columns)
+        self.row_sums, self.column_sums = rows, columns
+        self.row_target, self.column_target = self._best_targets = support.a, support.b
+        self._best_shift = 0.0
+        if support.relaxed:
+            self._relax_targets()
+        self._errors = row_error, column_error = self._errors_of(rows, columns)
+        self.residual = row_error + column_error
+
+    def surely_above(self, residual: float) -> bool:
+        """Judged by the error of the heaviest line of each hard side."""
+        if self._in_logs:
+            for side, line, weight in self.support.heaviest:
+                log_sum = (self.v if side else self.u).item(line) + self._sums[side].item(line)
+                # The last term allows for an exp that rounds otherwise than NumPy's.
+                if abs(math.exp(min(log_sum, 600.0)) - weight) > residual + 1e-12 * weight:
+                    return True
+        return False
+
+    @cached_property
+    def _f(self) -> Array:
+        f, offset = self.eps * (self.u - self.shift if self.shift else self.u), self.support.offset
+        return f if offset is None else f + offset
+
+    @cached_property
+    def _g(self) -> Array:
+        g = self.eps * (self.v + self.shift if self.shift else self.v)
+        return g if self.support.column_offset is None else g + self.support.column_offset
+
+    def _relax_targets(self) -> None:
         """(f + λ, g − λ) has the same plan for every λ, so the residual must not depend on it.
 
-        Returns the λ of the greatest dual, at which both targets have one mass, and those targets.
+        Sets the targets; then the λ of the greatest dual, at which both have one mass, and the
+        targets there.
         """
         tau_a, tau_b = self.support.tau_a, self.support.tau_b
-        rows, columns = self.row_target, self.column_target
-        if min(tau_a, tau_b) < math.inf:
-            masses = float(rows.sum()), float(columns.sum())
-            if min(masses) > 1 / UNCLIPPED and max(masses) < UNCLIPPED:
-                shift = math.log(masses[0] / masses[1]) / (1 / tau_a + 1 / tau_b)
-                return shift, (rows * math.exp(-shift / tau_a), columns * math.exp(shift / tau_b))
-        return 0.0, (rows, columns)
+        if tau_a < math.inf:
+            self.row_target = bounded_exp(self.support.log_a - self._f / tau_a)
+        if tau_b < math.inf:
+            self.column_target = bounded_exp(self.support.log_b - self._g / tau_b)
+        rows, columns = self._best_targets = self.row_target, self.column_target
+        masses = float(total(rows)), float(total(columns))
+        if min(masses) > 1 / UNCLIPPED and max(masses) < UNCLIPPED:
+            self._best_shift = shift = math.log(masses[0] / masses[1]) / (1 / tau_a + 1 / tau_b)
+            self._best_targets = rows * math.exp(-shift / tau_a), columns * math.exp(shift / tau_b)
 
-    def _residual(self, row_sums: Array, column_sums: Array) -> float:
+    def _errors_of(self, row_sums: Array, column_sums: Array) -> tuple[float, float]:
+        """The two parts of the residual."""
         rows, columns = self._best_targets
-        return float(abs(row_sums - rows).sum() + abs(column_sums - columns).sum())
+        return float(total(abs(row_sums - rows))), float(total(abs(column_sums - columns)))
 
     def at_best_shift(self) -> "TransportState":
         if not self._best_shift:
@@ -98,7 +143,7 @@ class TransportState(State):
         # A stranded line pays its whole price, as its potential is unbounded.
         gained += s.stranded_a * s.tau_a if s.stranded_a else 0.0
         gained += s.stranded_b * s.tau_b if s.stranded_b else 0.0
-        return gained - self.eps * float(self.row_sums.sum())
+        return gained - self.eps * float(total(self.row_sums))
 
     def dual_at(self, eps: float) -> float:
         if eps == self.eps:
@@ -116,8 +161,10 @@ class TransportState(State):
         return 2e-15 * float(size + abs(self.dual) + 10 * entropy) + self.rounding * entropy
 
     def gaps(self) -> dict[str, float]:
-        rows = float(abs(self.row_sums - self.support.a).sum()) + self.support.stranded_a
-        columns = float(abs(self.column_sums - self.support.b).sum()) + self.support.stranded_b
+        s, (rows, columns) = self.support, self._errors
+        if s.relaxed:  # its targets are not the weights
+            rows = float(total(abs(self.row_sums - s.a))) + s.stranded_a
+            columns = float(total(abs(self.column_sums - s.b))) + s.stranded_b
         return {"marginal_gap": rows + columns, "row_gap": rows, "column_gap": columns}
 
     def plan_rows(self, rows: slice, out: Array | None = None) -> Array:
@@ -144,7 +191,7 @@ class TransportState(State):
         into_plan = self.into_plan() if self.into_plan else None
         plan = into_plan(self) if into_plan else self.support_plan()
         self.plan = self.support.embed(plan)
-        return self._residual(plan @ np.ones(len(self.v)), np.ones(len(self.u)) @ plan)
+        return sum(self._errors_of(plan @ np.ones(len(self.v)), np.ones(len(self.u)) @ plan))
 
 
 _FLOOR = np.exp(np.full(1, -700.0))[0]
@@ -153,5 +200,5 @@ _FLOOR = np.exp(np.full(1, -700.0))[0]
 def _conjugate(weights: Array, potential: Array, tau: float) -> float:
     """Φ: <a, f> on a hard side, τ <a, 1 − exp(−f/τ)> on a relaxed one."""
     if tau == math.inf:
-        return float(weights @ potential)
-    return -tau * float(weights @ np.expm1(np.minimum(-potential / tau, 400.0)))
+        return float(weights.dot(potential))
+    return -tau * float(weights.dot(np.expm1(np.minimum(potential / -tau, 400.0))))

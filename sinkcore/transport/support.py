@@ -25,6 +25,7 @@ class Support:
         self, cost: Array, a: Array, b: Array, eps: float, tau_a: float, tau_b: float
     ) -> None:
         self.full_cost, self.tau_a, self.tau_b = cost, tau_a, tau_b
+        self.relaxed = min(tau_a, tau_b) < math.inf
         self._weights = a, b
         self.stranded_a = self.stranded_b = 0.0  # relaxed mass whose every pair is forbidden
         self.prohibitive = math.inf
@@ -65,6 +66,13 @@ class Support:
         self.rows, self.columns = rows, columns
         self.a, self.b = self._weights[0][rows], self._weights[1][columns]
         self.log_a, self.log_b = np.log(self.a), np.log(self.b)
+        # For each hard side: 1 for the columns or 0 for the rows, its heaviest line, its weight.
+        sides = (1, self.b, self.tau_b), (0, self.a, self.tau_a)
+        self.heaviest = [
+            (side, int(weights.argmax()), float(weights.max()))
+            for side, weights, tau in sides
+            if tau == math.inf
+        ]
         self.whole = (len(rows), len(columns)) == self.full_cost.shape
         self.cost = self.full_cost if self.whole else self.full_cost[np.ix_(rows, columns)]
 

@@ -5,7 +5,7 @@ from weakref import WeakMethod
 
 import numpy as np
 
-from sinkcore.arrays import Array, bounded_exp, log_sum_exp
+from sinkcore.arrays import Array, log_sum_exp
 from sinkcore.interfaces import Sweep
 from sinkcore.numerics.anderson import anderson
 from sinkcore.transport.kernel import Kernel
@@ -133,10 +133,8 @@ class TransportSweep(Sweep):
     def state(
         self, u: Array, v: Array, log_rows: Array, log_columns: Array, shift: float = 0.0
     ) -> TransportState:
-        row_sums, column_sums = bounded_exp(u + log_rows), bounded_exp(v + log_columns)
-        state = TransportState(
-            self.support, self.eps, self.work, (u, v, shift), row_sums, column_sums
-        )
+        logs = log_rows, log_columns
+        state = TransportState(self.support, self.eps, self.work, (u, v, shift), logs, True)
         state.into_plan, state.rounding = self._into_plan, self.kernel.rounding
         return state
 

@@ -86,3 +86,22 @@ def test_an_explicit_tolerance_is_absolute():
     problem = sc.Transport(cost, 1e4 * a, 1e4 * b, 0.01)
     solution = sc.solve(problem, sc.Sinkhorn(), tol=1e-6)
     assert residual(problem, solution.plan, solution.f, solution.g) <= 1e-6
+
+
+@pytest.mark.parametrize("taus", [{}, *RELAXED])
+@pytest.mark.parametrize("method", GENERAL[:2], ids=repr)
+@pytest.mark.parametrize("shape", [(12, 9), (2, 2), (1, 3)])
+def test_a_glance_at_one_line_never_delays_the_stop(shape, method, taus):
+    problem = sc.Transport(*oracle.clouds(*shape), 0.05, **taus)
+    residuals = []
+    for state in sc.iterate(problem, method, tol=1e-11, max_iter=60):
+        assert not state.surely_above(state.residual * (1 + 1e-9) + 1e-15)
+        residuals.append(state.residual)
+    for tol in 1.01 * np.array(residuals[::7]) + 1e-12:
+        *_, last = sc.iterate(problem, method, tol=tol)
+        assert last.iteration == 1 + np.argmax(residuals <= tol)
+
+
+def test_a_run_with_no_history_measures_few_of_its_states():
+    states = list(sc.iterate(sc.Transport(*oracle.clouds(12, 9), 0.01), sc.Sinkhorn()))
+    assert len(states) > 50 and sum("residual" in vars(state) for state in states) < len(states) / 3
