@@ -19,10 +19,13 @@ test-quick: .venv/.dev
 test-lowest: .venv/.lowest
 	.venv/lowest/bin/python -m pytest $(ARGS)
 
-check: .venv/.dev
+# The only target that needs Node.
+check: .venv/.dev node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	npx --no-install biome ci --colors=off --error-on-warnings
+	npx --no-install tsc
 
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(ARGS)
@@ -30,6 +33,10 @@ bench: .venv/.bench
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or newer is needed; try make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv .venv
+
+node_modules/.installed: package.json
+	npm install --silent --no-package-lock --no-audit --no-fund
+	@touch $@
 
 .venv/.app: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --no-compile --editable .

@@ -19,8 +19,8 @@ import sinkcore as sc
 from benchmarks import quantiles
 from sinkcore.color.quality import BASELINES, Judge
 from sinkui import samples
-from sinkui.inputs.looks import LOOKS
-from sinkui.inputs.photos import encode
+from sinkui.specs.looks import LOOKS
+from sinkui.specs.photos import encode
 
 SIDE = 800
 MOST_PAIRS = 100

@@ -4,6 +4,7 @@ import streamlit as st
 
 from sinkui import paths
 from sinkui.lessons import LECTURES, LESSONS, Lesson
+from sinkui.live.setup import Setup
 from sinkui.shell import layout, stage
 from sinkui.specs.playground import Welcome
 
@@ -30,7 +31,8 @@ with words:
     st.page_link(layout.page_named("playground"), label="Or explore the Playground")
 
 with picture:
-    stage.play(stage.start(Welcome()), reserve=17)
+    setup = Setup.of(Welcome.from_settings, stage.settings(()))
+    stage.play(stage.start(setup), reserve=17, saving=False)
 
 for number, lecture in enumerate(LECTURES, 1):
     st.subheader(f"Lecture {number}: {lecture.title}", anchor=False)

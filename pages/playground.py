@@ -1,22 +1,17 @@
 """One algorithm on one small problem, with every knob."""
 
-import pandas as pd
 import streamlit as st
 
-import sinkcore as sc
 from sinkui import snippets
-from sinkui.inputs import controls, dials, problems, settings, tables
-from sinkui.live.scene import Grid
+from sinkui.drawing import Drawing
+from sinkui.inputs import link, tables
+from sinkui.live.grid import Grid
+from sinkui.live.settings import MAIN, MORE
+from sinkui.live.setup import Setup
 from sinkui.shell import layout, pins, stage
-from sinkui.specs.playground import (
-    RELAXED_SIDES,
-    ExactPlans,
-    Playground,
-    SinkhornRates,
-    has_rates,
-    last_state,
-)
-from sinkui.views import by_hand, formulas, plan, rates
+from sinkui.specs import playground, problems
+from sinkui.specs.playground import ExactPlans, PlanByHand, Playground, SinkhornRates
+from sinkui.views import formulas, rates
 
 READING = (
     "The **plan** says how much mass goes from each source point to each target point. The "
@@ -34,19 +29,17 @@ MOVING = (
 )
 
 top = layout.header("Playground")
-with st.sidebar:
-    options = {"hand": "Fill in a plan by hand"} | problems.PROBLEMS
-    name = settings.choice("problem", "Problem", options, "bumps", help="What is moved where.")
+settings = stage.settings(("problem", "data", MAIN, MORE, problems.FOLDED, "more.limits"))
+setup = Setup.of(playground.build, settings)
 
 
-def show_plan_by_hand() -> None:
+def show_plan_by_hand(plan: PlanByHand) -> None:
     st.markdown(
         "Three bakeries deliver crates of bread to three cafés. A **plan** says how many crates go "
         "on each route. Each bakery must send all that it has, and each café must get just what it "
         "needs. **Find the cheapest plan.**"
     )
-    crates = dials.offer(by_hand.CRATES, by_hand.EMPTY)
-    stage.show_form([by_hand.table(crates), by_hand.routes(crates)], Grid('"a b"', "2fr 1fr"))
+    stage.show_form(setup, stage.compute(plan), Grid('"a b"', "2fr 1fr"))
     layout.explain(
         "Press + and −, or type a number in a cell; there the keys ↑ and ↓ add and remove a crate. "
         "A row adds up to what its bakery sends, and a column to what its café gets. The cost is "
@@ -56,83 +49,48 @@ def show_plan_by_hand() -> None:
     )
 
 
-def show_run() -> None:
-    with st.sidebar:
-        own_data = st.container()
-        slug = settings.choice(
-            "kind",
-            "Problem type",
-            {kind: kind.capitalize() for kind in RELAXED_SIDES},
-            help="Semi-relaxed lets the row sums miss their target, at a price; unbalanced, both.",
-        )
-        kind = next(kind for kind in RELAXED_SIDES if kind == slug)
-        algorithm = controls.algorithm(kind, "sinkhorn")
-        eps = controls.eps(0.1 if name == "4x4" else 0.005, note="; the largest cost is 1")
-        tau = controls.tau(0.1) if RELAXED_SIDES[kind] else None
-        help = "Show the plan after the rows are fixed, and again after the columns."
-        half_steps = algorithm is sc.Sinkhorn and settings.switch("half", "Half steps", False, help)
-        help = "Draw Sinkhorn's predicted linear rate and Birkhoff's bound over the marginal gap."
-        show_rates = has_rates(kind, algorithm) and settings.switch(
-            "rates", "Rate and bound", False, help
-        )
-        with controls.folded():
-            method, folded = controls.configure(algorithm), st.container()
-            tol, max_iter = controls.tolerance(1e-6), controls.iteration_limit(10_000)
-        with own_data:
-            chosen = problems.choose(name, folded)
-    dials.view_choice("tab", plan.TABS)
-    dials.view_choice("fade", {"0": "Transport alone", "1": "Beside the cross-fade"})
+def edit(drawing: Drawing) -> None:
+    """From a callback: go on with this drawing."""
+    link.change("problem", "draw")
+    link.change("drawing", str(drawing))
+    link.change("tab", "plan")  # where the handles are
 
-    example = chosen.example
-    spec = Playground(
-        *(example, kind, method, eps, tau, tol, max_iter, half_steps, chosen.power),
-        sketch=chosen.sketch,
-        show_rates=show_rates,
-    )
-    live = stage.start(spec)
 
-    def final_plan() -> pd.DataFrame:
-        masses = last_state(live.finish()).build_plan()
-        return pd.DataFrame(masses).rename(columns=lambda j: f"target {j + 1}")
-
+def show_run(spec: Playground) -> None:
+    with settings.place("data"):
+        for label in problems.STARTS if "drawing" in setup.declared else ():
+            st.button(label, on_click=edit, args=(problems.start_with(label),))
+        if "cells" in setup.declared and "cells" in setup.texts:
+            st.button("Restore the numbers", on_click=link.change, args=("cells", None))
+    live = stage.start(setup)
     with top:
         pins.buttons(live)
-        if chosen.editable:
+        if spec.editable:
             help = "Drag these points, or paint these histograms."
-            st.button(
-                "Edit this",
-                on_click=problems.edit,
-                args=(chosen.editable,),
-                help=help,
-                icon=":material/edit:",
-            )
+            icon = ":material/edit:"
+            st.button("Edit this", on_click=edit, args=(spec.editable,), help=help, icon=icon)
 
-    layout.notices(chosen.warnings)
+    layout.notices(setup.warnings)
     stage.play(live, reserve=7.2)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(rf"$\small {formulas.objective(kind)}$", width="content")
-        st.latex(rf"\small {method.formula_for(kind)}")
-    st.caption(formulas.symbols(kind, method))
-    with layout.row():
-        layout.download_csv(
-            "History as CSV", lambda: live.finish().tracks[0].history(), "history.csv"
-        )
-        layout.download_csv("Plan as CSV", final_plan, "plan.csv")
-        stage.save_button(live, "Playground")
-    for table in chosen.tables:
-        tables.preview(table)
-    layout.show_code(snippets.transport(chosen.code, spec.options, method, tol, max_iter))
+    example, kind, method = spec.example, spec.kind, spec.method
+    with layout.formulas():
+        with layout.row():
+            st.markdown(rf"$\small {formulas.objective(kind)}$", width="content")
+            st.latex(rf"\small {method.formula_for(kind)}")
+        st.caption(formulas.symbols(kind, method))
+    tables.previews()
+    layout.show_code(snippets.transport(spec.code, spec.options, method, spec.tol, spec.max_iter))
     paragraphs = [f"**{method.label_for(kind)}.** {method.summary}", READING]
     if example.value.x is not None:
         paragraphs.append(MOVING)
-    if show_rates:
-        paragraphs.append(rates.explanation(stage.compute(SinkhornRates(example, eps))))
+    if spec.show_rates:
+        paragraphs.append(rates.explanation(stage.compute(SinkhornRates(example, spec.eps))))
     layout.explain("\n\n".join(paragraphs))
     with st.container():
         layout.show_table(spec.summary(stage.wait_for(live), stage.compute(ExactPlans(example))))
 
 
-if name == "hand":
-    show_plan_by_hand()
+if isinstance(setup.spec, PlanByHand):
+    show_plan_by_hand(setup.spec)
 else:
-    show_run()
+    show_run(setup.spec)

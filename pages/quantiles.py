@@ -3,19 +3,18 @@
 import pandas as pd
 import streamlit as st
 
-from sinkcore.quantiles import checks, reference
-from sinkcore.quantiles.problem import SMOOTH_EPS
+from sinkcore.quantiles import checks
 from sinkui import snippets, text
-from sinkui.inputs import controls, places, regression, settings, tables
+from sinkui.inputs import link, tables
+from sinkui.live.grid import ONE, PAIR
 from sinkui.live.keys import Source
-from sinkui.live.scene import ONE, PAIR
+from sinkui.live.settings import MAIN, MORE
+from sinkui.live.setup import Setup
 from sinkui.shell import layout, pins, stage
-from sinkui.specs.quantiles import Coverage, Regression, Rows
-from sinkui.views import quantiles as view
+from sinkui.specs import regression
+from sinkui.specs.quantiles import Coverage, Regression
 from sinkui.views.quantiles import coverage, verdict
 
-ROW_LIMITS = 200, 500, 1_000, 2_000, 3_000, 5_000
-GRIDS = 25, 50, 100, 200, 400, 600, 1_000
 ICONS = {"success": "check_circle", "info": "info", "warning": "warning", "error": "error"}
 
 
@@ -24,70 +23,24 @@ def say(found: verdict.Verdict, key: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key=key):
         getattr(st, found.kind)(text.markdown(found.text), icon=f":material/{ICONS[found.kind]}:")
         if mend := found.remedy:
-            change = settings.change if isinstance(mend.value, str) else settings.change_several
+            change = link.change if isinstance(mend.value, str) else link.change_several
             st.button(mend.label, f"{key}.mend", on_click=change, args=(mend.setting, mend.value))
 
 
-regression.honor_version_1_links()
 heading = layout.header(
     "Quantiles", "Where a response lies, given the covariates, in up to three dimensions."
 )
-top = st.container()
-with st.sidebar:
-    data = regression.choose_table()
-with top:
-    # Before anything can go wrong with the columns: a misreading is the likeliest cause.
-    if data.user:
-        tables.preview(data.user)
-# An upload's columns are only a guess, so they stand where they cannot be missed.
-with top.container(horizontal=True) if data.user else st.sidebar:
-    responses, covariates = regression.choose_columns(data)
-with st.sidebar:
-    where, shape, solver = (st.container() for _ in range(3))
-    with controls.folded():
-        look, more, folded = (st.container() for _ in range(3))
-with shape:
-    form = regression.choose_form(data, responses, covariates, more)
-with solver:
-    algorithm = controls.algorithm("quantile", "sinkhorn")
-    eps = controls.eps(SMOOTH_EPS, -4, note=f"; above {SMOOTH_EPS} it shrinks the contours")
-    with folded:
-        method = controls.configure(algorithm)
-        default = reference.DEFAULT_GRID[len(responses)]
-        grid = settings.count(
-            "grid", "Grid size", GRIDS, default, "Reference points: more give finer contours."
-        )
-        limit = settings.count(
-            "rows", "Most rows to fit", ROW_LIMITS, 2_000, "A longer table is subsampled."
-        )
-        calibrate = settings.switch(
-            "calibrate",
-            "Calibrate the contours",
-            True,
-            "Correct for the blur of ε and for overfitting, so that each contour holds its share "
-            "of new rows. Off, you see the solver's own contours.",
-        )
-        tol, max_iter = controls.tolerance(1e-4, -8), controls.iteration_limit(3_000, 10_000)
-        seed = settings.seed("Which rows are fitted and which held out.")
+preview, guessed = st.container(), st.container(horizontal=True)
+groups = "table", "where", "form", MAIN, "more.drawing", "more.form", MORE
+setup = Setup.of(Regression.from_settings, stage.settings(groups, guessed=guessed))
+spec, study = setup.spec, stage.compute(setup.spec.rows)
+data, drawing = spec.data, spec.drawing
+assert data is not None
+with preview:
+    tables.previews()
 
-table = Source(data.key, data.frame)
-chosen = Rows(table, tuple(responses), tuple(covariates), limit, seed, form)
-study = stage.compute(chosen)
-notes = " ".join(study.design.notes())
-if notes:
-    shape.caption(text.markdown(notes))
-with look:
-    drawing = places.choose_drawing(study, where)
-
-options = {"eps": eps, "grid": grid, "tol": tol, "max_iter": max_iter, "calibrate": calibrate}
-live = stage.start(Regression(chosen, method, eps, grid, tol, max_iter, calibrate, drawing=drawing))
-warnings = data.user.doubts() if data.user else []
-warnings += [
-    f"{c.doubt} Set the order under More settings." for c in study.calendars.values() if c.doubt
-]
-for reason in {study.outside(place.x) for place in drawing.places} - {None}:
-    warnings.append(f"This x is outside the data: {reason}. The contours are an extrapolation.")
-layout.notices(warnings)
+live = stage.start(setup)
+layout.notices(setup.warnings)
 with st.container(key="findings"):
     if suggestion := verdict.suggest_log(study):
         say(suggestion, "suggestion")
@@ -95,15 +48,15 @@ with st.container(key="findings"):
 
 
 def checked() -> tuple[checks.Report, pd.DataFrame]:
-    model = Source(live.run.id, live.last_snapshot())
-    return stage.compute(Coverage(chosen, model, drawing.levels))
+    model = Source(live.run.id, live.run.last_snapshot())
+    return stage.compute(Coverage(spec.rows, model, drawing.levels))
 
 
 def give_verdict() -> None:
     track = live.run.tracks[0]
     found = verdict.Verdict("error", f"These contours are not to be trusted. {track.message}")
     if track.status == "converged":
-        found = verdict.judge(study, verdict.Fit(eps, grid, calibrate), *checked())
+        found = verdict.judge(study, verdict.Fit(spec.eps, spec.grid, spec.calibrate), *checked())
     with verdict_place:
         say(found, "verdict")
 
@@ -118,35 +71,20 @@ with heading:
     pins.buttons(live)
 stage.play(live, reserve=2.5)
 
-rows = f"Fitting {len(study.fitted):,} of {len(study.complete):,} rows, drawn with seed {seed}; "
-rows += f"{len(study.held_out):,} held out."
+rows = f"Fitting {len(study.fitted):,} of {len(study.complete):,} rows, drawn with seed "
+rows += f"{study.seed}; {len(study.held_out):,} held out."
 if study.held_out.empty:
     rows = f"Fitting all {len(study.fitted):,} rows."
 if study.dropped:
     causes = ", ".join(f"{name}: {count:,}" for name, count in study.missing.items())
     rows += f" {study.dropped:,} dropped for missing values ({causes})."
+notes = " ".join(study.design.notes())
 st.caption(text.markdown(f"{notes} {rows} {regression.CREDITS.get(data.name, '')}"))
 details = st.container()
-with layout.row():
-    layout.download_csv(
-        "Contours as CSV",
-        lambda: view.contour_table(study, live.last_snapshot(), drawing),
-        "contours.csv",
-    )
-    if len(responses) == 1:
-        layout.download_csv(
-            "Curves as CSV",
-            lambda: view.Fan(study, drawing).table(live.last_snapshot()),
-            "curves.csv",
-        )
-    layout.download_csv(
-        "Rows with their levels", lambda: study.rows_with_levels(live.last_snapshot()), "levels.csv"
-    )
-    if not data.user:
-        layout.download_csv("This table", lambda: data.frame, f"{data.name}.csv")
-    stage.save_button(live, "Quantiles")
-st.latex(method.formula_for("quantile"))
-layout.show_code(snippets.quantiles(data.code, study, options, method, drawing.places[0].x))
+with layout.formulas():
+    st.latex(spec.method.formula_for("quantile"))
+options = {name: getattr(spec, name) for name in ("eps", "grid", "tol", "max_iter", "calibrate")}
+layout.show_code(snippets.quantiles(data.code, study, options, spec.method, drawing.places[0].x))
 layout.explain(
     "Transport carries a ball of reference points onto the data, under one more constraint: each "
     "point's share of the data must have the same mean x as the whole (**mean independence**). "
@@ -175,4 +113,4 @@ with details:
             "keeps every dot in its shaded band in over 19 tables of 20. Held-out and fitted rows "
             "both count, the fitted ones less the advantage that they have overall."
         )
-    layout.show_table(coverage.table(study, live.last_snapshot(), drawing, shares))
+    layout.show_table(coverage.table(study, live.run.last_snapshot(), drawing, shares))

@@ -1,64 +1,35 @@
 """The experiments of Fukunaga and Kasai: semi-relaxed transport against its theorems."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 
-import sinkcore as sc
 from sinkui import text
-from sinkui.inputs import controls, settings
-from sinkui.live.scene import PAIR
-from sinkui.live.seat import Ticket
+from sinkui.live.grid import PAIR
+from sinkui.live.handle import RunHandle
+from sinkui.live.setup import Setup
 from sinkui.shell import layout, pins, stage
 from sinkui.specs import relaxation as specs
 from sinkui.views import race, relaxation
 
-VIEWS = {
-    "bounds": "Theorems against a run",
-    "outlier": "Why relax: an outlier",
-    "accelerated": "Accelerating it",
-    "counts": "Predicted iterations",
-    "three": "Three relaxations",
-    "sweep": "A sweep of τ",
-}
-ETA = " (the paper writes η)"
 SOURCE = "Fukunaga and Kasai, arXiv:2205.13846"
 
 top = layout.header("Relaxation", "Let the row sums miss their target, at a price τ.")
-with st.sidebar:
-    help = "Each opens with the paper's settings, where it is from the paper."
-    own = "eps", "tau", "size", "max_iter", "tol"
-    view = settings.choice("view", "Experiment", VIEWS, help=help, resets=own)
-    main, more = st.container(), controls.folded()
+setup = Setup.of(specs.build, stage.settings())
 
 
-def size(default: int, most: int) -> int:
-    stops = [n for n in (5, 10, 20, 50, 100, 200, 500) if n <= most]
-    return settings.count("size", "Size n", stops, default, "Points on each side.")
-
-
-def play(live: Ticket, reserve: float = 3) -> None:
+def play(reserve: float = 3, warnings: Sequence[str] = ()) -> RunHandle:
+    live = stage.start(setup)
     with top:
         pins.buttons(live)
+    layout.notices([*setup.warnings, *warnings])
     stage.play(live, reserve=reserve)
+    return live
 
 
-def show_bounds() -> None:
-    with main:
-        eps, tau = controls.eps(1e-2, -3, 1, ETA), controls.tau(1e6, -2, 7)
-        help = (
-            "The bounds with their decaying term, where they fit the axes. The paper draws limits."
-        )
-        full = settings.switch("full", "Full bounds", True, help)
-        help = "Race it beside SR-Sinkhorn. The theorems are not about it."
-        rival = settings.switch("rival", "Acc-Sinkhorn (our extension)", False, help)
-    with more:
-        help = "The rows have mass 1. Two of the theorems need the columns to have it too."
-        mass = settings.scale("mass", "Mass of the columns", (0.5, 0.8, 1.0, 1.25, 2.0), 1.0, help)
-        max_iter, n, seed = controls.iteration_limit(1_000), size(50, 200), settings.seed()
-    theory = specs.Theory(n, seed, mass, eps, tau)
-    live = stage.start(specs.Bounds(theory, rival, max_iter, full=full))
-    theorems = stage.compute(theory)
-    layout.notices(relaxation.not_drawn(theorems))
-    play(live, reserve=3.4)
+def show_bounds(spec: specs.Bounds) -> None:
+    theorems, max_iter = stage.compute(spec.theory), spec.max_iter
+    live = play(3.4, relaxation.not_drawn(theorems))
     first, last = (text.number(theorems.t(k), 2) for k in (1, max_iter))
     st.caption(
         "Each theorem bounds a gap by a limit, dashed, plus a multiple of a term that shrinks by "
@@ -66,14 +37,13 @@ def show_bounds() -> None:
         "may lie above its limit while that term is large. The paper stops after 1,000 of these "
         "iterations, before the run has converged."
     )
-    if mass != 1:
+    if spec.theory.mass != 1:
         st.caption(
             "With unequal masses, the potentials must also shift by about τ times the logarithm of "
             "their ratio. That changes no plan, and comes at the same slow rate: so at a large τ "
             "the duality gap stays high until the last step, which makes the whole shift at once."
         )
     results = st.container()
-    stage.save_button(live, "Relaxation bounds")
     layout.explain(
         f"This is Figure 1 of {SOURCE}, which draws only the limits of 4.9 and 4.11. P is the "
         "plan, and a and b are the sums that its rows and columns should have.\n\n"
@@ -93,13 +63,8 @@ def show_bounds() -> None:
 
 
 def show_outlier() -> None:
-    with more:
-        tau, eps = controls.tau(0.1), controls.eps(0.001, -4, 0, ETA)
-        n, seed = size(20, 200), settings.seed()
-    live = stage.start(specs.Outlier(n, seed, eps, tau))
-    play(live)
+    live = play()
     served = st.container()
-    stage.save_button(live, "Why relax")
     layout.explain(
         "A tenth of the source lies far away. Balanced transport must carry all of it, whatever "
         "that costs. Semi-relaxed transport pays τ times a KL divergence for leaving mass behind, "
@@ -112,15 +77,9 @@ def show_outlier() -> None:
         st.markdown(f"At the end, **{share:.1%}** of the far points' mass is served.")
 
 
-def show_accelerated() -> None:
-    with more:
-        eps, tau = controls.eps(1e-3, -4, 0, ETA), controls.tau(1.0)
-        methods = sc.Sinkhorn(), controls.configure(sc.AccSinkhorn)
-        n, seed = size(200, 500), settings.seed()
-    live = stage.start(specs.Accelerated(n, seed, methods, eps, tau))
-    play(live, reserve=8)
+def show_accelerated(spec: specs.Accelerated) -> None:
+    live = play(reserve=8)
     results = st.container()
-    stage.save_button(live, "Accelerated SR-Sinkhorn")
     layout.explain(
         "**Our own extension, in neither paper.** Adding a constant to f and taking it from g "
         "leaves the plan as it is. SR-Sinkhorn shrinks the error in that constant by only τ/(τ+ε) "
@@ -132,16 +91,11 @@ def show_accelerated() -> None:
     )
     with results:
         run = stage.wait_for(live)
-        layout.show_table(race.results(run, methods).drop(columns="Paper's rate"))
+        layout.show_table(race.results(run, spec.methods).drop(columns="Paper's rate"))
 
 
-def show_counts() -> None:
-    with main:
-        help = "Means and standard deviations at τ = 5, as in the paper's Figure A.2."
-        repeat = settings.switch("repeat", "Ten problems", False, help)
-    with more:
-        n, seed = size(100, 100), settings.seed()
-    table = stage.compute(specs.IterationCounts(n, seed, repeat))
+def show_counts(spec: specs.IterationCounts) -> None:
+    table = stage.compute(spec)
     stage.show_charts("counts", relaxation.count_charts(table), PAIR)
     layout.explain(
         "The functional value is the transport cost plus the price of the rows' miss. Theorem 4.1 "
@@ -153,12 +107,7 @@ def show_counts() -> None:
 
 
 def show_three() -> None:
-    with more:
-        eps, tau = controls.eps(0.1, -2, 1, ETA), controls.tau(0.1, -2, 3)
-        max_iter, n, seed = controls.iteration_limit(100, 3_000), size(500, 500), settings.seed()
-    live = stage.start(specs.ThreeRelaxations(n, seed, eps, tau, max_iter))
-    play(live)
-    stage.save_button(live, "Three relaxations")
+    play(reserve=1.5)
     layout.explain(
         "The same data with nothing relaxed (Sinkhorn), the rows relaxed (SR-Sinkhorn) and both "
         "(UOT-Sinkhorn). Relaxing converges sooner, to a cheaper plan that misses those sums. "
@@ -168,13 +117,8 @@ def show_three() -> None:
     )
 
 
-def show_sweep() -> None:
-    with main:
-        eps = controls.eps(0.05, -3, 0, ETA, live=False)
-    with more:
-        iterations = controls.iteration_limit(1_000, 3_000)
-        n, seed = size(50, 100), settings.seed()
-    table = stage.compute(specs.TauSweep(n, seed, eps, iterations))
+def show_sweep(spec: specs.TauSweep) -> None:
+    table = stage.compute(spec)
     stage.show_charts("sweep", relaxation.sweep_charts(table), PAIR)
     layout.explain(
         "As τ falls from 100 to 1e-4, each method moves from the exact plan toward the plan that "
@@ -185,11 +129,16 @@ def show_sweep() -> None:
     )
 
 
-{
-    "bounds": show_bounds,
-    "outlier": show_outlier,
-    "accelerated": show_accelerated,
-    "counts": show_counts,
-    "three": show_three,
-    "sweep": show_sweep,
-}[view]()
+match setup.spec:
+    case specs.Bounds() as spec:
+        show_bounds(spec)
+    case specs.Outlier():
+        show_outlier()
+    case specs.Accelerated() as spec:
+        show_accelerated(spec)
+    case specs.IterationCounts() as spec:
+        show_counts(spec)
+    case specs.ThreeRelaxations():
+        show_three()
+    case specs.TauSweep() as spec:
+        show_sweep(spec)

@@ -20,9 +20,10 @@ from starlette.routing import Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from sinkui import compat, paths
-from sinkui.live import routes as live_routes
+from sinkui.hosts import server as player_host
+from sinkui.live.fair_queue import use_one_core
 from sinkui.live.scheduler import SCHEDULER
-from sinkui.live.turns import use_one_core
+from sinkui.live.session import SESSIONS
 from sinkui.room import address
 from sinkui.room import routes as room_routes
 from sinkui.room.inbox import ROOM
@@ -55,7 +56,7 @@ def routes() -> list[Route]:
 
     pages = [Route(f"{base}/{page}", deep_link) for page in paths.PAGES[1:] if shell]
     room = room_routes.routes(base, ROOM, st.get_option("server.address"))
-    return [*live_routes.routes(base, SCHEDULER), *room, *pages]
+    return [*player_host.routes(base, SESSIONS), *room, *pages]
 
 
 def announce_class() -> None:
@@ -128,7 +129,7 @@ async def keep_house(
 
 
 def _give_back_memory() -> None:
-    if SCHEDULER.turns.idle_seconds > HOUSEKEEPING_SECONDS:
+    if SCHEDULER.queue.idle_seconds > HOUSEKEEPING_SECONDS:
         gc.collect()
     # glibc keeps freed memory for itself unless asked.
     with contextlib.suppress(OSError, AttributeError):

@@ -1,6 +1,6 @@
 """Brush strokes on a photo, small enough to live in a link.
 
-Their text is a sketch's: `strokes`, and then for each ~RADIUS_X_Y_X_Y…, as whole numbers to 999.
+Their text is a drawing's: `strokes`, and then for each ~RADIUS_X_Y_X_Y…, as whole numbers to 999.
 X and Y span the photo, the radius is against its long side, and a negative radius erases.
 """
 
@@ -8,15 +8,15 @@ import re
 from dataclasses import dataclass
 
 from sinkcore.color.brush import Stroke
-from sinkui.live.dials import Dial
-from sinkui.sketch import TOP
+from sinkui.drawing import TOP
+from sinkui.live.controls import Control
 
 MOST_POINTS = 400  # in all: a link then has about 3,500 characters for them
 _TEXT = re.compile(r"strokes(~-?[1-9]\d{0,2}(_\d{1,3}_\d{1,3})+)*", re.ASCII)
 
 
 @dataclass(frozen=True)
-class BrushDial(Dial):
+class BrushControl(Control):
     most: int = MOST_POINTS
 
     def read(self, text: str) -> tuple[Stroke, ...] | None:

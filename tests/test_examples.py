@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import sinkcore as sc
-from sinkui.inputs.problems import PROBLEMS
+from sinkui.specs.problems import PROBLEMS
 
 
 @pytest.mark.parametrize("name", sorted(set(PROBLEMS) - {"points", "cost", "draw"}))

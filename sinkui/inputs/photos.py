@@ -1,97 +1,68 @@
-"""A photo: the user's upload, or one of the samples."""
+"""The Color page's own widgets: thumbnails of the photos, and the looks."""
 
-import io
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
-from functools import cache, partial
+from collections.abc import Hashable, Sequence
+from contextlib import suppress
+from functools import cache
 
 import streamlit as st
-from PIL import Image, ImageOps
 
-import sinkcore as sc
-from sinkcore.color.brush import Stroke
+from sinkcore import InputError
 from sinkui import samples
-from sinkui.inputs import dials, settings
-from sinkui.inputs.uploads import Upload, upload
-from sinkui.strokes import BrushDial
-from sinkui.views.color import as_uri
+from sinkui.inputs import link, widgets
+from sinkui.live.settings import Settings
+from sinkui.specs import looks, photos
+from sinkui.specs.photos import BRUSH, Photo
 
-WORKING_SIDE = 1600
 OWN = "own"
-TILE = 120, 80
-BRUSH = BrushDial("keep", "Keep colors", "")
 
 
-@dataclass(frozen=True)
-class Photo:
-    image: Image.Image  # reduced, for samples and previews
-    full: Callable[[], Image.Image]
-    key: Hashable
-    name: str = "your"
-    credit: str = ""
-    error: str = ""
-    tile: str = ""  # an upload's thumbnail
-    stands_in: bool = False  # for an upload that is missing
-
-
-def choose(name: str, label: str, default: str, help: str, resets: Sequence[str] = ()) -> Photo:
-    """A file that cannot be read leaves the sample in place, with the reason in `error`.
-
-    An upload stays among the thumbnails while a sample is tried. A new photo forgets `resets`.
-    """
-    picker, own, error = f"{name}_file", None, ""
-    file = upload(picker, f"{label} photo", f"{help} JPEG, PNG, HEIC, WebP and more.", resets)
-    wants_own = settings.store().get(picker) == "upload"
-    if file:
-        try:
-            own = file.read((), partial(_read, file))
-        except sc.InputError as refusal:
-            error = f"{refusal} The sample photo stands in for it." if wants_own else ""
-    if (sample := settings.store().get(name, "")) not in samples.PHOTOS:
-        sample = settings.store()[name] = default
+def thumbnails(settings: Settings, name: str, resets: Sequence[str] = ()) -> None:
+    """The samples, and the upload if there is one. Another photo forgets `resets`."""
+    control, sample, _ = settings.declared[name]
+    own = None
+    with suppress(InputError):  # the spec has reported it, if it is in use
+        own = photos.uploaded(settings, name) if f"{name}_file" in settings.files else None
 
     def pick(tile: str) -> None:
-        settings.change(picker, "upload" if tile == OWN else None, resets)
-        settings.change(name, sample if tile == OWN else tile)
+        link.change(f"{name}_file", "upload" if tile == OWN else None, resets)
+        link.change(name, sample if tile == OWN else tile)
 
-    tiles = {each: each.title() for each in samples.PHOTOS} | ({OWN: "Yours"} if own else {})
+    tiles = photos.SAMPLES | ({OWN: "Yours"} if own else {})
     with st.container(key=f"tiles-{name}"):
-        current = OWN if own and wants_own else sample
-        settings.shortcuts(name, f"{label} sample", tiles, current, pick, hide_label=True)
+        current = OWN if own and photos.wants_upload(settings, name) else sample
+        widgets.shortcuts(name, control.label, tiles, current, pick, hide_label=True)
     if own:
         st.html(f"<style>.st-key-tiles-{name} {_tile_rule(len(tiles), own.tile)}</style>")
-    if own and wants_own:
-        return own
-    image, credit = samples.photo(sample), f"{sample.title()}: {samples.PHOTOS[sample]}"
-    return Photo(image, lambda: image, sample, sample.title(), credit, error, stands_in=wants_own)
 
 
-def strokes_on(photo: Photo) -> tuple[Stroke, ...]:
-    """Those in the link. A photo that is chosen again gets its own back."""
-    store = settings.store()
-    if "strokes" not in st.session_state:
-        # A link's strokes wait for the file that they were painted on.
-        st.session_state["strokes"] = {OWN: store.pop(BRUSH.name, "")} if photo.stands_in else {}
-    painted: dict[Hashable, str] = st.session_state["strokes"]
+def look_buttons(current: str | None) -> None:
+    def pick(name: str) -> None:
+        for setting, value in ({"look": name} | looks.LOOKS[name].settings).items():
+            link.change(setting, None if value is None else str(value))
+
+    with st.container(key="looks"):
+        widgets.shortcuts("look", "Look", looks.LOOK.options, current, pick, looks.LOOK.help)
+
+
+def remember_strokes(photo: Photo, stands_in: bool, linked: str | None) -> None:
+    """A photo that is chosen again gets its own strokes back; the page then runs again.
+
+    `linked` is their text before the spec was built. `stands_in` says that the photo is a sample
+    in place of a missing upload.
+    """
+    first = "strokes" not in st.session_state
+    painted: dict[Hashable, str] = st.session_state.setdefault("strokes", {})
+    if first and stands_in:  # a link's strokes wait for the file that they were painted on
+        painted[OWN] = linked or ""
+        del link.store()[BRUSH.name]
+        st.rerun()
     if photo.tile and OWN in painted:
-        painted[photo.key] = painted.pop(OWN)
-        store.pop(BRUSH.name, None)
-    if BRUSH.name not in store and BRUSH.read(painted.get(photo.key, "")):
-        settings.change(BRUSH.name, painted[photo.key])
-        st.rerun()  # so that the link has them
-    strokes: tuple[Stroke, ...] = dials.offer(BRUSH, ())
-    painted[photo.key] = store[BRUSH.name]
-    return strokes
-
-
-def _read(file: Upload) -> Photo:
-    read = partial(sc.read_image, file.data, name=file.name)
-    image = read(max_side=WORKING_SIDE)
-    return Photo(image, read, file.key, tile=_tile(image))
-
-
-def _tile(image: Image.Image) -> str:
-    return as_uri(ImageOps.fit(image, TILE, centering=(0.5, 0.2)), 70)
+        link.change(BRUSH.name, painted.pop(OWN) or None)
+        st.rerun()
+    if linked is None and BRUSH.read(painted.get(photo.key, "")):
+        link.change(BRUSH.name, painted[photo.key])
+        st.rerun()
+    painted[photo.key] = link.store()[BRUSH.name]
 
 
 def _tile_rule(number: int, uri: str) -> str:
@@ -102,20 +73,7 @@ def _tile_rule(number: int, uri: str) -> str:
 def tiles_style() -> str:
     """Streamlit's buttons take only text, so the thumbnails are their backgrounds."""
     rules = (
-        _tile_rule(number, _tile(samples.photo(name)))
+        _tile_rule(number, photos.tile(samples.photo(name)))
         for number, name in enumerate(samples.PHOTOS, 1)
     )
     return f"<style>{''.join(f'[class*=st-key-tiles-] {rule}' for rule in rules)}</style>"
-
-
-def encode(image: Image.Image, format: str) -> bytes:
-    """Pixels only: nothing of the upload's metadata, so not where it was taken."""
-    image.info.clear()
-    if format == "JPEG" and image.mode == "RGBA":
-        flat = Image.new("RGB", image.size, "white")
-        flat.paste(image, mask=image)
-        image = flat
-    buffer = io.BytesIO()
-    options = {"quality": 93, "subsampling": 0} if format == "JPEG" else {"compress_level": 2}
-    image.save(buffer, format, **options)
-    return buffer.getvalue()

@@ -10,6 +10,7 @@ import streamlit as st
 from sinkui import compat
 from sinkui.figures import Json
 from sinkui.inputs import uploads
+from sinkui.live.files import File
 from sinkui.live.keys import Private
 from sinkui.room import scripts
 from sinkui.room.inbox import ROOM, Inbox
@@ -35,7 +36,7 @@ def controls(uses: Mapping[str, str]) -> None:
             name, data = photo.name, photo.file.getvalue()
         else:
             return
-        uploads.put(choice["picker"], uploads.Upload(name, data, Private(uuid.uuid4().hex)))
+        uploads.put(choice["picker"], File(name, data, Private(uuid.uuid4().hex)))
 
     data = {"dialogs": ["phones", "webcam"], "inbox": inbox.key, "uses": dict(uses)}
     _mount("room", data, "stretch", on_used_change=use)

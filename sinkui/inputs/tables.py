@@ -1,39 +1,20 @@
 """A table from the user: what was assumed in reading it, and the means to change that."""
 
 import html
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from sinkcore import InputError
-from sinkcore.io.tables import Table, TableError, inspect_table
+from sinkcore.io.tables import Table, TableError
 from sinkcore.io.tables.grid import RawLine
-from sinkcore.io.tables.reader import is_text
 from sinkui import text
-from sinkui.inputs import settings, table_options, upload_examples
-from sinkui.inputs.uploads import Upload, upload
+from sinkui.inputs import link, table_options
+from sinkui.specs.tables import ROWS, line_number
 
 PREVIEW_ROWS, PREVIEW_COLUMNS = 6, 30
-
-
-@dataclass(frozen=True)
-class UserTable:
-    table: Table
-    name: str
-    options: dict[str, Any]  # those that the user overrode
-    key: Hashable
-
-    @property
-    def code(self) -> str:
-        """The call that reads this file in the same way."""
-        options = "".join(f", {name}={value!r}" for name, value in self.options.items())
-        return f"sc.read_table({self.name!r}{options})"
-
-    def doubts(self) -> list[str]:
-        return [f"{self.name}: {doubt}" for doubt in self.table.doubts]
 
 
 @dataclass
@@ -53,45 +34,18 @@ def _readings() -> list[_Reading]:
     return readings
 
 
-def table_upload(name: str, label: str, resets: Sequence[str] = ()) -> UserTable | None:
-    """The picker, with the reader's options under it. Raises InputError for a bad file."""
-    help = (
-        "CSV, text, Excel, .ods, Parquet or Stata, up to 50 MB. It stays in memory, in your "
-        "session only."
-    )
-    file = upload(name, label, help, [*resets, f"{name}_"], upload_examples.TABLES.get(name))
-    if file is None:
-        return None
-    options: dict[str, Any] = {}
-    with st.expander("How it is read"):
-        textual = is_text(file.data)
-        if not textual and (first := _read(file, {})).sheets:
-            sheets = {sheet: sheet for sheet in first.sheets}
-            of_sheet = [*resets, *table_options.of_sheet(name)]
-            sheet = settings.choice(f"{name}_sheet", "Sheet", sheets, first.sheet, resets=of_sheet)
-            options |= {} if sheet == first.sheet else {"sheet": sheet}
-        for option in table_options.MENUS if textual else ("header", "decimal"):
-            options |= table_options.menu(name, option)
-    options |= table_options.typed(name)
-    result = _read(file, options)
-    _readings().append(_Reading(name, file.name, result, resets))
-    if isinstance(result, TableError):
-        raise InputError(str(result))
-    return UserTable(result, file.name, options, (file.key, *options.items()))
+def note_reading(name: str, file_name: str, result: object, resets: Sequence[str]) -> None:
+    """Remember what was read from the picker `name`, if it is a table or a table's refusal."""
+    if isinstance(result, Table | TableError):
+        others = [reading for reading in _readings() if reading.name != name]
+        _readings()[:] = [*others, _Reading(name, file_name, result, resets)]
 
 
-def _read(file: Upload, options: dict[str, Any]) -> Table | TableError:
-    read = partial(inspect_table, file.data, name=file.name, **options)
-    try:
-        return file.read(tuple(options.items()), read)
-    except TableError as refusal:
-        return refusal
-
-
-def preview(user: UserTable) -> None:
+def previews() -> None:
+    """What was read from each of the page's tables; open if the user has chosen its rows."""
     for reading in _readings():
-        if reading.result is user.table:
-            _preview(reading, expanded=any(row in user.options for row in table_options.ROWS))
+        chosen = (line_number(link.store(), f"{reading.name}_{row}") for row in ROWS)
+        _preview(reading, expanded=any(chosen))
 
 
 def preview_the_rest(*, failed: bool) -> None:
@@ -161,17 +115,3 @@ def offer_remedy(warning: str) -> None:
             apply = partial(table_options.apply, reading.name, fix, reading.resets)
             st.button(text.markdown(table_options.label_of(fix)), key, on_click=apply)
         return
-
-
-def require(user: UserTable | None, what: str) -> UserTable:
-    if user is None:
-        raise Waiting(f"Upload {what} in the sidebar to begin.")
-    return user
-
-
-class Waiting(InputError):
-    """Nothing is wrong, but the page cannot go on until the user gives it something."""
-
-    def __init__(self, message: str, advice: str = "") -> None:
-        super().__init__(message)
-        self.advice = advice  # our own Markdown, shown below the examples

@@ -60,3 +60,7 @@ WORDS = {
         is_table=False,
     ),
 }
+
+
+def find(page: str, picker: str) -> Example | None:
+    return (WORDS if page == "words" else TABLES).get(picker)

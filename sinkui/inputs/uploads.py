@@ -1,46 +1,20 @@
 """Files that stay with their session: in memory, across pages, and out of every shared cache."""
 
-import copy
 import uuid
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import streamlit as st
-from cachetools import LRUCache
 
 from sinkcore import InputError
 from sinkui import compat, text
-from sinkui.inputs import settings
+from sinkui.inputs import link, upload_examples
 from sinkui.inputs.upload_examples import Example
+from sinkui.live.files import File, Picker
 from sinkui.live.keys import Private
 from sinkui.live.scheduler import SCHEDULER
 
-T = TypeVar("T")
 EXAMPLE_LINES = 5
-
-
-@dataclass(eq=False)
-class Upload:
-    name: str
-    data: bytes
-    key: Private
-    _read: LRUCache[Hashable, Any] = field(default_factory=lambda: LRUCache(2))
-
-    def read(self, options: Hashable, reader: Callable[[], T]) -> T:
-        """Decode once for these options. A refusal is remembered too."""
-        if options not in self._read:
-            with st.spinner(f"Reading {text.markdown(self.name)}…"), SCHEDULER.whole_file:
-                try:
-                    self._read[options] = reader()
-                except InputError as error:
-                    # A copy has no traceback, which would keep all of the reader's memory.
-                    self._read[options] = copy.copy(error)
-        result = self._read[options]
-        if isinstance(result, InputError):
-            raise copy.copy(result)
-        value: T = result
-        return value
 
 
 @dataclass(frozen=True)
@@ -71,18 +45,18 @@ def _picker(name: str) -> _Picker:
     return pickers.setdefault(_key(name), _Picker())
 
 
-def _files() -> dict[str, Upload]:
-    files: dict[str, Upload] = st.session_state.setdefault("uploads", {})
+def _files() -> dict[str, File]:
+    files: dict[str, File] = st.session_state.setdefault("uploads", {})
     return files
 
 
-def _keep(name: str, new: Upload | None) -> None:
+def _keep(name: str, new: File | None) -> None:
     picker, old = _picker(name), _files().pop(_key(name), None)
     picker.refusal = ""
     if old:
         compat.forget_upload(old.key.id)
-    awaited = not old and name in settings.store()
-    del old  # so that its room is free
+        SCHEDULER.release_upload(old)  # the run on screen holds it until the next one starts
+    awaited = not old and name in link.store()
     if new:
         try:
             SCHEDULER.admit_upload(new, len(new.data))
@@ -91,10 +65,10 @@ def _keep(name: str, new: Upload | None) -> None:
             compat.forget_upload(new.key.id)
             picker.refusal, new = str(refusal), None
     # The file that a link asked for must meet the link's settings, not fresh ones.
-    settings.change(name, "upload" if new else None, () if awaited else picker.resets)
+    link.change(name, "upload" if new else None, () if awaited else picker.resets)
 
 
-def put(name: str, file: Upload | None) -> None:
+def put(name: str, file: File | None) -> None:
     """From a callback: make `file` the upload of this page's picker `name`, in place of its own."""
     _picker(name).emptied += 1
     _keep(name, file)
@@ -105,22 +79,21 @@ def forget(name: str) -> None:
     put(name, None)
 
 
-def upload(
-    name: str, label: str, help: str, resets: Sequence[str] = (), example: Example | None = None
-) -> Upload | None:
+def upload(declared: Picker) -> File | None:
     """A file picker. Any extension is taken: the readers go by what is in the file."""
+    name, label, help = declared.name, declared.label, declared.help
     key, picker = _key(name), _picker(name)
-    picker.resets = resets
+    picker.resets = declared.resets
     widget = f"{key}.{picker.emptied}" if picker.emptied else key
 
     def picked() -> None:
         file = st.session_state[widget]
-        _keep(name, Upload(file.name, file.getvalue(), Private(file.file_id)) if file else None)
+        _keep(name, File(file.name, file.getvalue(), Private(file.file_id)) if file else None)
 
     def take(file_name: str, content: str) -> None:
         if content.strip():
             data = content.encode(errors="replace")
-            _keep(name, Upload(file_name, data, Private(uuid.uuid4().hex)))
+            _keep(name, File(file_name, data, Private(uuid.uuid4().hex)))
 
     showing = st.file_uploader(label, key=widget, help=help, on_change=picked)
     kept = _files().get(key)
@@ -134,9 +107,9 @@ def upload(
             args=(name,),
             icon=":material/close:",
         )
-    if not kept and settings.store().get(name) == "upload":
+    if not kept and link.store().get(name) == "upload":
         st.session_state.setdefault("missing", []).append(label)
-    if not kept and example:
+    if not kept and (example := upload_examples.find(st.session_state["page"], name)):
         st.session_state.setdefault("empty", []).append(_Empty(key, label, example, take))
     return kept
 

@@ -1,4 +1,4 @@
-"""Live runs: the server computes them in slices, and one player in the browser shows them.
+"""Live runs: Python computes them in slices, and one player in the browser shows them.
 
-Nothing here knows of Streamlit, of the controls, or of any particular view.
+Nothing here knows of Streamlit, of Starlette, or of any particular view.
 """

@@ -9,6 +9,7 @@ from sinkcore.arrays import Array
 from sinkui import figures as fig
 from sinkui.figures import Json
 from sinkui.live.keys import Private
+from sinkui.live.protocol import PinMessage
 from sinkui.live.run import Run
 from sinkui.live.scene import Scene
 from sinkui.live.track import Track
@@ -43,7 +44,7 @@ def with_pins(scene: Scene, pins: Sequence[Pin]) -> Scene:
         return scene
     panels = [[_with_ghosts(view, pins) for view in views] for views in scene.panels]
     legend = [
-        {"run": pin.run.id, "label": pin.label, "color": pin.tracks[0][0], "dash": dash}
+        PinMessage(run=pin.run.id, label=pin.label, color=pin.tracks[0][0], dash=dash)
         for pin, dash in zip(pins, DASHES, strict=False)
     ]
     return replace(scene, panels=panels, pins=legend)

@@ -74,9 +74,17 @@ class Run:
         iterations = max(track.max_iter for track in self.tracks)
         return {"seconds": self.seconds_each, "work": 2 * iterations}.get(self.clock, iterations)
 
+    @property
+    def share_done(self) -> float:
+        """For a progress bar. A run may converge long before this reaches 1."""
+        return min(
+            1.0 if t.done else max(t.last("iteration") / t.max_iter, t.spent / self.seconds_each)
+            for t in self.tracks
+        )
+
     @contextmanager
     def attended(self) -> Iterator[None]:
-        """Held by the one request that waits in line for this run, or has its turn."""
+        """Held by the one request that waits in the queue for this run, or has its turn."""
         with self._attending:
             yield
 

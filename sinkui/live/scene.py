@@ -1,35 +1,16 @@
-"""How a run is drawn, and the messages that carry it to the player."""
+"""How a run is drawn: its panels, and a frame for each snapshot."""
 
 import logging
-import math
 import secrets
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from sinkui.figures import Json, packed
+from sinkui.figures import Json
+from sinkui.live.grid import Grid
+from sinkui.live.protocol import NEWEST, PinMessage, Readout, SceneMessage
 from sinkui.live.run import Run
-
-NEWEST = -1  # in place of a frame's index
-MAX_ROWS = 20_000  # of one series in one message
-
-
-@dataclass(frozen=True)
-class Grid:
-    """A CSS grid whose areas a, b, c, … hold the panels in order."""
-
-    areas: str
-    columns: str = "1fr"
-    rows: str = "1fr"
-
-
-ONE = Grid('"a"')
-PAIR = Grid('"a b"', "1fr 1fr")
-THREE = Grid('"a b c"', "1fr 1fr 1fr")
-FOUR = Grid('"a b" "c d"', "1fr 1fr", "1fr 1fr")
-MAIN_AND_TWO = Grid('"a b" "a c"', "11fr 9fr", "1fr 1fr")
-PAIR_OVER_ONE = Grid('"a b" "c c"', "1fr 1fr", "7fr 3fr")
 
 
 @dataclass
@@ -45,15 +26,17 @@ class Scene:
     draw: Callable[[Any, bool], Json] | None = None
     log_x: bool | None = None  # None leaves it to the length of the run
     # What to say of the thing pointed at, from a snapshot, a view's id, and a row and column.
-    probe: Callable[[Any, str, int, int], Json] | None = None
-    pins: Sequence[Json] = ()
-    fleeting: bool = False
+    probe: Callable[[Any, str, int, int], Readout] | None = None
+    pins: Sequence[PinMessage] = ()
+    draft: bool = False
     id: str = field(default_factory=lambda: secrets.token_hex(8))
     frames: dict[int, Json] = field(default_factory=dict)
 
-    def describe(self) -> Json:
-        layout = {"panels": self.panels, "grid": vars(self.grid), "logX": self.log_x}
-        return {"id": self.id, "pins": self.pins, **layout}
+    def describe(self) -> SceneMessage:
+        panels, pins = [list(views) for views in self.panels], list(self.pins)
+        return SceneMessage(
+            id=self.id, panels=panels, grid=vars(self.grid), logX=self.log_x, pins=pins
+        )
 
     def series(self, run: Run) -> set[tuple[int, str]]:
         """The columns that the player needs."""
@@ -77,7 +60,7 @@ class Scene:
         return frames
 
     def _draw(self, run: Run, index: int) -> Json:
-        last = run.tracks[0].done and index == len(run.snapshots) - 1 and not self.fleeting
+        last = run.tracks[0].done and index == len(run.snapshots) - 1 and not self.draft
         try:
             with run.lock:
                 return self.draw(run.snapshots[index][1], last) if self.draw else {}
@@ -86,46 +69,9 @@ class Scene:
             return {}
 
 
-def describe(run: Run) -> Json:
-    return {
-        "id": run.id,
-        "clock": run.clock,
-        "limit": run.limit,
-        "halfSteps": run.tracks[0].half_steps,
-        "tracks": [{"label": t.label, "color": t.color, "dash": t.dash} for t in run.tracks],
-    }
-
-
-def update(
-    run: Run,
-    scene: Scene,
-    have: Mapping[str, int],
-    want: Iterable[int],
-    *,
-    max_rows: int = MAX_ROWS,
-    seconds: float = 0.0,
-) -> Json:
-    """The rows beyond those the player has, and as many wanted frames as there is time for."""
-    with run.lock:
-        series, behind = {}, False
-        for index, column in scene.series(run):
-            name, values = f"{index}.{column}", run.tracks[index].columns.get(column, ())
-            start = have.get(name, 0)
-            if start < len(values):
-                series[name] = packed(values[start : start + max_rows])
-                behind |= start + max_rows < len(values)
-        return {
-            "series": series,
-            "frames": scene.frames_of(run, want, seconds),
-            "keyRows": [row for row, _ in run.snapshots] if scene.draw else [],
-            "tracks": [
-                {"status": t.status, "message": t.message, "rows": len(t), "end": t.last(run.clock)}
-                for t in run.tracks
-            ],
-            "complete": run.done and not behind,
-        }
-
-
-def everything(run: Run, scene: Scene) -> Json:
-    """Of a finished run."""
-    return update(run, scene, {}, range(len(run.snapshots)), max_rows=10**9, seconds=math.inf)
+def without_gaps(scene: Scene) -> Scene:
+    """Without the views marked `gap`, unless they are all that it shows, as in a race."""
+    panels = [[view for view in views if not view.get("gap")] for views in scene.panels]
+    if not (kept := [index for index, views in enumerate(panels) if views]):
+        return scene
+    return replace(scene, panels=[panels[index] for index in kept], grid=scene.grid.keeping(kept))

@@ -5,16 +5,12 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
-from weakref import WeakKeyDictionary, WeakSet, WeakValueDictionary
+from weakref import WeakKeyDictionary
 
 from sinkcore import InputError
+from sinkui.live.fair_queue import FairQueue
 from sinkui.live.run import Run
 from sinkui.live.sharing import SharedResults
-from sinkui.live.turns import Turns
-
-if TYPE_CHECKING:
-    from sinkui.live.seat import Ticket
 
 # An unfinished run holds its cost, its own kernel and the reference's, and at most two plans.
 BYTES_PER_ENTRY = 40
@@ -32,33 +28,22 @@ class Limits:
     sessions: int = field(default_factory=lambda: _setting("MAX_SESSIONS", 200))
     upload_bytes: int = field(default_factory=lambda: 10**6 * _setting("UPLOAD_MEGABYTES", 2_000))
     working_bytes: int = 1_400_000_000  # for all unfinished runs together
-    # How long an unfinished run is kept: if a session holds it but asks for nothing, and if none.
+    # How long an unfinished run is kept: if it is held but not asked for, and if it is not held.
     unwatched_seconds: float = 20
     unheld_seconds: float = 2
 
 
 class Scheduler:
-    """It refers to sessions, uploads, tickets and runs only weakly: they go with their owners."""
+    """It refers to uploads, runs and their holders only weakly: they go with their owners."""
 
-    def __init__(self, limits: Limits | None = None, turns: Turns | None = None) -> None:
-        self.limits, self.turns, self.shared = limits or Limits(), turns or Turns(), SharedResults()
-        # Held while decoding or exporting a whole file, which can take hundreds of megabytes.
-        self.whole_file = threading.Lock()
+    def __init__(self, limits: Limits | None = None, queue: FairQueue | None = None) -> None:
+        self.limits, self.queue = limits or Limits(), queue or FairQueue()
+        self.shared = SharedResults()
         self._lock = threading.RLock()
-        self._sessions: WeakSet[object] = WeakSet()
         self._uploads: WeakKeyDictionary[object, int] = WeakKeyDictionary()
-        self._tickets: WeakValueDictionary[str, Ticket] = WeakValueDictionary()
+        self._held: WeakKeyDictionary[object, Run] = WeakKeyDictionary()  # by holder
         self._working: WeakKeyDictionary[Run, int] = WeakKeyDictionary()
         self._promised = 0  # bytes, to runs that are still being built
-
-    def admit_session(self, session: object) -> None:
-        with self._lock:
-            if len(self._sessions) >= self.limits.sessions:
-                raise InputError(
-                    f"The server is full: it takes {self.limits.sessions:,} open tabs. Reload in a "
-                    "few minutes, or ask whoever runs it to raise SINKHORN_LAB_MAX_SESSIONS."
-                )
-            self._sessions.add(session)
 
     def admit_upload(self, upload: object, size: int) -> None:
         """It is counted for as long as it lives. One that grows is admitted again."""
@@ -104,29 +89,24 @@ class Scheduler:
 
     @contextmanager
     def turn(self, run: Run) -> Iterator[None]:
-        """A turn on the processor. However many watch this run, it waits in line only once."""
-        with run.attended(), self.turns.take(run.last_turn), run.timed():
+        """A turn on the processor. However many watch this run, it is queued only once."""
+        with run.attended(), self.queue.take(run.last_turn), run.timed():
             yield
 
-    def issue(self, ticket: "Ticket") -> None:
+    def hold(self, holder: object, run: Run) -> None:
+        """Count the run as wanted, for as long as `holder` lives or until it is released."""
         with self._lock:
-            self._tickets[ticket.token] = ticket
-            ticket.run.shown = True
+            self._held[holder], run.shown = run, True
 
-    def revoke(self, ticket: "Ticket | None") -> None:
-        """At once: a finished request can keep the ticket alive until the next collection."""
-        if ticket:
-            with self._lock:
-                self._tickets.pop(ticket.token, None)
-            if ticket.run in self._unfinished(held=False):
-                ticket.run.abandon()
-
-    def find(self, token: str) -> "Ticket | None":
+    def release(self, holder: object) -> None:
+        """Stop the holder's run now, if it is unfinished and nobody else holds it."""
         with self._lock:
-            return self._tickets.get(token)
+            run = self._held.pop(holder, None)
+        if run and run in self._unfinished(held=False):
+            run.abandon()
 
     def tidy(self) -> None:
-        """Stop the runs that no session holds, and those whose players have gone quiet."""
+        """Stop the runs that nobody holds, and those whose players have gone quiet."""
         limits = self.limits
         for held, patience in (False, limits.unheld_seconds), (True, limits.unwatched_seconds):
             for run in self._unfinished(held):
@@ -136,7 +116,7 @@ class Scheduler:
 
     def _unfinished(self, held: bool) -> list[Run]:
         with self._lock:
-            watched = {ticket.run for ticket in self._tickets.values()}
+            watched = set(self._held.values())
             return [run for run in self._working if not run.done and (run in watched) == held]
 
 

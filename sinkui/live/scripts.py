@@ -1,50 +1,62 @@
-"""The player's own files: as the server sends them, and inlined in a page that needs no server."""
+"""The player's JavaScript as one module, so that it needs one request and fits in one file.
 
-import html
-import json
+There is no build step: `bundle` follows the imports when the server starts. It knows only
+`import { names } from "./file.js";`, `import "./file.js";` and `export` before a declaration.
+
+A script with no imports or exports of its own has them in the .d.ts file beside it.
+"""
+
 import re
-import zlib
-from functools import cache
-from importlib.metadata import version
+from pathlib import Path
 
 from sinkui import paths
-from sinkui.figures import Json
 
-_WEB = paths.PACKAGE / "live" / "web"
-_SCRIPTS = "dom feed axes chart picture readout editor panel pins bar dials hand player"
+WEB = paths.PACKAGE / "live" / "web"
+# Later rules win, so the pages' own parts come last.
+_STYLES = [
+    WEB / "player.css",
+    WEB / "controls.css",
+    WEB / "save.css",
+    *sorted(WEB.glob("parts/*.css")),
+]
+CSS = "\n".join(path.read_text(encoding="utf-8") for path in _STYLES)
 
-
-def _read(*names: str) -> str:
-    return "\n".join((_WEB / name).read_text(encoding="utf-8") for name in names)
-
-
-def _parts(suffix: str) -> list[str]:
-    """Views and editors that only some pages use. They build on the rest, so they come last."""
-    return sorted(f"parts/{path.name}" for path in (_WEB / "parts").glob(f"*.{suffix}"))
-
-
-_JS = _read(*(f"{name}.js" for name in _SCRIPTS.split()), *_parts("js"))
-CSS, COMPONENT = _read("player.css", "hand.css", *_parts("css")), _read("streamlit.js")
-# Served on its own and kept by the browser, or it would travel again with every change.
-MODULE = f"{_JS}\nexport {{ Player }};"
+_IMPORT = re.compile(r'^import (?:(\{[^}]*\}) from )?"(\.[^"]+)";$', re.MULTILINE)
+_EXPORT = re.compile(
+    r"^export (?:declare )?((?:async )?(?:class|function|const) (\w+))", re.MULTILINE
+)
 
 
-@cache
-def addresses() -> Json:
-    """They change with their contents."""
-    return {
-        "plotly": f"live/plotly.js?v={version('plotly')}",
-        "player": f"live/player.js?v={zlib.crc32(MODULE.encode()):x}",
-    }
+def bundle(entry: Path) -> str:
+    """One module with the exports of `entry`. Each file keeps a scope of its own."""
+    modules: dict[Path, str] = {}
+    last = _add(entry.resolve(), modules, ())
+    return "\n".join([*modules.values(), f"export const {_exports(entry)} = {last};"])
 
 
-def offline_html(data: Json, title: str) -> str:
-    parts = {
-        "title": html.escape(title),
-        "css": CSS,
-        "plotly": paths.plotly_js().read_text(encoding="utf-8"),
-        "player": _JS,
-        # Users' text must not be able to close the script element.
-        "data": json.dumps(data | {"reserve": 1}).replace("<", r"\u003c"),
-    }
-    return re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], _read("offline.html"))
+def _add(path: Path, modules: dict[Path, str], importers: tuple[Path, ...]) -> str:
+    """Add a file after those that it imports. Returns the constant that holds its exports."""
+    if path in importers:
+        raise ValueError(f"{path.name} imports itself, through {importers[-1].name}.")
+    if path not in modules:
+        imports = []
+        for names, source in _IMPORT.findall(_interface(path)):
+            module = _add((path.parent / source).resolve(), modules, (*importers, path))
+            imports += [f"const {names} = {module};"] if names else []
+        body = _EXPORT.sub(r"\1", _IMPORT.sub("", path.read_text(encoding="utf-8")))
+        lines = [f"const {_constant(path)} = (() => {{", *imports, body]
+        modules[path] = "\n".join([*lines, f"return {_exports(path)};", "})();"])
+    return _constant(path)
+
+
+def _interface(path: Path) -> str:
+    declarations = path.with_suffix(".d.ts")
+    return (declarations if declarations.exists() else path).read_text(encoding="utf-8")
+
+
+def _exports(path: Path) -> str:
+    return f"{{ {', '.join(name for _, name in _EXPORT.findall(_interface(path)))} }}"
+
+
+def _constant(path: Path) -> str:
+    return re.sub(r"\W", "_", f"{path.parent.parent.name}_{path.parent.name}_{path.name}")

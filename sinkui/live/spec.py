@@ -5,12 +5,15 @@ A result is built from its job's fields and nothing else, so no setting can be l
 
 import dataclasses
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
-from sinkcore.interfaces import Method
+import pandas as pd
+
 from sinkui.live.keys import is_private
 from sinkui.live.pins import Pin
+from sinkui.live.protocol import DownloadMessage, Progress
 from sinkui.live.run import Run
 from sinkui.live.scene import Scene
 
@@ -42,22 +45,68 @@ class Job(ABC, Generic[T]):
     def compute(self, work: Work) -> T: ...
 
 
-def look(default: Any) -> Any:
+@dataclass(frozen=True)
+class Shown:
+    """What is on screen when a download is asked for."""
+
+    run: Run
+    frame: int | None  # the index of the snapshot at which the player is paused; None at the end
+    work: Work
+    controls: Sequence[str] = ()  # those that the user chose to keep in a saved page
+
+    @property
+    def snapshot(self) -> Any:
+        return self.run.last_snapshot() if self.frame is None else self.run.snapshots[self.frame][1]
+
+
+Content = bytes | str | pd.DataFrame  # a table is written as CSV
+
+
+@dataclass(frozen=True)
+class Download:
+    """An entry of the player's Save menu. Its file is made only when it is chosen."""
+
+    label: str
+    file_name: str
+    # A slow one is a generator, which reports its progress and returns the content.
+    make: Callable[[Shown], Content | Generator[Progress, None, Content]]
+    help: str = ""
+    of_iterate: bool = False  # it holds `Shown.snapshot`, so its name tells a paused iteration
+    needs_run: bool = True  # it waits for the run to end
+    # For a saved page: the labels of the controls that it can keep, and those that it usually does.
+    controls: Mapping[str, str] = field(default_factory=dict)
+    keeps: Sequence[str] = ()
+
+    def describe(self) -> DownloadMessage:
+        return DownloadMessage(
+            name=self.file_name,
+            label=self.label,
+            help=self.help,
+            ofIterate=self.of_iterate,
+            controls=list(self.controls.items()),
+            keeps=list(self.keeps),
+        )
+
+
+def display_option(default: Any) -> Any:
     """A field of a `Spec` that changes its picture and not its run."""
-    return field(default=default, kw_only=True, metadata={"look": True})
+    return field(default=default, kw_only=True, metadata={"display": True})
 
 
 @dataclass(frozen=True)
 class Spec(Job[Run]):
-    """A live view. `compute` starts its run, and is called with every `look` at its default."""
+    """A live view. `compute` starts its run, and sees every display option at its default."""
 
+    title: ClassVar[str] = "Run"  # of its saved page
     # How many seconds to compute for the end of a run, before showing how far it has come.
     patience: ClassVar[float] = 0.07
 
-    large: bool = field(default=False, kw_only=True, metadata={"look": True})  # for a projector
-    # For a moving hand: no picture stays, so none gets the last one's extra detail.
-    fleeting: bool = field(default=False, kw_only=True, metadata={"look": True})
-    pins: tuple[Pin, ...] = field(default=(), kw_only=True, metadata={"look": True})
+    # Written out, since a type checker does not see that `display_option` makes a keyword.
+    large: bool = field(default=False, kw_only=True, metadata={"display": True})  # for a projector
+    # For a preview: no picture stays, so none gets the last one's extra detail.
+    draft: bool = field(default=False, kw_only=True, metadata={"display": True})
+    hide_gaps: bool = field(default=False, kw_only=True, metadata={"display": True})
+    pins: tuple[Pin, ...] = field(default=(), kw_only=True, metadata={"display": True})
 
     @property
     def entries(self) -> int:
@@ -67,25 +116,23 @@ class Spec(Job[Run]):
     @abstractmethod
     def scene(self, run: Run, work: Work) -> Scene: ...
 
-    def without_look(self) -> Self:
-        """The key of its run."""
-        looks: dict[str, Any] = {
-            each.name: each.default for each in dataclasses.fields(self) if "look" in each.metadata
+    def downloads(self) -> list[Download]:
+        """Its own entries of the Save menu. The host adds the saved page."""
+        return []
+
+    def run_key(self) -> Self:
+        """This spec with no display options, which is all that its run depends on."""
+        defaults: dict[str, Any] = {
+            each.name: each.default
+            for each in dataclasses.fields(self)
+            if "display" in each.metadata
         }
-        return dataclasses.replace(self, **looks)
-
-    def with_setting(self, name: str, value: Any) -> Self:
-        """The same view with a dial turned: every field of that name, however deep, changes."""
-        changed: Self = _with_field(self, name, value)
-        return changed
+        return dataclasses.replace(self, **defaults)
 
 
-def _with_field(whole: Any, name: str, value: Any) -> Any:
-    if isinstance(whole, tuple):
-        return tuple(_with_field(part, name, value) for part in whole)
-    if not isinstance(whole, Job | Method) or not dataclasses.is_dataclass(whole):
-        return whole
-    parts = {
-        f.name: _with_field(getattr(whole, f.name), name, value) for f in dataclasses.fields(whole)
-    }
-    return dataclasses.replace(whole, **parts | ({name: value} if name in parts else {}))
+HISTORY = Download(
+    "History as CSV",
+    "history.csv",
+    lambda shown: shown.run.tracks[0].history(),
+    "The gaps at every iteration of the whole run.",
+)

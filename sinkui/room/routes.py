@@ -15,7 +15,8 @@ from starlette.routing import Route
 
 import sinkcore as sc
 from sinkui.figures import Json
-from sinkui.live.routes import FOR_GOOD, NEVER_KEPT
+from sinkui.headers import FOR_GOOD, NEVER_KEPT
+from sinkui.live.files import WHOLE_FILE
 from sinkui.room import address, codes, scripts
 from sinkui.room.inbox import Inbox, Photo, Refusal, Room
 
@@ -150,7 +151,7 @@ class _Teacher:
         return {"image": await asyncio.wrap_future(self._decoding.submit(self._decode, photo))}
 
     def _decode(self, photo: Photo) -> str:
-        with self._room.scheduler.whole_file:
+        with WHOLE_FILE:
             image = sc.read_image(photo.file.getvalue(), name=photo.name, max_side=PREVIEW_SIDE)
         image.save(file := io.BytesIO(), "WEBP", quality=90, method=0)
         return f"data:image/webp;base64,{base64.b64encode(file.getvalue()).decode()}"

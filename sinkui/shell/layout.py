@@ -1,17 +1,21 @@
 """The parts that every page is built from."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import cache
 
 import pandas as pd
 import streamlit as st
 
-from sinkcore.io.export import to_safe_csv
 from sinkui import paths, text
 from sinkui.compat import Container, Page
-from sinkui.inputs import room, settings, tables, uploads
+from sinkui.inputs import link, room, tables, uploads
 from sinkui.lessons import LESSONS, Lesson
-from sinkui.live.turns import use_one_core
+
+# Of those that a link can hide. They are still drawn: a hidden file picker must keep its file.
+PARTS = {
+    "sidebar": '[data-testid="stSidebar"], [data-testid="stExpandSidebarButton"]',
+    "formulas": ":has(> .st-key-formulas)",
+}
 
 
 def page_named(name: str) -> Page:
@@ -25,22 +29,23 @@ def _css() -> str:
 
 
 def apply_style() -> None:
-    large = "html { font-size: 20px !important; }" if settings.presenting() else ""
-    st.html(f"<style>{_css()}{large}</style>")
+    large = "html { font-size: 20px !important; }" if link.presenting() else ""
+    hidden = "".join(f"{PARTS[part]} {{ display: none; }}" for part in PARTS if link.hides(part))
+    st.html(f"<style>{_css()}{large}{hidden}</style>")
 
 
 def header(title: str, purpose: str = "") -> Container:
     """The page's first line, and the lesson being followed. Returns a place for more controls."""
     with st.container(horizontal=True, vertical_alignment="center", key="header"):
         st.title(title, anchor=False, width="content")
-        if purpose and not settings.presenting():
+        if purpose and not link.presenting():
             st.caption(purpose, width="content")
         more = st.container(horizontal=True, vertical_alignment="center", width="stretch")
         with st.container(horizontal=True, vertical_alignment="center", width="content", key="end"):
             room.share_button()
-            settings.presentation_switch()
+            link.presentation_switch()
     with st.container(key="lesson"):
-        slug = settings.store().get("lesson")
+        slug = link.store().get("lesson")
         for number, lesson in enumerate(LESSONS, 1):
             if lesson.slug == slug and lesson.page == st.session_state["page"]:
                 _lesson_banner(number, lesson)
@@ -50,7 +55,7 @@ def header(title: str, purpose: str = "") -> Container:
 def _lesson_banner(number: int, lesson: Lesson) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="lesson-banner"):
         title, asked = f"**Lesson {number}.**", f"**{lesson.question}** {lesson.watch}"
-        if settings.presenting():  # the teacher gives the background, and the picture needs room
+        if link.presenting():  # the teacher gives the background, and the picture needs room
             st.markdown(f"{title} {asked}", width="stretch")
             with st.popover("Background"):
                 st.markdown(lesson.background)
@@ -60,17 +65,17 @@ def _lesson_banner(number: int, lesson: Lesson) -> None:
             st.markdown(lesson.answer)
         if number < len(LESSONS):
             lesson_link(LESSONS[number], "Next")
-        st.button("Close", type="tertiary", on_click=settings.change, args=("lesson", None))
+        st.button("Close", type="tertiary", on_click=link.change, args=("lesson", None))
 
 
 def lesson_link(lesson: Lesson, label: str) -> None:
-    link = lesson.link | ({settings.PRESENT: "1"} if settings.presenting() else {})
+    settings = lesson.link | ({link.PRESENT: "1"} if link.presenting() else {})
     if lesson.page == st.session_state["page"]:
-        link[settings.SAME_PAGE] = "1"
+        settings[link.SAME_PAGE] = "1"
     st.page_link(
         page_named(lesson.page),
         label=label,
-        query_params=link,
+        query_params=settings,
         icon=":material/arrow_forward:",
         icon_position="right",
     )
@@ -89,30 +94,17 @@ def notices(warnings: Iterable[str] = (), errors: Iterable[str] = ()) -> None:
 
 
 def explain(body: str, title: str = "What you are seeing") -> None:
-    with st.expander(title, expanded=not settings.presenting()):
+    with st.expander(title, expanded=not link.presenting()):
         st.markdown(body)
+
+
+def formulas() -> Container:
+    """The place for a page's formulas and their symbols, which a link can hide."""
+    return st.container(key="formulas")
 
 
 def row() -> Container:
     return st.container(horizontal=True, vertical_alignment="center")
-
-
-def download(
-    label: str, make: Callable[[], bytes | str], file_name: str, help: str | None = None
-) -> None:
-    """The file is made only when the button is pressed."""
-
-    def on_one_core() -> bytes | str:
-        use_one_core()  # this is called in a thread of Streamlit's
-        return make()
-
-    st.download_button(
-        label, on_one_core, file_name, help=help, on_click="ignore", icon=":material/download:"
-    )
-
-
-def download_csv(label: str, make: Callable[[], pd.DataFrame], file_name: str) -> None:
-    download(label, lambda: to_safe_csv(make(), bom=True), file_name)
 
 
 def show_table(frame: pd.DataFrame) -> None:

@@ -8,8 +8,9 @@ import streamlit as st
 
 from sinkcore import InputError
 from sinkui import paths, text
-from sinkui.inputs import room, settings, tables, uploads
-from sinkui.live.turns import use_one_core
+from sinkui.inputs import link, room, tables, uploads
+from sinkui.live.fair_queue import use_one_core
+from sinkui.live.files import Waiting
 from sinkui.shell import layout, stage
 
 page = st.navigation(
@@ -24,19 +25,19 @@ st.set_page_config(
 st.logo(str(paths.ASSETS / "icon.svg"))
 name = page.url_path or "home"
 arrived = st.session_state.get("page") != name
-for of_last_run in "missing", "empty", "readings", "dials", "playing":
+for of_last_run in "missing", "empty", "readings", "playing":
     st.session_state.pop(of_last_run, None)
-settings.open_page(name)
+link.open_page(name)
 layout.apply_style()
 if arrived:
     room.leave()
 
 try:
     use_one_core()
-    if arrived or "seat" not in st.session_state:
-        stage.seat().leave()  # for a newcomer, this is where a full server says so
+    if arrived or "session" not in st.session_state:
+        stage.session().leave()  # for a newcomer, this is where a full server says so
     page.run()
-except tables.Waiting as waiting:
+except Waiting as waiting:
     uploads.mention_missing()
     st.info(text.markdown(waiting), icon=":material/upload:")
     tables.preview_the_rest(failed=False)

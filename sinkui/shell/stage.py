@@ -1,57 +1,59 @@
-"""The live layer, from a page's side: compute a job, start a run, show it, wait for it, save it."""
+"""The live layer, from a page's side: build a spec, start its run, show it, and wait for it."""
 
-import contextlib
 import json
-import secrets
 import time
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from typing import Any, TypeVar
+from collections.abc import Sequence
+from typing import Any, TypeVar, cast
 
 import streamlit as st
 
+from sinkui.compat import Container
 from sinkui.figures import Json
-from sinkui.inputs import dials, settings
-from sinkui.live import scripts
-from sinkui.live.dials import Choice, ViewChoice
+from sinkui.hosts import file, server
+from sinkui.inputs import link
+from sinkui.inputs.page_settings import PageSettings
+from sinkui.live.grid import Grid
+from sinkui.live.handle import RunHandle
+from sinkui.live.job_context import Watcher
+from sinkui.live.protocol import Page
 from sinkui.live.run import Run
-from sinkui.live.scene import Grid, Scene
-from sinkui.live.scheduler import SCHEDULER
-from sinkui.live.seat import Seat, Ticket
-from sinkui.live.shift import Watcher
-from sinkui.live.spec import Job, Spec
+from sinkui.live.scene import Scene
+from sinkui.live.session import SESSIONS, Session
+from sinkui.live.settings import MAIN, MORE
+from sinkui.live.setup import SHOW, Setup
+from sinkui.live.spec import Job, Spec, Work
 from sinkui.shell import pins
 
 T = TypeVar("T")
 
-SHOW = Choice(
-    "show",
-    "Show",
-    "Replay plays each run from its first iteration. Result goes to its end, and follows a slider "
-    "while you hold it.",
-    (("replay", "Replay"), ("result", "Result")),
-)
 QUIET_SECONDS = 5
 PICTURE_FIRST_SECONDS = 0.3
 
 
-def seat() -> Seat:
-    """This session's. Raises InputError if it is new and the server is full."""
-    if "seat" not in st.session_state:
-        st.session_state["seat"] = Seat(SCHEDULER)
-    mine: Seat = st.session_state["seat"]
+def session() -> Session:
+    """This tab's. Raises InputError if it is new and the server is full."""
+    if "session" not in st.session_state:
+        st.session_state["session"] = SESSIONS.open()
+    mine: Session = st.session_state["session"]
     return mine
 
 
-class _Page(Watcher):
+class _ProgressBar(Watcher):
     def __init__(self) -> None:
-        self.bar = st.empty()
+        self._place = st.empty()
+
+    def __enter__(self) -> Watcher:
+        return self
+
+    def __exit__(self, error: object, *details: object) -> None:
+        if error is None:
+            self._place.empty()
 
     def interrupt(self) -> None:
         _interruptible()
 
     def show(self, label: str, done: float) -> None:
-        self.bar.progress(done, label)
+        self._place.progress(done, label)
 
 
 def _interruptible() -> None:
@@ -59,112 +61,85 @@ def _interruptible() -> None:
     st.session_state.get("page")
 
 
-@contextlib.contextmanager
-def _progress_bar() -> Iterator[Watcher]:
-    page = _Page()
-    yield page
-    page.bar.empty()
-
-
 def compute(job: Job[T]) -> T:
     """The job's result, behind a progress bar if it takes a while."""
-    with _progress_bar() as page:
-        return seat().compute(job, page, urgent="playing" not in st.session_state)
+    with _ProgressBar() as bar:
+        return session().jobs.get(job, bar, queued="playing" in st.session_state)
 
 
-def start(spec: Spec) -> Ticket:
-    """The run of this view, with the page's pins. The one before is let go."""
-    to_the_end = dials.offer(SHOW, "replay") == "result"
-    spec = replace(spec, large=settings.presenting(), pins=tuple(pins.held()))
-    with _progress_bar() as page:
-        return seat().show(spec, page, to_the_end=to_the_end)
+class _PageWork(Work):
+    def get(self, job: Job[T]) -> T:
+        return compute(job)
 
 
-def play(ticket: Ticket, *, reserve: float = 3) -> None:
-    """The player fills the window, but for `reserve` lines of text beneath it."""
-    ticket.dials = list(dials.offered())
-    room = {
-        "lesson": settings.store().get("lesson"),
-        "reserve": 0.5 if settings.presenting() else reserve,
-    }
-    _mount_with_dials("player", ticket.first | room)
-    if seat().has_played:
+def settings(sidebar: Sequence[str] = (MAIN, MORE), **elsewhere: Container) -> PageSettings:
+    """This page's settings. The arguments place the groups of controls, as in `PageSettings`."""
+    return PageSettings(_PageWork(), sidebar, **elsewhere)
+
+
+def start(setup: Setup[Any]) -> RunHandle:
+    """The run of this spec, with the page's pins. The one before is let go."""
+    setup = setup.with_display(large=link.presenting(), pins=tuple(pins.held()))
+    spec: Spec = setup.spec
+    with _ProgressBar() as bar:
+        handle = session().show(spec, bar, to_the_end=setup.texts[SHOW.name] == "result")
+    handle.setup = setup
+    handle.downloads = [*spec.downloads(), file.download(setup, handle.jobs)]
+    return handle
+
+
+def play(handle: RunHandle, *, reserve: float = 1.5, saving: bool = True) -> None:
+    """The player fills the window, but for `reserve` lines beneath it. `saving` adds its menu."""
+    assert handle.setup is not None
+    page = cast(Page, {**handle.opening, "lesson": link.store().get("lesson")})
+    if saving:
+        page["downloads"] = [each.describe() for each in handle.downloads]
+    if link.presenting() or link.hides("formulas"):
+        reserve = 0.5 if link.presenting() else min(reserve, 1.5)
+    _mount_with_controls("player", page, handle.setup, reserve)
+    if st.session_state.get("has played"):
         # The browser would draw the rest of the page first, and keep the new picture waiting.
-        ticket.drawn.wait(PICTURE_FIRST_SECONDS)
-    ticket.drawn.set()
-    seat().has_played = st.session_state["playing"] = True
+        handle.drawn.wait(PICTURE_FIRST_SECONDS)
+    handle.drawn.set()
+    st.session_state["has played"] = st.session_state["playing"] = True
 
 
 def show_charts(key: str, views: Sequence[Json], grid: Grid, height: float | None = None) -> None:
     """Charts that do not move, in the player's style. `height` is in lines of text."""
-    _mount(key, _still(views, grid) | {"height": height, "reserve": 7})
+    server.mount(key, _still(views, grid), large=link.presenting(), reserve=7, height=height)
 
 
-def show_form(views: Sequence[Json], grid: Grid) -> None:
-    """Views with no run, which change the page's dials and are as tall as they need to be."""
-    seat().leave()
-    _mount_with_dials("player-form", _still(views, grid))
+def show_form(setup: Setup[Any], views: Sequence[Json], grid: Grid) -> None:
+    """Views with no run, which change the player's controls and are as tall as they need to be."""
+    session().leave()
+    _mount_with_controls("player-form", _still(views, grid), setup, 0)
 
 
-def _still(views: Sequence[Json], grid: Grid) -> Json:
+def _still(views: Sequence[Json], grid: Grid) -> Page:
     scene = Scene([[view] for view in views], grid, id=str(hash(json.dumps(views))))
-    return {"scene": scene.describe()}
+    return Page(scene=scene.describe())
 
 
-def _mount_with_dials(key: str, data: Json) -> None:
-    offered = dials.offered()
+def _mount_with_controls(key: str, page: Page, setup: Setup[Any], reserve: float) -> None:
+    def take(at: float | None, texts: dict[str, str]) -> None:
+        st.session_state["heard"] = at
+        for control, _, _ in setup.in_player:
+            if control.name in texts and (value := control.read(texts[control.name])) is not None:
+                link.change(control.name, control.write(value))
 
-    def let_go() -> None:
-        turned = st.session_state[key].get("turned")
-        if isinstance(turned, dict) and isinstance(texts := turned.get("texts"), dict):
-            st.session_state["heard"] = turned.get("at")
-            for dial in offered:
-                if dial.name in texts and (value := dial.read(str(texts[dial.name]))) is not None:
-                    settings.change(dial.name, dial.write(value))
-
-    known = {
-        "dials": [dial.describe(value) for dial, value in offered.items()],
-        "choices": _view_choices(),
-        "heard": st.session_state.get("heard"),  # the last release that these values include
-        "session": st.session_state.setdefault("session", secrets.token_hex(4)),
-    }
-    _mount(key, data | known, on_turned_change=let_go)
+    page["controls"] = [each.describe() for each in setup.in_player]
+    page["choices"], page["heard"] = setup.player_choices, st.session_state.get("heard")
+    page["session"] = session().id[:8]
+    server.mount(key, page, large=link.presenting(), reserve=reserve, on_commit=take)
 
 
-def _view_choices() -> Json:
-    return {dial.name: v for dial, v in dials.offered().items() if isinstance(dial, ViewChoice)}
-
-
-def _mount(key: str, data: Json, **callbacks: Any) -> None:
-    component = st.components.v2.component(
-        "player", js=scripts.COMPONENT, css=scripts.CSS, isolate_styles=False
-    )
-    data = data | {"scripts": scripts.addresses(), "large": settings.presenting()}
-    component(key=key, data=data, **callbacks)
-
-
-def wait_for(ticket: Ticket) -> Run:
-    """The run, once it is done. The player pulls it along, unless it has gone quiet."""
-    if not ticket.finished:
+def wait_for(handle: RunHandle) -> Run:
+    """The run, once it is done. The player's requests advance it, unless they have stopped."""
+    if not handle.finished:
         with st.spinner("The results come when the run ends…"):
-            while not ticket.run.done and ticket.run.idle_seconds < QUIET_SECONDS:
+            while not handle.run.done and handle.run.idle_seconds < QUIET_SECONDS:
                 _interruptible()
                 time.sleep(0.15)
-            while not ticket.finished:
+            for _ in handle.finishing():
                 _interruptible()
-                ticket.advance()
-    return ticket.run
-
-
-def save_button(ticket: Ticket, title: str) -> None:
-    heading = f"{title}: {pins.label(ticket)}"
-    looks = {"large": ticket.spec.large, "choices": _view_choices()}
-    st.download_button(
-        "Run as HTML",
-        lambda: scripts.offline_html(ticket.everything() | looks, heading),
-        f"{title.lower().replace(' ', '-')}.html",
-        "text/html",
-        help="One file that plays this run without a network, for slides and course sites.",
-        on_click="ignore",
-        icon=":material/download:",
-    )
+    return handle.run

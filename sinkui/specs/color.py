@@ -1,25 +1,34 @@
 """Color transfer between two photos."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Self
 
 import pandas as pd
 from PIL import Image
 
 from sinkcore.arrays import Array
 from sinkcore.color.brush import KeptRegion, Stroke
-from sinkcore.color.maps import Look
+from sinkcore.color.maps import Look, SmoothMap
 from sinkcore.color.quality import BASELINES, Judge, Scores
-from sinkcore.color.transfer import TOL, ColorSamples
+from sinkcore.color.transfer import MAX_SAMPLES, TOL, ColorSamples
 from sinkcore.experiments import acceleration
-from sinkcore.interfaces import Method
+from sinkcore.interfaces import Kind, Method
+from sinkui.live.files import WHOLE_FILE
 from sinkui.live.keys import Source
 from sinkui.live.run import Keep, Run
 from sinkui.live.scene import Scene
-from sinkui.live.spec import Job, Spec, Work, look
+from sinkui.live.settings import MORE, PLAYER, Settings
+from sinkui.live.spec import Download, Job, Shown, Spec, Work, display_option
 from sinkui.live.track import Track
+from sinkui.specs import looks, photos, solver
+from sinkui.specs.photos import Photo
 from sinkui.views import color, gaps
 
 JUDGED_SIDE = 320
+USUAL_PHOTOS = {"content": "sunset", "palette": "brushes"}  # by their names in the link
+STROKES = (photos.BRUSH.name,)  # they belong to the photo that they were painted on
+SAMPLE_COUNTS = 50, 100, 250, 500, 1_000, 2_000, MAX_SAMPLES
 LONG_NAMES = {
     "Reinhard": "Reinhard's match",
     "Histograms": "Histogram matching",
@@ -58,9 +67,14 @@ class Kept(Job[KeptRegion]):
         return KeptRegion(work.get(Previews(self.photo)).still, self.strokes)
 
 
+def photo_names(swapped: bool) -> list[str]:
+    """The content's name in the link, and the palette's. A swap exchanges only their parts."""
+    return list(USUAL_PHOTOS)[:: -1 if swapped else 1]
+
+
 @dataclass(frozen=True)
 class Transfer(Spec):
-    patience = 0.25
+    title, patience = "Color transfer", 0.25
 
     clouds: Clouds
     method: Method
@@ -68,9 +82,47 @@ class Transfer(Spec):
     tau: float | None
     tol: float
     max_iter: int
-    finish: Look = look(Look())
-    keep: tuple[Stroke, ...] = look(())  # over the part that keeps its colors
-    cramped: bool = look(False)  # as by a lesson above it
+    finish: Look = display_option(Look())
+    keep: tuple[Stroke, ...] = display_option(())  # over the part that keeps its colors
+    cramped: bool = display_option(False)  # as by a lesson above it
+    # The content and the palette, as the clouds have them, with their credits and full sizes.
+    photos: tuple[Photo, ...] = field(default=(), kw_only=True, compare=False)
+
+    @classmethod
+    def from_settings(cls, settings: Settings) -> Self:
+        usual = looks.start(settings)
+        with settings.group("swap"):
+            help = "Recolor the palette photo instead."
+            one, other = photo_names(settings.switch("swap", "Swap the two", False, help, STROKES))
+        with settings.group("content"):
+            help = "The photo to recolor."
+            content = photos.choose(settings, one, "Content", USUAL_PHOTOS[one], help, STROKES)
+        with settings.group("palette"):
+            help = "The photo whose colors it takes."
+            palette = photos.choose(settings, other, "Palette", USUAL_PHOTOS[other], help)
+        with settings.group(MORE):
+            eps = solver.eps(settings, 1e-3, note=", and washes the colors out")
+            tau = looks.relaxation(settings, usual)
+            with settings.group("more.algorithm"):
+                kind: Kind = "semi-relaxed" if tau else "balanced"
+                algorithm = solver.algorithm(settings, kind, "acc-sinkhorn")
+            finish = looks.finish(settings, usual.finish)
+            help = "Where distances between colors are measured; Lab is closer to how they look."
+            spaces = {"rgb": "RGB", "lab": "Lab"}
+            space = settings.choice("space", "Color space", spaces, help=help, buttons=True)
+            help = "Colors drawn from each photo."
+            count = settings.count("samples", "Samples", SAMPLE_COUNTS, 1_000, help)
+            method = solver.configure(settings, algorithm)
+            limits = solver.tolerance(settings, TOL, -8), solver.iteration_limit(settings, 10_000)
+            seed = settings.seed("Which pixels are sampled.")
+        pair = Source(content.key, content.image), Source(palette.key, palette.image)
+        return cls(
+            *(Clouds(*pair, count, space, seed), method, eps, tau, *limits),
+            finish=finish,
+            keep=settings.read(photos.BRUSH, (), PLAYER),
+            cramped="lesson" in settings.texts,
+            photos=(content, palette),
+        )
 
     @property
     def entries(self) -> int:
@@ -104,9 +156,34 @@ class Transfer(Spec):
             curves,
             self.large or self.cramped or bool(self.pins),
         )
-        if self.fleeting:  # the player has these photos already, and they are most of an answer
+        if self.draft:  # the player has these photos already, and they are most of an answer
             scene.panels[0][0].update(before=None, palette=None)
         return scene
+
+    def downloads(self) -> list[Download]:
+        help = "At full resolution, without the original's metadata or location."
+        found = [
+            Download(format, name, partial(self._photo, format), help, of_iterate=True)
+            for format, name in (("PNG", "recolored.png"), ("JPEG", "recolored.jpg"))
+        ]
+        if self.finish.mapping == "smooth":
+            help = "A .cube file, for photo and video editors: one new color for each color."
+            by_place = {"Keep detail": self.finish.keep_detail, "the brush": bool(self.keep)}
+            if lost := " and ".join(name for name, used in by_place.items() if used):
+                help += f" It knows colors and not places, so it leaves out {lost}."
+            found.append(Download("LUT", "recolored.cube", self._lut, help, of_iterate=True))
+        return found
+
+    def _photo(self, format: str, shown: Shown) -> bytes:
+        work, content = shown.work, self.clouds.content
+        preview, samples = work.get(Previews(content)), work.get(self.clouds).content
+        kept = work.get(Kept(content, self.keep)) if self.keep else None
+        with WHOLE_FILE:
+            paint = preview.painter(self.photos[0].full(), samples, self.finish, kept)
+            return photos.encode(paint(shown.snapshot()), format)
+
+    def _lut(self, shown: Shown) -> str:
+        return SmoothMap(shown.work.get(self.clouds).content, shown.snapshot(), self.finish).cube()
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,9 @@
 """One algorithm on one small problem; and the home page's picture."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -15,13 +15,17 @@ from sinkcore.interfaces import Kind, Method
 from sinkcore.methods.plain import PlainScaling, kernel
 from sinkcore.transport.gaps import transport_cost
 from sinkcore.transport.rates import Rates, observed_rate, rates
+from sinkui.drawing import Drawing
+from sinkui.figures import Json
+from sinkui.live.grid import MAIN_AND_TWO, ONE
 from sinkui.live.keys import Source
 from sinkui.live.run import Keep, Run
-from sinkui.live.scene import MAIN_AND_TWO, ONE, Scene
-from sinkui.live.spec import Job, Spec, Work, look
+from sinkui.live.scene import Scene
+from sinkui.live.settings import MORE, PLAYER, Settings
+from sinkui.live.spec import HISTORY, Download, Job, Shown, Spec, Work, display_option
 from sinkui.live.track import Track
-from sinkui.sketch import Sketch
-from sinkui.views import gaps, plan
+from sinkui.specs import problems, solver
+from sinkui.views import by_hand, gaps, plan
 from sinkui.views import rates as rate_views
 from sinkui.views.move import MoveView
 
@@ -65,6 +69,8 @@ def has_rates(kind: Kind, method: type[Method]) -> bool:
 
 @dataclass(frozen=True)
 class Playground(Spec):
+    title = "Playground"
+
     example: Source[Example]
     kind: Kind
     method: Method
@@ -73,14 +79,44 @@ class Playground(Spec):
     tol: float
     max_iter: int
     half_steps: bool = False
-    power: int = 2  # of the distance, for the next sketch
-    sketch: Sketch | None = look(None)  # the example, if it is being edited
-    show_rates: bool = look(False)  # only if it `has_rates`
+    drawing: Drawing | None = display_option(None)  # the example, if it is being edited
+    show_rates: bool = display_option(False)  # only if it `has_rates`
+    # These follow from the example.
+    code: str = field(default="", kw_only=True, compare=False)  # Python that sets `example`
+    editable: Drawing | None = field(default=None, kw_only=True, compare=False)
 
-    def with_setting(self, name: str, value: Any) -> Self:
-        if isinstance(value, Sketch):
-            return replace(self, example=value.source(self.power), sketch=value)
-        return super().with_setting(name, value)
+    @classmethod
+    def from_settings(cls, settings: Settings, problem: str) -> Self:
+        """`problem` is a key of `problems.PROBLEMS`."""
+        help = "Semi-relaxed lets the row sums miss their target, at a price; unbalanced, both."
+        kinds: dict[str, str] = {kind: kind.capitalize() for kind in RELAXED_SIDES}
+        slug = settings.choice("kind", "Problem type", kinds, help=help)
+        kind = next(kind for kind in RELAXED_SIDES if kind == slug)
+        algorithm = solver.algorithm(settings, kind, "sinkhorn")
+        usual = 0.1 if problem == "4x4" else 0.005
+        eps = solver.eps(settings, usual, note="; the largest cost is 1")
+        tau = solver.tau(settings, 0.1) if RELAXED_SIDES[kind] else None
+        help = "Show the plan after the rows are fixed, and again after the columns."
+        half_steps = algorithm is sc.Sinkhorn and settings.switch("half", "Half steps", False, help)
+        help = "Draw Sinkhorn's predicted linear rate and Birkhoff's bound over the marginal gap."
+        show_rates = has_rates(kind, algorithm) and settings.switch(
+            "rates", "Rate and bound", False, help
+        )
+        with settings.group(MORE):
+            method = solver.configure(settings, algorithm)
+        with settings.group("more.limits"):
+            limits = solver.tolerance(settings, 1e-6), solver.iteration_limit(settings, 10_000)
+        with settings.group("data"):
+            chosen = problems.choose(settings, problem)
+        settings.player_choice("tab", list(plan.TABS))
+        settings.player_choice("fade", ["0", "1"])
+        return cls(
+            *(chosen.example, kind, method, eps, tau, *limits, half_steps),
+            drawing=chosen.drawing,
+            show_rates=show_rates,
+            code=chosen.code,
+            editable=chosen.editable,
+        )
 
     @property
     def entries(self) -> int:
@@ -95,12 +131,14 @@ class Playground(Spec):
         example = self.example.value
         return sc.Transport(example.cost, example.a, example.b, **self.options)
 
+    def track(self, problem: sc.Transport) -> Track:
+        return Track(problem, self.method, self.tol, self.max_iter, half_steps=self.half_steps)
+
     def compute(self, work: Work) -> Run:
         problem = self.problem()
-        track = Track(problem, self.method, self.tol, self.max_iter, half_steps=self.half_steps)
         move = MoveView.of(self.example.value)
         snapshot = partial(plan.snapshot, mover=move.draw if move else None)
-        return Run([track], gap_of=problem, keep=Keep(snapshot, final_state=True))
+        return Run([self.track(problem)], gap_of=problem, keep=Keep(snapshot, final_state=True))
 
     def scene(self, run: Run, work: Work) -> Scene:
         example, exact = self.example.value, work.get(ExactPlans(self.example))
@@ -110,11 +148,23 @@ class Playground(Spec):
         if self.show_rates:
             found = work.get(SinkhornRates(self.example, self.eps))
             theory = rate_views.lines(found, self.tol, self.max_iter)
-        plans = plan.PlanViews(example, run, exact, self.sketch, move=move, zeros=zeros)
+        plans = plan.PlanViews(example, run, exact, self.drawing, move=move, zeros=zeros)
         margins = gaps.marginal_gap(run, self.kind != "balanced", theory)
         panels = [plans.views, [gaps.duality_gap(run)], [margins]]
         log_x = False if self.show_rates else None  # a linear rate is then a straight line
         return Scene(panels, MAIN_AND_TWO, plans.draw, log_x, plans.probe)
+
+    def downloads(self) -> list[Download]:
+        def plan_table(shown: Shown) -> pd.DataFrame:
+            masses = self.plan_shown(shown)
+            return pd.DataFrame(masses).rename(columns=lambda j: f"target {j + 1}")
+
+        return [Download("Plan as CSV", "plan.csv", plan_table, of_iterate=True), HISTORY]
+
+    def plan_shown(self, shown: Shown) -> Array:
+        if shown.frame is None:
+            return last_state(shown.run).build_plan()
+        return shown.work.get(PlanAt(self.run_key(), shown.run.snapshots[shown.frame][0]))
 
     def summary(self, run: Run, exact_plans: list[Array]) -> pd.DataFrame:
         """Of the finished run."""
@@ -138,6 +188,41 @@ class Playground(Spec):
         return pd.DataFrame([row])
 
 
+@dataclass(frozen=True)
+class PlanAt(Job[Array]):
+    """The whole plan at one row of a run. A snapshot may hold only its largest entries."""
+
+    spec: Playground
+    row: int
+
+    def compute(self, work: Work) -> Array:
+        track = self.spec.track(self.spec.problem())
+        while len(track) <= self.row and not track.done:
+            track.step()
+            work.progress(len(track) / (self.row + 1))
+        assert track.state is not None
+        return track.state.build_plan()
+
+
+@dataclass(frozen=True)
+class PlanByHand(Job[list[Json]]):
+    """The views of a plan that is being filled in."""
+
+    crates: tuple[int, ...]
+
+    def compute(self, work: Work) -> list[Json]:
+        return [by_hand.table(self.crates), by_hand.routes(self.crates)]
+
+
+def build(settings: Settings) -> Playground | PlanByHand:
+    options, help = {"hand": "Fill in a plan by hand"} | problems.PROBLEMS, "What is moved where."
+    with settings.group("problem"):
+        problem = settings.choice("problem", "Problem", options, "bumps", help=help)
+    if problem == "hand":
+        return PlanByHand(settings.read(by_hand.CRATES, by_hand.EMPTY, PLAYER))
+    return Playground.from_settings(settings, problem)
+
+
 def last_state(run: Run) -> sc.State:
     if (state := run.tracks[0].state) is None:
         raise sc.InputError(run.tracks[0].message)
@@ -147,6 +232,10 @@ def last_state(run: Run) -> sc.State:
 @dataclass(frozen=True)
 class Welcome(Spec):
     """It opens on the Move tab, which plays by itself."""
+
+    @classmethod
+    def from_settings(cls, settings: Settings) -> Self:
+        return cls()
 
     def example(self) -> Example:
         blobs = sc.examples.make("blobs", 48)

@@ -1,14 +1,14 @@
 """Vector quantile regression on a table."""
 
-from dataclasses import dataclass, replace
-from typing import Any, Self
+from dataclasses import dataclass, field
+from typing import Self
 
 import pandas as pd
 
 import sinkcore as sc
 from sinkcore.arrays import Array
 from sinkcore.interfaces import Method
-from sinkcore.quantiles import calibration, checks, synthetic
+from sinkcore.quantiles import calibration, checks, reference, synthetic
 from sinkcore.quantiles.design import Form
 from sinkcore.quantiles.fit import build_problem
 from sinkcore.quantiles.model import QuantileModel
@@ -18,10 +18,15 @@ from sinkcore.quantiles.study import Study
 from sinkui.live.keys import Source
 from sinkui.live.run import Keep, Run
 from sinkui.live.scene import Scene
-from sinkui.live.spec import Job, Spec, Work, look
+from sinkui.live.settings import MORE, Settings
+from sinkui.live.spec import Download, Job, Shown, Spec, Work, display_option
 from sinkui.live.track import Track
+from sinkui.specs import places, regression, solver
 from sinkui.views import quantiles as view
 from sinkui.views.quantiles.drawing import Drawing
+
+ROW_LIMITS = 200, 500, 1_000, 2_000, 3_000, 5_000
+GRIDS = 25, 50, 100, 200, 400, 600, 1_000
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,8 @@ class Calibration(Job[Array]):
 
 @dataclass(frozen=True)
 class Regression(Spec):
+    title = "Quantiles"
+
     rows: Rows
     method: Method
     eps: float
@@ -60,16 +67,53 @@ class Regression(Spec):
     tol: float
     max_iter: int
     calibrate: bool
-    drawing: Drawing = look(Drawing((), ()))
+    drawing: Drawing = display_option(Drawing((), ()))
+    # Where the table of `rows` is from.
+    data: regression.Data | None = field(default=None, kw_only=True, compare=False)
+
+    @classmethod
+    def from_settings(cls, settings: Settings) -> Self:
+        regression.honor_version_1_links(settings)
+        with settings.group("table"):
+            data = regression.choose_table(settings)
+        # An upload's columns are only a guess, so they stand where they cannot be missed.
+        with settings.group("guessed" if data.user else "table"):
+            responses, covariates = regression.choose_columns(settings, data)
+        with settings.group("form"):
+            form = regression.choose_form(settings, data, responses, covariates)
+        algorithm = solver.algorithm(settings, "quantile", "sinkhorn")
+        note = f"; above {SMOOTH_EPS} it shrinks the contours"
+        eps = solver.eps(settings, SMOOTH_EPS, -4, note=note)
+        with settings.group(MORE):
+            method = solver.configure(settings, algorithm)
+            help = "Reference points: more give finer contours."
+            usual = reference.DEFAULT_GRID[len(responses)]
+            grid = settings.count("grid", "Grid size", GRIDS, usual, help)
+            help = "A longer table is subsampled."
+            limit = settings.count("rows", "Most rows to fit", ROW_LIMITS, 2_000, help)
+            help = (
+                "Correct for the blur of ε and for overfitting, so that each contour holds its "
+                "share of new rows. Off, you see the solver's own contours."
+            )
+            calibrate = settings.switch("calibrate", "Calibrate the contours", True, help)
+            tol = solver.tolerance(settings, 1e-4, -8)
+            max_iter = solver.iteration_limit(settings, 3_000, 10_000)
+            seed = settings.seed("Which rows are fitted and which held out.")
+
+        table = Source(data.key, data.frame)
+        rows = Rows(table, tuple(responses), tuple(covariates), limit, seed, form)
+        study = settings.compute(rows)
+        if notes := " ".join(study.design.notes()):
+            with settings.group("form"):
+                settings.caption(notes)
+        with settings.group("more.drawing"):
+            drawing = places.choose_drawing(settings, study)
+        settings.warnings += _doubts(data, study, drawing)
+        return cls(rows, method, eps, grid, tol, max_iter, calibrate, drawing=drawing, data=data)
 
     @property
     def entries(self) -> int:
         return self.grid * min(self.rows.limit, len(self.rows.table.value))
-
-    def with_setting(self, name: str, value: Any) -> Self:
-        if name.startswith("at."):
-            return replace(self, drawing=self.drawing.at(name.removeprefix("at."), value))
-        return super().with_setting(name, value)
 
     def compute(self, work: Work) -> Run:
         design, margins = work.get(self.rows).design, None
@@ -95,6 +139,36 @@ class Regression(Spec):
         )
         truth = synthetic.gaussian_contour if known else None
         return view.scene(run, work.get(rows), self.drawing, truth)
+
+    def downloads(self) -> list[Download]:
+        def contours(shown: Shown) -> pd.DataFrame:
+            return view.contour_table(shown.work.get(self.rows), shown.snapshot, self.drawing)
+
+        def curves(shown: Shown) -> pd.DataFrame:
+            return view.Fan(shown.work.get(self.rows), self.drawing).table(shown.snapshot)
+
+        def levels(shown: Shown) -> pd.DataFrame:
+            return shown.work.get(self.rows).rows_with_levels(shown.snapshot)
+
+        def table(shown: Shown) -> pd.DataFrame:
+            return self.rows.table.value
+
+        found = [Download("Contours as CSV", "contours.csv", contours, of_iterate=True)]
+        if len(self.rows.responses) == 1:
+            found.append(Download("Curves as CSV", "curves.csv", curves, of_iterate=True))
+        found.append(Download("Rows with their levels", "levels.csv", levels, of_iterate=True))
+        if self.data and not self.data.user:
+            found.append(Download("This table", f"{self.data.name}.csv", table, needs_run=False))
+        return found
+
+
+def _doubts(data: regression.Data, study: Study, drawing: Drawing) -> list[str]:
+    doubts = data.user.doubts() if data.user else []
+    calendars = study.calendars.values()
+    doubts += [f"{c.doubt} Set the order under More settings." for c in calendars if c.doubt]
+    for reason in {study.outside(place.x) for place in drawing.places} - {None}:
+        doubts.append(f"This x is outside the data: {reason}. The contours are an extrapolation.")
+    return doubts
 
 
 @dataclass(frozen=True)

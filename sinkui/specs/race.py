@@ -1,6 +1,7 @@
 """The experiments of Xu and Chen (arXiv:2605.30267)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields, replace
+from typing import Self
 
 import pandas as pd
 
@@ -11,14 +12,56 @@ from sinkcore.interfaces import Method
 from sinkcore.progress import parts
 from sinkui.live.run import Run
 from sinkui.live.scene import Scene
-from sinkui.live.spec import Job, Spec, Work, look
+from sinkui.live.settings import MORE, Settings
+from sinkui.live.spec import Job, Spec, Work, display_option
 from sinkui.live.track import Track
 from sinkui.presets import PRESETS
+from sinkui.specs import solver
 from sinkui.views import race
+
+VIEWS = {
+    "race": "Race",
+    "inside": "Inside Acc-Sinkhorn",
+    "sweeps": "Sweeps",
+    "accuracy": "To accuracy δ",
+}
+CLOCKS = {"work": "Work", "seconds": "Seconds", "iteration": "Iterations"}
+
+
+def _methods(
+    settings: Settings, omega: float = sc.OverrelaxedSinkhorn.omega, live: bool = False
+) -> tuple[Method, ...]:
+    """As on any page, but overrelaxation starts at this ω."""
+
+    def configure(method: type[Method]) -> Method:
+        if method is not sc.OverrelaxedSinkhorn:
+            return solver.configure(settings, method, live=live)
+        knob = fields(sc.OverrelaxedSinkhorn)[0].metadata["knob"]
+        return sc.OverrelaxedSinkhorn(
+            settings.scale("omega", knob.label, knob.stops, omega, knob.help)
+        )
+
+    labels, help = solver.labels_for("balanced"), "The paper's Table 1, and our Auto."
+    default = ["sinkhorn", "acc-sinkhorn", "overrelaxed", "auto"]
+    if not (chosen := settings.several("methods", "Algorithms", labels, default, help)):
+        raise sc.InputError("Choose at least one algorithm.")
+    with settings.group(MORE):
+        known = solver.methods_for("balanced")
+        return tuple(configure(method) for slug, method in known.items() if slug in chosen)
+
+
+def _clock(settings: Settings, label: str) -> str:
+    help = (
+        "Work counts passes over the kernel. It is fair to all, where one iteration can be "
+        "two passes of Sinkhorn's or sixty of Auto's."
+    )
+    return settings.choice("clock", label, CLOCKS, help=help, buttons=True)
 
 
 @dataclass(frozen=True)
 class Race(Spec):
+    title = "Race"
+
     preset: str
     seed: int
     methods: tuple[Method, ...]
@@ -26,7 +69,19 @@ class Race(Spec):
     tol: float
     max_iter: int
     clock: str
-    log_x: bool = look(True)
+    log_x: bool = display_option(True)
+
+    @classmethod
+    def from_settings(cls, settings: Settings, name: str, seed: int) -> Self:
+        preset = PRESETS[name]
+        eps, clock = solver.eps(settings, preset.eps, *preset.decades), _clock(settings, "Against")
+        methods = _methods(settings, preset.omega, live=True)
+        with settings.group(MORE):
+            help = "Rates such as 1/k become straight lines."
+            log_x = settings.switch("loglog", "Log-log axes", True, help)
+            tol = solver.tolerance(settings, preset.tol, -9)
+            max_iter = solver.iteration_limit(settings, 100_000)
+        return cls(name, seed, methods, eps, tol, max_iter, clock, log_x=log_x)
 
     @property
     def entries(self) -> int:
@@ -43,6 +98,7 @@ class Race(Spec):
 
 @dataclass(frozen=True)
 class Inside(Spec):
+    title = "Inside Acc-Sinkhorn"
     label = "Finding the optimum to measure against…"
 
     preset: str
@@ -51,6 +107,26 @@ class Inside(Spec):
     eps: float
     tol: float
     max_iter: int
+
+    @classmethod
+    def from_settings(cls, settings: Settings, name: str, seed: int) -> Self:
+        preset = PRESETS[name]
+        eps = solver.eps(settings, preset.eps, *preset.decades)
+        method = solver.configure(settings, sc.AccSinkhorn)
+        assert isinstance(method, sc.AccSinkhorn)
+        help = "Halve the step α, up to eight times, while the stability conditions fail."
+        backtrack = settings.switch("backtrack", "Backtrack on α", False, help)
+        help = (
+            "Algorithm 2 as printed keeps w when μ halves; we keep y = w/α, as its analysis does."
+        )
+        with settings.group(MORE):
+            carry = method.homotopy and settings.switch(
+                "carry", "Carry w over, as printed", False, help
+            )
+            tol = solver.tolerance(settings, preset.tol, -9)
+            max_iter = solver.iteration_limit(settings, 10_000)
+        method = replace(method, backtrack=backtrack, carry_w=carry)
+        return cls(name, seed, method, eps, tol, max_iter)
 
     @property
     def entries(self) -> int:
@@ -80,6 +156,15 @@ class Sweeps(Job[tuple[pd.DataFrame, pd.DataFrame]]):
     methods: tuple[Method, ...]
     eps: float  # where the sweep ends
     tol: float
+    clock: str = field(default="work", compare=False)  # which of its counts is drawn
+
+    @classmethod
+    def from_settings(cls, settings: Settings, name: str, seed: int) -> Self:
+        preset, methods, clock = PRESETS[name], _methods(settings), _clock(settings, "Count")
+        note = "; the sweep ends here"
+        eps = solver.eps(settings, preset.eps, *preset.decades, note=note, live=False)
+        with settings.group(MORE):
+            return cls(name, seed, methods, eps, solver.tolerance(settings, preset.tol, -9), clock)
 
     def compute(self, work: Work) -> tuple[pd.DataFrame, pd.DataFrame]:
         preset, ((_, first), (_, second)) = PRESETS[self.preset], parts("12", work.progress)
@@ -98,6 +183,12 @@ class ToAccuracy(Job[pd.DataFrame]):
     seed: int
     methods: tuple[Method, ...]
     share: float  # δ over the largest cost
+
+    @classmethod
+    def from_settings(cls, settings: Settings, name: str, seed: int) -> Self:
+        help = "How far the cost may be above the exact optimum, as a share of the largest cost."
+        share = settings.scale("delta", "Accuracy δ", solver.log_stops(-4, -1), 0.01, help)
+        return cls(name, seed, _methods(settings), share)
 
     def compute(self, work: Work) -> pd.DataFrame:
         problem, rows = PRESETS[self.preset].build(1.0, self.seed), []
@@ -120,3 +211,23 @@ class ToAccuracy(Job[pd.DataFrame]):
                 }
             )
         return pd.DataFrame(rows)
+
+
+Experiment = Race | Inside | Sweeps | ToAccuracy
+
+
+def build(settings: Settings) -> Experiment:
+    with settings.group("view"):
+        view = settings.choice("view", "Experiment", VIEWS, buttons=True, hide_label=True)
+    labels = {name: preset.label for name, preset in PRESETS.items()}
+    help = "The paper's problems, with its ε and tolerance."
+    name = settings.choice("preset", "Problem", labels, help=help, resets=("eps", "tol", "omega"))
+    with settings.group("more.seed"):
+        seed = settings.seed() if PRESETS[name].seeded else 0
+    kinds: dict[str, type[Experiment]] = {
+        "race": Race,
+        "inside": Inside,
+        "sweeps": Sweeps,
+        "accuracy": ToAccuracy,
+    }
+    return kinds[view].from_settings(settings, name, seed)

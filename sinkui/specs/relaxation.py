@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import Self
 
 import pandas as pd
 
@@ -12,9 +13,29 @@ from sinkcore.interfaces import Method
 from sinkui import figures as fig
 from sinkui.live.run import Keep, Run
 from sinkui.live.scene import Scene
-from sinkui.live.spec import Job, Spec, Work, look
+from sinkui.live.settings import MORE, Settings
+from sinkui.live.spec import Job, Spec, Work, display_option
 from sinkui.live.track import Track
+from sinkui.specs import solver
 from sinkui.views import plan, relaxation
+
+VIEWS = {
+    "bounds": "Theorems against a run",
+    "outlier": "Why relax: an outlier",
+    "accelerated": "Accelerating it",
+    "counts": "Predicted iterations",
+    "three": "Three relaxations",
+    "sweep": "A sweep of τ",
+}
+COLUMN_MASSES = 0.5, 0.8, 1.0, 1.25, 2.0
+ETA = " (the paper writes η)"
+
+
+def _size_and_seed(settings: Settings, default: int, most: int) -> tuple[int, int]:
+    stops = [n for n in (5, 10, 20, 50, 100, 200, 500) if n <= most]
+    with settings.group(MORE):
+        size = settings.count("size", "Size n", stops, default, "Points on each side.")
+        return size, settings.seed()
 
 
 @dataclass(frozen=True)
@@ -41,10 +62,28 @@ class _CutShort(sc.Sinkhorn):
 
 @dataclass(frozen=True)
 class Bounds(Spec):
+    title = "Relaxation bounds"
+
     theory: Theory
     rival: bool
     max_iter: int
-    full: bool = look(True)
+    full: bool = display_option(True)
+
+    @classmethod
+    def from_settings(cls, settings: Settings) -> Self:
+        eps, tau = solver.eps(settings, 1e-2, -3, 1, ETA), solver.tau(settings, 1e6, -2, 7)
+        help = (
+            "The bounds with their decaying term, where they fit the axes. The paper draws limits."
+        )
+        full = settings.switch("full", "Full bounds", True, help)
+        help = "Race it beside SR-Sinkhorn. The theorems are not about it."
+        rival = settings.switch("rival", "Acc-Sinkhorn (our extension)", False, help)
+        with settings.group(MORE):
+            help = "The rows have mass 1. Two of the theorems need the columns to have it too."
+            mass = settings.scale("mass", "Mass of the columns", COLUMN_MASSES, 1.0, help)
+            max_iter = solver.iteration_limit(settings, 1_000)
+        theory = Theory(*_size_and_seed(settings, 50, 200), mass, eps, tau)
+        return cls(theory, rival, max_iter, full=full)
 
     def compute(self, work: Work) -> Run:
         problem, theorems = self.theory.problem(), work.get(self.theory)
@@ -62,10 +101,17 @@ class Bounds(Spec):
 
 @dataclass(frozen=True)
 class Outlier(Spec):
+    title = "Why relax"
+
     size: int
     seed: int
     eps: float
     tau: float
+
+    @classmethod
+    def from_settings(cls, settings: Settings) -> Self:
+        tau, eps = solver.tau(settings, 0.1), solver.eps(settings, 0.001, -4, 0, ETA)
+        return cls(*_size_and_seed(settings, 20, 200), eps, tau)
 
     def example(self) -> Example:
         return sc.examples.make("stray", self.size, self.seed)
@@ -83,11 +129,20 @@ class Outlier(Spec):
 
 @dataclass(frozen=True)
 class Accelerated(Spec):
+    title = "Accelerated SR-Sinkhorn"
+
     size: int
     seed: int
     methods: tuple[Method, ...]
     eps: float
     tau: float
+
+    @classmethod
+    def from_settings(cls, settings: Settings) -> Self:
+        eps, tau = solver.eps(settings, 1e-3, -4, 0, ETA), solver.tau(settings, 1.0)
+        with settings.group(MORE):
+            methods = sc.Sinkhorn(), solver.configure(settings, sc.AccSinkhorn)
+        return cls(*_size_and_seed(settings, 200, 500), methods, eps, tau)
 
     def compute(self, work: Work) -> Run:
         problem = sc.Transport(*paper.random_data(self.size, self.seed), self.eps, tau_a=self.tau)
@@ -101,11 +156,20 @@ class Accelerated(Spec):
 
 @dataclass(frozen=True)
 class ThreeRelaxations(Spec):
+    title = "Three relaxations"
+
     size: int
     seed: int
     eps: float
     tau: float
     max_iter: int
+
+    @classmethod
+    def from_settings(cls, settings: Settings) -> Self:
+        eps, tau = solver.eps(settings, 0.1, -2, 1, ETA), solver.tau(settings, 0.1, -2, 3)
+        with settings.group(MORE):
+            max_iter = solver.iteration_limit(settings, 100, 3_000)
+        return cls(*_size_and_seed(settings, 500, 500), eps, tau, max_iter)
 
     @property
     def entries(self) -> int:
@@ -134,6 +198,12 @@ class IterationCounts(Job[pd.DataFrame]):
     seed: int
     repeat: bool  # ten problems at one τ, not one at three
 
+    @classmethod
+    def from_settings(cls, settings: Settings) -> Self:
+        help = "Means and standard deviations at τ = 5, as in the paper's Figure A.2."
+        repeat = settings.switch("repeat", "Ten problems", False, help)
+        return cls(*_size_and_seed(settings, 100, 100), repeat)
+
     def compute(self, work: Work) -> pd.DataFrame:
         taus, problems = ((5,), 10) if self.repeat else ((1, 10, 100), 1)
         seeds = range(self.seed, self.seed + problems)
@@ -149,5 +219,30 @@ class TauSweep(Job[pd.DataFrame]):
     eps: float
     iterations: int
 
+    @classmethod
+    def from_settings(cls, settings: Settings) -> Self:
+        eps = solver.eps(settings, 0.05, -3, 0, ETA, live=False)
+        with settings.group(MORE):
+            iterations = solver.iteration_limit(settings, 1_000, 3_000)
+        return cls(*_size_and_seed(settings, 50, 100), eps, iterations)
+
     def compute(self, work: Work) -> pd.DataFrame:
         return paper.tau_sweep(self.size, self.eps, self.seed, self.iterations, work.progress)
+
+
+Experiment = Bounds | Outlier | Accelerated | IterationCounts | ThreeRelaxations | TauSweep
+
+
+def build(settings: Settings) -> Experiment:
+    help = "Each opens with the paper's settings, where it is from the paper."
+    own = "eps", "tau", "size", "max_iter", "tol"
+    view = settings.choice("view", "Experiment", VIEWS, help=help, resets=own)
+    kinds: dict[str, type[Experiment]] = {
+        "bounds": Bounds,
+        "outlier": Outlier,
+        "accelerated": Accelerated,
+        "counts": IterationCounts,
+        "three": ThreeRelaxations,
+        "sweep": TauSweep,
+    }
+    return kinds[view].from_settings(settings)

@@ -5,6 +5,9 @@ import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Self
+
+import pandas as pd
 
 import sinkcore as sc
 from sinkcore.arrays import Array
@@ -15,13 +18,20 @@ from sinkcore.shapes.state import BarycenterState
 from sinkui.live.keys import Source
 from sinkui.live.run import Keep, Run
 from sinkui.live.scene import Scene
-from sinkui.live.spec import Job, Spec, Work
+from sinkui.live.settings import MORE, PLAYER, Settings
+from sinkui.live.spec import HISTORY, Download, Job, Shown, Spec, Work
 from sinkui.live.track import Step, Track
+from sinkui.specs import shape_choices, solver
+from sinkui.specs.shape_choices import Strokes
 from sinkui.views import gaps, shapes, shapes_flow
 from sinkui.views.shapes import Shape
 
-Drawing = tuple[tuple[int, strokes.Stroke], ...]  # each stroke, after the number of its board
-
+VIEWS = {"barycenter": "Barycenter", "flow": "Flow"}
+DEFAULTS = {
+    "pictures": ("star", "ring", "heart", "cross"),
+    "histograms": ("left-bell", "two-bells", "block", "ramp"),
+}
+SIDE_NOTE = "; the side of the picture is 1"
 # A gap goes as the residual squared, so a solve this much tighter measures it to a thousandth.
 # Debiased, it goes as the residual, and the tighter solve is slow.
 TIGHTER = {False: 30, True: 3}
@@ -38,7 +48,25 @@ SHEET_TOL = 1e-3
 class Shapes(Job[list[Shape]]):
     given: tuple[Source[Shape] | None, ...]  # None for one that is drawn
     histograms: bool
-    drawing: Drawing
+    drawing: Strokes
+
+    @classmethod
+    def from_settings(cls, settings: Settings) -> Self:
+        kinds = {name: name.capitalize() for name in DEFAULTS}
+        resets = "count", "at"
+        data = settings.choice("data", "Data", kinds, resets=resets, buttons=True, hide_label=True)
+        histograms, counts = data == "histograms", {"2": "2", "3": "3", "4": "4"}
+        usual = "2" if histograms else "4"
+        count = settings.choice("count", "How many", counts, usual, resets=["at"], buttons=True)
+        # Each kind has its own settings, so that a look at the other loses no choice.
+        prefix = "histogram" if histograms else "shape"
+        given = tuple(
+            shape_choices.choose_or_draw(
+                settings, f"{prefix}_{letter.lower()}", letter, default, histograms
+            )
+            for letter, default in zip(shapes.LETTERS, DEFAULTS[data][: int(count)], strict=False)
+        )
+        return cls(given, histograms, shape_choices.drawing(settings) if None in given else ())
 
     def compute(self, work: Work) -> list[Shape]:
         return [each.value if each else self._drawn(k) for k, each in enumerate(self.given)]
@@ -62,6 +90,7 @@ def _density(state: BarycenterState) -> Array:
 
 @dataclass(frozen=True)
 class Blend(Spec):
+    title = "Barycenter"
     patience = 0.09  # some twenty iterations, which look much like the last
 
     shapes: Shapes
@@ -71,6 +100,21 @@ class Blend(Spec):
     method: Method
     tol: float
     max_iter: int
+
+    @classmethod
+    def from_settings(cls, settings: Settings) -> Self:
+        chosen = Shapes.from_settings(settings)
+        help = "Undo the blur that the entropy adds. It shows best near ε = 0.002."
+        if debias := settings.switch("debias", "Debias", False, help):
+            settings.caption("Like any sharpening, it leaves ripples.")
+        algorithm = solver.algorithm(settings, "barycenter", "acc-sinkhorn")
+        eps = solver.eps(settings, 5e-4, -4, -1, SIDE_NOTE)
+        with settings.group(MORE):
+            method = solver.configure(settings, algorithm, live=False)
+            tol = solver.tolerance(settings, 1e-3, -6)
+            max_iter = solver.iteration_limit(settings, 3_000, 10_000)
+        at = shape_choices.point(settings, len(chosen.given))
+        return cls(chosen, at, eps, debias, method, tol, max_iter)
 
     @property
     def weights(self) -> Array:
@@ -99,6 +143,24 @@ class Blend(Spec):
     def scene(self, run: Run, work: Work) -> Scene:
         curves = gaps.duality_gap(run), gaps.marginal_gap(run, debiased=self.debias)
         return shapes.scene(work.get(self.shapes), self.weights, curves)
+
+    @property
+    def sheet(self) -> "Sheet":
+        return Sheet(self.shapes, self.eps, self.debias)
+
+    def downloads(self) -> list[Download]:
+        def table(shown: Shown) -> pd.DataFrame:
+            return pd.DataFrame(shown.snapshot)
+
+        def sheet(shown: Shown) -> bytes:
+            return shown.work.get(self.sheet)
+
+        help = "The barycenters for an even grid of weights."
+        return [
+            Download("Barycenter as CSV", "barycenter.csv", table, of_iterate=True),
+            Download("All blends as PNG", "blends.png", sheet, help, needs_run=False),
+            HISTORY,
+        ]
 
 
 @dataclass(frozen=True)
@@ -138,6 +200,7 @@ class Cloud(Job[Array]):
 
 @dataclass(frozen=True)
 class Flow(Spec):
+    title = "Gradient flow"
     patience = 0.25
 
     start: Cloud
@@ -145,6 +208,20 @@ class Flow(Spec):
     eps: float
     eta: float
     max_iter: int
+
+    @classmethod
+    def from_settings(cls, settings: Settings) -> Self:
+        start = shape_choices.choose(settings, "start", "Start", "left-disc")
+        target = shape_choices.choose(settings, "target", "Target", "ring")
+        eps = solver.eps(settings, 0.08, -3, 0, SIDE_NOTE)
+        help = "The share of its pull by which a point moves in one iteration."
+        stops = 0.02, 0.05, 0.1, 0.2, 0.5, 1, 1.5
+        eta = settings.scale("eta", "Step η", stops, 0.3, help, PLAYER)
+        with settings.group(MORE):
+            counts = 25, 50, 100, 200, 400
+            count = settings.count("points", "Points", counts, 200, "In each cloud.")
+            max_iter, seed = solver.iteration_limit(settings, 1_000, 3_000), settings.seed()
+        return cls(Cloud(start, count, seed), Cloud(target, count, seed + 1), eps, eta, max_iter)
 
     @property
     def entries(self) -> int:
@@ -180,3 +257,12 @@ class Flow(Spec):
 
     def scene(self, run: Run, work: Work) -> Scene:
         return shapes_flow.scene(work.get(self.target), self.max_iter, self.large)
+
+    def downloads(self) -> list[Download]:
+        return [HISTORY]
+
+
+def build(settings: Settings) -> Blend | Flow:
+    own = "eps", "max_iter"
+    view = settings.choice("view", "View", VIEWS, resets=own, buttons=True, hide_label=True)
+    return Flow.from_settings(settings) if view == "flow" else Blend.from_settings(settings)

@@ -9,7 +9,7 @@ from sinkcore.transport import by_hand
 from sinkcore.transport.by_hand import COST, DEMAND, SUPPLY, Verdict
 from sinkui import figures as fig
 from sinkui.figures import Json
-from sinkui.live.dials import Dial
+from sinkui.live.controls import Control
 
 BAKERIES = "Mill", "Oak", "Bridge"
 CAFES = "Park", "Pier", "Station"
@@ -18,7 +18,7 @@ EMPTY = (0,) * COST.size
 
 
 @dataclass(frozen=True)
-class CratesDial(Dial):
+class CratesControl(Control):
     """Its text is the crates on each route, row by row, with _ between them."""
 
     def read(self, text: str) -> tuple[int, ...] | None:
@@ -30,7 +30,7 @@ class CratesDial(Dial):
         return "_".join(map(str, value))
 
 
-CRATES = CratesDial("plan", "Plan", "")
+CRATES = CratesControl("plan", "Plan", "")
 
 
 def table(crates: Sequence[int]) -> Json:

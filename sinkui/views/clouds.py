@@ -8,8 +8,8 @@ from sinkcore.arrays import Array
 from sinkcore.transport.named import NamedProblem
 from sinkui import figures as fig
 from sinkui import text
+from sinkui.drawing import TOP
 from sinkui.figures import Json
-from sinkui.sketch import TOP
 from sinkui.views.snapshots import Reduced
 
 # A line's look by the share of a typical point's mass that it carries: least share, opacity, width.

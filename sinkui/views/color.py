@@ -19,7 +19,8 @@ from sinkcore.lazy import cached_property
 from sinkui import figures as fig
 from sinkui import text
 from sinkui.figures import Json
-from sinkui.live.scene import MAIN_AND_TWO, Grid, Scene
+from sinkui.live.grid import MAIN_AND_TWO, Grid
+from sinkui.live.scene import Scene
 
 MOVING_SIDE, STILL_SIDE = 720, 1280  # pixels: frames on the way, and the one that stays
 UPRIGHT, PANORAMA = 0.9, 2.3  # width over height
@@ -126,7 +127,7 @@ def scene(
         "palette": palette.thumbnail,
         "aspect": aspect,
         "editor": "brush",
-        "dial": "keep",
+        "control": "keep",
     }
     views = [_cloud(id, clouds) for id in _CLOUDS]
     # Large type, a lesson or a row of pins leaves no room for three charts in a column.

@@ -21,7 +21,7 @@ def duality_gap(run: Run, more: Sequence[Json] = ()) -> Json:
     # By Pinsker's inequality a residual r leaves a gap of about εr²/2 or more.
     floor = max(track.eps * track.tol**2 / 10, 1e-16)
     view = fig.curve_chart("duality-gap", "Duality gap", data, fig.axis("D* − D", log=True), floor)
-    return view | {"pending": "Finding the optimum to measure against…"}
+    return view | {"gap": True, "pending": "Finding the optimum to measure against…"}
 
 
 def marginal_gap(
@@ -36,4 +36,4 @@ def marginal_gap(
         data[-1] |= {"name": "The shapes' plans", "showlegend": True}
         data.append(fig.curve("self_gap", "From q to itself", track.color, "dot"))
     y = fig.axis("L1 error", log=True)
-    return fig.curve_chart("marginal-gap", "Marginal gap", data, y, track.tol / 2)
+    return fig.curve_chart("marginal-gap", "Marginal gap", data, y, track.tol / 2) | {"gap": True}

@@ -7,8 +7,8 @@ import numpy as np
 from sinkcore.arrays import Array, Mask
 from sinkcore.transport.named import NamedProblem
 from sinkui import figures as fig
+from sinkui.drawing import TOP, Drawing
 from sinkui.figures import Json
-from sinkui.sketch import TOP, Sketch
 from sinkui.text import number, plotly
 from sinkui.views import heat, units
 from sinkui.views.snapshots import Reduced
@@ -22,13 +22,13 @@ class MatrixView:
     """It marks the forbidden pairs; or, if given, the pairs at which the kernel is zero."""
 
     def __init__(
-        self, example: NamedProblem, color: str, sketch: Sketch | None, zeros: Mask | None = None
+        self, example: NamedProblem, color: str, drawing: Drawing | None, zeros: Mask | None = None
     ) -> None:
         self.example, self.color = example, color
         # Painted bars keep the heights that the hand gave them, whatever their sum.
-        self._painted = sketch.lists if sketch and sketch.kind == "bars" else ()
+        self._painted = drawing.lists if drawing and drawing.kind == "bars" else ()
         self._units = [sum(side) / TOP for side in self._painted] or [1.0, 1.0]
-        self._typed = sketch is not None and sketch.kind == "cells"
+        self._typed = drawing is not None and drawing.kind == "cells"
         self.written = max(example.cost.shape) <= WRITTEN_UP_TO and not self._painted
         self._barred, self._marks_mean = np.isinf(example.cost), "Forbidden"
         if zeros is not None:

@@ -7,9 +7,10 @@ from sinkcore.examples import Example
 from sinkcore.transport.named import named, with_unit
 from sinkui import figures as fig
 from sinkui import text
+from sinkui.drawing import Drawing
 from sinkui.figures import Json
+from sinkui.live.protocol import Readout
 from sinkui.live.run import Run
-from sinkui.sketch import Sketch
 from sinkui.views import heat, units
 from sinkui.views.clouds import CloudsView
 from sinkui.views.matrix import MatrixView, cost_label, name_ticks, named_axes
@@ -41,7 +42,7 @@ class PlanViews:
         example: Example,
         run: Run,
         exact_plans: list[Array] | None = None,
-        sketch: Sketch | None = None,
+        drawing: Drawing | None = None,
         *,
         move: MoveView | None = None,
         zeros: Mask | None = None,
@@ -53,16 +54,16 @@ class PlanViews:
         x, y, color = example.x, example.y, run.tracks[0].color
         self.clouds = None
         if x is not None and y is not None and x.shape[1] > 1:
-            self.clouds = CloudsView(x, y, sketch is not None, example)
-        self._matrix = MatrixView(example, color, sketch, zeros)
-        painted = sketch if sketch and sketch.kind == "bars" else None  # stills have no fields
+            self.clouds = CloudsView(x, y, drawing is not None, example)
+        self._matrix = MatrixView(example, color, drawing, zeros)
+        painted = drawing if drawing and drawing.kind == "bars" else None  # stills have no fields
         self._for_stills = self.clouds or MatrixView(example, color, painted)
 
         main = self.clouds or self._matrix
         tabs = {"plan": main.view("plan" if self.clouds else "matrix", TABS["plan"])}
-        if sketch:
-            dial = "cells" if sketch.kind == "cells" else "drawing"
-            tabs["plan"] |= {"editor": sketch.kind, "dial": dial, "note": ""}
+        if drawing:
+            control = "cells" if drawing.kind == "cells" else "drawing"
+            tabs["plan"] |= {"editor": drawing.kind, "control": control, "note": ""}
             tabs["plan"]["layout"]["dragmode"] = False  # a drag that just misses must not zoom
         if move:
             tabs["move"] = move.view()
@@ -94,7 +95,7 @@ class PlanViews:
             frame["potentials"] = {"traces": {0: {"y": fig.packed(f)}, 1: {"y": fig.packed(g)}}}
         return frame
 
-    def probe(self, shot: Snapshot, view: str, row: int, column: int) -> Json:
+    def probe(self, shot: Snapshot, view: str, row: int, column: int) -> Readout:
         example, cost = self.example, self.example.cost
         if not (0 <= row < cost.shape[0] and -1 <= column < cost.shape[1]):
             return {}

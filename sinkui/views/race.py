@@ -11,8 +11,9 @@ from sinkcore.interfaces import Method
 from sinkui import figures as fig
 from sinkui import text
 from sinkui.figures import Json
+from sinkui.live.grid import FOUR, PAIR
 from sinkui.live.run import Run
-from sinkui.live.scene import FOUR, PAIR, Scene
+from sinkui.live.scene import Scene
 from sinkui.views import gaps
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sinkcore.arrays import Array
-from sinkui.figures import Json
+from sinkui.live.protocol import Readout
 from sinkui.text import number
 
 LISTED, MARKED = 4, 12
@@ -19,7 +19,7 @@ def destinations(
     pointed: int,
     name: Callable[[int], str],
     amount: Callable[[float], str] = number,
-) -> Json:
+) -> Readout:
     """The largest few, after the column `pointed` at unless that is −1. NaN is unknown."""
     shares = np.nan_to_num(masses) / (total or 1.0)
     largest = [int(j) for j in np.argsort(-shares)[:MARKED] if shares[j] >= SMALLEST_SHARE]

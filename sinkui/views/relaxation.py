@@ -12,8 +12,9 @@ from sinkcore.state import State
 from sinkui import figures as fig
 from sinkui import text
 from sinkui.figures import Json
+from sinkui.live.grid import FOUR, PAIR, PAIR_OVER_ONE, THREE
 from sinkui.live.run import Run
-from sinkui.live.scene import FOUR, PAIR, PAIR_OVER_ONE, THREE, Scene
+from sinkui.live.scene import Scene
 from sinkui.views import gaps, plan
 
 BOUND = fig.PINK

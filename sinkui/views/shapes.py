@@ -10,7 +10,8 @@ from sinkcore.arrays import Array
 from sinkcore.shapes import blends, strokes
 from sinkui import figures as fig
 from sinkui.figures import Json
-from sinkui.live.scene import Grid, Scene
+from sinkui.live.grid import Grid
+from sinkui.live.scene import Scene
 from sinkui.views import heat
 
 COLORS = fig.BLUE, fig.ORANGE, fig.PINK, fig.GREEN
@@ -124,7 +125,7 @@ def _pad(shapes: Sequence[Shape], weights: Array) -> Json:
         )
     ]
     view = {"id": "weights", "kind": "blend", "title": "Weights", "corners": corners}
-    return view | {"at": (weights @ places).tolist(), "editor": "blend", "dial": "at"}
+    return view | {"at": (weights @ places).tolist(), "editor": "blend", "control": "at"}
 
 
 def board(index: int, histograms: bool) -> int:
@@ -134,7 +135,7 @@ def board(index: int, histograms: bool) -> int:
 def _drawing_view(index: int, shape: Shape) -> Json:
     view: Json = {"id": f"draw-{index}", "kind": "shape", "title": f"Draw {LETTERS[index]}"}
     outline = shape.ink.ndim == 1
-    view |= {"editor": "strokes", "dial": "drawing", "outline": outline}
+    view |= {"editor": "strokes", "control": "drawing", "outline": outline}
     view["image"] = _picture(shape.ink, COLORS[index], top=1.0)
     view["blank"] = not shape.ink.any()
     return view | {"widths": strokes.WIDTHS, "index": board(index, outline), "color": COLORS[index]}

@@ -6,7 +6,8 @@ from sinkcore.arrays import Array
 from sinkcore.shapes.flow import FlowStep
 from sinkui import figures as fig
 from sinkui.figures import Json
-from sinkui.live.scene import Grid, Scene
+from sinkui.live.grid import Grid
+from sinkui.live.scene import Scene
 
 # By the fields of a `FlowStep`.
 LOSSES = {

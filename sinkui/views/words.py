@@ -11,8 +11,10 @@ from sinkcore.experiments.words import Alignment
 from sinkui import figures as fig
 from sinkui import text
 from sinkui.figures import Json
+from sinkui.live.grid import MAIN_AND_TWO
+from sinkui.live.protocol import Readout
 from sinkui.live.run import Run
-from sinkui.live.scene import MAIN_AND_TWO, Scene
+from sinkui.live.scene import Scene
 from sinkui.views import gaps, heat
 from sinkui.views.readout import destinations
 
@@ -35,7 +37,7 @@ class _Frames:
         self.rows = words.scored[min(start, max(len(words.scored) - NEIGHBORS, 0)) :][:NEIGHBORS]
         self.columns = np.array([words.translations(i)[0] for i in self.rows])
 
-    def probe(self, shot: Snapshot, view: str, row: int, column: int) -> Json:
+    def probe(self, shot: Snapshot, view: str, row: int, column: int) -> Readout:
         words, close = self.words, view == "close-up"
         rows, columns = (self.rows, self.columns) if close else map(np.arange, words.cost.shape)
         if not (0 <= row < len(rows) and 0 <= column < len(columns)):

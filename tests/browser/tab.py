@@ -94,9 +94,20 @@ class Tab:
         picker = self.page.get_by_role("region", name=label, exact=True)
         picker.locator("input[type=file]").set_input_files(file)
 
+    def open_save_menu(self):
+        menu = self.player.get_by_role("button", name="Save", exact=True)
+        if menu.get_attribute("aria-expanded") == "false":
+            menu.click()
+
     def download(self, label):
+        """From the Save menu. The file's name is then in `downloaded`."""
+        self.open_save_menu()
+        return self.download_by(self.player.get_by_role("button", name=label, exact=True))
+
+    def download_by(self, button):
         with self.page.expect_download() as download:
-            self.page.get_by_role("button", name=label).last.click()
+            button.click()
+        self.downloaded = download.value.suggested_filename
         return download.value.path().read_bytes()
 
     def plots(self, script):

@@ -16,7 +16,9 @@ AXIS_END = "document.querySelectorAll('.js-plotly-plot')[2].layout.xaxis.range[1
 def test_no_button_holds_up_a_page_whose_run_is_unfinished(open_tab):
     tab = open_tab(ENDLESS)
     tab.until_not("iteration", 1)
-    tab.page.get_by_role("button", name="History as CSV").last.click()
+    tab.open_save_menu()
+    tab.press("History as CSV")
+    tab.sees("Finishing the run")
     tab.page.get_by_role("button", name="Pin this run").click()
     tab.sees("Greenkhorn, ε = 1e-5, unfinished")
     run = tab.data("run")

@@ -110,11 +110,12 @@ def test_half_steps_pins_and_downloads(open_tab):
     tab.until_not("run", run)
     tab.sees("Sinkhorn, ε = 0.1")
 
+    tab.press("Skip to the end")
     plan = pd.read_csv(io.BytesIO(tab.download("Plan as CSV")))
     assert list(plan.sum(axis=1)) == pytest.approx([0.4, 0.3, 0.2, 0.1], abs=1e-6)
     assert pd.read_csv(io.BytesIO(tab.download("History as CSV"))).residual.iloc[-1] <= 1e-6
-    assert tab.download("Save this chart as PNG").startswith(b"\x89PNG")
-    assert b"Marginal gap" in tab.download("Save this chart as SVG")
+    png, svg = (tab.page.get_by_role("button", name=f"chart as {f}").last for f in ("PNG", "SVG"))
+    assert tab.download_by(png).startswith(b"\x89PNG") and b"Marginal gap" in tab.download_by(svg)
     for title in "Exact plan", "Potentials":
         before = tab.drawn()[0]
         tab.press(title)

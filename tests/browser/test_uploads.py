@@ -142,7 +142,9 @@ def test_own_word_vectors(open_tab):
 
 def test_a_pasted_table_is_mended_beside_its_raw_lines(open_tab):
     tab = open_tab("/quantiles?data=own")
-    assert tab.download("penguins.csv").startswith(b"species,")
+    assert tab.download_by(tab.page.get_by_role("button", name="penguins.csv")).startswith(
+        b"species,"
+    )
     rows = [f"{n % 17}\t{-999 if n % 10 == 0 else 2 + n * 7 % 11 / 4}" for n in range(50)]
     cells = ["temp\tgas", *rows, "<b>cut</b>", "1\t2"]
     tab.page.get_by_label("Or paste cells").fill("\n".join(cells))

@@ -6,9 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import sinkcore as sc
+from sinkui.live.grid import ONE
 from sinkui.live.run import Run
-from sinkui.live.scene import ONE, Scene
-from sinkui.live.spec import Job, Spec, look
+from sinkui.live.scene import Scene
+from sinkui.live.spec import Job, Spec, display_option
 from sinkui.live.track import Track
 
 EXAMPLE = sc.examples.make("mixtures", 16)
@@ -22,7 +23,7 @@ class Endless(Spec):
     size: int = 0
     max_iter: int = 10**9
     building: Callable[[], object] = field(default=lambda: None, compare=False)
-    shade: object = look("plain")
+    shade: object = display_option("plain")
 
     @property
     def entries(self):

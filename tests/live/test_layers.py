@@ -3,12 +3,14 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 
 import pytest
 
-from sinkui.paths import PACKAGE, ROOT
+from sinkui.paths import PACKAGE, PAGES, ROOT
 
-LAYERS = ["live", "room", "views", "specs", "inputs", "shell"]  # each may use those before it
+# Each may use those before it.
+LAYERS = ["live", "room", "views", "specs", "hosts", "inputs", "shell"]
 
 
 def imports(path):
@@ -32,15 +34,34 @@ def test_only_one_module_reaches_into_streamlit():
     assert reaching == {"compat.py"}
 
 
-def test_a_spec_builds_its_run_and_scene_without_streamlit():
-    modules = ", ".join(path.stem for path in (PACKAGE / "specs").glob("[a-z]*.py"))
-    script = (
-        f"import sys; sys.modules['streamlit'] = None; from sinkui.specs import {modules}\n"
-        "from sinkui.live.spec import Work\n"
-        "spec = playground.Welcome(); run = spec.compute(Work()); run.finish()\n"
-        "print(run.tracks[0].status, len(spec.scene(run, Work()).panels))"
-    )
-    assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT).split() == [
-        b"converged",
-        b"1",
-    ]
+@pytest.mark.slow
+def test_each_link_is_built_answered_and_saved_without_streamlit_or_starlette():
+    script = """
+import sys
+sys.modules["streamlit"] = sys.modules["starlette"] = None
+from sinkui.hosts import file
+from sinkui.live import answers, protocol, session
+from sinkui.specs import links
+
+mine = session.SESSIONS.open()
+for page in links.BUILDERS:
+    setup = links.set_up(f"/{page}?max_iter=10&samples=50&rows=200&count=20&size=5")
+    handle = mine.show(setup.spec)
+    handle.downloads = [saved := file.download(setup, mine.jobs)]
+    request = protocol.DownloadRequest(handle.token, page, saved.file_name)
+    while "progress" in (answer := answers.answer(session.SESSIONS, request)):
+        pass
+    print(page, answer["mediaType"])
+"""
+    said = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True)
+    assert said.splitlines() == [f"{page} text/html" for page in PAGES]
+
+
+def test_the_live_layers_modules_import_in_no_circle():
+    modules = {path.stem: set(imports(path)) for path in (PACKAGE / "live").glob("*.py")}
+    uses = {
+        name: {used.split(".")[2] for used in names if used.startswith("sinkui.live.")}
+        for name, names in modules.items()
+    }
+    order = list(TopologicalSorter(uses).static_order())
+    assert order.index("scheduler") < order.index("job_context") < order.index("session")

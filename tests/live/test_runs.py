@@ -6,8 +6,10 @@ import numpy as np
 
 import sinkcore as sc
 from sinkui.live import run as runs
+from sinkui.live.grid import MAIN_AND_TWO
 from sinkui.live.run import Keep, Run
-from sinkui.live.scene import MAIN_AND_TWO, Scene, everything, update
+from sinkui.live.scene import Scene
+from sinkui.live.slices import update
 from sinkui.live.track import Track
 from sinkui.views import gaps, plan
 
@@ -52,7 +54,8 @@ def test_a_hundred_thousand_iterations_stay_at_a_few_megabytes():
     _, run = start(eps=1e-5, tol=1e-30, max_iter=100_000)
     run.seconds_each = 600
     run.finish()
-    assert len(json.dumps(everything(run, scene_of(run)))) < 4e6
+    whole = update(run, scene_of(run), {}, range(len(run.snapshots)), max_rows=10**9, seconds=999)
+    assert whole["complete"] and len(json.dumps(whole)) < 4e6
     assert len(run.tracks[0]) == 100_000
     assert [row for row, _ in run.snapshots[:60]] == list(range(60))
 

@@ -1,118 +1,124 @@
-"""Turns, admission and sharing, without a server."""
+"""FairQueue, admission and sharing, without a server."""
 
 import ctypes
 import ctypes.util
 import gc
+import io
 import threading
 import time
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 import sinkcore as sc
-from sinkui.live import shift, turns
+from sinkui.live import downloads, fair_queue, job_context
+from sinkui.live.fair_queue import FairQueue
+from sinkui.live.job_context import Watcher
 from sinkui.live.keys import Private, Source
+from sinkui.live.protocol import DownloadRequest
 from sinkui.live.scheduler import BYTES_PER_ENTRY, Limits, Scheduler
-from sinkui.live.seat import Seat
-from sinkui.live.shift import Watcher
-from sinkui.live.turns import Turns
+from sinkui.live.session import Session, Sessions
+from sinkui.live.spec import HISTORY
 from tests.live.fakes import Doing, Endless, together, until
 
 UPLOAD = Source(("file", Private("abc")), b"a photo")
 LARGE = Limits().working_bytes // BYTES_PER_ENTRY * 2 // 5  # two fit, and three do not
 
 
-def seats(count, scheduler=None):
+def sessions(count, scheduler=None):
     scheduler = scheduler or Scheduler()
-    return [Seat(scheduler) for _ in range(count)]
+    return [Session(scheduler) for _ in range(count)]
 
 
 def test_thirty_viewers_cost_one_solve():
     built = []
     spec = Endless(building=lambda: (time.sleep(0.05), built.append(1)))
-    tickets = together(lambda seat: seat.show(spec), crowd := seats(30))
-    assert len(built) == 1 and len({ticket.run for ticket in tickets}) == 1
-    assert len({ticket.token for ticket in tickets}) == len(crowd)
+    handles = together(lambda session: session.show(spec), crowd := sessions(30))
+    assert len(built) == 1 and len({handle.run for handle in handles}) == 1
+    assert len({handle.token for handle in handles}) == len(crowd)
 
 
 def test_nothing_made_from_an_upload_is_shared():
-    first, second = seats(2)
+    first, second = sessions(2)
     assert first.show(Endless(UPLOAD)).run is not second.show(Endless(UPLOAD)).run
     for name, shared in (("sample", True), ((Doing(UPLOAD, None),), False)):
         job = Doing(name, lambda work: object())
-        assert (first.compute(job) is second.compute(job)) == shared
-        assert first.compute(job) is first.compute(job)
+        assert (first.jobs.get(job) is second.jobs.get(job)) == shared
+        assert first.jobs.get(job) is first.jobs.get(job)
 
 
-def test_a_shared_run_keeps_no_private_look():
-    (seat,) = seats(1)
-    run = seat.show(Endless()).run
-    assert seat.show(Endless(shade=UPLOAD)).run is run
+def test_a_shared_run_keeps_no_private_display_option():
+    (session,) = sessions(1)
+    run = session.show(Endless()).run
+    assert session.show(Endless(shade=UPLOAD)).run is run
     assert list(run.scenes) == [Endless()]
 
 
-def test_a_new_look_keeps_the_run_and_any_other_field_does_not():
-    (seat,) = seats(1)
-    first = seat.show(Endless(UPLOAD))
-    second = seat.show(Endless(UPLOAD, shade="dark"))
+def test_a_new_display_option_keeps_the_run_and_any_other_field_does_not():
+    (session,) = sessions(1)
+    first = session.show(Endless(UPLOAD))
+    second = session.show(Endless(UPLOAD, shade="dark"))
     assert second.run is first.run and second.scene is not first.scene
-    assert first.revoked and not first.run.abandoned
-    assert seat.show(Endless(UPLOAD, max_iter=5)).run is not first.run and first.run.abandoned
+    assert first.closed and not first.run.abandoned
+    assert session.show(Endless(UPLOAD, max_iter=5)).run is not first.run and first.run.abandoned
 
 
 def test_a_token_lasts_only_as_long_as_its_session():
-    (seat,) = seats(1, scheduler := Scheduler())
-    token = seat.show(Endless()).token
-    assert scheduler.find(token) is seat.ticket
-    del seat
-    assert scheduler.find(token) is None
+    session = (everyone := Sessions(Scheduler())).open()
+    token = session.show(Endless()).token
+    assert everyone.find(token).handle_for(token) is session.handle
+    assert session.handle_for(f"{session.id}.guessed") is None
+    del session
+    assert everyone.find(token) is None
 
 
 def test_large_runs_started_together_are_admitted_only_as_memory_allows():
-    crowd, refused = seats(6), threading.Event()
+    crowd, refused = sessions(6), threading.Event()
 
-    def start(seat):
-        spec = Endless(id(seat), LARGE, building=lambda: refused.wait(5))
+    def start(session):
+        spec = Endless(id(session), LARGE, building=lambda: refused.wait(5))
         try:
-            return seat.show(spec)
+            return session.show(spec)
         except sc.InputError:
             refused.set()
             raise
 
     errors = [result for result in together(start, crowd) if isinstance(result, Exception)]
     assert len(errors) == 4 and all("busy" in str(error) for error in errors)
-    next(seat for seat in crowd if seat.ticket).leave()
-    assert not Seat(crowd[0].scheduler).show(Endless("next", LARGE)).run.done
+    next(session for session in crowd if session.handle).leave()
+    assert not Session(crowd[0].jobs.scheduler).show(Endless("next", LARGE)).run.done
 
 
 def test_a_build_that_fails_gives_its_memory_back():
-    (seat,) = seats(1)
+    (session,) = sessions(1)
     for _ in range(3):
         with pytest.raises(ZeroDivisionError):
-            seat.show(Endless(size=LARGE, building=lambda: 1 / 0))
-    assert seat.show(Endless(size=LARGE)) and seat.scheduler.turns.idle_seconds > 0
+            session.show(Endless(size=LARGE, building=lambda: 1 / 0))
+    assert session.show(Endless(size=LARGE)) and session.jobs.scheduler.queue.idle_seconds > 0
 
 
 def test_sessions_and_uploads_are_capped_until_some_go():
     scheduler = Scheduler(Limits(sessions=2, upload_bytes=10**6))
-    taken, photo = seats(2, scheduler), Watcher()
+    everyone = Sessions(scheduler)
+    taken, photo = [everyone.open(), everyone.open()], Watcher()
     scheduler.admit_upload(photo, 600_000)
     with pytest.raises(sc.InputError, match="server is full"):
-        Seat(scheduler)
+        everyone.open()
     with pytest.raises(sc.InputError, match="no room"):
         scheduler.admit_upload(Watcher(), 600_000)
     del taken[0], photo
     gc.collect()
-    Seat(scheduler), scheduler.admit_upload(Watcher(), 600_000)
+    everyone.open(), scheduler.admit_upload(Watcher(), 600_000)
 
 
 def test_a_quiet_run_is_dropped_and_begins_again_when_its_player_is_back():
-    crowd = seats(2)
-    quiet, watched = (seat.show(Endless(id(seat))) for seat in crowd)
+    crowd = sessions(2)
+    quiet, watched = (session.show(Endless(id(session))) for session in crowd)
     old = quiet.run
     old.used -= 30
     watched.run.used -= 5
-    crowd[0].scheduler.tidy()
+    crowd[0].jobs.scheduler.tidy()
     assert old.abandoned and not watched.run.done
     for _ in range(2):  # the first answer may be lost on the way
         again = quiet.next_slice(old.id, {"0.iteration": 99}, [])["restart"]
@@ -121,12 +127,12 @@ def test_a_quiet_run_is_dropped_and_begins_again_when_its_player_is_back():
 
 
 def test_a_run_is_not_dropped_during_a_long_step():
-    (seat,) = seats(1)
-    run = seat.show(Endless()).run
+    (session,) = sessions(1)
+    run = session.show(Endless()).run
 
     def long_step(state):
         run.used -= 30
-        seat.scheduler.tidy()
+        session.jobs.scheduler.tidy()
         return {}
 
     run.tracks[0]._measure = long_step
@@ -134,15 +140,21 @@ def test_a_run_is_not_dropped_during_a_long_step():
     assert not run.abandoned
 
 
-def test_a_download_gets_its_whole_run_though_the_page_has_moved_on():
-    (seat,) = seats(1)
-    ticket = seat.show(Endless(max_iter=4_000))
-    seat.show(Endless("another"))
-    assert ticket.run.abandoned and len(ticket.finish().tracks[0]) == 4_000
+def test_a_download_gets_its_whole_run_though_the_page_has_moved_on(monkeypatch):
+    monkeypatch.setattr(downloads, "STEP_SECONDS", 0)
+    (session,) = sessions(1)
+    handle = session.show(Endless(max_iter=10_000))
+    handle.downloads, request = [HISTORY], DownloadRequest(handle.token, "first", "history.csv")
+    assert session.download(request)["doing"] == "Finishing the run"
+    session.show(Endless("another"))
+    while "progress" in (file := session.download(request)):
+        pass
+    assert handle.closed and len(pd.read_csv(io.BytesIO(file["data"]))) == 10_000
+    assert session.download(replace(request, id="second")) == {"gone": True}
 
 
 def test_no_more_compute_than_there_are_slots_and_the_shortest_last_turn_goes_first():
-    line, order = Turns(slots=1), []
+    line, order = FairQueue(slots=1), []
 
     def work(last):
         with line.take(last):
@@ -154,28 +166,28 @@ def test_no_more_compute_than_there_are_slots_and_the_shortest_last_turn_goes_fi
             thread.start()
         until(lambda: line.waiting + len(order) == 3)
         assert order == []
-        with line.take(at_once=True):
+        with line.take(urgent=True):
             assert order == []
     until(lambda: len(order) == 3)
     assert order == [0, 2, 9]
 
 
 def test_a_slice_waits_for_its_turn_and_is_not_computed_for_a_page_that_has_left():
-    (seat,) = seats(1, scheduler := Scheduler(turns=Turns(slots=1)))
-    ticket, answers = seat.show(Endless()), []
-    rows = len(ticket.run.tracks[0])
-    with scheduler.turns.take():
-        threading.Thread(target=lambda: answers.append(ticket.next_slice(None, {}, []))).start()
-        until(lambda: scheduler.turns.waiting or answers)
-        seat.leave()
+    (session,) = sessions(1, scheduler := Scheduler(queue=FairQueue(slots=1)))
+    handle, answers = session.show(Endless()), []
+    rows = len(handle.run.tracks[0])
+    with scheduler.queue.take():
+        threading.Thread(target=lambda: answers.append(handle.next_slice(None, {}, []))).start()
+        until(lambda: scheduler.queue.waiting or answers)
+        session.leave()
     until(lambda: answers)
-    assert answers == [{"gone": True}] and len(ticket.run.tracks[0]) == rows
+    assert answers == [{"gone": True}] and len(handle.run.tracks[0]) == rows
 
 
 def test_a_long_job_gives_up_its_turn_and_can_be_interrupted(monkeypatch):
-    monkeypatch.setattr(shift, "HEAD_START_SECONDS", 0)
-    monkeypatch.setattr(shift, "TURN_SECONDS", 0)
-    (seat,) = seats(1, scheduler := Scheduler(turns=Turns(slots=1)))
+    monkeypatch.setattr(job_context, "URGENT_SECONDS", 0)
+    monkeypatch.setattr(job_context, "TURN_SECONDS", 0)
+    (session,) = sessions(1, scheduler := Scheduler(queue=FairQueue(slots=1)))
     others = []
 
     class Impatient(Watcher):
@@ -184,7 +196,7 @@ def test_a_long_job_gives_up_its_turn_and_can_be_interrupted(monkeypatch):
                 raise KeyboardInterrupt
 
     def other():
-        with scheduler.turns.take():
+        with scheduler.queue.take():
             others.append(1)
 
     def long_job(work):
@@ -193,18 +205,18 @@ def test_a_long_job_gives_up_its_turn_and_can_be_interrupted(monkeypatch):
 
     job = Doing("long", long_job)
     with pytest.raises(KeyboardInterrupt):
-        seat.compute(job, Impatient())
-    assert seat.compute(replace(job, action=lambda work: "taken over")) == "taken over"
+        session.jobs.get(job, Impatient(), queued=False)
+    assert session.jobs.get(replace(job, action=lambda work: "taken over")) == "taken over"
 
 
 @pytest.mark.skipif(not ctypes.util.find_library("gomp"), reason="needs an OpenMP runtime")
 def test_the_limit_of_one_core_reaches_every_thread_that_takes_a_turn():
     openmp = ctypes.CDLL(ctypes.util.find_library("gomp"))
-    turns._libraries.cache_clear()
+    fair_queue._libraries.cache_clear()
 
     def threads_allowed(_):
         openmp.omp_set_num_threads(4)  # as a new thread starts, whatever the main one has set
-        with Turns().take():
+        with FairQueue().take():
             return openmp.omp_get_max_threads()
 
     assert together(threads_allowed, [0]) == [1]

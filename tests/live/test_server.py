@@ -17,10 +17,10 @@ from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
 from streamlit.runtime.memory_session_storage import MemorySessionStorage
 
 from sinkui import compat, launcher, server
-from sinkui.live.routes import routes
+from sinkui.hosts.server import routes
+from sinkui.live.fair_queue import FairQueue
 from sinkui.live.scheduler import Scheduler
-from sinkui.live.seat import Seat
-from sinkui.live.turns import Turns
+from sinkui.live.session import Sessions
 from tests import loops
 from tests.live.fakes import Endless
 
@@ -116,7 +116,7 @@ def test_a_closed_tabs_uploads_are_dropped_and_a_sleeping_ones_are_kept(serving)
 def test_housekeeping_outlives_an_error(serving, monkeypatch, caplog):
     monkeypatch.setattr(server, "SCHEDULER", scheduler := Mock())
     scheduler.tidy.side_effect = ZeroDivisionError
-    scheduler.turns.idle_seconds = 0
+    scheduler.queue.idle_seconds = 0
 
     async def three_rounds(storage):
         async with asyncio.timeout(30):
@@ -138,19 +138,22 @@ def test_a_patch_that_does_not_apply_is_logged_and_the_server_starts(serving, mo
 
 
 def test_waiting_slices_leave_the_servers_own_threads_free():
-    scheduler = Scheduler(turns=Turns(slots=1))
-    crowd = [Seat(scheduler) for _ in range(45)]
-    tokens = [seat.show(Endless(id(seat), max_iter=10**6)).token for seat in crowd]
-    slices = next(r for r in routes("", scheduler) if "runs" in r.path).endpoint
+    scheduler = Scheduler(queue=FairQueue(slots=1))
+    everyone = Sessions(scheduler)
+    crowd = [everyone.open() for _ in range(45)]
+    tokens = [each.show(Endless(id(each), max_iter=10**6)).token for each in crowd]
+    slices = next(
+        r for r in routes("", everyone) if "runs" in r.path and "GET" in r.methods
+    ).endpoint
 
     def request(token):
         return Request({"type": "http", "query_string": b"", "path_params": {"token": token}})
 
     async def main():
-        with scheduler.turns.take():
+        with scheduler.queue.take():
             asking = [asyncio.create_task(slices(request(token))) for token in tokens]
             async with asyncio.timeout(20):
-                while scheduler.turns.waiting < len(tokens):
+                while scheduler.queue.waiting < len(tokens):
                     await asyncio.sleep(0.01)
                 assert await anyio.to_thread.run_sync(time.time)  # as a file is served
         assert all(b'"series"' in answer.body for answer in await asyncio.gather(*asking))

@@ -9,12 +9,11 @@ from PIL import Image
 
 import sinkcore as sc
 from sinkcore.shapes import gallery
-from sinkui.inputs.shapes import DrawingDial, built_in
-from sinkui.live import hand
 from sinkui.live.spec import Work
+from sinkui.specs.shape_choices import StrokesControl, built_in
 from sinkui.specs.shapes import HEAD_START, Blend, Shapes, Sheet
 from sinkui.views.shapes import TILE_GAP, recipe
-from tests.ui.app import checked, run_of, ticket_of, track_of, visit
+from tests.ui.app import checked, handle_of, preview, run_of, track_of, visit
 from tests.ui.test_pages import draws, short_runs  # noqa: F401
 
 HISTOGRAMS = {"data": "histograms"}
@@ -42,16 +41,15 @@ def test_only_the_entropic_flow_shrinks_and_only_at_a_large_eps():
 
 def test_the_picture_follows_the_point_and_the_pen():
     app = visit("shapes", **HISTOGRAMS, histogram_a="draw", histogram_b="right-bell")
-    ticket = ticket_of(app)
 
     def mean(**texts):
-        hand.follow(ticket, texts)
-        return ticket.seat.hand.last_snapshot() @ np.linspace(0, 1, gallery.SIDE)
+        (run := preview(app, **texts).run).finish()
+        return run.last_snapshot() @ np.linspace(0, 1, gallery.SIDE)
 
     assert mean(at="25_50") == pytest.approx(0.75 * 0.5 + 0.25 * 0.8, abs=2e-3)  # blank is even
     assert mean(at="50_0", drawing="strokes~4_0_10_0_30_0") == pytest.approx(0.5, abs=3e-3)
     with pytest.raises(sc.InputError, match="out of range"):
-        hand.follow(ticket, {"at": "101_0"})
+        preview(app, at="101_0")
 
 
 @pytest.mark.usefixtures("short_runs")
@@ -72,8 +70,8 @@ def test_the_ends_of_the_controls_draw_valid_figures(link):
     assert draws(app) and not app.error
     kept = app.session_state["settings"]["shapes"]
     assert all(kept[name] == v or float(kept[name]) == float(v) for name, v in link.items())
-    assert ticket_of(app).run.tracks[0].status != "stopped"
-    for view in (view for views in ticket_of(app).scene.panels for view in views):
+    assert handle_of(app).run.tracks[0].status != "stopped"
+    for view in (view for views in handle_of(app).scene.panels for view in views):
         if "data" in view:
             go.Figure(view["data"], view["layout"])
 
@@ -88,7 +86,7 @@ def test_bad_values_fall_back_to_the_defaults(kept):
 
 
 def test_a_drawing_is_read_as_it_was_written_or_not_at_all():
-    dial, text = DrawingDial("drawing", "", ""), "strokes~0_1_5_6_7_8~3_2_99_0"
+    dial, text = StrokesControl("drawing", "", ""), "strokes~0_1_5_6_7_8~3_2_99_0"
     assert dial.write(dial.read(text)) == text
     for bad in "0_0", "0_0_1_2_3", "8_0_1_1", "0_3_1_1", "0_0_1_100", "0_0" + "_1_1" * 1_000:
         assert dial.read(f"strokes~{bad}") is None

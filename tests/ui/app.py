@@ -1,11 +1,13 @@
 """The real pages, run without a browser."""
 
+import secrets
 from functools import cache
 
 from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 from streamlit.util import calc_hash
 
+from sinkui.live.protocol import DownloadRequest
 from sinkui.server import SCRIPT
 
 # Each AppTest would read every installed package's metadata, which takes longer than a page.
@@ -24,12 +26,30 @@ def checked(app):
     return app
 
 
-def ticket_of(app):
-    return app.session_state["seat"].ticket
+def handle_of(app):
+    return app.session_state["session"].handle
 
 
 def run_of(app):
-    return ticket_of(app).finish()
+    handle = handle_of(app)
+    list(handle.finishing())
+    return handle.run
+
+
+def download(app, label, **more):
+    """The file of the Save menu's entry, as the player gets it."""
+    handle = handle_of(app)
+    name = next(each.file_name for each in handle.downloads if each.label == label)
+    request = DownloadRequest(handle.token, secrets.token_hex(4), name, **more)
+    while "progress" in (file := app.session_state["session"].download(request)):
+        pass
+    return file
+
+
+def preview(app, **texts):
+    """The handle of the view at these values of the player's controls."""
+    app.session_state["session"].show_preview(handle_of(app), texts)
+    return app.session_state["session"].preview
 
 
 def track_of(page, **link):

@@ -6,9 +6,9 @@ import pytest
 import sinkcore as sc
 from sinkcore.color.maps import Look
 from sinkui import samples
-from sinkui.inputs.looks import LOOKS
-from sinkui.strokes import MOST_POINTS, BrushDial
-from tests.ui.app import checked, run_of, ticket_of, visit
+from sinkui.specs.looks import LOOKS
+from sinkui.strokes import MOST_POINTS, BrushControl
+from tests.ui.app import checked, handle_of, run_of, visit
 
 VERSION_1 = (
     "content=peaks&palette=autumn&swap=0&eps=0.002&relax=0&method=sinkhorn&map=smooth&strength=1"
@@ -21,7 +21,7 @@ def buttons(app, label):
 
 
 def shown(app):
-    spec = ticket_of(app).spec
+    spec = handle_of(app).spec
     return spec.tau, spec.finish
 
 
@@ -37,7 +37,7 @@ def test_a_link_of_version_1_gives_its_run_and_its_picture(more, tau):
 def test_each_look_is_one_click_and_its_link_lists_its_settings():
     app = visit("color", samples="50")
     assert shown(app) == (LOOKS["natural"].tau, LOOKS["natural"].finish)
-    assert "tau" in {dial.name for dial in app.session_state["dials"]}
+    assert "tau" in {each.control.name for each in handle_of(app).setup.in_player}
     for name in "portrait", "full", "natural":
         app = checked(app.slider(key="color.strength").set_value(0.33).run())
         assert buttons(app, "Look").value is None
@@ -50,25 +50,25 @@ def test_each_look_is_one_click_and_its_link_lists_its_settings():
 
 def test_strokes_go_with_their_photo_and_the_lut_says_what_it_leaves_out():
     app = visit("color", samples="50", keep="strokes~40_500_500_550_500~-20_500_500")
-    assert [stroke.erases for stroke in ticket_of(app).spec.keep] == [False, True]
-    assert any("leaves out Keep detail and the brush" in line.value for line in app.caption)
+    assert [stroke.erases for stroke in handle_of(app).spec.keep] == [False, True]
+    assert any("leaves out Keep detail and the brush" in d.help for d in handle_of(app).downloads)
     app = checked(buttons(app, "Palette sample").set_value("peaks").run())
-    assert len(ticket_of(app).spec.keep) == 2
+    assert len(handle_of(app).spec.keep) == 2
     app = checked(buttons(app, "Content sample").set_value("astronaut").run())
-    assert ticket_of(app).spec.keep == () and ticket_of(app).spec.clouds.content.key == "astronaut"
+    assert handle_of(app).spec.keep == () and handle_of(app).spec.clouds.content.key == "astronaut"
     app = checked(buttons(app, "Content sample").set_value("sunset").run())
-    assert len(ticket_of(app).spec.keep) == 2 and "~-20" in "".join(app.query_params["keep"])
+    assert len(handle_of(app).spec.keep) == 2 and "~-20" in "".join(app.query_params["keep"])
     missing = visit("color", samples="50", keep="strokes~40_500_500", content_file="upload")
-    assert ticket_of(missing).spec.keep == ()
+    assert handle_of(missing).spec.keep == ()
 
 
 def test_swapping_swaps_the_pickers_too():
     app = visit("color", samples="50", swap="1", content="peaks")
-    assert buttons(app, "Palette sample").value == ticket_of(app).spec.clouds.palette.key == "peaks"
+    assert buttons(app, "Palette sample").value == handle_of(app).spec.clouds.palette.key == "peaks"
 
 
 def test_the_text_of_strokes():
-    dial, text = BrushDial("keep", "", ""), "strokes~40_0_999_17_3~-150_5_6"
+    dial, text = BrushControl("keep", "", ""), "strokes~40_0_999_17_3~-150_5_6"
     assert dial.write(dial.read(text)) == text and dial.read("strokes") == ()
     long = "strokes~9" + "_1_1" * (MOST_POINTS + 1)
     for bad in "", "strokes~", "strokes~0_1_1", "strokes~4_1", "strokes~4_1000_1", long:

@@ -18,7 +18,7 @@ from sinkui.lessons import LESSONS
 from sinkui.live.keys import Source
 from sinkui.live.spec import Work
 from sinkui.specs.playground import SinkhornRates
-from tests.ui.app import run_of, ticket_of, visit
+from tests.ui.app import handle_of, run_of, visit
 
 
 def by_hand(run):
@@ -154,7 +154,7 @@ def test_the_lessons_claim(lesson):
         kept = app.session_state["settings"][lesson.page]
         for name, value in link.items():
             assert kept[name] == value or float(kept[name]) == float(value)
-        return ticket_of(app) and run_of(app)
+        return handle_of(app) and run_of(app)
 
     if opening := run():
         ending = "diverged" if lesson.slug == "underflow" else "converged"

@@ -11,7 +11,7 @@ from scipy.stats import norm
 import sinkcore as sc
 from sinkcore.transport.interpolation import Bins, thinned
 from sinkui.views.move import MOST_DOTS, MoveView
-from tests.ui.app import run_of, ticket_of, visit
+from tests.ui.app import handle_of, run_of, visit
 
 SIGMAS = 0.06, 0.09
 
@@ -82,10 +82,10 @@ def test_uploaded_points_fall_into_the_nearest_bins(x, y, count):
 )
 def test_each_frame_moves_its_own_iterations_plan(link):
     app = visit("playground", **link, max_iter="10")
-    run, ticket = run_of(app), ticket_of(app)
-    states = sc.iterate(ticket.spec.problem(), ticket.spec.method, max_iter=10)
+    run, handle = run_of(app), handle_of(app)
+    states = sc.iterate(handle.spec.problem(), handle.spec.method, max_iter=10)
     for (_, shot), state in zip(run.snapshots, states, strict=True):
-        sent = plan_in(ticket.scene.draw(shot, False)["move"], state.plan.shape[1])
+        sent = plan_in(handle.scene.draw(shot, False)["move"], state.plan.shape[1])
         assert abs(sent - state.plan).sum() < 0.02 * state.plan.sum()
 
 

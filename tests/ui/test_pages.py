@@ -6,11 +6,11 @@ import plotly.graph_objects as go
 import pytest
 
 from sinkui.live import run as runs
-from sinkui.live.dials import Slider
-from sinkui.live.scene import update
+from sinkui.live.controls import Slider
 from sinkui.live.scheduler import SCHEDULER
 from sinkui.live.sharing import SharedResults
-from tests.ui.app import checked, run_of, visit
+from sinkui.live.slices import update
+from tests.ui.app import checked, handle_of, run_of, visit
 
 LIVE = [
     ("home", {}),
@@ -60,11 +60,11 @@ def short_runs(monkeypatch):
 
 def draws(app):
     """The scene is valid Plotly, and its first and last frames can be sent."""
-    if not (ticket := app.session_state["seat"].ticket):
+    if not (handle := app.session_state["session"].handle):
         return False
-    ticket.run.finish()
-    message = update(ticket.run, ticket.scene, {}, [0, len(ticket.run.snapshots) - 1], seconds=99)
-    json.dumps([message, ticket.scene.describe()], allow_nan=False)
+    handle.run.finish()
+    message = update(handle.run, handle.scene, {}, [0, len(handle.run.snapshots) - 1], seconds=99)
+    json.dumps([message, handle.scene.describe()], allow_nan=False)
     return bool(message["series"])
 
 
@@ -74,8 +74,8 @@ def test_each_control_at_both_ends(page, link, short_runs):
     assert draws(first) and not first.error[1:]
     changes = [(w.key, w.options[end]) for w in first.select_slider for end in (0, -1)]
     changes += [(w.key, value) for w in first.slider for value in (w.min, w.max)]
-    sliders = [dial for dial in first.session_state["dials"] if isinstance(dial, Slider)]
-    changes += [(f"{page}.{dial.name}", end) for dial in sliders for end in (dial.low, dial.high)]
+    sliders = [c for c, _, _ in handle_of(first).setup.in_player if isinstance(c, Slider)]
+    changes += [(f"{page}.{each.name}", end) for each in sliders for end in (each.low, each.high)]
     changes += [(w.key, int(not w.value)) for w in first.toggle if w.key != "presenting"]
     for key, value in changes:
         setting, shown = key.split(".", 1)[1], str(value).replace(",", "")
@@ -89,7 +89,7 @@ def test_each_control_at_both_ends(page, link, short_runs):
 def test_figures_are_valid_plotly_with_titled_axes(page, link, short_runs):
     app = visit(page, **link)
     assert draws(app)
-    for views in app.session_state["seat"].ticket.scene.panels:
+    for views in app.session_state["session"].handle.scene.panels:
         for view in (view for view in views if "data" in view):
             go.Figure(view["data"], view["layout"])
             axes = [axis for key, axis in view["layout"].items() if key[1:].startswith("axis")]
@@ -99,7 +99,7 @@ def test_figures_are_valid_plotly_with_titled_axes(page, link, short_runs):
 @pytest.mark.parametrize(("page", "link"), STILL, ids=name)
 def test_the_sweeps_and_tables(page, link):
     app = visit(page, **link)
-    assert not app.error and app.session_state["seat"].results
+    assert not app.error and app.session_state["session"].jobs.results
 
 
 @pytest.mark.parametrize("bad", ["nan", "-1", "1e999", "<b>x", "[", "1e30"])
@@ -114,7 +114,7 @@ def test_bad_values_fall_back_to_the_defaults(page, bad, short_runs):
 
 @pytest.mark.parametrize("page", ["playground", "color"])
 def test_every_algorithm_is_offered_and_runs(page, short_runs):
-    from sinkui.inputs.controls import methods_for
+    from sinkui.specs.solver import methods_for
 
     for slug, method in methods_for("balanced").items():
         app = visit(page, method=slug, samples="50")

@@ -7,7 +7,7 @@ from tests.ui.app import run_of, visit
 
 
 def views(app):
-    scene = app.session_state["seat"].ticket.scene
+    scene = app.session_state["session"].handle.scene
     return {view["id"]: view for panel in scene.panels for view in panel}
 
 

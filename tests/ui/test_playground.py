@@ -3,7 +3,7 @@
 import pytest
 
 from sinkui.views import by_hand
-from tests.ui.app import run_of, ticket_of, visit
+from tests.ui.app import handle_of, run_of, visit
 
 
 def names_in(view):
@@ -12,7 +12,7 @@ def names_in(view):
 
 def theory(**link):
     app = visit("playground", problem="4x4", rates="1", **link)
-    return [name for name in names_in(ticket_of(app).scene.panels[2][0]) if ":" in name]
+    return [name for name in names_in(handle_of(app).scene.panels[2][0]) if ":" in name]
 
 
 def test_the_rates_are_drawn_only_where_they_hold():
@@ -23,14 +23,14 @@ def test_the_rates_are_drawn_only_where_they_hold():
 
 def test_the_observed_rate_is_of_whole_iterations():
     app = visit("playground", problem="4x4", rates="1", half="1")
-    ticket = ticket_of(app)
-    assert ticket.spec.summary(run_of(app), [])["Observed rate"][0] == "0.6639"
+    handle = handle_of(app)
+    assert handle.spec.summary(run_of(app), [])["Observed rate"][0] == "0.6639"
 
 
 def test_plain_scaling_shows_where_its_kernel_is_zero():
     def legend(method):
         app = visit("playground", problem="mixtures", eps="1e-4", method=method, max_iter="10")
-        return names_in(ticket_of(app).scene.panels[0][0])
+        return names_in(handle_of(app).scene.panels[0][0])
 
     assert set(legend("plain")) - set(legend("sinkhorn")) == {"K is zero (53%)"}
 
@@ -48,7 +48,7 @@ def test_plain_scaling_diverges_on_every_page_that_offers_it(page, link):
     app = visit(page, **link, eps="1e-5")
     run = run_of(app)
     assert run.tracks[0].status == "diverged" and "underflowed" in run.tracks[0].message
-    assert not app.error and all(ticket_of(app).everything()["first"]["frames"].values())
+    assert not app.error and all(map(handle_of(app).draw, range(len(run.snapshots))))
 
 
 def test_the_sidebar_keeps_in_view_only_what_teaches():
@@ -61,7 +61,7 @@ def test_the_sidebar_keeps_in_view_only_what_teaches():
 def test_the_plan_by_hand_has_no_solver_and_a_bad_one_is_empty(bad):
     app = visit("playground", problem="hand", plan=bad)
     kept = app.session_state["settings"]["playground"]
-    assert kept == {"problem": "hand", "plan": "0_0_0_0_0_0_0_0_0"} and ticket_of(app) is None
+    assert kept == {"problem": "hand", "plan": "0_0_0_0_0_0_0_0_0"} and handle_of(app) is None
 
 
 def test_each_sum_says_how_wrong_it_is():

@@ -9,7 +9,7 @@ import pytest
 import sinkcore as sc
 from sinkcore.quantiles import synthetic
 from sinkui import samples
-from sinkui.inputs import regression
+from sinkui.specs import regression
 from tests.ui.app import checked, run_of, visit
 
 SOLVER = "method=sinkhorn&eps=0.02&rows=2000&calibrate=1&tol=0.0001&max_iter=3000&seed=0"
@@ -106,7 +106,7 @@ def test_a_squashed_response_is_offered_a_logarithmic_axis(with_table):
     rng = np.random.default_rng(0)
     app = with_table({"age": rng.uniform(20, 60, 400), "income": rng.lognormal(10, 1.5, 400)})
     assert "“income” are squashed" in said(app.info)
-    view = mend(app, "suggestion").session_state["seat"].ticket.scene.panels[0][0]
+    view = mend(app, "suggestion").session_state["session"].handle.scene.panels[0][0]
     assert view["layout"]["yaxis"]["type"] == "log" and not app.info
     assert "logarithmic scale" in said(app.caption)
 
@@ -141,6 +141,6 @@ def test_a_year_of_hours_shows_the_chosen_day_and_says_so(with_table):
     k, hours = np.arange(4_000), pd.date_range("2010-01-01", periods=4_000, freq="h")
     warmth = k / 200 + 3 * np.sin(k * np.pi / 12) + np.random.default_rng(0).normal(size=4_000)
     app = with_table({"when": hours, "temp": warmth}, rows="500")
-    view = app.session_state["seat"].ticket.scene.panels[0][0]
+    view = app.session_state["session"].handle.scene.panels[0][0]
     assert "time of day" in view["layout"]["xaxis"]["title"]["text"]
     assert view["data"][1]["name"].startswith("Drawn for when near")

@@ -7,7 +7,8 @@ import pytest
 
 import sinkcore as sc
 from sinkcore.io.tables.legacy import ENCODINGS
-from sinkui.inputs.uploads import Private, Upload
+from sinkui.live.files import File
+from sinkui.live.keys import Private
 from tests.ui.app import checked, run_of, visit
 
 COSTS = "Title\na,b\n1,2\n3,4\n5,6\n"
@@ -16,7 +17,7 @@ COSTS = "Title\na,b\n1,2\n3,4\n5,6\n"
 def with_upload(page, name, data, /, **link):
     app = visit(page, **link)
     data = data.encode() if isinstance(data, str) else data
-    app.session_state["uploads"][f"{page}.{name}"] = Upload("file", data, Private("id"))
+    app.session_state["uploads"][f"{page}.{name}"] = File("file", data, Private("id"))
     return checked(app.run())
 
 
@@ -133,7 +134,7 @@ def with_words(source, target, dictionary):
     app = visit("words", data="own")
     files = {"source": vectors(source), "target": vectors(target), "dictionary": dictionary}
     for name, text in files.items():
-        app.session_state["uploads"][f"words.{name}"] = Upload(name, text.encode(), Private(name))
+        app.session_state["uploads"][f"words.{name}"] = File(name, text.encode(), Private(name))
     return checked(app.run())
 
 

@@ -1,86 +1,119 @@
-const ICONS = {
-  restart: "M12 5V1L7 6l5 5V7a6 6 0 1 1-6 6H4a8 8 0 1 0 8-8z",
-  back: "M6 6h2v12H6zm3.5 6 8.5 6V6z",
-  play: "M8 5v14l11-7z",
-  pause: "M6 19h4V5H6zm8-14v14h4V5z",
-  forward: "M6 18l8.5-6L6 6zM16 6v12h2V6z",
-  end: "M2 18l8-6-8-6zM11 18l8-6-8-6zM20 6v12h2V6z",
-};
+import { duration, element, icon, setText, whole } from "./dom.js";
+import { ICONS } from "./icons.js";
+import { trackEntry } from "./legend.js";
+
+/** @import { Moment } from "./display.js" */
+/** @import { Feed } from "./feed.js" */
+/** @import { Player } from "./player.js" */
+/** @import { RunMessage } from "./protocol.js" */
+
 const SPEEDS = [0.25, 0.5, 1, 2, 4, 16];
 const NOTCHES = 1000;
 
-/** The controls above the panels, and the status line beneath them. */
-class Bar {
+/** The playback buttons above the panels, and the status line beneath them. */
+export class Bar {
+  /** @type {HTMLElement[]} Each track's, in a race. */
+  results = [];
+  state = "";
+
+  /** @param {Player} player */
   constructor(player) {
+    const { playhead } = player;
+    /** @type {(label: string, path: string, action: (feed: Feed) => void, hint?: string) => HTMLButtonElement} */
+    const button = (label, path, action, hint = label) =>
+      element(
+        "button",
+        { type: "button", "aria-label": label, title: hint, onclick: () => player.steer(action) },
+        icon(path),
+      );
     this.player = player;
-    const button = (label, path, onclick, hint = label) =>
-      element("button", { type: "button", "aria-label": label, title: hint, onclick }, icon(path));
-    this.toggle = button("Pause", ICONS.pause, () => player.toggle(), "Play or pause (space)");
+    this.toggle = button("Pause", ICONS.pause, (feed) => playhead.toggle(feed), "Play or pause (space)");
     this.toggle.className = "sl-play";
     this.scrubber = element("input", { type: "range", min: 0, max: NOTCHES, "aria-label": "Iteration" });
-    this.scrubber.addEventListener("input", () => player.seek(this.timeAt(this.scrubber.value / NOTCHES)));
+    this.scrubber.oninput = () =>
+      player.steer((feed) => playhead.seek(feed, this.timeAt(feed, this.scrubber.valueAsNumber / NOTCHES)));
     const options = SPEEDS.map((speed) => element("option", { value: speed }, `${speed}×`));
     const speed = element("select", { "aria-label": "Speed", title: "Speed" }, ...options);
-    speed.value = 1;
-    speed.addEventListener("change", () => Object.assign(player, { speed: Number(speed.value), speedByHand: true, brisk: false }));
-    const hint = "Logarithmic or linear time axis";
-    this.log = element("button", { type: "button", class: "sl-log", title: hint, onclick: () => player.toggleLog() }, "log x");
+    speed.value = "1";
+    speed.onchange = () => Object.assign(playhead, { speed: Number(speed.value), brisk: false });
+    this.log = element(
+      "button",
+      { type: "button", class: "sl-log", title: "Logarithmic or linear time axis" },
+      "log x",
+    );
+    this.log.onclick = () => {
+      player.steer((feed) => player.axis.toggleLog(feed));
+      player.refit();
+    };
     this.readout = element("span", { class: "sl-readout" });
     this.status = element("span", { class: "sl-status" });
     this.node = element(
       "div",
       { class: "sl-bar", role: "group", "aria-label": "Playback" },
-      button("Restart", ICONS.restart, () => player.restart()),
-      button("Step back", ICONS.back, () => player.step(-1), "Step back (←)"),
+      button("Restart", ICONS.restart, (feed) => playhead.restart(feed)),
+      button("Step back", ICONS.back, (feed) => playhead.step(feed, -1), "Step back (←)"),
       this.toggle,
-      button("Step forward", ICONS.forward, () => player.step(1), "Step forward (→)"),
-      button("Skip to the end", ICONS.end, () => player.skipToEnd(), "Skip to the end (End)"),
+      button("Step forward", ICONS.forward, (feed) => playhead.step(feed, 1), "Step forward (→)"),
+      button("Skip to the end", ICONS.end, () => playhead.skipToEnd(), "Skip to the end (End)"),
       this.scrubber,
       speed,
       this.log,
       element("span", { class: "sl-state" }, this.readout, this.status),
+      player.saveMenu.node,
     );
     this.message = element("div", { class: "sl-message", role: "status" });
     this.runners = element("div", { class: "sl-runners" });
   }
 
+  /** @param {RunMessage} run */
   load(run) {
-    const several = run.tracks.length > 1;
     this.results = run.tracks.map(() => element("small"));
-    const entries = run.tracks.map(({ label, color, dash }, track) => {
-      const entry = legendEntry({ name: label, mode: "lines", line: { color, dash, width: 1 } });
-      entry.append(this.results[track]);
-      return entry;
-    });
-    this.runners.replaceChildren(...(several ? entries : []));
-    this.state = null;
+    const entries = run.tracks.map(trackEntry);
+    for (const [track, entry] of entries.entries()) entry.append(this.results[track]);
+    this.runners.replaceChildren(...(entries.length > 1 ? entries : []));
+    this.node.classList.toggle("sl-half-steps", run.halfSteps);
+    this.state = "";
   }
 
-  /** The scrubber is spaced as the time axis is. */
-  timeAt(fraction) {
-    const { start, extent } = this.player.feed;
+  /**
+   * The scrubber is spaced as the time axis is.
+   * @param {Feed} feed
+   * @param {number} fraction
+   */
+  timeAt({ start, extent }, fraction) {
     if (fraction >= 1) return extent;
-    return this.player.logX ? start * (extent / start) ** fraction : start + fraction * (extent - start);
+    return this.player.axis.log ? start * (extent / start) ** fraction : start + fraction * (extent - start);
   }
 
-  fractionAt(time) {
-    const { start, extent } = this.player.feed;
+  /**
+   * @param {Feed} feed
+   * @param {number} time
+   */
+  fractionAt({ start, extent }, time) {
     if (extent <= start) return 1;
-    return this.player.logX ? Math.log(time / start) / Math.log(extent / start) : (time - start) / (extent - start);
+    return this.player.axis.log ? Math.log(time / start) / Math.log(extent / start) : (time - start) / (extent - start);
   }
 
-  paint({ rows, time, waiting }) {
-    const { feed, playing, logX, root } = this.player;
+  /**
+   * @param {Feed} feed
+   * @param {Moment} moment
+   */
+  paint(feed, { rows, time, waiting }) {
+    const { playhead, axis, root } = this.player;
+    const { playing } = playhead;
     // Even writing the same values again would make the browser lay out and paint.
-    const state = [feed.run.id, feed.version, feed.full, feed.problem, rows, waiting, playing, logX].join();
+    const state = [feed.run.id, feed.version, feed.full, feed.problem, rows, waiting, playing, axis.log].join();
     if (state === this.state) return;
     this.state = state;
+    /** @param {string} name */
     const at = (name) => rows.map((count, track) => feed.column(track, name)[count - 1] ?? 0);
     const iterations = at("iteration");
     const iteration = Math.max(...iterations);
-    const finished = feed.tracks.map((track, i) => feed.whole(i) && rows[i] === track.rows);
+    // A run has not finished on screen until its last picture is there.
+    const finished = feed.tracks.map((track, i) => feed.whole(i) && rows[i] === track.rows && !(i === 0 && waiting));
     let status = waiting ? "computing" : playing ? "running" : "paused";
     if (finished.every(Boolean)) status = rows.length > 1 ? "finished" : feed.tracks[0].status;
+    else if (feed.closed && feed.problem) status = "stopped";
 
     let place = `Iteration ${whole(Math.ceil(iteration))}`;
     if (feed.run.halfSteps) place += iteration % 1 ? ", rows fixed" : ", columns fixed";
@@ -94,13 +127,13 @@ class Bar {
     });
     Object.assign(root.dataset, { iteration: Math.ceil(iteration), status, run: feed.run.id, loaded: feed.full });
 
-    this.scrubber.value = Math.round(NOTCHES * this.fractionAt(time));
+    this.scrubber.valueAsNumber = Math.round(NOTCHES * this.fractionAt(feed, time));
     this.scrubber.setAttribute("aria-valuetext", place);
-    this.log.setAttribute("aria-pressed", logX);
+    this.log.ariaPressed = String(axis.log);
     const action = playing ? "Pause" : "Play";
     if (this.toggle.ariaLabel !== action) {
       this.toggle.ariaLabel = action;
-      this.toggle.querySelector("path").setAttribute("d", playing ? ICONS.pause : ICONS.play);
+      this.toggle.querySelector("path")?.setAttribute("d", playing ? ICONS.pause : ICONS.play);
     }
   }
 }

@@ -5,8 +5,9 @@ import pandas as pd
 from sinkcore.quantiles.model import QuantileModel
 from sinkcore.quantiles.study import Study
 from sinkui import figures as fig
+from sinkui.live.grid import Grid
 from sinkui.live.run import Run
-from sinkui.live.scene import Grid, Scene
+from sinkui.live.scene import Scene
 from sinkui.views import gaps
 from sinkui.views.quantiles.contours import Contours, Truth
 from sinkui.views.quantiles.drawing import Drawing

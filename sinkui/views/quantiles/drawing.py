@@ -1,6 +1,6 @@
 """What to draw of a fit. None of it needs a new one."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
@@ -39,7 +39,3 @@ class Drawing:
     axes: tuple[int, int] = (0, 1)  # which responses
     along: str | None = None  # the covariate under a fan
     outliers: float | None = None  # mark the rows beyond this level
-
-    def at(self, covariate: str, value: Any) -> "Drawing":
-        moved = (replace(p, values=tuple((p.x | {covariate: value}).items())) for p in self.places)
-        return replace(self, places=tuple(moved))

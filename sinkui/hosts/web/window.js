@@ -1,0 +1,46 @@
+// For a host whose player is the main thing on its page. The player itself looks only at its own element.
+
+/** @import { Player } from "../../live/web/player.js" */
+
+/**
+ * @typedef {object} Room
+ * @property {boolean} large Whether type and lines are for a projector.
+ * @property {number} reserve Lines of text to leave beneath the player.
+ * @property {number | null} [height] In lines of text, if it should not fill the window.
+ */
+
+const [LEAST_LINES, MOST_LINES] = [22, 62];
+
+/**
+ * Make the player fill the window, and give it the keys that are pressed outside any player.
+ * Returns a function that fits it again at once.
+ * @param {Player} player
+ * @param {() => Room} room
+ */
+export function fillWindow(player, room) {
+  const { root } = player;
+  const listeners = new AbortController();
+  const { signal } = listeners;
+  const fit = () => {
+    if (!root.isConnected) {
+      clearInterval(watch);
+      return listeners.abort();
+    }
+    const { large, reserve, height } = room();
+    const line = Number.parseFloat(getComputedStyle(document.documentElement).fontSize);
+    let top = root.getBoundingClientRect().top;
+    for (let node = root.parentElement; node; node = node.parentElement) top += node.scrollTop;
+    const free = Math.max(innerHeight - top - reserve * line, LEAST_LINES * line + player.pins.node.offsetHeight);
+    root.style.setProperty("--height", `${Math.round(height ? height * line : Math.min(free, MOST_LINES * line))}px`);
+    player.restyle(!large ? 1 : innerHeight < 900 ? 1.2 : 1.45);
+  };
+  /** @param {KeyboardEvent} event */
+  const onKey = (event) => {
+    if (player.feed && event.target instanceof Element && !event.target.closest(".sl-player")) player.onKey(event);
+  };
+  // What is above the player grows without any event that we could listen to.
+  const watch = setInterval(fit, 400);
+  window.addEventListener("resize", fit, { signal });
+  document.addEventListener("keydown", onKey, { signal });
+  return fit;
+}

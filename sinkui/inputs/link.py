@@ -1,0 +1,92 @@
+"""Each page's settings, kept in step with the address bar.
+
+Each page has a store of text values by name. A link fills it, controls read and change it, and a
+change writes it back to the link. Streamlit's own binding is not used because it puts labels in
+links, and labels get reworded.
+"""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from sinkui.live.controls import join_list
+from sinkui.live.setup import hidden_parts
+
+PRESENT = "present"
+# Marks a link to the page that it is on. Streamlit follows one without changing the address, and
+# the next rerun would bring the old settings back.
+SAME_PAGE = "here"
+
+
+def open_page(page: str) -> None:
+    """Decide whether the link or the session has the newer settings."""
+    state, link = st.session_state, st.query_params.to_dict()
+    stores = state.setdefault("settings", {})
+    linked = state.setdefault("linked", set())  # pages whose settings are not all defaults
+    arrived, changed = state.get("page") != page, state.pop("changed", False)
+    unwritten = link.pop(SAME_PAGE, None) is not None
+    present = link.get(PRESENT, state.get(PRESENT, "0") if arrived else "0")
+    own = {name: value for name, value in link.items() if name != PRESENT}
+    state["page"] = page
+
+    if changed and not arrived:
+        linked.add(page)
+    elif (arrived and own) or (not arrived and link != state.get("link")):
+        stores[page] = own
+        (linked.add if own else linked.discard)(page)
+        state[PRESENT] = present
+    elif arrived:
+        state[PRESENT] = present
+    stores.setdefault(page, {})
+
+    # A link that already says the same is left alone, or the Back button would never get past it.
+    if changed or arrived or unwritten:
+        wanted = dict(stores[page]) if page in linked else {}
+        wanted |= {PRESENT: "1"} if presenting() else {}
+        if wanted != link or unwritten:
+            st.query_params.from_dict(link := wanted)
+    state["link"] = link
+
+
+def store() -> dict[str, str]:
+    values: dict[str, str] = st.session_state["settings"][st.session_state["page"]]
+    return values
+
+
+def change(name: str, value: str | None, resets: Sequence[str] = ()) -> None:
+    """From a callback: set a value, and forget those whose defaults follow from it."""
+    values = store()
+    for known in list(values):
+        if known == name or known.startswith(tuple(resets)):
+            del values[known]
+    if value is not None:
+        values[name] = value
+    st.session_state["changed"] = True
+
+
+def change_several(name: str, values: list[str]) -> None:
+    change(name, join_list(values))
+
+
+def hides(part: str) -> bool:
+    """Whether the link's `hide` names this part of the page."""
+    return part in hidden_parts(store())
+
+
+def presenting() -> bool:
+    return bool(st.session_state.get(PRESENT) == "1")
+
+
+def presentation_switch() -> None:
+    def flip() -> None:
+        st.session_state[PRESENT] = str(int(st.session_state["presenting"]))
+        st.session_state["changed"] = True
+
+    st.session_state["presenting"] = presenting()
+    st.toggle(
+        "Presentation",
+        presenting(),
+        key="presenting",
+        on_change=flip,
+        help="Larger type and lines for a projector, with the explanations folded away.",
+    )

@@ -1,0 +1,84 @@
+"""A page's settings: reading one also draws its widget, in the place of its group."""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import TypeVar
+
+import streamlit as st
+
+from sinkcore import InputError
+from sinkui import text
+from sinkui.compat import Container
+from sinkui.inputs import link, tables, uploads, widgets
+from sinkui.live.controls import Control
+from sinkui.live.files import File, Picker
+from sinkui.live.settings import CUSTOM, MAIN, MORE, PLAYER, Settings
+from sinkui.live.spec import Work
+
+T = TypeVar("T")
+
+
+class PageSettings(Settings):
+    def __init__(self, work: Work, sidebar: Sequence[str], **elsewhere: Container) -> None:
+        """
+        Args:
+            work: What computes the jobs on which the controls depend.
+            sidebar: The groups in the sidebar, from the top. The folded ones come last.
+            elsewhere: The places of other groups.
+        """
+        super().__init__(link.store(), work=work)
+        self._folded = [group for group in sidebar if group.startswith(MORE)]
+        self._places = {g: st.sidebar.container() for g in sidebar if g not in self._folded}
+        self._places |= elsewhere
+        self._pickers: dict[str, Picker] = {}
+
+    def place(self, group: str = MAIN) -> Container:
+        """Where a group is drawn. The page may add to it."""
+        if group in self._folded and group not in self._places:  # only now is it not empty
+            expander = st.sidebar.expander("More settings")
+            self._places |= {each: expander.container() for each in self._folded}
+        return self._places[group]
+
+    @contextmanager
+    def drawn_in(self, place: Container) -> Iterator[None]:
+        """For controls that are read inside, which belong to no group of the spec's."""
+        self._places[group := f"{MORE}.{len(self._places)}"] = place
+        with self.group(group):
+            yield
+
+    @contextmanager
+    def folded(self, title: str) -> Iterator[None]:
+        with self.drawn_in(self.place(self._group).expander(title)):
+            yield
+
+    def read(self, control: Control, default: T, group: str | None = None) -> T:
+        value, group = super().read(control, default, group), group or self._group
+        if group not in (PLAYER, CUSTOM):
+            with self.place(group):
+                widgets.draw(control, value)
+        return value
+
+    def file(self, picker: Picker) -> File | None:
+        self._pickers[picker.name] = picker
+        with self.place(self._group):
+            if file := uploads.upload(picker):
+                self.files[picker.name] = file
+        return file
+
+    def read_file(self, name: str, options: Hashable, reader: Callable[[], T]) -> T:
+        # A doubt's remedy forgets what follows from the table, but not how the table is read.
+        file, resets = self.files[name], [r for r in self._pickers[name].resets if r != f"{name}_"]
+        try:
+            with ExitStack() as shown:
+                if not file.is_read(options):
+                    shown.enter_context(self.place(self._group))
+                    shown.enter_context(st.spinner(f"Reading {text.markdown(file.name)}…"))
+                result = super().read_file(name, options, reader)
+        except InputError as refusal:
+            tables.note_reading(name, file.name, refusal, resets)
+            raise
+        tables.note_reading(name, file.name, result, resets)
+        return result
+
+    def caption(self, words: str) -> None:
+        self.place(self._group).caption(text.markdown(words))

@@ -1,0 +1,96 @@
+"""Streamlit's widget for each kind of control, tied to the page's link."""
+
+import math
+import secrets
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import streamlit as st
+
+from sinkui import text
+from sinkui.inputs import link
+from sinkui.live.controls import Choice, Control, Seed, Several, Slider, Switch
+
+
+def draw(control: Control, value: Any) -> None:
+    # A covariate's control has the user's own name for it, which must not be read as Markdown.
+    label = text.markdown(control.label) if control.name.startswith("at.") else control.label
+    bound = _bind(control, value)
+    match control:
+        case Choice():
+            _choice(control, label, value, bound)
+        case Several(options=options, most=most):
+            spell = options.__getitem__
+            st.multiselect(label, list(options), value, spell, max_selections=most, **bound)
+        case Switch():
+            st.toggle(label, value, **bound)
+        case Seed(low=low, high=high):
+            st.number_input(label, int(low), int(high), int(value), **bound)
+        case Slider(stops=(), low=low, high=high, step=step):
+            decimals = max(0, -round(math.log10(step)))
+            st.slider(label, low, high, value, step, f"%.{decimals}f", **bound)
+        case Slider(stops=stops):
+            # The widget tells its options apart by their labels.
+            others = (float(stop) for stop in stops if text.number(stop) != text.number(value))
+            st.select_slider(label, sorted({value, *others}), value, text.number, **bound)
+        case _:
+            raise TypeError(f"No widget draws a {type(control).__name__}.")
+
+
+def _bind(control: Control, value: Any) -> dict[str, Any]:
+    """Make the widget show `value`; return the arguments that tie it to the link.
+
+    The widget must also be given `value` as its default. The browser falls back on that if a run
+    that was cut short removed the widget, and would then report the wrong value as a change.
+    """
+    key = f"{st.session_state['page']}.{control.name}"
+    if st.session_state.get(key, value) != value:
+        st.session_state[key] = int(value) if isinstance(control, Seed) else value
+
+    def changed() -> None:
+        link.change(control.name, control.write(st.session_state[key]), control.resets)
+
+    return {"key": key, "on_change": changed, "help": control.help or None}
+
+
+def _choice(control: Choice, label: str, value: str, bound: dict[str, Any]) -> None:
+    options = control.options
+    # The browser knows a choice by its label, so it must be told when that changes.
+    labels = st.session_state.setdefault("labels", {})
+    if labels.get(bound["key"], options[value]) != options[value]:
+        st.session_state[bound["key"]] = value
+    labels[bound["key"]] = options[value]
+    visibility = "collapsed" if control.hide_label else "visible"
+    arguments: dict[str, Any] = bound | {"format_func": options.get, "label_visibility": visibility}
+    if control.buttons:
+        st.segmented_control(label, list(options), default=value, required=True, **arguments)
+    else:
+        st.selectbox(label, list(options), list(options).index(value), **arguments)
+
+
+def shortcuts(
+    name: str,
+    label: str,
+    options: Mapping[str, str],
+    current: str | None,
+    pick: Callable[[str], None],
+    help: str | None = None,
+    hide_label: bool = False,
+) -> None:
+    """Buttons that stand for other settings: `pick` changes those, and `current` follows them."""
+    # A new widget whenever they move it: a browser can miss an order to change, and would then
+    # report its old value as a click.
+    keys, usual = st.session_state.setdefault("shortcuts", {}), f"{st.session_state['page']}.{name}"
+    if st.session_state.get(key := keys.get(usual, usual), current) != current:
+        key = keys[usual] = f"{usual}.{secrets.token_hex(4)}"
+    st.segmented_control(
+        label,
+        list(options),
+        default=current,
+        required=True,
+        format_func=options.__getitem__,
+        key=key,
+        on_change=lambda: pick(st.session_state[key]),
+        help=help,
+        label_visibility="collapsed" if hide_label else "visible",
+    )

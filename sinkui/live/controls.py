@@ -1,0 +1,243 @@
+"""Controls: each names one setting of a link, and says which values it may have.
+
+Links and browsers both give values as text, and `Control.read` is the one check on it.
+"""
+
+import json
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from datetime import datetime
+from typing import Any, cast
+
+import numpy as np
+import pandas as pd
+
+from sinkcore import InputError
+from sinkcore.quantiles import dates
+from sinkui.live.protocol import ControlMessage
+from sinkui.text import number
+
+# A small ε is slow, so a range of stops goes only this far below the current value.
+MOST_STOPS_BELOW = 4
+SWEEP_VALUES, SWEEP_BELOW, SWEEP_ABOVE = 24, 5, 100  # how many; and by what factors it goes
+MOST_OPTIONS = 12  # a longer menu is not computed beforehand
+
+
+@dataclass(frozen=True)
+class Control(ABC):
+    name: str  # in the link
+    label: str
+    help: str
+    # A change forgets the settings whose names start with one of these: their defaults follow it.
+    resets: Sequence[str] = field(default=(), kw_only=True)
+
+    @abstractmethod
+    def read(self, text: str) -> Any:
+        """The value, or None if it is not one of this control's."""
+
+    def write(self, value: Any) -> str:
+        """The value as it stands in a link."""
+        return str(value)
+
+    def spell(self, value: Any) -> str:
+        """The value as people read it; empty if it has no short form, as a drawing has not."""
+        return ""
+
+    def values_around(self, value: Any, count: int) -> list[Any]:
+        """About `count` values to compute beforehand, in order and with `value` among them.
+
+        Empty if the control cannot be reduced to a few values.
+        """
+        return []
+
+    def sweep(self, value: Any) -> list[Any]:
+        """The values through which a moving figure takes it; none unless it is a slider."""
+        return []
+
+    def describe(self, value: Any) -> ControlMessage:
+        """The control and its value, for the player."""
+        own = {each.name: getattr(self, each.name) for each in fields(self)}
+        return cast(ControlMessage, own | {"kind": type(self).__name__, "text": self.write(value)})
+
+
+@dataclass(frozen=True)
+class Choice(Control):
+    options: Mapping[str, str]  # labels, by their values in a link
+    buttons: bool = False  # in a row, and not in a menu
+    hide_label: bool = False
+
+    def read(self, text: str) -> str | None:
+        return text if text in self.options else None
+
+    def spell(self, value: str) -> str:
+        return self.options[value]
+
+    def values_around(self, value: str, count: int) -> list[str]:
+        return list(self.options) if len(self.options) <= MOST_OPTIONS else []
+
+    def describe(self, value: str) -> ControlMessage:
+        message = super().describe(value)
+        message["options"] = list(self.options.items())  # JavaScript would reorder numeric keys
+        return message
+
+
+@dataclass(frozen=True)
+class PlayerChoice(Choice):
+    """A choice that the player carries out by itself, such as a panel's tab."""
+
+    def spell(self, value: str) -> str:
+        return ""
+
+    def values_around(self, value: str, count: int) -> list[str]:
+        return []
+
+
+@dataclass(frozen=True)
+class ReplayOrResult(PlayerChoice):
+    """Whether a run is played from its start, or shown at its end."""
+
+
+@dataclass(frozen=True)
+class Several(Control):
+    options: Mapping[str, str]
+    most: int | None = None
+
+    def read(self, text: str) -> list[str] | None:
+        values = list(dict.fromkeys(split_list(text)))
+        fits = set(values) <= set(self.options) and len(values) <= (self.most or len(values))
+        return values if fits else None
+
+    def write(self, value: Sequence[str]) -> str:
+        return join_list(value)
+
+    def spell(self, value: Sequence[str]) -> str:
+        return ", ".join(self.options[each] for each in value) or "none"
+
+
+def join_list(values: Sequence[str]) -> str:
+    """Commas, unless a column's name would make that ambiguous."""
+    plain = not any("," in value or value.startswith("[") for value in values)
+    return ",".join(values) if plain and values else json.dumps(list(values))
+
+
+def split_list(joined: str) -> list[str]:
+    try:
+        return list(map(str, json.loads(joined))) if joined.startswith("[") else joined.split(",")
+    except (ValueError, RecursionError):
+        return [joined]
+
+
+@dataclass(frozen=True)
+class Switch(Control):
+    def read(self, text: str) -> bool | None:
+        return {"1": True, "0": False}.get(text)
+
+    def write(self, value: bool) -> str:
+        return str(int(value))
+
+    def spell(self, value: bool) -> str:
+        return "on" if value else "off"
+
+    def values_around(self, value: bool, count: int) -> list[bool]:
+        return [False, True]
+
+
+@dataclass(frozen=True)
+class Slider(Control):
+    """Logarithmic if it has `stops`, and linear if it has a `step`. A link may lie between them."""
+
+    low: float
+    high: float
+    stops: tuple[float, ...] = ()
+    step: float = 0.0
+    whole: bool = False  # only whole numbers
+    autoplay: tuple[float, float] | None = None  # if it needs no new run: the range to play through
+
+    def read(self, text: str) -> float | None:
+        try:
+            value = float(text)
+        except ValueError:
+            return None
+        fits = self.low <= value <= self.high and (value.is_integer() or not self.whole)
+        return value + 0.0 if fits else None  # never −0
+
+    def write(self, value: float) -> str:
+        return repr(value).removesuffix(".0")
+
+    def spell(self, value: float) -> str:
+        """With every digit: a year or a typed ε must not be rounded."""
+        short = float(f"{value:.3g}") == value and not self.autoplay
+        return number(value) if short else f"{value:.12g}"
+
+    def values_around(self, value: float, count: int) -> list[float]:
+        low, high = self.autoplay or (self.low, self.high)
+        if not self.stops:
+            steps = np.rint(np.linspace(low, high, count - 1) / self.step)
+            return sorted({value, *(float(f"{k * self.step:.15g}") + 0.0 for k in steps)})
+        stops = sorted({value, *(float(stop) for stop in self.stops if low <= stop <= high)})
+        if self.autoplay:
+            return sorted({value, *stops[:: math.ceil(len(stops) / count)], stops[-1]})
+        first = max(stops.index(value) - min(MOST_STOPS_BELOW, count // 3), 0)
+        return stops[min(first, max(len(stops) - count, 0)) :][:count]
+
+    def sweep(self, value: float) -> list[float]:
+        if self.autoplay or not self.stops:
+            return self.values_around(value, SWEEP_VALUES)
+        low, high = max(self.low, value / SWEEP_BELOW), min(self.high, value * SWEEP_ABOVE)
+        return sorted({float(f"{v:.2g}") for v in np.geomspace(low, high, SWEEP_VALUES)})
+
+
+@dataclass(frozen=True)
+class Seed(Slider):
+    """A whole number that is typed, since neighboring values have nothing in common."""
+
+    def values_around(self, value: float, count: int) -> list[float]:
+        return []
+
+
+@dataclass(frozen=True)
+class DateSlider(Control):
+    """Its range is in days since 1970."""
+
+    low: float
+    high: float
+    step: float
+    shows: tuple[str, ...]  # of "year", "day" and "time"
+    period: float | None
+    autoplay: tuple[float, float]
+
+    def read(self, text: str) -> datetime | None:
+        try:
+            days = float(dates.Calendar().days(pd.Series([text[:60]]))[0])
+        except InputError:
+            return None
+        if self.period and not self.low <= days <= self.high:
+            days = self._on_a_step(self.low + (days - self.low) % self.period)
+        return dates.as_datetime(days) if self.low <= days <= self.high else None
+
+    def write(self, value: datetime) -> str:
+        return value.isoformat(timespec="seconds").removesuffix("T00:00:00")
+
+    def spell(self, value: datetime) -> str:
+        parts = {"day": f"{value.day} {value:%b}", "year": value.year, "time": f"{value:%H:%M}"}
+        return " ".join(str(text) for part, text in parts.items() if part in self.shows)
+
+    def values_around(self, value: datetime, count: int) -> list[datetime]:
+        spread = np.linspace(*self.autoplay, count - 1)
+        return sorted({value, *(dates.as_datetime(self._on_a_step(days)) for days in spread)})
+
+    def sweep(self, value: datetime) -> list[datetime]:
+        return self.values_around(value, SWEEP_VALUES)
+
+    def _on_a_step(self, days: float) -> float:
+        return min(self.low + round((days - self.low) / self.step) * self.step, self.high)
+
+
+def even_steps(low: float, high: float) -> tuple[float, float, float, int]:
+    """A round step, of which about a hundred fit; the ends, on such steps; and their decimals."""
+    step = 10.0 ** math.floor(math.log10((high - low) / 30))
+    low, high = step * math.floor(low / step + 1e-9), step * math.ceil(high / step - 1e-9)
+    decimals = max(0, -round(math.log10(step)))
+    return step, round(low, decimals), round(high, decimals), decimals

@@ -1,0 +1,68 @@
+"""Making a download a step at a time, so that it shows its progress and stops with its tab."""
+
+import time
+from collections.abc import Generator
+from pathlib import PurePosixPath
+
+import pandas as pd
+
+from sinkcore import InputError
+from sinkcore.io.export import to_safe_csv
+from sinkui.live.fair_queue import use_one_core
+from sinkui.live.handle import RunHandle
+from sinkui.live.protocol import DownloadRequest, Progress, SavedFile
+from sinkui.live.spec import Download, Shown
+
+STEP_SECONDS = 0.25
+MEDIA_TYPES = {
+    ".csv": "text/csv",
+    ".html": "text/html",
+    ".jpg": "image/jpeg",
+    ".png": "image/png",
+}
+
+
+class DownloadTask:
+    def __init__(self, handle: RunHandle, request: DownloadRequest) -> None:
+        download = next((d for d in handle.downloads if d.file_name == request.name), None)
+        if download is None:
+            raise InputError("This view has no such download.")
+        self.id, self._steps = request.id, _steps(download, handle.copy(), request)
+
+    def advance(self) -> Progress | SavedFile:
+        use_one_core()
+        deadline = time.monotonic() + STEP_SECONDS
+        try:
+            while True:
+                progress = next(self._steps)
+                if time.monotonic() > deadline:
+                    return progress
+        except StopIteration as end:
+            file: SavedFile = end.value
+            return file
+
+
+def _steps(
+    download: Download, handle: RunHandle, request: DownloadRequest
+) -> Generator[Progress, None, SavedFile]:
+    frame, name = request.frame if download.of_iterate else None, PurePosixPath(download.file_name)
+    try:
+        for done in handle.finishing() if download.needs_run else ():
+            if frame is not None and frame < len(handle.run.snapshots):
+                break
+            yield Progress(progress=done, doing="Finishing the run")
+        if frame is not None:
+            if not 0 <= frame < len(handle.run.snapshots):
+                raise InputError("The run has no such frame.")
+            iteration = handle.run.tracks[0].columns["iteration"][handle.run.snapshots[frame][0]]
+            name = name.with_stem(f"{name.stem}-iteration-{iteration:.12g}")
+        content = download.make(Shown(handle.run, frame, handle.jobs, request.controls))
+        if isinstance(content, Generator):
+            content = yield from content
+    finally:
+        handle.close()
+    if isinstance(content, pd.DataFrame):
+        content = to_safe_csv(content, bom=True)
+    data = content.encode(errors="replace") if isinstance(content, str) else content
+    media_type = MEDIA_TYPES.get(name.suffix, "application/octet-stream")
+    return SavedFile(fileName=str(name), mediaType=media_type, data=data)

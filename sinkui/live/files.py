@@ -1,0 +1,63 @@
+"""A file that a spec is built from, such as an upload."""
+
+import copy
+import threading
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from cachetools import LRUCache
+
+from sinkcore import InputError
+from sinkui.live.keys import Private
+
+T = TypeVar("T")
+
+# Held while decoding or exporting a whole file, which can take hundreds of megabytes.
+WHOLE_FILE = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Picker:
+    """A place for a file. The link says `upload` under its name while it holds one."""
+
+    name: str
+    label: str
+    help: str
+    resets: Sequence[str] = ()  # as a control's, when the file is replaced
+
+
+@dataclass(eq=False)
+class File:
+    name: str
+    data: bytes
+    key: Private
+    _results: LRUCache[Hashable, Any] = field(default_factory=lambda: LRUCache(2))
+    _lock: threading.Lock = field(default_factory=threading.Lock)
+
+    def is_read(self, options: Hashable) -> bool:
+        return options in self._results
+
+    def read(self, options: Hashable, reader: Callable[[], T]) -> T:
+        """Call `reader` once for these options. Its refusal is remembered too."""
+        with self._lock:  # a page's script and its previews read the same file
+            if options not in self._results:
+                with WHOLE_FILE:
+                    try:
+                        self._results[options] = reader()
+                    except InputError as error:
+                        # A copy has no traceback, which would keep all of the reader's memory.
+                        self._results[options] = copy.copy(error)
+            result = self._results[options]
+        if isinstance(result, InputError):
+            raise copy.copy(result)
+        value: T = result
+        return value
+
+
+class Waiting(InputError):
+    """Nothing is wrong, but a spec cannot be built until the user gives it something."""
+
+    def __init__(self, message: str, advice: str = "") -> None:
+        super().__init__(message)
+        self.advice = advice  # our own Markdown, shown below the examples

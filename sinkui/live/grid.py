@@ -1,0 +1,71 @@
+"""How a scene's panels are laid out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+LETTERS = "abcdefgh"
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A CSS grid whose areas a, b, c, … hold the panels in order."""
+
+    areas: str
+    columns: str = "1fr"
+    rows: str = "1fr"
+
+    def keeping(self, panels: Sequence[int]) -> "Grid":
+        """The grid of these panels alone, which take over the room of the others."""
+        renamed = {LETTERS[panel]: LETTERS[k] for k, panel in enumerate(panels)}
+        rows = [[renamed.get(cell) for cell in row.split()] for row in self.areas.split('"')[1::2]]
+        used = [k for k, column in enumerate(zip(*rows, strict=True)) if any(column)]
+        rows, widths = [[row[k] for k in used] for row in rows], _tracks(self.columns)
+        from_above = _transposed(_filled(_transposed(rows)))
+        for cells in from_above, _filled(rows):
+            if _rectangles(cells):
+                areas = " ".join(f'"{" ".join(map(str, row))}"' for row in cells)
+                return Grid(areas, " ".join(widths[k] for k in used), self.rows)
+        return Grid(f'"{" ".join(renamed.values())}"', " ".join(["1fr"] * len(panels)))
+
+
+ONE = Grid('"a"')
+PAIR = Grid('"a b"', "1fr 1fr")
+THREE = Grid('"a b c"', "1fr 1fr 1fr")
+FOUR = Grid('"a b" "c d"', "1fr 1fr", "1fr 1fr")
+MAIN_AND_TWO = Grid('"a b" "a c"', "11fr 9fr", "1fr 1fr")
+PAIR_OVER_ONE = Grid('"a b" "c c"', "1fr 1fr", "7fr 3fr")
+
+Cells = list[list[str | None]]
+
+
+def _tracks(sizes: str) -> list[str]:
+    """The sizes in a CSS list. A space inside brackets, as in clamp(…), does not end one."""
+    tracks: list[str] = []
+    for word in sizes.split():
+        inside = tracks and tracks[-1].count("(") > tracks[-1].count(")")
+        tracks.append(f"{tracks.pop()} {word}" if inside else word)
+    return tracks
+
+
+def _transposed(cells: Cells) -> Cells:
+    return [list(column) for column in zip(*cells, strict=True)]
+
+
+def _filled(cells: Cells) -> Cells:
+    """Each empty cell takes the name on its left."""
+    filled = [list(row) for row in cells]
+    for row in filled:
+        for k in range(1, len(row)):
+            row[k] = row[k] or row[k - 1]
+    return filled
+
+
+def _rectangles(cells: Cells) -> bool:
+    places: dict[str | None, list[tuple[int, int]]] = {}
+    for i, row in enumerate(cells):
+        for j, name in enumerate(row):
+            places.setdefault(name, []).append((i, j))
+    return None not in places and all(
+        len(each) == len({i for i, _ in each}) * len({j for _, j in each})
+        for each in places.values()
+    )

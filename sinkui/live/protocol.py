@@ -1,0 +1,237 @@
+"""Every message between Python and the player. `web/protocol.js` has the same types.
+
+A host gives the player a `Page`, and a function to ask with. That function takes a `Request` and
+returns an `Answer`; `answers.answer` makes one from the other.
+"""
+
+import typing
+from dataclasses import dataclass, field, fields
+from types import UnionType
+from typing import Any, Literal, NotRequired, TypedDict
+
+from sinkcore import InputError
+from sinkui.figures import Json
+
+NEWEST = -1  # in place of a frame's index
+
+
+@dataclass(frozen=True)
+class SliceRequest:
+    """More rows and frames of a run. Answered by a `Slice`, or by a `Restart`."""
+
+    token: str
+    run: str | None = None  # the id of the run that the player has
+    have: dict[str, int] = field(default_factory=dict)  # how many rows, of each series
+    want: list[int] = field(default_factory=list)  # frames
+
+
+@dataclass(frozen=True)
+class PreviewRequest:
+    """The same view at other values of the player's controls. Answered by an `Opening`."""
+
+    token: str
+    settings: dict[str, str]
+    clock: float | None = None  # the time whose frame to send; None for the newest
+    moving: bool = False  # the control is still held, so a quick answer beats a finished one
+
+
+@dataclass(frozen=True)
+class ProbeRequest:
+    """Where the mass under the pointer goes. Answered by a `Readout`."""
+
+    token: str
+    view: str
+    frame: int
+    row: int
+    column: int
+
+
+@dataclass(frozen=True)
+class DownloadRequest:
+    """A file. Answered by `Progress`, until the same request gets the `SavedFile`."""
+
+    token: str
+    id: str  # the player's, to tell a repeated request from a new one
+    name: str  # the file's
+    frame: int | None = None  # on screen, if the player is paused
+    controls: list[str] = field(default_factory=list)  # that a saved page keeps
+
+
+@dataclass(frozen=True)
+class GifRequest:
+    """Pictures to join into an animation. Answered by a `SavedFile`."""
+
+    token: str
+    pictures: list[str]  # data URIs
+    milliseconds: list[int]  # for which each is shown
+
+
+Request = SliceRequest | PreviewRequest | ProbeRequest | DownloadRequest | GifRequest
+REQUESTS: dict[str, type[Request]] = {
+    "slice": SliceRequest,
+    "preview": PreviewRequest,
+    "probe": ProbeRequest,
+    "download": DownloadRequest,
+    "gif": GifRequest,
+}
+
+
+class TrackStyle(TypedDict):
+    label: str
+    color: str
+    dash: str
+
+
+class RunMessage(TypedDict):
+    id: str
+    clock: str  # the column on the time axis
+    limit: float  # about how far it can go
+    halfSteps: bool
+    tracks: list[TrackStyle]
+
+
+class PinMessage(TypedDict):
+    run: str
+    label: str
+    color: str
+    dash: str
+
+
+class SceneMessage(TypedDict):
+    id: str
+    panels: list[list[Json]]  # each panel's views
+    grid: dict[str, str]
+    logX: bool | None
+    pins: list[PinMessage]
+
+
+class TrackStatus(TypedDict):
+    status: str
+    message: str
+    rows: int
+    end: float  # on the run's clock
+
+
+class Slice(TypedDict):
+    series: dict[str, Json]  # packed numbers, by "track.column"
+    frames: dict[str, Json]  # by index
+    keyRows: list[int]  # the row that each frame shows
+    tracks: list[TrackStatus]
+    complete: bool  # no more rows will come
+
+
+class Opening(TypedDict):
+    """What the player needs to start showing a run."""
+
+    token: str  # names the run in requests
+    run: RunMessage
+    scene: SceneMessage
+    first: Slice
+
+
+class Restart(TypedDict):
+    """The run was dropped while its player was away, and has begun again."""
+
+    restart: Opening
+
+
+class Readout(TypedDict, total=False):
+    lines: list[str]
+    columns: list[int]
+    shares: list[float]
+    ends: list[list[float]]  # the places to which the mass goes
+
+
+class Progress(TypedDict):
+    progress: float  # from 0 to 1
+    doing: str
+
+
+class SavedFile(TypedDict):
+    fileName: str
+    mediaType: str
+    data: bytes
+
+
+class Gone(TypedDict):
+    """The token names no run now: its page has moved on."""
+
+    gone: Literal[True]
+
+
+class Refused(TypedDict):
+    """The request cannot be met, for a reason that the user can act on."""
+
+    refused: str
+
+
+class Failed(TypedDict):
+    """A fault of ours. Asking again would not help."""
+
+    failed: str
+
+
+Answer = Slice | Opening | Restart | Readout | Progress | SavedFile | Gone | Refused | Failed
+
+
+class ControlMessage(TypedDict):
+    """A control and its value. The other keys are the fields of its class."""
+
+    kind: str
+    name: str
+    label: str
+    help: str
+    text: str
+    options: NotRequired[list[tuple[str, str]]]
+    autoplay: NotRequired[tuple[float, float] | None]
+    sweep: NotRequired[list[str]]  # the values of a moving figure
+
+
+class DownloadMessage(TypedDict):
+    name: str
+    label: str
+    help: str
+    ofIterate: bool  # it holds the iterate on screen, and not the whole run
+    controls: list[tuple[str, str]]  # the names and labels of those that it can keep
+    keeps: list[str]  # those that it keeps unless told otherwise
+
+
+class Page(TypedDict):
+    """What a host gives the player. Charts with no run have only a scene."""
+
+    scene: SceneMessage
+    token: NotRequired[str]
+    run: NotRequired[RunMessage]
+    first: NotRequired[Slice]
+    controls: NotRequired[list[ControlMessage]]
+    choices: NotRequired[dict[str, str]]  # of what the panels show
+    downloads: NotRequired[list[DownloadMessage]]
+    lesson: NotRequired[str | None]  # a new one starts playback afresh
+    heard: NotRequired[float | None]  # the time of the last change that these values include
+    session: NotRequired[str]  # differs once the host has lost the changes sent to it
+
+
+def parse(message: object) -> Request:
+    """The request in a decoded JSON message. Raises InputError if it is not one."""
+    if not isinstance(message, dict) or str(message.get("type")) not in REQUESTS:
+        raise InputError(f"A request needs a type: {', '.join(REQUESTS)}.")
+    kind = REQUESTS[message["type"]]
+    values = {each.name: message[each.name] for each in fields(kind) if each.name in message}
+    for each in fields(kind):
+        if each.name in values and not _fits(values[each.name], each.type):
+            raise InputError(f"“{each.name}” has the wrong type.")
+    try:
+        return kind(**values)
+    except TypeError:
+        raise InputError("The request lacks a part.") from None
+
+
+def _fits(value: Any, kind: Any) -> bool:
+    origin, parts = typing.get_origin(kind), typing.get_args(kind)
+    if origin is UnionType:
+        return any(_fits(value, part) for part in parts)
+    if origin is None:
+        return type(value) is kind or (kind is float and type(value) is int)
+    if not isinstance(value, origin):
+        return False
+    return all(_fits(item, parts[-1]) for item in (value.values() if origin is dict else value))

@@ -1,0 +1,182 @@
+"""What a spec is built from: a link's settings and named files.
+
+A spec declares a control by reading it here. This class only records it; a page's subclass also
+draws it. Names and values are a promise: old links must keep working.
+"""
+
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple, TypeVar
+
+from sinkui.live.controls import (
+    Choice,
+    Control,
+    PlayerChoice,
+    Seed,
+    Several,
+    Slider,
+    Switch,
+    even_steps,
+    join_list,
+    split_list,
+)
+from sinkui.live.files import File, Picker
+from sinkui.live.protocol import ControlMessage
+from sinkui.live.spec import Job, Work
+
+T = TypeVar("T")
+
+# The groups of controls. A spec may name others, which its page places; those that start with
+# MORE are folded away. A page draws the controls of CUSTOM in a way of its own.
+PLAYER, MAIN, MORE, CUSTOM = "player", "main", "more", "custom"
+
+
+class Declared(NamedTuple):
+    control: Control
+    value: Any
+    group: str
+
+    @property
+    def text(self) -> str:
+        return self.control.write(self.value)
+
+    def describe(self) -> ControlMessage:
+        """For the player, with the values through which a moving figure sweeps it."""
+        control, message = self.control, self.control.describe(self.value)
+        message["sweep"] = [control.write(value) for value in control.sweep(self.value)]
+        return message
+
+
+class Settings:
+    def __init__(
+        self,
+        texts: dict[str, str],
+        files: Mapping[str, File] | None = None,
+        work: Work | None = None,
+    ) -> None:
+        """
+        Args:
+            texts: The link's settings. Each one that is read is written back with its value, so
+                that afterwards they list every default too.
+            files: The files, by the names of their pickers.
+            work: What computes the jobs on which the controls depend.
+        """
+        self.texts, self.files, self.work = texts, dict(files or {}), work or Work()
+        self.declared: dict[str, Declared] = {}
+        self.warnings: list[str] = []
+        self.errors: list[str] = []  # of inputs for which something else stands in
+        self._group = MAIN
+
+    @contextmanager
+    def group(self, name: str) -> Iterator[None]:
+        """The controls and pickers that are read inside belong to this group."""
+        outer, self._group = self._group, name
+        try:
+            yield
+        finally:
+            self._group = outer
+
+    @contextmanager
+    def folded(self, title: str) -> Iterator[None]:
+        """The controls that are read inside are seldom needed, and stand under this title."""
+        with self.group(MORE):
+            yield
+
+    def read(self, control: Control, default: T, group: str | None = None) -> T:
+        """Declare a control. Returns the link's value, or `default` if that is missing or bad."""
+        value: T | None = None
+        if control.name in self.texts:
+            value = control.read(self.texts[control.name])
+        value = default if value is None else value
+        self.declared[control.name] = Declared(control, value, group or self._group)
+        self.texts[control.name] = control.write(value)
+        return value
+
+    def file(self, picker: Picker) -> File | None:
+        """Declare a place for a file. Returns the file that is in it."""
+        return self.files.get(picker.name)
+
+    def read_file(self, name: str, options: Hashable, reader: Callable[[], T]) -> T:
+        """What `reader` makes of the file in the picker `name`, once for these `options`."""
+        return self.files[name].read(options, reader)
+
+    def compute(self, job: Job[T]) -> T:
+        return self.work.get(job)
+
+    def caption(self, words: str) -> None:
+        """A line of plain text to show below the last control."""
+
+    def choice(
+        self,
+        name: str,
+        label: str,
+        options: Mapping[str, str],
+        default: str | None = None,
+        *,
+        help: str = "",
+        resets: Sequence[str] = (),
+        buttons: bool = False,
+        hide_label: bool = False,
+    ) -> str:
+        """One of `options`, which maps link values to labels; by default the first."""
+        usual = default if default is not None and default in options else next(iter(options))
+        control = Choice(name, label, help, options, buttons, hide_label, resets=resets)
+        return self.read(control, usual)
+
+    def player_choice(self, name: str, options: Sequence[str]) -> None:
+        """Keep in the link what a panel shows, such as its tab. The first option is the default."""
+        control = PlayerChoice(name, name, "", {option: option for option in options})
+        self.read(control, options[0], PLAYER)
+
+    def several(
+        self,
+        name: str,
+        label: str,
+        options: Mapping[str, str],
+        default: Sequence[str],
+        help: str,
+        *,
+        most: int | None = None,
+        resets: Sequence[str] = (),
+    ) -> list[str]:
+        control = Several(name, label, help, options, most, resets=resets)
+        return self.read(control, list(dict.fromkeys(default)))
+
+    def drop_from(self, name: str, unwanted: Sequence[str]) -> None:
+        """Before a `several` setting is read: take values out of it, and leave the rest."""
+        if name in self.texts:
+            kept = [value for value in split_list(self.texts[name]) if value not in unwanted]
+            self.texts[name] = join_list(kept)
+
+    def switch(
+        self, name: str, label: str, default: bool, help: str, resets: Sequence[str] = ()
+    ) -> bool:
+        return self.read(Switch(name, label, help, resets=resets), default)
+
+    def scale(
+        self,
+        name: str,
+        label: str,
+        stops: Sequence[float],
+        default: float,
+        help: str,
+        group: str | None = None,
+    ) -> float:
+        """A slider over `stops`. If `default` is an int, it takes only whole numbers."""
+        ends, whole = (min(stops), max(stops)), isinstance(default, int)
+        control = Slider(name, label, help, *ends, tuple(stops), whole=whole)
+        return self.read(control, float(default), group)
+
+    def count(self, name: str, label: str, stops: Sequence[int], default: int, help: str) -> int:
+        return int(self.scale(name, label, stops, default, help))
+
+    def amount(
+        self, name: str, label: str, low: float, high: float, default: float, help: str
+    ) -> float:
+        """A slider with even steps."""
+        step, low, high, decimals = even_steps(low, high)
+        control = Slider(name, label, help, low, high, step=step)
+        return self.read(control, float(round(default, decimals)))
+
+    def seed(self, help: str = "Another seed draws another random problem.") -> int:
+        return int(self.read(Seed("seed", "Seed", help, 0, 999_999, whole=True), 0.0))

@@ -1,0 +1,90 @@
+import { pause } from "./dom.js";
+
+/** @import { Follow } from "./loader.js" */
+/** @import { Player } from "./player.js" */
+/** @import { Page } from "./protocol.js" */
+
+const RETRY_MS = 150;
+
+/** The settings that were changed in the player and that its host does not have yet, and their previews. */
+export class Changes {
+  /** @type {Record<string, string>} */
+  texts = {};
+  held = false;
+  asking = false;
+  /** @type {number | null} When they were committed, until the host's page includes them. */
+  sent = null;
+  /** @type {Follow | null} The preview to ask for next. */
+  next = null;
+
+  /** @param {Player} player */
+  constructor(player) {
+    this.player = player;
+  }
+
+  /** While it is, the page's own run is out of date. */
+  get busy() {
+    return this.held || this.asking || this.sent !== null;
+  }
+
+  /** @param {Page} page Has just come from the host. */
+  hear({ heard, session }) {
+    if (heard === this.sent || session !== this.session) this.sent = null;
+    this.session = session;
+    if (!this.busy) this.texts = {};
+  }
+
+  /**
+   * A control has a new value, and is still held.
+   * @param {string} name
+   * @param {string} text
+   * @param {Follow | null} [follow] If given, the picture follows.
+   */
+  move(name, text, follow) {
+    this.held = true;
+    if (this.texts[name] === text) return;
+    this.texts[name] = text;
+    if (!follow) return;
+    this.next = follow;
+    if (!this.asking) this.preview();
+  }
+
+  release() {
+    if (!this.held) return;
+    this.held = false;
+    if (!this.asking) this.commit();
+  }
+
+  commit() {
+    this.sent = Date.now();
+    this.player.host.commit({ at: this.sent, texts: { ...this.texts } });
+  }
+
+  /** One request at a time, and each for the newest values. */
+  async preview() {
+    const { player } = this;
+    this.asking = true;
+    while (this.next && player.root.isConnected) {
+      await (player.coming?.feed ?? player.feed)?.asking;
+      const [follow, { pausedAt, atEnd, time }] = [this.next, player.playhead];
+      this.next = null;
+      const answer = await player.host.ask({
+        type: "preview",
+        token: player.page?.token ?? "",
+        settings: { ...this.texts },
+        clock: pausedAt ?? (follow === "here" && !atEnd ? time : null),
+        moving: this.held,
+      });
+      if ("first" in answer) player.open(answer, { follow });
+      else if ("refused" in answer) player.complain(answer.refused);
+      else if ("failed" in answer) player.complain(answer.failed);
+      else if (this.held) {
+        // The page is between two runs, or the network is away.
+        this.next ??= follow;
+        await pause("gone" in answer ? RETRY_MS : 10 * RETRY_MS);
+      }
+    }
+    this.asking = false;
+    if (!this.held) this.commit();
+  }
+}

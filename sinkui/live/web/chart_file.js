@@ -1,0 +1,51 @@
+import { cellShapes, svgAddress } from "./cells.js";
+import { decoded, element } from "./dom.js";
+import { offerFile } from "./files.js";
+import { svgElement } from "./rulers.js";
+
+/** @import { Chart } from "./chart.js" */
+/** @import { Trace } from "./plot.js" */
+
+const SIZE = { width: 1000, height: 620 };
+const PNG_SCALE = 2;
+
+/**
+ * Save what a chart shows. The PNG is drawn from the SVG, so both have true cells.
+ * @param {Chart} chart
+ * @param {"png" | "svg"} format
+ */
+export async function saveChart(chart, format) {
+  const [markup, name] = [await chartMarkup(chart), `${chart.view.id}.${format}`];
+  if (format === "svg") return offerFile(new Blob([markup], { type: "image/svg+xml" }), name);
+  const [width, height] = [PNG_SCALE * SIZE.width, PNG_SCALE * SIZE.height];
+  const canvas = element("canvas", { width, height });
+  canvas.getContext("2d")?.drawImage(await decoded(svgAddress(markup)), 0, 0, width, height);
+  canvas.toBlob((blob) => blob && offerFile(blob, name));
+}
+
+/**
+ * On screen the title and legend are the panel's; a file needs its own, and a background.
+ * @param {Chart} chart
+ */
+async function chartMarkup({ node, view, player, image }) {
+  const title = { text: view.title.replaceAll("&", "&amp;").replaceAll("<", "&lt;") };
+  const margin = { ...node.layout.margin, t: 60, r: 30 };
+  const figure = {
+    data: node.data.map((/** @type {Trace} */ trace) => ({ ...trace, showlegend: Boolean(trace.name) })),
+    layout: { ...node.layout, title, margin, showlegend: true, paper_bgcolor: player.style.paper },
+  };
+  const markup = await Plotly.toImage(figure, { format: "svg", imageDataOnly: true, ...SIZE });
+  const svg = new DOMParser().parseFromString(markup, "image/svg+xml");
+  const picture = svg.querySelector(".imagelayer image");
+  if (picture && image) {
+    const matrix = await decoded(image[0]);
+    const [x, y, width, height] = ["x", "y", "width", "height"].map((name) => Number(picture.getAttribute(name)));
+    const cells = cellShapes(matrix);
+    cells.setAttribute("transform", `translate(${x} ${y}) scale(${width / matrix.width} ${height / matrix.height})`);
+    // The outer group keeps the clipping of a zoom, which is in the chart's own units.
+    const clipped = svgElement("g", { "clip-path": picture.getAttribute("clip-path") ?? "none" });
+    clipped.append(cells);
+    picture.replaceWith(clipped);
+  }
+  return new XMLSerializer().serializeToString(svg);
+}

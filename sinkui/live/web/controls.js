@@ -1,0 +1,118 @@
+import { element } from "./dom.js";
+import { DateSlider, Slider, Stops } from "./sliders.js";
+
+/** @import { Player } from "./player.js" */
+/** @import { ControlMessage } from "./protocol.js" */
+
+const MOST_BUTTON_LETTERS = 24; // longer choices get a menu
+
+/** One of a few options: buttons, or a menu. */
+class Choice {
+  /**
+   * @param {ControlMessage} control
+   * @param {Player} player
+   */
+  constructor(control, player) {
+    const { label, help, options = [] } = control;
+    this.control = control;
+    this.player = player;
+    const inMenu = options.map(([, words]) => words).join("").length > MOST_BUTTON_LETTERS;
+    this.menu = element(
+      "select",
+      { "aria-label": label },
+      ...options.map(([value, words]) => element("option", { value }, words)),
+    );
+    this.menu.onchange = () => this.choose(this.menu.value);
+    this.buttons = options.map(([value, words]) =>
+      element("button", { type: "button", value, onclick: () => this.choose(value) }, words),
+    );
+    const group = element("div", { class: "sl-choice", role: "group", "aria-label": label }, ...this.buttons);
+    this.node = element(
+      "div",
+      { class: "sl-option", title: help },
+      element("span", {}, label),
+      inMenu ? this.menu : group,
+    );
+  }
+
+  /** @param {string} text */
+  choose(text) {
+    const { changes, showsResult } = this.player;
+    this.show(text);
+    changes.move(this.control.name, text, showsResult ? "end" : null);
+    changes.release();
+  }
+
+  /** @param {string} text */
+  show(text) {
+    this.menu.value = text;
+    for (const button of this.buttons) button.ariaPressed = String(button.value === text);
+  }
+
+  stopAutoplay() {}
+}
+
+class ReplayOrResult extends Choice {
+  /**
+   * @param {ControlMessage} control
+   * @param {Player} player
+   */
+  constructor(control, player) {
+    super(control, player);
+    this.node.classList.add("sl-replay-or-result");
+  }
+
+  /** @param {string} text */
+  choose(text) {
+    this.show(text);
+    this.player.changes.move(this.control.name, text);
+    this.player.changes.release();
+    this.player.showResult(text === "result");
+  }
+}
+
+/**
+ * By a control's `kind`. The other kinds are edited in a panel.
+ * @type {Record<string, new (control: ControlMessage, player: Player) => Choice | Slider>}
+ */
+const KINDS = { Choice, ReplayOrResult, Slider, DateSlider, Stops };
+
+/** The row of controls above the panels. */
+export class Controls {
+  /** @type {(Choice | Slider)[]} */
+  all = [];
+  node = element("div", { class: "sl-controls" });
+
+  /** @param {Player} player */
+  constructor(player) {
+    this.player = player;
+  }
+
+  /** @param {ControlMessage[]} controls */
+  load(controls) {
+    const shown = controls.filter(({ kind }) => kind in KINDS);
+    // A control that stays keeps its node, and so the focus and the finger that is on it.
+    /** @param {ControlMessage} control */
+    const identity = (control) => JSON.stringify({ ...control, text: "", sweep: [] });
+    const known = new Map(this.all.map((widget) => [identity(widget.control), widget]));
+    this.all = shown.map((control) => known.get(identity(control)) ?? new KINDS[control.kind](control, this.player));
+    for (const widget of known.values()) {
+      if (this.all.includes(widget)) continue;
+      widget.stopAutoplay();
+      widget.node.remove();
+    }
+    this.all.forEach((widget, k) => {
+      if (this.node.children[k] !== widget.node) this.node.insertBefore(widget.node, this.node.children[k] ?? null);
+      widget.control = shown[k];
+      if (!(shown[k].name in this.player.changes.texts)) widget.show(shown[k].text);
+    });
+  }
+
+  get sliders() {
+    return this.all.filter((widget) => widget instanceof Slider);
+  }
+
+  stopAutoplay() {
+    for (const widget of this.all) widget.stopAutoplay();
+  }
+}

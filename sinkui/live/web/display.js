@@ -1,0 +1,162 @@
+import { element, whole } from "./dom.js";
+import { Panel } from "./panel.js";
+import "./parts/index.js";
+import { TimeAxis } from "./time_axis.js";
+
+/** @import { Feed } from "./feed.js" */
+/** @import { ControlMessage, Frame, Host, SceneMessage } from "./protocol.js" */
+
+/**
+ * What to draw.
+ * @typedef {object} Moment
+ * @property {number} time On the run's clock.
+ * @property {number[]} rows How many of each track's.
+ * @property {Frame} [frame]
+ * @property {string} [frameLabel] Says which iteration the frame is of, if not of the last row.
+ * @property {boolean} [waiting] For rows or a frame that have not come.
+ *
+ * @typedef {{ ink: string, paper: string, font: string, scale: number }} Style
+ */
+
+const NARROW_PX = 640; // in less, the panels stand one above the other
+
+/** A scene's panels, drawn at one time. It takes the width of its element, and the height `--height`. */
+export class Display {
+  /** @type {Panel[]} */
+  panels = [];
+  /** @type {SceneMessage | null} */
+  scene = null;
+  /** @type {Feed | null} */
+  feed = null;
+  axis = new TimeAxis();
+  /** @type {Record<string, string>} What the panels show, such as their tab. */
+  choices = {};
+  /** @type {ControlMessage[]} Those that its panels can edit. */
+  editable = [];
+  /** @type {Style} */
+  style = { ink: "", paper: "", font: "", scale: 1 };
+  time = 0;
+  frameKey = -1; // the index of the frame on screen
+  painting = false;
+  stale = false;
+
+  /**
+   * @param {HTMLElement} parent
+   * @param {Host} host
+   */
+  constructor(parent, host) {
+    this.host = host;
+    this.grid = element("div", { class: "sl-grid" });
+    this.root = element("div", { class: "sl-player" }, this.grid);
+    parent.append(this.root);
+    this.sizes = new ResizeObserver(() => requestAnimationFrame(() => this.fitWidth()));
+    this.sizes.observe(parent);
+    this.fitWidth();
+    // A theme changes without any event that we could listen to.
+    this.watch = setInterval(() => (this.root.isConnected ? this.restyle() : this.remove()), 400);
+  }
+
+  fitWidth() {
+    const width = this.root.clientWidth;
+    if (width) this.root.classList.toggle("sl-narrow", width < NARROW_PX);
+  }
+
+  /** @param {number} scale Of the charts' type and lines. */
+  restyle(scale = this.style.scale) {
+    const css = getComputedStyle(this.root);
+    const paper = css.getPropertyValue("--st-background-color").trim();
+    const style = { ink: css.color, paper, font: css.fontFamily, scale };
+    if (JSON.stringify(style) === JSON.stringify(this.style)) return;
+    this.style = style;
+    for (const panel of this.panels) panel.shown.dirty = true;
+    this.repaint();
+  }
+
+  /**
+   * @param {SceneMessage} scene
+   * @param {Feed | null} feed None for charts that do not move.
+   * @param {{ sameRun?: boolean, loose?: boolean }} how As `TimeAxis.load` takes them.
+   */
+  show(scene, feed, { sameRun = false, loose = false } = {}) {
+    [this.scene, this.feed] = [scene, feed];
+    for (const [name, value] of Object.entries(scene.grid)) this.grid.style.setProperty(`--${name}`, value);
+    for (const panel of this.panels.splice(scene.panels.length)) panel.remove();
+    for (const [index, views] of scene.panels.entries()) {
+      if (index < this.panels.length) this.panels[index].load(views);
+      else {
+        this.panels.push(new Panel(this, "abcdefgh"[index], views));
+        this.grid.append(this.panels[index].node);
+      }
+    }
+    if (!feed || this.axis.load(scene, feed, { sameRun, loose })) this.refit();
+  }
+
+  refit() {
+    for (const panel of this.panels) panel.shown.refit();
+    this.repaint();
+  }
+
+  /**
+   * A panel's own choice has changed.
+   * @param {string} name
+   * @param {string} text
+   */
+  remember(name, text) {
+    this.choices[name] = text;
+  }
+
+  /** Resolves when what is on screen includes every change that the user has made. */
+  async upToDate() {
+    while (this.painting && this.root.isConnected) await new Promise(requestAnimationFrame);
+  }
+
+  repaint() {
+    this.stale = true;
+    if (!this.painting) this.loop();
+  }
+
+  /** One drawing at a time: a slow machine skips frames instead of queueing them. */
+  async loop() {
+    this.painting = true;
+    try {
+      await null; // let the caller finish first
+      while (this.stale && this.root.isConnected) {
+        this.stale = false;
+        await this.paint(this.nextMoment());
+        await new Promise(requestAnimationFrame);
+      }
+    } finally {
+      this.painting = false;
+    }
+  }
+
+  /** @returns {Moment} */
+  nextMoment() {
+    const { feed, time } = this;
+    if (!feed) return { time, rows: [] };
+    const rows = feed.rowsAt(time);
+    this.frameKey = feed.latestKey(time);
+    const older = feed.keyRows[this.frameKey] < rows[0] - 1;
+    const frameLabel = older ? `at iteration ${whole(this.frameIteration)}` : "";
+    return { time, rows, frame: feed.frames[this.frameKey], frameLabel };
+  }
+
+  get frameIteration() {
+    return this.feed?.column(0, "iteration")[this.feed.keyRows[this.frameKey]] ?? 0;
+  }
+
+  /** @param {Moment} moment */
+  async paint(moment) {
+    const id = this.scene?.id;
+    const painted = await Promise.all(this.panels.map((panel) => panel.paint(moment)));
+    if (painted.includes(false)) this.stale = true;
+    if (id && this.root.dataset.scene !== id) this.root.dataset.scene = id;
+  }
+
+  remove() {
+    clearInterval(this.watch);
+    this.sizes.disconnect();
+    for (const panel of this.panels) panel.remove();
+    this.root.remove();
+  }
+}

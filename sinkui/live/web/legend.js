@@ -1,0 +1,27 @@
+import { element } from "./dom.js";
+
+/** @import { TrackStyle } from "./protocol.js" */
+
+/** @type {Record<string, string>} */
+const DASHES = { dash: "dashed", dot: "dotted", dashdot: "dashed", longdash: "dashed" };
+/** @type {Record<string, string>} */
+const GLYPHS = { "circle-open": "○", diamond: "◆", square: "■", star: "★", "line-ns": "|" };
+
+/** @param {Record<string, any>} trace As Plotly takes it. */
+export function legendEntry({ name, line, marker, mode, fillcolor }) {
+  const lined = mode?.includes("lines") && line?.width;
+  const swatch = lined
+    ? element("i", { class: "sl-line" })
+    : element("i", { class: "sl-dot" }, GLYPHS[marker?.symbol] ?? "●");
+  const color = [line?.color, marker?.color, fillcolor].find((value) => typeof value === "string");
+  swatch.style.color = color ?? "currentColor";
+  if (lined) swatch.style.borderTopStyle = DASHES[line.dash] ?? "solid";
+  // Names are escaped for Plotly, which reads them as markup.
+  const text = name.replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
+  return element("span", {}, swatch, text);
+}
+
+/** @param {TrackStyle} track */
+export function trackEntry({ label, color, dash }) {
+  return legendEntry({ name: label, mode: "lines", line: { color, dash, width: 1 } });
+}

@@ -1,0 +1,3 @@
+import { element, setText } from "../dom.js";
+import { ARROWS } from "../editor.js";
+import { VIEWS } from "../views.js";

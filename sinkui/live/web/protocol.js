@@ -1,0 +1,48 @@
+// The messages of protocol.py, and what a host gives the player. This file holds only types.
+
+/**
+ * @typedef {object} Host
+ * @property {(request: Request) => Promise<Answer>} ask It never rejects: a failure is an answer.
+ * @property {(change: Change) => void} commit Takes changed settings, and later loads a new `Page`.
+ * @property {boolean} makesGifs Whether it answers a `GifRequest`.
+ *
+ * @typedef {{ at: number, texts: Record<string, string> }} Change
+ */
+
+/**
+ * @typedef {{ type: "slice", token: string, run: string, have: Record<string, number>, want: number[] }} SliceRequest
+ * @typedef {{ type: "preview", token: string, settings: Record<string, string>, clock: number | null, moving: boolean }} PreviewRequest
+ * @typedef {{ type: "probe", token: string, view: string, frame: number, row: number, column: number }} ProbeRequest
+ * @typedef {{ type: "download", token: string, id: string, name: string, frame: number | null, controls: string[] }} DownloadRequest
+ * @typedef {{ type: "gif", token: string, pictures: string[], milliseconds: number[] }} GifRequest
+ * @typedef {SliceRequest | PreviewRequest | ProbeRequest | DownloadRequest | GifRequest} Request
+ */
+
+/**
+ * @typedef {Record<string, any>} View A Plotly figure with a title, or the data of another `kind` of view.
+ * @typedef {Record<string, any>} Frame For each view's id, what changes in it.
+ * @typedef {{ label: string, color: string, dash: string }} TrackStyle
+ * @typedef {{ id: string, clock: string, limit: number, halfSteps: boolean, tracks: TrackStyle[] }} RunMessage
+ * @typedef {{ run: string, label: string, color: string, dash: string }} PinMessage
+ * @typedef {{ id: string, panels: View[][], grid: Record<string, string>, logX: boolean | null, pins: PinMessage[] }} SceneMessage
+ * @typedef {{ status: string, message: string, rows: number, end: number }} TrackStatus
+ * @typedef {{ series: Record<string, object>, frames: Record<number, Frame>, keyRows: number[], tracks: TrackStatus[], complete: boolean }} Slice
+ * @typedef {{ token: string, run: RunMessage, scene: SceneMessage, first: Slice }} Opening
+ * @typedef {{ restart: Opening }} Restart
+ * @typedef {{ lines?: string[], columns?: number[], shares?: number[], ends?: number[][] }} Readout
+ * @typedef {{ progress: number, doing: string }} Progress
+ * @typedef {{ fileName: string, mediaType: string, data: Blob }} SavedFile
+ * @typedef {{ gone: true }} Gone
+ * @typedef {{ refused: string }} Refused
+ * @typedef {{ failed: string }} Failed
+ * @typedef {{ unreachable: true }} Unreachable The host's own answer when it gets none. Asking again may help.
+ * @typedef {Slice | Opening | Restart | Readout | Progress | SavedFile | Gone | Refused | Failed | Unreachable} Answer
+ */
+
+/**
+ * @typedef {{ kind: string, name: string, label: string, help: string, text: string, options?: [string, string][], autoplay?: [number, number] | null, sweep?: string[] }} ControlMessage
+ * @typedef {{ name: string, label: string, help: string, ofIterate: boolean, controls: [string, string][], keeps: string[] }} DownloadMessage
+ * @typedef {{ scene: SceneMessage, token?: string, run?: RunMessage, first?: Slice, controls?: ControlMessage[], choices?: Record<string, string>, downloads?: DownloadMessage[], lesson?: string | null, heard?: number | null, session?: string }} Page
+ */
+
+export {};

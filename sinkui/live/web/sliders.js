@@ -1,0 +1,268 @@
+import { element, icon } from "./dom.js";
+import { ICONS } from "./icons.js";
+
+/** @import { Player } from "./player.js" */
+/** @import { ControlMessage } from "./protocol.js" */
+/** @typedef {{ low: number, high: number, step: number, stops: number[], shows: string[] }} Scale */
+
+const NOTCHES = 1000;
+const AUTOPLAY_SECONDS = 10;
+const DAY_MS = 86_400_000;
+const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
+/** @type {Record<string, number>} */
+const DIRECTIONS = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 };
+
+/**
+ * A number as people type it; NaN if it is none.
+ * @param {string} text
+ */
+function typedNumber(text) {
+  const plain = text
+    .replace("−", "-")
+    .replace(/(?<=^-?[1-9][\d,]*),(?=\d{3}(\D|$))/g, "")
+    .replace(",", ".");
+  return plain ? Number(plain) : Number.NaN;
+}
+
+/** A slider beside a field that shows its value, and takes a typed one. */
+export class Slider {
+  value = 0;
+  keyDown = false;
+  entered = false;
+  /** @type {number | undefined} The timer of its autoplay. */
+  timer = undefined;
+
+  /**
+   * @param {ControlMessage} control
+   * @param {Player} player
+   */
+  constructor(control, player) {
+    const { label, help, kind, autoplay } = control;
+    this.control = control;
+    this.player = player;
+    /** @type {Scale} */
+    this.scale = { low: 0, high: (control.options?.length ?? 0) - 1, step: 1, stops: [], shows: [], ...control };
+    this.log = this.scale.stops.length > 0;
+    this.range = element("input", { type: "range", min: 0, max: NOTCHES, "aria-label": label });
+    this.field = element("input", { type: "text", "aria-label": `Type ${label}`, spellcheck: "false", class: kind });
+    this.playButton = element("button", { type: "button" });
+    // A parameter's label ends with its symbol, which stands alone where room is short.
+    const cut = autoplay ? 0 : label.lastIndexOf(" ") + 1;
+    this.symbol = label.slice(cut);
+    const name = element("span", {}, element("span", { class: "sl-words" }, label.slice(0, cut)), this.symbol);
+    this.node = element("div", { class: "sl-slider", title: help }, name, this.range, this.field);
+    if (autoplay) this.node.append(this.playButton);
+    this.labelPlayButton();
+    this.listen();
+  }
+
+  listen() {
+    const { range, field, player } = this;
+    range.oninput = () => {
+      this.stopAutoplay(false);
+      this.set(this.at(range.valueAsNumber / Number(range.max)));
+    };
+    range.onkeydown = (event) => this.onKey(event);
+    // Keys end with keyup, so that one held down is one movement; `change` is for a screen reader's.
+    range.onchange = () => this.keyDown || player.changes.release();
+    for (const name of ["pointerup", "pointercancel", "keyup", "blur"]) {
+      range.addEventListener(name, () => {
+        this.keyDown = false;
+        if (!this.timer) player.changes.release();
+      });
+    }
+    field.oninput = () => {
+      this.entered = false;
+    };
+    field.onfocus = () => field.select();
+    field.onchange = () => {
+      this.stopAutoplay(false);
+      this.entered = true;
+      this.typed(field.value.trim());
+      player.changes.release();
+    };
+    this.playButton.onclick = () => (this.timer ? this.stopAutoplay() : this.startAutoplay());
+  }
+
+  /** @param {string} text As in a link. */
+  read(text) {
+    return Number(text);
+  }
+
+  /** @param {number} value */
+  write(value) {
+    return String(value);
+  }
+
+  /** @param {number} value */
+  spell(value) {
+    const size = Math.abs(value);
+    return this.log && (size < 1e-3 || size >= 1e6) ? value.toExponential().replace("+", "") : String(value);
+  }
+
+  /**
+   * Such as "ε = 0.01".
+   * @param {string} text As in a link.
+   */
+  caption(text) {
+    return `${this.symbol} = ${this.spell(this.read(text))}`;
+  }
+
+  /** @param {string} text The host's value. It does not replace what is being typed. */
+  show(text) {
+    const typing = document.activeElement === this.field && this.field.value !== this.spell(this.value);
+    if (!typing || this.entered) this.display(this.read(text));
+    this.entered = false;
+  }
+
+  /** @param {number} value */
+  display(value) {
+    this.value = value;
+    this.range.value = String(Math.round(Number(this.range.max) * this.share(value)));
+    this.field.value = this.spell(value);
+    this.range.setAttribute("aria-valuetext", this.field.value);
+  }
+
+  /** @param {number} value */
+  share(value) {
+    const { low, high } = this.scale;
+    return this.log ? Math.log(value / low) / Math.log(high / low) : (value - low) / (high - low);
+  }
+
+  /**
+   * A round value near this share of the way.
+   * @param {number} share
+   */
+  at(share) {
+    const { low, high, stops, step } = this.scale;
+    if (!this.log) return Number((low + step * Math.round((share * (high - low)) / step)).toPrecision(15));
+    const stop = stops.find((value) => Math.abs(this.share(value) - share) < 2 / NOTCHES);
+    return stop ?? Number((low * (high / low) ** share).toPrecision(3));
+  }
+
+  /** @param {number} value */
+  set(value) {
+    this.display(Math.min(Math.max(value, this.scale.low), this.scale.high));
+    const follow = this.control.autoplay ? "here" : this.player.showsResult ? "end" : null;
+    this.player.changes.move(this.control.name, this.write(this.value), follow);
+  }
+
+  /**
+   * A value beyond the ends goes to the nearer one, and nonsense changes nothing.
+   * @param {string} text
+   */
+  typed(text) {
+    if (Number.isFinite(typedNumber(text))) this.set(typedNumber(text));
+    else this.display(this.value);
+  }
+
+  /**
+   * The arrows go to the next round value; with Shift, only a little way.
+   * @param {KeyboardEvent} event
+   */
+  onKey(event) {
+    this.keyDown = true;
+    const [direction, { stops, step }, { value }] = [DIRECTIONS[event.key], this.scale, this];
+    if (!direction) return;
+    event.preventDefault();
+    this.stopAutoplay(false);
+    if (!this.log) this.set(this.at(this.share(value + direction * step)));
+    else if (event.shiftKey) this.set(Number((value * 1.05 ** direction).toPrecision(3)));
+    else this.set((direction > 0 ? stops.find((v) => v > value) : stops.findLast((v) => v < value)) ?? value);
+  }
+
+  startAutoplay() {
+    const [first, last] = (this.control.autoplay ?? []).map((value) => this.share(value));
+    const began = performance.now();
+    this.timer = setInterval(() => {
+      const done = Math.min((performance.now() - began) / (1000 * AUTOPLAY_SECONDS), 1);
+      this.set(this.at(first + done * (last - first)));
+      if (done === 1 || !this.node.isConnected) this.stopAutoplay();
+    }, 40);
+    this.labelPlayButton();
+  }
+
+  /** @param {boolean} release Whether to commit the value that it has reached. */
+  stopAutoplay(release = true) {
+    if (!this.timer) return;
+    clearInterval(this.timer);
+    this.timer = undefined;
+    this.labelPlayButton();
+    if (release) this.player.changes.release();
+  }
+
+  labelPlayButton() {
+    const button = this.playButton;
+    button.title = `${this.timer ? "Stop" : "Play through"} ${this.control.label}`;
+    button.ariaLabel = button.title;
+    button.replaceChildren(icon(this.timer ? ICONS.pause : ICONS.play));
+  }
+}
+
+/** Its values are days since 1970, on a clock with no time zone. */
+export class DateSlider extends Slider {
+  /** @param {string} text */
+  read(text) {
+    return Date.parse(`${text}${text.includes("T") ? "" : "T00:00"}Z`) / DAY_MS;
+  }
+
+  /** @param {number} days */
+  write(days) {
+    return new Date(Math.round(days * DAY_MS)).toISOString().slice(0, 19);
+  }
+
+  /** @param {number} days */
+  spell(days) {
+    const [year, month, day, hour, minute] = this.write(days).split(/\D/);
+    const parts = Object.entries({
+      day: `${Number(day)} ${MONTHS[Number(month) - 1]}`,
+      year,
+      time: `${hour}:${minute}`,
+    });
+    return parts.flatMap(([part, text]) => (this.scale.shows.includes(part) ? [text] : [])).join(" ");
+  }
+
+  /** @param {string} text The server knows how people write dates. */
+  typed(text) {
+    this.player.changes.move(this.control.name, text);
+  }
+}
+
+/** A slider over values that were computed beforehand. Its own value is the index of an option. */
+export class Stops extends Slider {
+  /**
+   * @param {ControlMessage} control
+   * @param {Player} player
+   */
+  constructor(control, player) {
+    super(control, player);
+    this.options = control.options ?? [];
+    this.range.max = String(this.scale.high);
+    this.field.style.minWidth = `${Math.max(...this.options.map(([, words]) => words.length)) + 2}ch`;
+  }
+
+  /** @param {string} text */
+  read(text) {
+    return this.options.findIndex(([value]) => value === text);
+  }
+
+  /** @param {number} index */
+  write(index) {
+    return this.options[index][0];
+  }
+
+  /** @param {number} index */
+  spell(index) {
+    return this.options[index][1];
+  }
+
+  /** @param {string} text It goes to the nearest stop. */
+  typed(text) {
+    const distances = this.options.map(([value, words]) =>
+      words === text ? 0 : Math.abs(Number(value) - typedNumber(text)),
+    );
+    const nearest = distances.indexOf(Math.min(...distances.filter(Number.isFinite)));
+    if (nearest < 0) this.display(this.value);
+    else this.set(nearest);
+  }
+}

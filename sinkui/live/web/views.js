@@ -1,0 +1,26 @@
+import { Chart } from "./chart.js";
+import { Picture } from "./picture.js";
+
+/** @import { Display, Moment } from "./display.js" */
+/** @import { View } from "./protocol.js" */
+
+/**
+ * What draws one view in a panel.
+ * @typedef {object} Drawer
+ * @property {HTMLElement} node
+ * @property {View} view
+ * @property {boolean} [dirty] Set to have all of it drawn again.
+ * @property {boolean} [empty] It has nothing to draw yet.
+ * @property {(view: View) => void} load
+ * @property {(moment: Moment) => Promise<boolean>} paint False if it must be asked again.
+ * @property {() => void} refit Fit its axes to a new run.
+ * @property {() => void} remove
+ *
+ * @typedef {new (player: Display) => Drawer} ViewKind
+ */
+
+/**
+ * By a view's `kind`. Files in parts/ add their own.
+ * @type {Record<string, ViewKind>}
+ */
+export const VIEWS = { chart: Chart, picture: Picture };

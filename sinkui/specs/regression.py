@@ -1,0 +1,149 @@
+"""The Quantiles page's choices of what to fit: the table, its columns, and the model's form."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import cast
+
+import pandas as pd
+
+from sinkcore import InputError
+from sinkcore.quantiles import dates, synthetic
+from sinkcore.quantiles.columns import is_numeric
+from sinkcore.quantiles.curves import Curves, Dates
+from sinkcore.quantiles.design import MAX_COVARIATES, Form
+from sinkcore.quantiles.guess import guess_columns
+from sinkui import samples
+from sinkui.live.files import Waiting
+from sinkui.live.settings import Settings
+from sinkui.specs.tables import UserTable, require, user_table
+
+TABLES = {
+    "weather": "Seattle's daily weather",
+    "penguins": "Palmer penguins",
+    "engel": "Engel's food budgets",
+    "gaussian": "Gaussian, with true contours",
+    "banana": "Banana",
+    "own": "Your own table",
+}
+CREDITS = {
+    "weather": "Seattle, 2012 to 2015, in °C and m/s: NOAA, through vega_datasets (public domain).",
+    "penguins": "Palmer penguins: Gorman, Horst and Hill, Palmer Station LTER (CC0).",
+    "engel": "Engel's budgets, from statsmodels (public domain).",
+}
+# Responses, then covariates.
+_COLUMNS = {
+    "weather": (["temp_max", "wind"], ["date"]),
+    "penguins": (["bill_length_mm", "bill_depth_mm"], ["species"]),
+    "engel": (["foodexp"], ["income"]),
+    "gaussian": (["y1", "y2"], ["x"]),
+    "banana": (["y1", "y2"], ["x"]),
+}
+_OF_RESPONSES = "axes", "grid"
+_OF_TABLE = (
+    "responses",
+    "covariates",
+    "at.",
+    "along",
+    "spread",
+    "log",
+    "dates",
+    "day_first",
+    *_OF_RESPONSES,
+)
+_CURVES: dict[str, tuple[str, Curves]] = {
+    "auto": ("Automatic", "auto"),
+    "straight": ("Straight lines", None),
+} | {str(n): (f"{n} degrees of freedom", n) for n in (2, 3, 5, 8, 12)}
+_DATES = {
+    "auto": "Automatic",
+    "trend": "A trend",
+    "year": "The time of year",
+    "day": "The time of day",
+}
+
+
+@dataclass(frozen=True)
+class Data:
+    name: str
+    frame: pd.DataFrame
+    key: Hashable
+    code: str  # a Python expression for the frame
+    user: UserTable | None = None
+
+
+def honor_version_1_links(settings: Settings) -> None:
+    """They have no `curves`, and take for granted the penguins, by body mass, in straight lines."""
+    link = settings.texts
+    if "curves" in link:
+        return
+    complete = {"eps", "rows", "tol", "max_iter", "seed"} <= set(link)
+    link["curves"] = "straight" if complete else "auto"
+    named = " ".join(f"{name}={value}" for name, value in link.items())
+    if any(column in named for column in samples.table("penguins").columns):
+        link.setdefault("data", "penguins")
+    if link.get("data") == "penguins" and (complete or "at.body_mass_g" in link):
+        link.setdefault("covariates", "body_mass_g")
+
+
+def choose_table(settings: Settings) -> Data:
+    name = settings.choice("data", "Table", TABLES, help="A sample, or a file.", resets=_OF_TABLE)
+    if name == "own":
+        user = require(
+            user_table(settings, "table", "Table file", _OF_TABLE),
+            "a table, one row an observation,",
+        )
+        return Data(name, user.table.frame, user.key, user.code, user)
+    generate = {"gaussian": synthetic.gaussian, "banana": synthetic.banana}.get(name)
+    return Data(
+        name, generate() if generate else samples.table(name), name, f'sc.read_table("{name}.csv")'
+    )
+
+
+def choose_columns(settings: Settings, data: Data) -> tuple[list[str], list[str]]:
+    numeric = [str(name) for name, column in data.frame.items() if is_numeric(column)]
+    if not numeric:
+        raise InputError(
+            "The table has no column of numbers. Check how it is read, in the sidebar."
+        )
+    responses, covariates = _COLUMNS.get(data.name) or guess_columns(data.frame)
+    help = "One to three numeric columns whose quantiles you want."
+    options = {name: name for name in numeric}
+    responses = settings.several(
+        "responses", "Responses", options, responses, help, most=3, resets=_OF_RESPONSES
+    )
+    options = {str(name): str(name) for name in data.frame.columns if name not in responses}
+    # A covariate that has just become a response leaves the others as they are.
+    settings.drop_from("covariates", responses)
+    help = "Up to ten columns that the quantiles depend on: numbers, dates or categories."
+    default = [name for name in covariates if name in options]
+    covariates = settings.several(
+        "covariates", "Covariates", options, default, help, most=MAX_COVARIATES
+    )
+    if not responses:
+        raise Waiting("Choose at least one response.")
+    return responses, covariates
+
+
+def choose_form(
+    settings: Settings, data: Data, responses: list[str], covariates: list[str]
+) -> Form:
+    """Only the controls that apply to these columns."""
+    dated = [name for name in covariates if dates.looks_like_dates(data.frame[name])]
+    curves: Curves = None
+    if dated or any(is_numeric(data.frame[name]) for name in covariates):
+        help = "How far quantiles may bend along a covariate. Automatic bends only where that pays."
+        labels = {key: label for key, (label, _) in _CURVES.items()}
+        curves = _CURVES[settings.choice("curves", "Curves", labels, help=help)][1]
+
+    role, order = "auto", "auto"
+    with settings.group("more.form"):
+        if dated:
+            help = "The time of year and of day wrap around. Automatic curves choose among all."
+            role = settings.choice("dates", "Dates stand for", _DATES, help=help)
+        if any(dates.order_matters(data.frame[name]) for name in dated):
+            orders = {"auto": "Detect", "1": "1 February", "0": "2 January"}
+            order = settings.choice("day_first", "01/02/2024 means", orders)
+        settings.drop_from("log", [str(name) for name in data.frame if name not in responses])
+        help = "Fit and draw these responses by their logarithms: for incomes, sizes and counts."
+        log = settings.several("log", "Logarithmic scale", {n: n for n in responses}, [], help)
+    return Form(curves, cast(Dates, role), None if order == "auto" else order == "1", tuple(log))
