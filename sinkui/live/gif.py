@@ -48,4 +48,10 @@ def _shared_palette(frames: Sequence[Image.Image]) -> Image.Image:
     sheet = Image.new("RGB", (width, height * len(some)))
     for row, frame in enumerate(some):
         sheet.paste(frame.resize((width, height), Image.Resampling.NEAREST), (0, row * height))
-    return sheet.quantize(256, Image.Quantize.MEDIANCUT, kmeans=1)
+    palette = sheet.quantize(256, Image.Quantize.MEDIANCUT, kmeans=1)
+    # Pillow matches colors roughly, and a background that is nearly white shows on a white slide.
+    corner, colors = frames[0].crop((0, 0, 1, 1)), palette.getpalette() or []
+    index = corner.quantize(palette=palette, dither=Image.Dither.NONE).tobytes()[0]
+    colors[3 * index : 3 * index + 3] = corner.tobytes()
+    palette.putpalette(colors)
+    return palette

@@ -27,11 +27,17 @@ _EXPORT = re.compile(
 )
 
 
-def bundle(entry: Path) -> str:
-    """One module with the exports of `entry`. Each file keeps a scope of its own."""
+def bundle(entry: Path, *, as_module: bool = True) -> str:
+    """One module with the exports of `entry`. Each file keeps a scope of its own.
+
+    If not `as_module`, it is a plain script, which a page on disk may load, and the exports are
+    global constants.
+    """
     modules: dict[Path, str] = {}
     last = _add(entry.resolve(), modules, ())
-    return "\n".join([*modules.values(), f"export const {_exports(entry)} = {last};"])
+    kind = "export" if as_module else '"use strict";'
+    start = f"{kind} const {_exports(entry)} = (() => {{"
+    return "\n".join([start, *modules.values(), f"return {last};", "})();"])
 
 
 def _add(path: Path, modules: dict[Path, str], importers: tuple[Path, ...]) -> str:

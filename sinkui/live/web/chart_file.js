@@ -8,6 +8,7 @@ import { svgElement } from "./rulers.js";
 
 const SIZE = { width: 1000, height: 620 };
 const PNG_SCALE = 2;
+const FONT = "Arial, Helvetica, sans-serif"; // the page's own does not travel with the file
 
 /**
  * Save what a chart shows. The PNG is drawn from the SVG, so both have true cells.
@@ -30,12 +31,15 @@ export async function saveChart(chart, format) {
 async function chartMarkup({ node, view, player, image }) {
   const title = { text: view.title.replaceAll("&", "&amp;").replaceAll("<", "&lt;") };
   const margin = { ...node.layout.margin, t: 60, r: 30 };
+  const font = { ...node.layout.font, family: FONT };
   const figure = {
     data: node.data.map((/** @type {Trace} */ trace) => ({ ...trace, showlegend: Boolean(trace.name) })),
-    layout: { ...node.layout, title, margin, showlegend: true, paper_bgcolor: player.style.paper },
+    layout: { ...node.layout, title, margin, showlegend: true, paper_bgcolor: player.style.paper, font },
   };
   const markup = await Plotly.toImage(figure, { format: "svg", imageDataOnly: true, ...SIZE });
   const svg = new DOMParser().parseFromString(markup, "image/svg+xml");
+  // Where the font is wider than here, the legend would be cut off.
+  svg.querySelector(".legend .scrollbox")?.removeAttribute("clip-path");
   const picture = svg.querySelector(".imagelayer image");
   if (picture && image) {
     const matrix = await decoded(image[0]);
