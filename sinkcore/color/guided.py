@@ -98,7 +98,8 @@ def _enlarged(fits: Array, width: int, height: int) -> Iterator[tuple[int, Array
     """Strips of the fits, interpolated between the cells' centers, and the top row of each."""
     left, share = _among(fits.shape[-1], width)
     right = np.minimum(left + 1, fits.shape[-1] - 1)
-    wide = fits[..., left] * (1 - share) + fits[..., right] * share
+    # `take` keeps each row in one piece of memory, where an index would scatter it.
+    wide = fits.take(left, axis=-1) * (1 - share) + fits.take(right, axis=-1) * share
     above, share = _among(fits.shape[-2], height)
     step = max(1, STRIP_PIXELS // width)
     for top in range(0, height, step):

@@ -1,6 +1,7 @@
 """From where the samples go to where every color goes."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from PIL import Image, ImageFilter
@@ -8,8 +9,9 @@ from scipy.spatial import KDTree
 
 from sinkcore import validation
 from sinkcore.arrays import Array, row_blocks
-from sinkcore.color.casts import without_casts
+from sinkcore.color.casts import Tones, with_warm_skin, without_casts
 from sinkcore.color.spaces import likeness_to_skin, with_brightness_of
+from sinkcore.color.trend import AffineTrend
 from sinkcore.errors import InputError
 
 SKIN_KEPT = 0.75  # not all, or a face would look pasted in
@@ -17,6 +19,9 @@ SIZE = 33
 _AXIS = np.linspace(0, 1, SIZE)
 # Red varies fastest, as both Pillow and the .cube format expect.
 NODES = np.stack(np.meshgrid(_AXIS, _AXIS, _AXIS, indexing="ij")[::-1], axis=-1).reshape(-1, 3)
+# With each channel in one piece of memory, the work on a table takes half the time.
+NODES = np.asfortranarray(NODES, np.float32)
+WIDE_SAMPLES = 250  # enough for the wide kernel
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,7 @@ class Look:
     keep_detail: bool = False
     keep_skin: bool = False
     avoid_casts: bool = False
+    warm_skin: bool = False
 
     def __post_init__(self) -> None:
         if self.mapping not in ("smooth", "nearest"):
@@ -38,30 +44,52 @@ class Look:
         if self.strength not in (0, 1):
             validation.number("strength", self.strength, 0, 1)
 
-    def finish(self, original: Array, moved: Array) -> Array:
-        moved = np.clip(moved, 0, 1)
+    def finish(self, original: Array, moved: Array, tones: Tones | None = None) -> Array:
+        """Without `tones`, these colors are taken to be a sample of the picture."""
+        moved, tones = np.clip(moved, 0, 1), tones or Tones.of(original, moved)
         if self.avoid_casts:
-            moved = without_casts(moved, original)
+            moved = without_casts(moved, original, tones)
+        if self.warm_skin:
+            moved = with_warm_skin(moved, original, tones.colorful * _skin(original))
         if self.keep_brightness:
             moved = with_brightness_of(moved, original)
         if self.keep_skin:
-            moved = moved + SKIN_KEPT * likeness_to_skin(original)[:, None] * (original - moved)
+            moved = moved + SKIN_KEPT * _skin(original)[:, None] * (original - moved)
         return original + self.strength * (moved - original)
 
 
+def _skin(colors: Array) -> Array:
+    return _skin_of_nodes() if colors is NODES else likeness_to_skin(colors)
+
+
+@cache
+def _skin_of_nodes() -> Array:
+    return likeness_to_skin(NODES).astype(np.float32)
+
+
 class SmoothMap:
-    """The samples' displacements, averaged with a Gaussian kernel onto a look-up table."""
+    """A look-up table: the affine map that fits the samples best, plus the rest of their motion,
+    averaged with a Gaussian kernel.
+
+    Averaging all of the motion would shift similar colors alike, and so keep the differences
+    between them: tints under a grey palette, and the low contrast of a dark photo.
+    """
 
     def __init__(self, samples: Array, moved: Array, look: Look) -> None:
-        values = np.column_stack([moved - samples, np.ones(len(samples))])
+        trend = AffineTrend(samples, moved)
+        values = np.column_stack([moved - trend(samples), np.ones(len(samples))])
         # Faint wider kernels carry the map smoothly across colors that no sample is near.
         total = _blur(samples, values, look.smoothness)
-        total += 1e-4 * _blur(samples, values, max(0.15, look.smoothness))
-        total += 1e-9 * values.mean(axis=0)
-        self.table = look.finish(NODES, NODES + total[:, :3] / total[:, 3:])
+        step = -(-len(samples) // WIDE_SAMPLES)
+        total += 1e-4 * step * _blur(samples[::step], values[::step], max(0.15, look.smoothness))
+        total[:, 3] += 1e-9
+        mapped = trend(NODES) + total[:, :3] / total[:, 3:]
+        self.table = look.finish(NODES, mapped, Tones.of(samples, moved))
 
     def apply(self, image: Image.Image) -> Image.Image:
-        return image.filter(ImageFilter.Color3DLUT(SIZE, self.table.astype(np.float32)))
+        return image.filter(
+            ImageFilter.Color3DLUT(SIZE, np.ascontiguousarray(self.table, np.float32))
+        )
 
     def cube(self) -> str:
         lines = [f"{r:.6f} {g:.6f} {b:.6f}" for r, g, b in self.table.tolist()]
@@ -74,15 +102,15 @@ def _blur(samples: Array, values: Array, width: float) -> Array:
     red, green, blue = np.where(z < 25, np.exp(-np.minimum(z, 25)), 0).astype(np.float32)
     plane = (blue[:, None] * green).reshape(SIZE**2, -1)
     line = (red.T[:, :, None] * values[:, None, :].astype(np.float32)).reshape(len(samples), -1)
-    blurred: Array = (plane @ line).reshape(SIZE**3, -1).astype(np.float64)
-    return blurred
+    blurred: Array = (plane @ line).reshape(SIZE**3, -1)
+    return np.asfortranarray(blurred)
 
 
 class NearestMap:
     """The paper's map: each pixel takes the new color of its nearest sample."""
 
     def __init__(self, image: Image.Image, samples: Array) -> None:
-        self.image = image
+        self.image, self._samples = image, samples
         pixels = np.asarray(image).reshape(-1, len(image.getbands()))
         self.index = np.empty(len(pixels), np.int32)
         packed = np.zeros(1 << 24, bool)
@@ -102,10 +130,10 @@ class NearestMap:
         )
 
     def apply(self, moved: Array, look: Look) -> Image.Image:
-        new = np.empty_like(self.colors)
+        new, tones = np.empty_like(self.colors), Tones.of(self._samples, moved)
         for part in row_blocks(len(new), 1):
             new[part] = np.rint(
-                255 * look.finish(self.colors[part] / 255, moved[self.nearest[part]])
+                255 * look.finish(self.colors[part] / 255, moved[self.nearest[part]], tones)
             )
         pixels = np.empty((len(self.index), 3), np.uint8)
         for part in row_blocks(len(pixels), 1):

@@ -29,19 +29,25 @@ def from_lab(lab: Array) -> Array:
     return rgb
 
 
+def chroma(colors: Array) -> Array:
+    """Each color less the grey of its brightness."""
+    rest: Array = colors - (colors @ LUMA)[:, None]
+    return rest
+
+
 def with_brightness_of(colors: Array, original: Array) -> Array:
     """Give `colors` the luma of `original`, fading toward grey only as far as sRGB requires."""
     luma = (original @ LUMA)[:, None]
-    chroma = colors - (colors @ LUMA)[:, None]
-    room = np.where(chroma > 0, 1 - luma, luma) / np.maximum(abs(chroma), 1e-9)
-    matched: Array = np.clip(luma + chroma * np.minimum(1, room.min(axis=1, keepdims=True)), 0, 1)
+    tint = chroma(colors)
+    room = np.where(tint > 0, 1 - luma, luma) / np.maximum(abs(tint), 1e-9)
+    matched: Array = np.clip(luma + tint * np.minimum(1, room.min(axis=1, keepdims=True)), 0, 1)
     return matched
 
 
 def likeness_to_skin(rgb: Array) -> Array:
     """From 0 to 1, by hue and chroma alone: skin of every tone differs mostly in lightness."""
     _, a, b = to_lab(rgb).T
-    hue, chroma = np.degrees(np.arctan2(b, a)), np.hypot(a, b)
+    hue, saturation = np.degrees(np.arctan2(b, a)), np.hypot(a, b)
     by_hue = np.interp(hue, (-20, 30, 85, 125), _PLATEAU)
-    likeness: Array = by_hue * np.interp(chroma, (0, 12, 42, 80), _PLATEAU)
+    likeness: Array = by_hue * np.interp(saturation, (0, 12, 42, 80), _PLATEAU)
     return likeness

@@ -129,6 +129,7 @@ def transfer_colors(
     keep_detail: bool = False,
     keep_skin: bool = False,
     avoid_casts: bool = False,
+    warm_skin: bool = False,
     seed: int = 0,
     tol: float = TOL,
     max_iter: int = 10_000,
@@ -158,6 +159,8 @@ def transfer_colors(
             is looked for, so wood and sand are held back too.
         avoid_casts: Whether to keep colors that were not green from turning green, and to move
             the darkest colors less, so that shadows do not become a haze.
+        warm_skin: Whether colors like skin's keep 60% of their own color as they take the new
+            brightness, so that no face turns blue or ashen. A grey palette still gives grey.
         seed: Picks the samples.
         tol: The L1 residual at which to stop.
         max_iter: The most iterations. A run that does not converge warns, and is used as it is.
@@ -172,7 +175,8 @@ def transfer_colors(
     for name, image in ("content", content), ("palette", palette):
         if not isinstance(image, Image.Image):
             raise InputError(f"{name} must be a Pillow image; read_image() opens a file as one.")
-    look = Look(mapping, strength, smoothness, keep_brightness, keep_detail, keep_skin, avoid_casts)
+    switches = keep_brightness, keep_detail, keep_skin, avoid_casts, warm_skin
+    look = Look(mapping, strength, smoothness, *switches)
     content = normalize_image(content)
     clouds = ColorSamples(content, normalize_image(palette), samples, space, seed)
     solution = solve(clouds.problem(eps, tau), method, tol=tol, max_iter=max_iter)
