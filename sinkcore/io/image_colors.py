@@ -8,9 +8,10 @@ from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import ExifTags, Image, ImageCms, PngImagePlugin
+from PIL import ExifTags, Image, ImageCms, PngImagePlugin, TiffImagePlugin
 
 from sinkcore.arrays import Array, Mask
+from sinkcore.io.image_depth import FULL_WHITE, white_level
 from sinkcore.io.image_hdr import HDR_TRANSFERS, compress_highlights, to_light
 
 STRIP_PIXELS = 262_144
@@ -104,8 +105,7 @@ def _scale_grey(image: Image.Image) -> Image.Image:
     """Pillow's own conversion clips deep grey at 255."""
     tiff_tags = getattr(image, "tag_v2", {})
     if image.mode.startswith("I;16"):
-        is_twelve_bits = tiff_tags.get(ExifTags.Base.BitsPerSample) == (12,)
-        black, white = 0.0, 4095.0 if is_twelve_bits else 65535.0
+        black, white = 0.0, _white_of_grey(image)
     else:
         black, white = _guess_range(image)
     if tiff_tags.get(ExifTags.Base.PhotometricInterpretation) == 0:  # Zero is white.
@@ -115,6 +115,15 @@ def _scale_grey(image: Image.Image) -> Image.Image:
         levels = np.clip((_values(strip, image) - black) / (white - black), 0, 1)
         grey.paste(Image.fromarray(np.rint(255 * np.nan_to_num(levels)).astype(np.uint8)), (0, top))
     return grey
+
+
+def _white_of_grey(image: Image.Image) -> float:
+    if not isinstance(image, TiffImagePlugin.TiffImageFile):
+        return FULL_WHITE
+    if image.tag_v2.get(ExifTags.Base.BitsPerSample) == (12,):
+        return 4095
+    brightest = max(int(np.asarray(strip).max()) for _, strip in strips(image))
+    return white_level(image.tag_v2, brightest)
 
 
 def _values(strip: Image.Image, image: Image.Image) -> Array:

@@ -7,6 +7,7 @@ from PIL import ExifTags, Image, TiffImagePlugin
 
 from sinkcore.errors import InputError
 from sinkcore.io.image_colors import strips, to_eight_bits, to_srgb
+from sinkcore.io.image_depth import allocate, at_true_depth
 from sinkcore.io.image_formats import SIGNATURES as SIGNATURES
 from sinkcore.io.image_formats import format_of, open_image
 from sinkcore.io.source import Source, file_name, read_bytes
@@ -61,7 +62,7 @@ def read_image(
         with open_image(data, name) as image:
             _check_size(image, name)
             if isinstance(image, TiffImagePlugin.TiffImageFile):
-                _allocate(image)
+                allocate(image)
             return _normalize(image, name, max_side)
     except InputError:
         raise
@@ -94,12 +95,6 @@ def normalize_image(image: Image.Image) -> Image.Image:
         raise InputError(f"{name} is truncated, damaged or already closed.") from error
 
 
-def _allocate(tiff: TiffImagePlugin.TiffImageFile) -> None:
-    """Given its memory, a TIFF does not check its size against Pillow's lower limit."""
-    stored = tiff.tag_v2[ExifTags.Base.ImageWidth], tiff.tag_v2[ExifTags.Base.ImageLength]
-    tiff.im = Image.new(tiff.mode, stored, None).im
-
-
 def _cause(error: Exception, data: bytes) -> str:
     if isinstance(error, Image.DecompressionBombError | Image.DecompressionBombWarning):
         return f"is larger than the limit of {MAX_PIXELS // 10**6} megapixels"
@@ -122,6 +117,7 @@ def _check_size(image: Image.Image, name: str) -> None:
 
 
 def _normalize(image: Image.Image, name: str, max_side: int | None) -> Image.Image:
+    image = at_true_depth(image, name)
     pixels = to_eight_bits(image) if max_side is None else _decode_reduced(image, max_side)
     # Asked after decoding: the TIFF and HEIF decoders turn the picture and clear the tag.
     if (turn := _upright_turn(image)) is not None:

@@ -12,7 +12,7 @@ import tifffile
 from PIL import Image
 
 from sinkcore.errors import InputError
-from sinkcore.io.images import read_image
+from sinkcore.io.images import normalize_image, read_image
 from tests.io.test_images import DISPLAY_P3, encode, icc, png
 
 PQ, HLG = 16, 18
@@ -130,6 +130,44 @@ def test_a_tiff_is_right_or_refused_by_name(dtype, channels):
             assert ("planar" in str(refusal)) == planar
         else:
             np.testing.assert_allclose(read[..., :colors], levels[..., :colors], atol=1)
+
+
+LEVELS = np.random.default_rng(0).integers(0, 256, (16, 32, 4))
+
+
+@pytest.mark.parametrize(("bits", "stated"), [(8, False), (10, False), (12, False), (14, True)])
+@pytest.mark.parametrize("channels", [1, 3, 4])
+def test_fewer_bits_stored_in_sixteen_fill_the_range(bits, stated, channels):
+    white, levels = 2**bits - 1, LEVELS[..., :channels]
+    values = np.rint(levels / 255 * white).astype("u2").squeeze()
+    tags = [(274, "H", 1, 3)] + [(281, "H", 1, white)] * stated  # upside down
+    for compression, order in itertools.product((None, "zlib"), "<>"):
+        options = {"compression": compression, "byteorder": order, "extratags": tags}
+        tifffile.imwrite(file := io.BytesIO(), values, rowsperstrip=5, **options)
+        for image in read_image(file), normalize_image(Image.open(file)):
+            np.testing.assert_array_equal(np.asarray(image)[::-1, ::-1, :channels], levels)
+
+
+def test_a_dark_sixteen_bit_tiff_stays_dark_and_a_full_alpha_is_kept():
+    dark = LEVELS[..., :3] // 8
+    np.testing.assert_array_equal(read_image(tiff(((dark * 257).astype("u2"), {}))), dark)
+    mixed = np.rint(LEVELS / 255 * (1023, 1023, 1023, 65535)).astype("u2")
+    np.testing.assert_array_equal(read_image(tiff((mixed, {}))), LEVELS)
+
+
+def test_ten_planar_bits_are_refused_and_not_shown_black():
+    planes = (4 * LEVELS[..., :3]).astype("u2").transpose(2, 0, 1)
+    options = {"photometric": "rgb", "planarconfig": "separate", "compression": "zlib"}
+    with pytest.raises(InputError, match="uses only its lower bits"):
+        read_image(tiff((planes, options)))
+
+
+@pytest.mark.parametrize("white", [255, 4095, 65535])
+def test_a_color_map_of_any_depth(white):
+    colors, index = LEVELS.reshape(-1, 4)[:256, :3], LEVELS[..., 3].astype("u1")
+    color_map = np.rint(colors.T / 255 * white).astype("u2")
+    read = read_image(tiff((index, {"photometric": "palette", "colormap": color_map})))
+    np.testing.assert_array_equal(read, colors[index])
 
 
 @pytest.mark.filterwarnings("error")
