@@ -47,6 +47,18 @@ def is_local(host: str | None) -> bool:
     return (getattr(ip, "ipv4_mapped", None) or ip).is_loopback or ip.is_unspecified
 
 
+def network_of(host: str) -> str:
+    """What a sender cannot change at will: an IPv6 device picks its address's second half."""
+    try:
+        ip = ipaddress.ip_address(host)
+    except ValueError:
+        return host
+    ip = getattr(ip, "ipv4_mapped", None) or ip
+    if ip.version == 4 or ip.is_loopback:
+        return str(ip)
+    return str(ipaddress.IPv6Network((int(ip), 64), strict=False))
+
+
 def at_host(link: str, host: str, port: int) -> str:
     name = f"[{host}]" if ":" in host else host
     return urlsplit(link)._replace(netloc=f"{name}:{port}").geturl()

@@ -7,7 +7,7 @@ import secrets
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from http import HTTPStatus
@@ -16,6 +16,7 @@ from weakref import WeakValueDictionary
 from sinkcore import InputError
 from sinkcore.io.image_formats import format_of
 from sinkui.live.scheduler import SCHEDULER, Scheduler
+from sinkui.room.address import is_local
 
 TOKEN_BYTES = 16
 ASK_AGAIN = "Ask your teacher for a new code."
@@ -28,9 +29,20 @@ class Limits:
     waiting: int = 100
     waiting_bytes: int = 500_000_000
     # Sends a minute. A class may share one address, so a phone is known by a name that it picks.
-    # One that keeps changing its name still meets the link's limit.
     phone_rate: int = 5
     link_rate: int = 120
+    # One that keeps changing its name meets its address's limit, which leaves room for the others.
+    # This many may wait, and be sent in a minute.
+    address_photos: int = 40
+    shared_address_photos: int = 80  # for an address that is known to be the whole room's
+    usual_bytes: int = 5_000_000  # an address may fill this much for each of its photos
+    undo_minutes: int = 10
+
+
+@dataclass(frozen=True)
+class Sender:
+    phone: str
+    address: str
 
 
 class Refusal(InputError):
@@ -49,6 +61,8 @@ class Photo:
     size: int = 0
     number: int = 0
     arrived: float = 0
+    address: str = ""
+    discarded: float | None = None  # when
 
     @property
     def name(self) -> str:
@@ -86,11 +100,12 @@ class Inbox:
     def __init__(self, room: Room, is_attended: Callable[[], bool]) -> None:
         self.key, self.token = secrets.token_urlsafe(TOKEN_BYTES), ""
         self.is_attended = is_attended
+        self.teacher_address = ""
         self._room, self._limits, self._ends = room, room.limits, 0.0
         self._lock = threading.RLock()  # the page's thread and the server's both come here
         self._photos: list[Photo] = []  # those still on their way have no number
         self._numbers = itertools.count(1)
-        self._sends: deque[tuple[float, str]] = deque()  # the last minute's: when, and by whom
+        self._sends: deque[tuple[float, Sender]] = deque()  # the last minute's: when, and by whom
         room.by_key[self.key] = self
 
     @property
@@ -116,7 +131,29 @@ class Inbox:
     def waiting(self) -> dict[int, Photo]:
         """By number, in the order of arrival."""
         with self._lock:
-            return dict(sorted((photo.number, photo) for photo in self._photos if photo.number))
+            return dict(sorted((photo.number, photo) for photo in self._kept() if photo.number))
+
+    def discarded(self) -> list[int]:
+        """The numbers of those that can still be restored."""
+        with self._lock:
+            oldest = self._room.clock() - 60 * self._limits.undo_minutes
+            for photo in self._bin():
+                if (photo.discarded or 0) <= oldest:
+                    self._drop(photo)
+            return [photo.number for photo in self._bin()]
+
+    def discard(self, numbers: Container[int]) -> None:
+        """They stay in memory for a while, unless new photos need the room."""
+        with self._lock:
+            for number, photo in self.waiting().items():
+                if number in numbers:
+                    photo.discarded = self._room.clock()
+
+    def restore(self, numbers: Container[int]) -> None:
+        with self._lock:
+            for photo in self._bin():
+                if photo.number in numbers:
+                    photo.discarded = None
 
     def take(self, number: int) -> Photo | None:
         """Out of the list, and out of the server's count of uploads."""
@@ -126,14 +163,16 @@ class Inbox:
             return photo
 
     @contextmanager
-    def arriving(self, phone: str, announced_bytes: int) -> Iterator[Photo]:
+    def arriving(self, sender: Sender, announced_bytes: int) -> Iterator[Photo]:
         """A place for one photo, to `append` to. It joins the list if the block ends well."""
-        photo = Photo()
+        photo = Photo(address=sender.address)
         with self._lock:
-            self._check_size(announced_bytes, announced_bytes)
-            if len(self._photos) >= self._limits.waiting:
+            self._check_size(photo, announced_bytes)
+            if len(self._kept()) >= self._limits.waiting:
                 raise _full(f"{self._limits.waiting} photos")
-            self._count_send(phone)
+            if len(self._kept(sender.address)) >= (most := self._allowance(sender.address)):
+                raise _address_full(f"{most} photos")
+            self._count_send(sender)
             self._photos.append(photo)
         try:
             yield photo
@@ -150,39 +189,69 @@ class Inbox:
     def append(self, photo: Photo, chunk: bytes) -> None:
         """Each chunk is counted as it comes, whatever size was announced."""
         with self._lock:
-            self._check_size(photo.size + len(chunk), len(chunk))
-            try:
-                self._room.scheduler.admit_upload(photo, photo.size + len(chunk))
-            except InputError:
-                reason = "The server has no room for this photo. Tell your teacher."
-                raise Refusal(HTTPStatus.INSUFFICIENT_STORAGE, reason) from None
+            self._check_size(photo, len(chunk))
+            while not self._admits(photo, len(chunk)):
+                if not self._bin():
+                    reason = "The server has no room for this photo. Tell your teacher."
+                    raise Refusal(HTTPStatus.INSUFFICIENT_STORAGE, reason)
+                self._drop(self._bin()[0])
             photo.size += photo.file.write(chunk)
+
+    def _admits(self, photo: Photo, more: int) -> bool:
+        """Whether there is room, with the discarded photos counted."""
+        limits, size = self._limits, sum(each.size for each in self._photos) + more
+        if len(self._photos) > limits.waiting or size > limits.waiting_bytes:
+            return False
+        try:
+            self._room.scheduler.admit_upload(photo, photo.size + more)
+        except InputError:
+            return False
+        return True
+
+    def _kept(self, address: str | None = None) -> list[Photo]:
+        """Those that wait or are on their way: all, or one address's."""
+        return [p for p in self._photos if p.discarded is None and address in (None, p.address)]
+
+    def _bin(self) -> list[Photo]:
+        """The discarded ones, in that order."""
+        discarded = (photo for photo in self._photos if photo.discarded is not None)
+        return sorted(discarded, key=lambda photo: photo.discarded or 0)
+
+    def _allowance(self, address: str) -> int:
+        """The teacher's address, or this machine's, is that of the room's router or of a proxy."""
+        is_shared = address == self.teacher_address or is_local(address)
+        return self._limits.shared_address_photos if is_shared else self._limits.address_photos
 
     def _drop(self, photo: Photo) -> None:
         with self._lock:
             self._photos.remove(photo)
             self._room.scheduler.release_upload(photo)
 
-    def _check_size(self, whole: int, more: int) -> None:
+    def _check_size(self, photo: Photo, more: int) -> None:
         limits = self._limits
-        if whole > limits.photo_bytes:
+        if photo.size + more > limits.photo_bytes:
             raise Refusal(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, too_large(limits))
-        if sum(photo.size for photo in self._photos) + more > limits.waiting_bytes:
+        if sum(each.size for each in self._kept()) + more > limits.waiting_bytes:
             raise _full(f"{limits.waiting_bytes / 1e6:g} MB")
+        most = self._allowance(photo.address) * limits.usual_bytes
+        if sum(each.size for each in self._kept(photo.address)) + more > most:
+            raise _address_full(f"{most / 1e6:g} MB")
 
-    def _count_send(self, phone: str) -> None:
+    def _count_send(self, sender: Sender) -> None:
         now, limits = self._room.clock(), self._limits
         while self._sends and self._sends[0][0] <= now - 60:
             self._sends.popleft()
+        nearby = [(at, who) for at, who in self._sends if who.address == sender.address]
         for whose, most, times in (
-            ("One phone", limits.phone_rate, [at for at, who in self._sends if who == phone]),
+            ("One phone", limits.phone_rate, [at for at, who in nearby if who == sender]),
+            ("One network address", self._allowance(sender.address), [at for at, _ in nearby]),
             ("The class", limits.link_rate, [at for at, _ in self._sends]),
         ):
             if len(times) >= most:
                 wait = math.ceil(times[0] + 60 - now)
                 reason = f"{whose} can send {most} photos a minute. Try again in {wait} s."
                 raise Refusal(HTTPStatus.TOO_MANY_REQUESTS, reason)
-        self._sends.append((now, phone))
+        self._sends.append((now, sender))
 
 
 def too_large(limits: Limits) -> str:
@@ -191,6 +260,14 @@ def too_large(limits: Limits) -> str:
 
 def _full(limit: str) -> Refusal:
     reason = f"The list is full: it holds {limit}. Try again once your teacher has made room."
+    return Refusal(HTTPStatus.CONFLICT, reason)
+
+
+def _address_full(limit: str) -> Refusal:
+    reason = (
+        f"One network address can have {limit} waiting, and yours has. Try again once your teacher "
+        "has made room."
+    )
     return Refusal(HTTPStatus.CONFLICT, reason)
 
 

@@ -18,7 +18,7 @@ from sinkui.figures import Json
 from sinkui.headers import FOR_GOOD, NEVER_KEPT
 from sinkui.live.files import WHOLE_FILE
 from sinkui.room import address, codes, scripts
-from sinkui.room.inbox import Inbox, Photo, Refusal, Room
+from sinkui.room.inbox import Inbox, Photo, Refusal, Room, Sender
 
 STALL_SECONDS = 60
 LINK_BYTES = 65_536
@@ -43,6 +43,7 @@ def routes(base: str, room: Room, bound: str | None) -> list[Route]:
         Route(f"{inbox}/link", _json(teacher.open_link), methods=["POST"]),
         Route(f"{inbox}/link", _json(teacher.close_link), methods=["DELETE"]),
         Route(f"{inbox}/photos", _json(teacher.discard), methods=["DELETE"]),
+        Route(f"{inbox}/photos", _json(teacher.restore), methods=["POST"]),
         Route(f"{inbox}/photos/{{number:int}}", _json(teacher.preview)),
     ]
 
@@ -74,7 +75,13 @@ async def _chunks(request: Request) -> AsyncIterator[bytes]:
 
 
 def _caller(request: Request) -> str:
+    """Uvicorn has put `X-Forwarded-For` here, if that came from a proxy that it trusts."""
     return request.client.host if request.client else ""
+
+
+def _numbers(request: Request) -> set[int]:
+    numbers = request.query_params.getlist("number")
+    return {int(number) for number in numbers if number.isdecimal() and len(number) < 10}
 
 
 class _Phones:
@@ -93,8 +100,8 @@ class _Phones:
         """The body is the file itself, so that no form parser sees it or its name."""
         token = request.path_params["token"]
         inbox = self._room.receiving(token)
-        phone = request.headers.get("x-phone", _caller(request))
-        with inbox.arriving(phone, int(request.headers.get("content-length", 0))) as photo:
+        sender = Sender(request.headers.get("x-phone", ""), address.network_of(_caller(request)))
+        with inbox.arriving(sender, int(request.headers.get("content-length", 0))) as photo:
             async for chunk in _chunks(request):
                 self._room.receiving(token).append(photo, chunk)  # the link may end meanwhile
         return {"name": photo.name}
@@ -117,13 +124,14 @@ class _Teacher:
             {"number": number, "name": photo.name, "bytes": photo.size, "age": now - photo.arrived}
             for number, photo in inbox.waiting().items()
         ]
-        return {"left": inbox.seconds_left, "photos": photos}
+        return {"left": inbox.seconds_left, "photos": photos, "discarded": inbox.discarded()}
 
     async def open_link(self, request: Request) -> Json:
         """The body is the page's link. Gives the code for phones."""
         inbox, page = self._inbox(request), await _link(request)
         if address.through_hub(page):
             raise sc.InputError(BEHIND_HUB)
+        inbox.teacher_address = address.network_of(_caller(request))
         inbox.open_link()
         replica = request.cookies.get(REPLICA_COOKIE)
         query = f"?{urlencode({'replica': replica})}" if replica else ""
@@ -139,10 +147,11 @@ class _Teacher:
 
     async def discard(self, request: Request) -> Json:
         """Those that `number` names, so never one that the teacher has not yet seen arrive."""
-        inbox, numbers = self._inbox(request), request.query_params.getlist("number")
-        for number in inbox.waiting():
-            if str(number) in numbers:
-                inbox.take(number)
+        self._inbox(request).discard(_numbers(request))
+        return {}
+
+    async def restore(self, request: Request) -> Json:
+        self._inbox(request).restore(_numbers(request))
         return {}
 
     async def preview(self, request: Request) -> Json:

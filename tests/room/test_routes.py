@@ -18,7 +18,7 @@ from starlette.routing import Router
 import sinkcore as sc
 from sinkui.live import scheduler
 from sinkui.room import address, routes
-from sinkui.room.inbox import Inbox, Limits, Room
+from sinkui.room.inbox import Inbox, Limits, Room, Sender
 from tests import loops
 
 JPEG_START = b"\xff\xd8\xff"
@@ -104,7 +104,7 @@ def test_a_photo_waits_undecoded_until_the_teacher_opens_it(monkeypatch):
     assert picture(lesson.json("GET", f"{lesson.own}/photos/1")["image"]).size == (1000, 500)
     assert "Photo 2 is truncated" in lesson.json("GET", f"{lesson.own}/photos/2")["refused"]
     lesson.ask("DELETE", f"{lesson.own}/photos?number=2&number=9")
-    taken = lesson.inbox.take(1)
+    taken, lesson.now = lesson.inbox.take(1), 10 * 60  # too late to undo
     assert taken.file.getvalue() == data and lesson.waiting() == [] and lesson.counted() == 0
     assert "no longer" in lesson.json("GET", f"{lesson.own}/photos/1")["refused"]
 
@@ -186,7 +186,7 @@ def test_a_size_that_is_announced_is_refused_unread():
 def test_a_full_list_counts_photos_on_their_way_and_frees_up():
     lesson = Class(waiting=2)
     lesson.send()
-    with lesson.inbox.arriving("slow", 0) as photo:
+    with lesson.inbox.arriving(Sender("slow", ""), 0) as photo:
         assert refuses(lesson.send(), 409, "it holds 2 photos") and lesson.waiting() == [1]
         lesson.inbox.append(photo, JPEG_START)
     lesson.inbox.take(1)
@@ -202,6 +202,62 @@ def test_one_eager_phone_does_not_stop_a_class_that_shares_its_address():
     assert refuses(lesson.send(x_phone="late"), 429, "The class can send 45")
     lesson.now = 60
     assert lesson.send(x_phone="eager")[0] == 200
+
+
+def flood(lesson, caller, body=(JPEG_START,)):
+    """How many photos a phone gets in by changing its name."""
+    answers = [lesson.send(body, caller=caller(n), x_phone=f"name {n}") for n in range(130)]
+    assert "One network address" in answers[-1][1]
+    return [status for status, _ in answers].count(200)
+
+
+@pytest.mark.parametrize(
+    "caller",
+    [lambda n: "192.0.2.5", lambda n: "::ffff:" * (n % 2) + "192.0.2.5", "2001:db8::{}".format],
+)
+def test_a_phone_that_changes_its_name_leaves_room_for_the_others(caller):
+    lesson = Class()
+    assert flood(lesson, caller) == 40
+    lesson.now = 60
+    assert flood(lesson, caller) == 0
+    assert {lesson.send(caller=f"192.0.2.{n}")[0] for n in range(100, 160)} == {200}
+
+
+def test_one_address_takes_neither_all_the_memory_nor_all_the_sends():
+    lesson = Class(waiting_bytes=100_000, usual_bytes=1_000)
+    assert flood(lesson, lambda n: "192.0.2.5", [JPEG_START.ljust(20_000)]) == 2
+    assert flood(lesson, lambda n: "192.0.2.6", [b"no picture"]) == 0
+    assert lesson.send([JPEG_START.ljust(20_000)], caller="192.0.2.7")[0] == 200
+
+
+@pytest.mark.parametrize("shared", ["198.51.100.9", "127.0.0.1"], ids=["router", "proxy"])
+def test_an_address_that_is_the_whole_rooms_may_send_more(shared):
+    lesson = Class()
+    lesson.ask("POST", f"{lesson.own}/link", PAGE, "198.51.100.9")
+    assert flood(lesson, lambda n: shared) == 80 and lesson.send(caller="192.0.2.5")[0] == 200
+
+
+def test_discarding_can_be_undone_for_ten_minutes():
+    lesson = Class()
+    for _ in range(3):
+        lesson.send()
+    lesson.ask("DELETE", f"{lesson.own}/photos?number=1&number=2&number=x")
+    assert lesson.waiting() == [3] and lesson.inbox.take(1) is None
+    lesson.now = 599
+    lesson.ask("POST", f"{lesson.own}/photos?number=1")
+    assert lesson.waiting() == [1, 3] and lesson.json("GET", lesson.own)["discarded"] == [2]
+    lesson.now = 600
+    assert lesson.json("GET", lesson.own)["discarded"] == [] and lesson.counted() == 6
+
+
+@pytest.mark.parametrize("limit", [{"waiting": 2}, {"waiting_bytes": 6}, {"upload_bytes": 6}])
+def test_discarded_photos_give_way_to_new_ones(limit):
+    lesson = Class(**limit)
+    for number in 1, 2:
+        lesson.send()
+        lesson.ask("DELETE", f"{lesson.own}/photos?number={number}")
+    assert lesson.send()[0] == 200
+    assert lesson.json("GET", lesson.own)["discarded"] == [2] and lesson.counted() == 6
 
 
 def test_what_is_no_picture_or_never_ends_leaves_nothing(monkeypatch):
