@@ -2,22 +2,23 @@
 
 import streamlit as st
 
-from sinkui import paths
-from sinkui.lessons import LECTURES, LESSONS, Lesson
+from sinkui import text
+from sinkui.course import courses, markup
 from sinkui.live.setup import Setup
-from sinkui.shell import layout, stage
+from sinkui.shell import layout, lessons, stage
+from sinkui.shell.pages import page_named
 from sinkui.specs.playground import Welcome
 
-
-def card(lesson: Lesson) -> None:
-    number = LESSONS.index(lesson) + 1
-    with st.container(border=True):
-        st.image(paths.ASSETS / "lessons" / f"{lesson.slug}.png", width="stretch")
-        st.markdown(f"**{number}. {lesson.title}**  \n{lesson.question}")
-        layout.lesson_link(lesson, f"Open lesson {number}")
-
-
 layout.header("Sinkhorn Lab", "Entropic optimal transport, one iteration at a time.")
+ours, theirs = courses.ours(), courses.teachers()
+if theirs:
+    st.subheader(text.markdown(theirs.title), anchor=False)
+    if theirs.summary:
+        st.markdown(markup.for_streamlit(theirs.summary, {}))
+    if not (theirs.lessons or theirs.mistakes):
+        st.info("This course has no lesson yet. On any page, choose Save, then Save as a lesson.")
+    lessons.cards(theirs)
+
 words, picture = st.columns([2, 3], gap="large", vertical_alignment="center")
 with words:
     st.markdown(
@@ -27,16 +28,17 @@ with words:
         "**Sinkhorn's algorithm** finds it by correcting what each source sends, then what each "
         "target receives, over and over."
     )
-    layout.lesson_link(LESSONS[0], "**Start with lesson 1**")
-    st.page_link(layout.page_named("playground"), label="Or explore the Playground")
+    if theirs is None:
+        lessons.lesson_link(ours.lessons[0], "**Start with lesson 1**")
+    st.page_link(page_named("playground"), label="Or explore the Playground")
 
 with picture:
     setup = Setup.of(Welcome.from_settings, stage.settings(()))
     stage.play(stage.start(setup), reserve=17, saving=False)
 
-for number, lecture in enumerate(LECTURES, 1):
-    st.subheader(f"Lecture {number}: {lecture.title}", anchor=False)
-    st.caption(lecture.summary)
-    with st.container(key=f"cards-{number}"):
-        for lesson in lecture.lessons:
-            card(lesson)
+if theirs is None:
+    lessons.cards(ours)
+else:
+    with st.expander("The lessons that come with Sinkhorn Lab"):
+        for lesson in (each for each in ours.lessons if not theirs.find(each.slug)):
+            lessons.lesson_link(lesson, lesson.title)

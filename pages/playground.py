@@ -5,7 +5,6 @@ import streamlit as st
 from sinkui import snippets
 from sinkui.drawing import Drawing
 from sinkui.inputs import link, tables
-from sinkui.live.grid import Grid
 from sinkui.live.settings import MAIN, MORE
 from sinkui.live.setup import Setup
 from sinkui.shell import layout, pins, stage
@@ -33,13 +32,13 @@ settings = stage.settings(("problem", "data", MAIN, MORE, problems.FOLDED, "more
 setup = Setup.of(playground.build, settings)
 
 
-def show_plan_by_hand(plan: PlanByHand) -> None:
+def show_plan_by_hand() -> None:
     st.markdown(
         "Three bakeries deliver crates of bread to three cafés. A **plan** says how many crates go "
         "on each route. Each bakery must send all that it has, and each café must get just what it "
         "needs. **Find the cheapest plan.**"
     )
-    stage.show_form(setup, stage.compute(plan), Grid('"a b"', "2fr 1fr"))
+    stage.show_form(setup)
     layout.explain(
         "Press + and −, or type a number in a cell; there the keys ↑ and ↓ add and remove a crate. "
         "A row adds up to what its bakery sends, and a column to what its café gets. The cost is "
@@ -91,6 +90,6 @@ def show_run(spec: Playground) -> None:
 
 
 if isinstance(setup.spec, PlanByHand):
-    show_plan_by_hand(setup.spec)
+    show_plan_by_hand()
 else:
     show_run(setup.spec)

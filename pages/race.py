@@ -6,6 +6,7 @@ from sinkui import text
 from sinkui.live.grid import PAIR
 from sinkui.live.settings import MAIN, MORE
 from sinkui.live.setup import Setup
+from sinkui.live.spec import Spec
 from sinkui.presets import PRESETS
 from sinkui.shell import layout, stage
 from sinkui.specs.race import CLOCKS, Inside, Race, Sweeps, ToAccuracy, build
@@ -120,3 +121,5 @@ match setup.spec:
         show_sweeps(spec)
     case ToAccuracy() as spec:
         show_accuracy(spec)
+if not isinstance(setup.spec, Spec):
+    stage.lesson_button(setup)

@@ -8,6 +8,7 @@ from sinkui import text
 from sinkui.live.grid import PAIR
 from sinkui.live.handle import RunHandle
 from sinkui.live.setup import Setup
+from sinkui.live.spec import Spec
 from sinkui.shell import layout, pins, stage
 from sinkui.specs import relaxation as specs
 from sinkui.views import race, relaxation
@@ -142,3 +143,5 @@ match setup.spec:
         show_three()
     case specs.TauSweep() as spec:
         show_sweep(spec)
+if not isinstance(setup.spec, Spec):
+    stage.lesson_button(setup)

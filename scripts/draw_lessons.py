@@ -8,8 +8,8 @@ from PIL import Image, ImageOps
 from playwright.sync_api import Page
 
 from benchmarks import harness
-from sinkui.lessons import LESSONS, Lesson
-from sinkui.paths import ASSETS
+from sinkui.course.courses import ours
+from sinkui.course.lesson import Lesson
 
 SIZE = 420, 180
 # The panel to take if not the first, and settings that show the lesson's point.
@@ -52,13 +52,12 @@ def picture(page: Page, url: str, lesson: Lesson) -> Image.Image:
 
 def main(*slugs: str) -> None:
     """Of these lessons, or of all."""
-    (folder := ASSETS / "lessons").mkdir(exist_ok=True)
     with harness.serve() as server, harness.chromium() as browser:
         page = browser.new_page(viewport={"width": 2400, "height": 1300}, reduced_motion="reduce")
         page.add_init_script("CanvasRenderingContext2D.prototype.fillText = () => {}")
-        for lesson in (each for each in LESSONS if each.slug in slugs or not slugs):
+        for lesson in (each for each in ours().lessons if each.slug in slugs or not slugs):
             image = picture(page, server.url, lesson)
-            image.save(folder / f"{lesson.slug}.png", optimize=True)
+            image.save(lesson.path.with_name(f"{lesson.slug}.png"), optimize=True)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """The `sinkhorn-lab` command."""
 
+import argparse
 import os
 import re
 import runpy
@@ -9,23 +10,37 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from sinkui.paths import PACKAGE, ROOT
+from sinkui.paths import COURSE_VARIABLE, PACKAGE, ROOT
 from sinkui.room.address import CLASS_VARIABLE
 
 CONFIG = Path(".streamlit", "config.toml")
 # The server prints the address itself: Streamlit's welcome would ask a site outside for one.
 FOR_A_CLASS = ["--server.address=0.0.0.0", "--logger.hideWelcomeMessage=true"]
-HELP = """sinkhorn-lab [--class] [OPTIONS]
+HELP = """sinkhorn-lab [--class] [--course FOLDER] [OPTIONS]
+sinkhorn-lab export [FOLDER] --out SITE
 
-  --class  Serve the local network, and print the address for the class.
+  --class   Serve the local network, and print the address for the class.
+  --course  Show the lessons in FOLDER on the home page.
+  export    Write the lessons in FOLDER, or else ours, as a site that needs no server.
 
 Every other option is Streamlit's:
 """
 
 
 def main() -> None:
-    """Start the app. Every option but `--class` is Streamlit's, such as `--server.port 9000`."""
-    options = [option for option in sys.argv[1:] if option != "--class"]
+    """Start the app. Options that `HELP` does not list are Streamlit's, as `--server.port` is."""
+    if sys.argv[1:2] == ["export"]:
+        from sinkui.course.command import export  # the app itself needs none of its libraries
+
+        sys.exit(export(sys.argv[2:]))
+    parser = argparse.ArgumentParser("sinkhorn-lab", add_help=False, allow_abbrev=False)
+    parser.add_argument("--class", action="store_true")
+    parser.add_argument("--course", type=Path, metavar="FOLDER")
+    ours, options = parser.parse_known_args()
+    if ours.course:
+        if not ours.course.is_dir():
+            parser.error(f"there is no folder {ours.course}")
+        os.environ[COURSE_VARIABLE] = str(ours.course.resolve())
     if "--class" in sys.argv:
         os.environ[CLASS_VARIABLE] = "1"
         options = [*FOR_A_CLASS, *options]  # the last wins, so an address of the user's does

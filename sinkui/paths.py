@@ -7,6 +7,7 @@ PACKAGE = Path(__file__).resolve().parent
 ROOT = PACKAGE / "bundle" if (PACKAGE / "bundle").is_dir() else PACKAGE.parent
 ASSETS = ROOT / "assets"
 PAGES = "home", "playground", "race", "relaxation", "shapes", "color", "quantiles", "words"
+COURSE_VARIABLE = "SINKHORN_LAB_COURSE"  # the folder of a teacher's lessons; `--course` sets it
 
 
 def plotly_js() -> Path:

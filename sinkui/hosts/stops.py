@@ -25,6 +25,7 @@ class Stop(TypedDict, total=False):
     notes: list[str]  # warnings
     settings: str  # the main ones that cannot be changed, in words
     more: str  # the others
+    credit: str
     unused: list[str]  # the controls that play no part here, as μ₀ does not in Sinkhorn
 
 
@@ -146,6 +147,7 @@ def _stop(there: Setup[Any], opening: Opening, changes: Mapping[str, str]) -> St
         notes=[*there.errors, *there.warnings],
         settings=_in_words(main),
         more=_in_words(more),
+        credit=there.spec.credit,
         unused=[name for name in changes if name not in there.declared],
     )
 

@@ -30,7 +30,6 @@ class PageSettings(Settings):
         self._folded = [group for group in sidebar if group.startswith(MORE)]
         self._places = {g: st.sidebar.container() for g in sidebar if g not in self._folded}
         self._places |= elsewhere
-        self._pickers: dict[str, Picker] = {}
 
     def place(self, group: str = MAIN) -> Container:
         """Where a group is drawn. The page may add to it."""
@@ -59,7 +58,7 @@ class PageSettings(Settings):
         return value
 
     def file(self, picker: Picker) -> File | None:
-        self._pickers[picker.name] = picker
+        self.pickers[picker.name] = picker
         with self.place(self._group):
             if file := uploads.upload(picker):
                 self.files[picker.name] = file
@@ -67,7 +66,7 @@ class PageSettings(Settings):
 
     def read_file(self, name: str, options: Hashable, reader: Callable[[], T]) -> T:
         # A doubt's remedy forgets what follows from the table, but not how the table is read.
-        file, resets = self.files[name], [r for r in self._pickers[name].resets if r != f"{name}_"]
+        file, resets = self.files[name], [r for r in self.pickers[name].resets if r != f"{name}_"]
         try:
             with ExitStack() as shown:
                 if not file.is_read(options):

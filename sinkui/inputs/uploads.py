@@ -8,6 +8,7 @@ import streamlit as st
 
 from sinkcore import InputError
 from sinkui import compat, text
+from sinkui.course import courses
 from sinkui.inputs import link, upload_examples
 from sinkui.inputs.upload_examples import Example
 from sinkui.live.files import File, Picker
@@ -50,19 +51,31 @@ def _files() -> dict[str, File]:
     return files
 
 
+def _forget_bytes(file: File) -> None:
+    if isinstance(file.key, Private):
+        compat.forget_upload(file.key.id)
+
+
+def _of_a_lesson(name: str) -> File | None:
+    """The file that the link takes from a lesson, which everyone who opens that lesson shares."""
+    origin, _, slug = link.store().get(name, "").partition(":")
+    found = courses.find(slug) if origin == "lesson" else None
+    return found[1].files.get(name) if found else None
+
+
 def _keep(name: str, new: File | None) -> None:
     picker, old = _picker(name), _files().pop(_key(name), None)
     picker.refusal = ""
     if old:
-        compat.forget_upload(old.key.id)
+        _forget_bytes(old)
         SCHEDULER.release_upload(old)  # the run on screen holds it until the next one starts
-    awaited = not old and name in link.store()
+    awaited = not old and link.store().get(name) == "upload"
     if new:
         try:
             SCHEDULER.admit_upload(new, len(new.data))
             _files()[_key(name)] = new
         except InputError as refusal:
-            compat.forget_upload(new.key.id)
+            _forget_bytes(new)
             picker.refusal, new = str(refusal), None
     # The file that a link asked for must meet the link's settings, not fresh ones.
     link.change(name, "upload" if new else None, () if awaited else picker.resets)
@@ -99,6 +112,9 @@ def upload(declared: Picker) -> File | None:
     kept = _files().get(key)
     if picker.refusal:
         st.error(text.markdown(picker.refusal))
+    if given := _of_a_lesson(name):
+        st.caption(f"From the lesson: {text.markdown(given.name)}")
+        return given
     if kept and not showing:
         st.button(
             f"Remove {text.markdown(kept.name)}",
@@ -107,7 +123,7 @@ def upload(declared: Picker) -> File | None:
             args=(name,),
             icon=":material/close:",
         )
-    if not kept and link.store().get(name) == "upload":
+    if not kept and link.store().get(name, "").startswith(("upload", "lesson:")):
         st.session_state.setdefault("missing", []).append(label)
     if not kept and (example := upload_examples.find(st.session_state["page"], name)):
         st.session_state.setdefault("empty", []).append(_Empty(key, label, example, take))

@@ -37,6 +37,11 @@ class Control(ABC):
     def read(self, text: str) -> Any:
         """The value, or None if it is not one of this control's."""
 
+    @property
+    def allowed(self) -> str:
+        """Its values in a link, in words."""
+        return "only what the page itself writes into its link"
+
     def write(self, value: Any) -> str:
         """The value as it stands in a link."""
         return str(value)
@@ -70,6 +75,10 @@ class Choice(Control):
 
     def read(self, text: str) -> str | None:
         return text if text in self.options else None
+
+    @property
+    def allowed(self) -> str:
+        return _some_of(self.options)
 
     def spell(self, value: str) -> str:
         return self.options[value]
@@ -109,11 +118,19 @@ class Several(Control):
         fits = set(values) <= set(self.options) and len(values) <= (self.most or len(values))
         return values if fits else None
 
+    @property
+    def allowed(self) -> str:
+        return f"{f'up to {self.most}' if self.most else 'any'} of {_some_of(self.options)}"
+
     def write(self, value: Sequence[str]) -> str:
         return join_list(value)
 
     def spell(self, value: Sequence[str]) -> str:
         return ", ".join(self.options[each] for each in value) or "none"
+
+
+def _some_of(options: Mapping[str, str], most: int = 30) -> str:
+    return ", ".join([*list(options)[:most], *["…"] * (len(options) > most)])
 
 
 def join_list(values: Sequence[str]) -> str:
@@ -133,6 +150,10 @@ def split_list(joined: str) -> list[str]:
 class Switch(Control):
     def read(self, text: str) -> bool | None:
         return {"1": True, "0": False}.get(text)
+
+    @property
+    def allowed(self) -> str:
+        return "0 or 1"
 
     def write(self, value: bool) -> str:
         return str(int(value))
@@ -162,6 +183,11 @@ class Slider(Control):
             return None
         fits = self.low <= value <= self.high and (value.is_integer() or not self.whole)
         return value + 0.0 if fits else None  # never −0
+
+    @property
+    def allowed(self) -> str:
+        kind = "whole numbers" if self.whole else "numbers"
+        return f"{kind} from {self.low:.12g} to {self.high:.12g}"
 
     def write(self, value: float) -> str:
         return repr(value).removesuffix(".0")
@@ -216,6 +242,11 @@ class DateSlider(Control):
         if self.period and not self.low <= days <= self.high:
             days = self._on_a_step(self.low + (days - self.low) % self.period)
         return dates.as_datetime(days) if self.low <= days <= self.high else None
+
+    @property
+    def allowed(self) -> str:
+        first, last = (self.write(dates.as_datetime(days)) for days in (self.low, self.high))
+        return f"dates from {first} to {last}"
 
     def write(self, value: datetime) -> str:
         return value.isoformat(timespec="seconds").removesuffix("T00:00:00")

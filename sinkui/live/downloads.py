@@ -18,6 +18,8 @@ MEDIA_TYPES = {
     ".csv": "text/csv",
     ".html": "text/html",
     ".jpg": "image/jpeg",
+    ".md": "text/markdown",
+    ".zip": "application/zip",
     ".png": "image/png",
 }
 

@@ -9,7 +9,6 @@ from typing import Any, TypeVar
 from cachetools import LRUCache
 
 from sinkcore import InputError
-from sinkui.live.keys import Private
 
 T = TypeVar("T")
 
@@ -19,7 +18,7 @@ WHOLE_FILE = threading.Lock()
 
 @dataclass(frozen=True)
 class Picker:
-    """A place for a file. The link says `upload` under its name while it holds one."""
+    """A place for a file. While it holds one, the link says `upload` or `lesson:SLUG` for it."""
 
     name: str
     label: str
@@ -31,7 +30,7 @@ class Picker:
 class File:
     name: str
     data: bytes
-    key: Private
+    key: Hashable  # an upload's is a `Private`
     _results: LRUCache[Hashable, Any] = field(default_factory=lambda: LRUCache(2))
     _lock: threading.Lock = field(default_factory=threading.Lock)
 

@@ -63,6 +63,7 @@ class Settings:
         """
         self.texts, self.files, self.work = texts, dict(files or {}), work or Work()
         self.declared: dict[str, Declared] = {}
+        self.pickers: dict[str, Picker] = {}
         self.warnings: list[str] = []
         self.errors: list[str] = []  # of inputs for which something else stands in
         self._group = MAIN
@@ -94,6 +95,7 @@ class Settings:
 
     def file(self, picker: Picker) -> File | None:
         """Declare a place for a file. Returns the file that is in it."""
+        self.pickers[picker.name] = picker
         return self.files.get(picker.name)
 
     def read_file(self, name: str, options: Hashable, reader: Callable[[], T]) -> T:

@@ -116,6 +116,11 @@ class Spec(Job[Run]):
     @abstractmethod
     def scene(self, run: Run, work: Work) -> Scene: ...
 
+    @property
+    def credit(self) -> str:
+        """For the sample data that it shows. A saved page carries it."""
+        return ""
+
     def downloads(self) -> list[Download]:
         """Its own entries of the Save menu. The host adds the saved page."""
         return []
@@ -128,6 +133,11 @@ class Spec(Job[Run]):
             if "display" in each.metadata
         }
         return dataclasses.replace(self, **defaults)
+
+
+@dataclass(frozen=True)
+class Form(Job[Scene]):
+    """Views with no run, which change the player's controls and do their own sums."""
 
 
 HISTORY = Download(

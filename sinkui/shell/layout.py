@@ -7,20 +7,15 @@ import pandas as pd
 import streamlit as st
 
 from sinkui import paths, text
-from sinkui.compat import Container, Page
+from sinkui.compat import Container
 from sinkui.inputs import link, room, tables, uploads
-from sinkui.lessons import LESSONS, Lesson
+from sinkui.shell import lessons
 
 # Of those that a link can hide. They are still drawn: a hidden file picker must keep its file.
 PARTS = {
     "sidebar": '[data-testid="stSidebar"], [data-testid="stExpandSidebarButton"]',
     "formulas": ":has(> .st-key-formulas)",
 }
-
-
-def page_named(name: str) -> Page:
-    script = paths.ROOT / "pages" / f"{name}.py"
-    return st.Page(script, title=name.title(), default=name == "home")
 
 
 @cache
@@ -45,40 +40,8 @@ def header(title: str, purpose: str = "") -> Container:
             room.share_button()
             link.presentation_switch()
     with st.container(key="lesson"):
-        slug = link.store().get("lesson")
-        for number, lesson in enumerate(LESSONS, 1):
-            if lesson.slug == slug and lesson.page == st.session_state["page"]:
-                _lesson_banner(number, lesson)
+        lessons.banner()
     return more
-
-
-def _lesson_banner(number: int, lesson: Lesson) -> None:
-    with st.container(horizontal=True, vertical_alignment="center", key="lesson-banner"):
-        title, asked = f"**Lesson {number}.**", f"**{lesson.question}** {lesson.watch}"
-        if link.presenting():  # the teacher gives the background, and the picture needs room
-            st.markdown(f"{title} {asked}", width="stretch")
-            with st.popover("Background"):
-                st.markdown(lesson.background)
-        else:
-            st.markdown(f"{title} {lesson.background}  \n{asked}", width="stretch")
-        with st.popover("Answer"):
-            st.markdown(lesson.answer)
-        if number < len(LESSONS):
-            lesson_link(LESSONS[number], "Next")
-        st.button("Close", type="tertiary", on_click=link.change, args=("lesson", None))
-
-
-def lesson_link(lesson: Lesson, label: str) -> None:
-    settings = lesson.link | ({link.PRESENT: "1"} if link.presenting() else {})
-    if lesson.page == st.session_state["page"]:
-        settings[link.SAME_PAGE] = "1"
-    st.page_link(
-        page_named(lesson.page),
-        label=label,
-        query_params=settings,
-        icon=":material/arrow_forward:",
-        icon_position="right",
-    )
 
 
 def notices(warnings: Iterable[str] = (), errors: Iterable[str] = ()) -> None:

@@ -11,10 +11,11 @@ from sinkui import paths, text
 from sinkui.inputs import link, room, tables, uploads
 from sinkui.live.fair_queue import use_one_core
 from sinkui.live.files import Waiting
-from sinkui.shell import layout, stage
+from sinkui.shell import layout, lessons, stage
+from sinkui.shell.pages import page_named
 
 page = st.navigation(
-    [layout.page_named(name) for name in paths.PAGES],
+    [page_named(name) for name in paths.PAGES],
     position="top",
 )
 st.set_page_config(
@@ -28,6 +29,7 @@ arrived = st.session_state.get("page") != name
 for of_last_run in "missing", "empty", "readings", "playing":
     st.session_state.pop(of_last_run, None)
 link.open_page(name)
+lessons.set_up()
 layout.apply_style()
 if arrived:
     room.leave()

@@ -3,11 +3,13 @@
 import json
 import time
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import streamlit as st
 
 from sinkui.compat import Container
+from sinkui.course import writing
 from sinkui.figures import Json
 from sinkui.hosts import file, server
 from sinkui.inputs import link
@@ -83,8 +85,8 @@ def start(setup: Setup[Any]) -> RunHandle:
     spec: Spec = setup.spec
     with _ProgressBar() as bar:
         handle = session().show(spec, bar, to_the_end=setup.texts[SHOW.name] == "result")
-    handle.setup = setup
-    handle.downloads = [*spec.downloads(), file.download(setup, handle.jobs)]
+    handle.setup, lesson = setup, writing.download(st.session_state["page"], setup)
+    handle.downloads = [*spec.downloads(), lesson, file.download(setup, handle.jobs)]
     return handle
 
 
@@ -109,10 +111,21 @@ def show_charts(key: str, views: Sequence[Json], grid: Grid, height: float | Non
     server.mount(key, _still(views, grid), large=link.presenting(), reserve=7, height=height)
 
 
-def show_form(setup: Setup[Any], views: Sequence[Json], grid: Grid) -> None:
-    """Views with no run, which change the player's controls and are as tall as they need to be."""
+def show_form(setup: Setup[Any]) -> None:
+    """The views of a `Form`, which are as tall as they need to be."""
     session().leave()
-    _mount_with_controls("player-form", _still(views, grid), setup, 0)
+    _mount_with_controls("player-form", Page(scene=compute(setup.spec).describe()), setup, 0)
+    lesson_button(setup)
+
+
+def lesson_button(setup: Setup[Any]) -> None:
+    """For a view with no run, and so no Save menu."""
+    page = st.session_state["page"]
+    entry, content = writing.download(page, setup), partial(writing.content, page, setup)
+    icon = ":material/download:"
+    st.download_button(
+        entry.label, content, entry.file_name, help=entry.help, on_click="ignore", icon=icon
+    )
 
 
 def _still(views: Sequence[Json], grid: Grid) -> Page:

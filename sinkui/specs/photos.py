@@ -53,7 +53,7 @@ def choose(
 
 def wants_upload(settings: Settings, name: str) -> bool:
     """An upload is kept while a sample is tried, so the link says which of them is in use."""
-    return settings.texts.get(f"{name}_file") == "upload"
+    return settings.texts.get(f"{name}_file", "").startswith(("upload", "lesson:"))
 
 
 def uploaded(settings: Settings, name: str) -> Photo:

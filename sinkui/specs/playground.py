@@ -16,13 +16,12 @@ from sinkcore.methods.plain import PlainScaling, kernel
 from sinkcore.transport.gaps import transport_cost
 from sinkcore.transport.rates import Rates, observed_rate, rates
 from sinkui.drawing import Drawing
-from sinkui.figures import Json
-from sinkui.live.grid import MAIN_AND_TWO, ONE
+from sinkui.live.grid import MAIN_AND_TWO, ONE, Grid
 from sinkui.live.keys import Source
 from sinkui.live.run import Keep, Run
 from sinkui.live.scene import Scene
 from sinkui.live.settings import MORE, PLAYER, Settings
-from sinkui.live.spec import HISTORY, Download, Job, Shown, Spec, Work, display_option
+from sinkui.live.spec import HISTORY, Download, Form, Job, Shown, Spec, Work, display_option
 from sinkui.live.track import Track
 from sinkui.specs import problems, solver
 from sinkui.views import by_hand, gaps, plan
@@ -205,13 +204,14 @@ class PlanAt(Job[Array]):
 
 
 @dataclass(frozen=True)
-class PlanByHand(Job[list[Json]]):
+class PlanByHand(Form):
     """The views of a plan that is being filled in."""
 
     crates: tuple[int, ...]
 
-    def compute(self, work: Work) -> list[Json]:
-        return [by_hand.table(self.crates), by_hand.routes(self.crates)]
+    def compute(self, work: Work) -> Scene:
+        views = by_hand.table(self.crates), by_hand.routes(self.crates)
+        return Scene([[view] for view in views], Grid('"a b"', "2fr 1fr"))
 
 
 def build(settings: Settings) -> Playground | PlanByHand:

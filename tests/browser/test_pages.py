@@ -1,8 +1,9 @@
 import pytest
 from playwright.sync_api import expect
 
-from sinkui.lessons import LESSONS
+from sinkui.course import courses
 
+LESSONS = courses.ours().lessons
 PATHS = ["/", "/playground", "/race?eps=1e-6", "/relaxation", "/color", "/quantiles", "/words"]
 PATHS += ["/shapes", "/shapes?view=flow&points=50"]
 
@@ -92,7 +93,6 @@ def test_lessons_and_the_presentation_switch_travel_in_links(open_tab):
     expect(tab.page.locator("html")).to_have_css("font-size", "20px")
     tab.page.get_by_role("button", name="Answer").click()
     tab.sees(LESSONS[2].answer[:40])
-    tab.page.keyboard.press("Escape")
     tab.page.get_by_role("link", name="Next").click()
     tab.sees(f"Lesson 4. {LESSONS[3].question}")
     tab.page.wait_for_url("**lesson=entropy*")

@@ -10,7 +10,7 @@ import pytest
 from sinkui.paths import PACKAGE, PAGES, ROOT
 
 # Each may use those before it.
-LAYERS = ["live", "room", "views", "specs", "hosts", "inputs", "shell"]
+LAYERS = ["live", "room", "views", "specs", "hosts", "course", "inputs", "shell"]
 
 
 def imports(path):

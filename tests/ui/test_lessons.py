@@ -13,12 +13,14 @@ from sinkcore.color.quality import PaletteDistance
 from sinkcore.color.transfer import ColorSamples
 from sinkcore.shapes import gallery
 from sinkcore.transport import by_hand as pencil
-from sinkui import paths, samples
-from sinkui.lessons import LESSONS
+from sinkui import samples
+from sinkui.course.courses import ours
 from sinkui.live.keys import Source
 from sinkui.live.spec import Work
 from sinkui.specs.playground import SinkhornRates
 from tests.ui.app import handle_of, run_of, visit
+
+LESSONS = ours().lessons
 
 
 def by_hand(run):
@@ -164,9 +166,9 @@ def test_the_lessons_claim(lesson):
 
 @pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: lesson.slug)
 def test_a_lesson_has_its_picture_and_names_each_symbol_before_it_is_used(lesson):
-    assert (paths.ASSETS / "lessons" / f"{lesson.slug}.png").is_file()
+    assert lesson.cover.is_file()
     words = " ".join(
-        [lesson.title, lesson.background, lesson.question, lesson.watch, lesson.answer]
+        [lesson.title, lesson.background, lesson.question, lesson.to_try, lesson.answer]
     )
     for symbol in set(re.findall(r"μ₀|[ετη]|(?<![\w'])[tKCx]\b", words)):
         assert f"**{symbol}**" in lesson.background

@@ -7,7 +7,7 @@ import { DASHES, pinOf, withPins } from "./saved_pins.js";
 /** @import { Pin } from "./saved_pins.js" */
 
 /**
- * @typedef {{ opening?: Opening, refused?: string, notes?: string[], settings?: string, more?: string, unused?: string[] }} Stop
+ * @typedef {{ opening?: Opening, refused?: string, notes?: string[], settings?: string, more?: string, credit?: string, unused?: string[] }} Stop
  * @typedef {{ controls: ControlMessage[], choices: Record<string, string>, large: boolean, positions: [string[], number][], stops: string[] }} Saved
  */
 
@@ -49,6 +49,7 @@ export class SavedPlayer {
   notes = element("div", { class: "sl-notes", role: "status" });
   settings = element("p", { class: "sl-settings" });
   more = element("p", { class: "sl-settings" });
+  credit = element("p", { class: "sl-settings" });
   details = element("details", { class: "sl-settings" }, element("summary", {}, "More settings"), this.more);
   pinButton = element("button", { type: "button", onclick: () => this.pin() }, "Pin this run");
   clearButton = element("button", { type: "button", hidden: "", onclick: () => this.setPins([]) }, "Clear pins");
@@ -67,7 +68,7 @@ export class SavedPlayer {
     this.pinButton.title = "Keep this run's curves and a small picture while you change the settings.";
     parent.append(element("div", { class: "sl-above" }, this.settings, this.clearButton, this.pinButton), this.notes);
     this.player = new Player(parent, this);
-    parent.append(this.details);
+    parent.append(this.details, this.credit);
     Object.assign(parent, { player: this.player });
     this.show();
   }
@@ -163,6 +164,7 @@ export class SavedPlayer {
     player.grid.style.visibility = refused ? "hidden" : "";
     setText(this.settings, settings);
     setText(this.more, more);
+    setText(this.credit, stop.credit ?? "");
     [this.details.hidden, this.opening] = [!more, opening];
     if (!opening) return;
     const used = saved.controls.filter(({ name }) => !unused.includes(name));

@@ -48,6 +48,14 @@ export function svgAddress(markup) {
   return `data:image/svg+xml,${encodeURIComponent(markup)}`;
 }
 
+/** @param {string} source A picture, which becomes an SVG of its cells. */
+export async function asShapes(source) {
+  const image = await decoded(source);
+  const svg = svgElement("svg", { viewBox: `0 0 ${image.width} ${image.height}`, preserveAspectRatio: "none" });
+  svg.append(cellShapes(image));
+  return svgAddress(new XMLSerializer().serializeToString(svg));
+}
+
 /** Whether this browser blurs a stretched picture in an SVG although told not to, as older Safari does. */
 async function blurs() {
   const two = element("canvas", { width: 2, height: 1 });
@@ -71,12 +79,7 @@ export async function sharp(source, { decode }) {
   const head = atob(source.slice(source.indexOf(",") + 1).slice(0, 32));
   const size = new DataView(Uint8Array.from(head, (letter) => letter.charCodeAt(0)).buffer);
   const [width, height] = [size.getUint32(16), size.getUint32(20)];
-  let address = source;
-  if (width * height <= MOST_SHAPES || (await browserBlurs)) {
-    const svg = svgElement("svg", { viewBox: `0 0 ${width} ${height}`, preserveAspectRatio: "none" });
-    svg.append(cellShapes(await decoded(source)));
-    address = svgAddress(new XMLSerializer().serializeToString(svg));
-  }
+  const address = width * height <= MOST_SHAPES || (await browserBlurs) ? await asShapes(source) : source;
   if (decode) await decoded(address);
   return address;
 }

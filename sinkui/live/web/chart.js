@@ -1,5 +1,5 @@
 import { extremes, fitRange, steady, thin } from "./axes.js";
-import { sharp } from "./cells.js";
+import { asShapes, sharp } from "./cells.js";
 import { isAxis, themed } from "./chart_style.js";
 import { countUpTo, unpack } from "./dom.js";
 import { THUMBNAIL } from "./pins.js";
@@ -216,10 +216,11 @@ export class Chart {
    * A small picture of the view at another moment, with no axes.
    * @param {Moment} moment
    */
-  thumbnail(moment) {
+  async thumbnail(moment) {
     const copy = Object.assign(new Chart(this.player), { view: this.view, curves: this.curves, yRange: this.yRange });
     const figure = copy.figure();
     fillIn(figure, copy.changes(moment, true, figure.layout.xaxis.range), moment.frame?.[this.view.id]?.image);
+    for (const image of figure.layout.images ?? []) image.source &&= await asShapes(image.source);
     for (const [name, axis] of Object.entries(figure.layout)) if (isAxis(name)) axis.visible = false;
     Object.assign(figure.layout, { margin: { l: 4, r: 4, t: 4, b: 4 }, annotations: [] });
     figure.data = figure.data.filter(({ mode, meta }) => mode !== "text" && !meta?.ghost);

@@ -1,0 +1,139 @@
+"""What a lesson's settings, files and controls mean to its page.
+
+A link falls back on a default in silence. A lesson must not: its text is about its own values.
+"""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from sinkcore import InputError
+from sinkui.course.lesson import Lesson
+from sinkui.hosts import stops
+from sinkui.live.controls import Choice, Control, DateSlider, Slider, Switch
+from sinkui.live.files import File, Waiting
+from sinkui.live.settings import Declared, Settings
+from sinkui.live.setup import PARTS, Setup, hidden_parts
+from sinkui.live.spec import Job, Spec, Work
+from sinkui.specs.links import BUILDERS
+
+T = TypeVar("T")
+
+STOPS = 12  # of a slider whose values the lesson does not list
+# Read by the pages themselves, and not by their specs.
+OF_PAGES = "hide", "sheet", "strip", "table"
+
+
+def set_up(lesson: Lesson, work: Work, changes: Mapping[str, str] | None = None) -> Setup[Any]:
+    """The lesson's view, as from its link with these changes."""
+    settings = Settings(lesson.link | dict(changes or {}), lesson.files, work)
+    return Setup.of(BUILDERS[lesson.page], settings)
+
+
+def checked(lesson: Lesson, work: Work) -> Lesson:
+    """The lesson, with its files under their pickers' full names. Raises Mistake."""
+    lesson = replace(lesson, files=_files(lesson))
+    settings, refusal = Settings(lesson.link, lesson.files, work), None
+    try:
+        setup = Setup.of(BUILDERS[lesson.page], settings)
+    except InputError as error:
+        refusal = error
+    for name, text in lesson.settings.items():
+        if name in settings.pickers and name not in lesson.files:
+            raise lesson.mistake("link", _lacks_file(name))
+        if name in settings.declared and settings.declared[name].control.read(text) is None:
+            raise lesson.mistake("link", _out_of_range(settings.declared[name].control, text))
+    if isinstance(refusal, Waiting) and (empty := set(settings.pickers) - set(lesson.files)):
+        raise lesson.mistake("link", _lacks_file(min(empty)))
+    for problem in [str(refusal)] if refusal else settings.errors:
+        raise lesson.mistake("files", problem)
+    for word in set(hidden_parts(lesson.settings)) - set(PARTS):
+        raise lesson.mistake("link", f"“{word}” cannot be hidden. These can: {', '.join(PARTS)}.")
+    _check_names(lesson, settings)
+    control_values(lesson, setup)
+    return lesson
+
+
+def control_values(lesson: Lesson, setup: Setup[Any]) -> dict[str, list[str]]:
+    """For each control that stays adjustable with no server, its values. Raises Mistake."""
+    if not isinstance(setup.spec, Spec):
+        return {}
+    usual: dict[str, list[str]] = {"eps": []} if "eps" in setup.declared else {}
+    values = {}
+    for name, texts in (usual if lesson.controls is None else lesson.controls).items():
+        declared, where = setup.declared.get(name), f"controls.{name}"
+        if declared is None or name in setup.player_choices:
+            known = (n for n, each in setup.declared.items() if stops.values_around(each, STOPS))
+            problem = f"This view has no control “{name}” to keep. It has: {', '.join(known)}."
+            raise lesson.mistake(where, problem)
+        for text in texts:
+            if declared.control.read(text) is None:
+                raise lesson.mistake(where, _out_of_range(declared.control, text))
+        values[name] = _listed(declared, texts) if texts else stops.values_around(declared, STOPS)
+        if not values[name]:
+            problem = f"List the values of “{name}”, as in “{name}: [{declared.text}, …]”."
+            raise lesson.mistake(where, problem)
+    return values
+
+
+def _listed(declared: Declared, texts: list[str]) -> list[str]:
+    """With the link's own value among them; in order, if they have one."""
+    control = declared.control
+    values = [control.read(text) for text in texts]
+    values = [declared.value, *values] if declared.value not in values else values
+    if isinstance(control, Slider | DateSlider | Switch):
+        values.sort()
+    return list(dict.fromkeys(map(control.write, values)))
+
+
+def _files(lesson: Lesson) -> dict[str, File]:
+    """A photo's picker may be named without its ending, as `content` for `content_file`."""
+    if not lesson.files:
+        return {}
+    pickers = _quickly_read(lesson.page, lesson.settings, {}).pickers
+    files = {}
+    for name, file in lesson.files.items():
+        if (picker := next((p for p in (name, f"{name}_file") if p in pickers), None)) is None:
+            choices = f"It takes: {', '.join(pickers)}."
+            advice = "It takes none: choose your own data on the page, and copy that link."
+            problem = f"This link takes no file “{name}”. {choices if pickers else advice}"
+            raise lesson.mistake(f"files.{name}", problem)
+        files[picker] = file
+    return files
+
+
+def _check_names(lesson: Lesson, settings: Settings) -> None:
+    """A copied link may hold settings that are not in use, such as τ of a balanced problem."""
+    of_files = tuple(f"{picker}_" for picker in settings.pickers)
+    known = {*settings.declared, *settings.pickers, *OF_PAGES}
+    unknown = [n for n in lesson.settings if n not in known and not n.startswith(of_files)]
+    for each in settings.declared.values() if unknown else ():
+        chooses = isinstance(each.control, Choice | Switch)
+        for text in stops.values_around(each, STOPS) if chooses else ():
+            changed = lesson.link | {each.control.name: text}
+            known |= set(_quickly_read(lesson.page, changed, lesson.files).declared)
+    for name in (name for name in unknown if name not in known):
+        choices = ", ".join(sorted(settings.declared))
+        raise lesson.mistake("link", f"This view has no setting “{name}”. It has: {choices}.")
+
+
+class _NoWork(Work):
+    def get(self, job: Job[T]) -> T:
+        raise InputError("Nothing is computed here.")
+
+
+def _quickly_read(page: str, texts: Mapping[str, str], files: Mapping[str, File]) -> Settings:
+    """The settings, as far as a page reads them before it computes anything or gives up."""
+    settings = Settings(dict(texts), files, _NoWork())
+    with suppress(InputError):
+        BUILDERS[page](settings)
+    return settings
+
+
+def _lacks_file(picker: str) -> str:
+    return f"This link needs a file. Name it, as in “files: {{{picker}: my-file}}”."
+
+
+def _out_of_range(control: Control, text: str) -> str:
+    return f"“{text[:60]}” is not a value of {control.name}. It takes {control.allowed}."

@@ -1,0 +1,84 @@
+"""`sinkhorn-lab export`."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from tqdm import tqdm
+
+from sinkcore import InputError
+from sinkui import paths
+from sinkui.course import site
+from sinkui.course.lesson import Lesson
+from sinkui.live.protocol import Progress
+
+
+def export(arguments: Sequence[str]) -> int:
+    """Returns the exit status: 1 if a lesson is left out, or nothing is written."""
+    parser = argparse.ArgumentParser(
+        "sinkhorn-lab export", description="Write a course as a site that needs no server."
+    )
+    parser.add_argument("folder", nargs="?", type=Path, help="the lessons; without it, our own")
+    parser.add_argument("--out", required=True, type=Path, metavar="SITE", help="a new folder")
+    options = parser.parse_args(arguments)
+    try:
+        return _export(options.folder, options.out)
+    except InputError as refusal:
+        print(refusal, file=sys.stderr)
+    except OSError as error:
+        print(f"{error.filename or options.out}: {error.strerror}.", file=sys.stderr)
+    return 1
+
+
+def _export(folder: Path | None, out: Path) -> int:
+    if folder and not folder.is_dir():
+        raise InputError(f"There is no folder {folder}.")
+    site.check_destination(out)
+    print("Checking the lessons…", flush=True)
+    export = site.prepare(folder or paths.ASSETS / "lessons")
+    _tell(export.problems)
+    if not export.lessons:
+        raise InputError("There is no lesson to export. A lesson is a .md file in that folder.")
+
+    told, done = len(export.problems), dict[str, float]()
+    shape = "{percentage:3.0f}%|{bar}| {elapsed}  {desc}"
+    total = sum(map(export.positions, export.lessons))
+    with tqdm(total=total, bar_format=shape, disable=None) as bar:
+
+        def report(lesson: Lesson, progress: Progress) -> None:
+            if lesson.slug not in done:
+                runs = export.positions(lesson)
+                bar.write(f"{lesson.name}: {runs} {'run' if runs == 1 else 'runs'}")
+            done[lesson.slug] = progress["progress"] * export.positions(lesson)
+            bar.set_description_str(f"{lesson.slug}: {progress['doing']}", refresh=False)
+            bar.update(max(min(sum(done.values()), total) - bar.n, 0))
+
+        site.write(export, out, report)
+    _tell(export.problems[told:])
+
+    size = sum((out / name).stat().st_size for name in site.check_destination(out)) / 1e6
+    count = f"{len(export.lessons)} {'lesson' if len(export.lessons) == 1 else 'lessons'}"
+    print(f"\nWrote {count} to {out / 'index.html'} ({size:.1f} MB).")
+    if folder:
+        _say_what_is_public(export)
+    if export.problems:
+        print(f"{len(export.problems)} left out, for the reasons above.", file=sys.stderr)
+    return int(bool(export.problems))
+
+
+def _tell(problems: Sequence[str]) -> None:
+    for problem in problems:
+        print(f"Left out: {problem}", file=sys.stderr, flush=True)
+
+
+def _say_what_is_public(export: site.Export) -> None:
+    lines = [
+        f"  {lesson.slug}.html: {each}"
+        for lesson in export.lessons
+        for each in site.contents(lesson, export.course)
+    ]
+    print("Whoever can open the site can read the lessons and their answers", end="")
+    print(
+        "\n".join([", and this data of yours:", *lines]) if lines else ". It has no data of yours."
+    )

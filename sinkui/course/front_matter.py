@@ -1,0 +1,91 @@
+"""The YAML at the top of a lesson, with the line of each value. It is parsed, and never run."""
+
+from dataclasses import dataclass
+
+import yaml
+
+from sinkcore import InputError
+
+_PLAIN_TAGS = {f"tag:yaml.org,2002:{kind}" for kind in ("str", "seq", "map")}
+
+
+class Mistake(InputError):
+    """Something to mend in one of a course's files."""
+
+    def __init__(self, file: str, line: int, problem: str) -> None:
+        super().__init__(f"{file}, line {line}: {problem}")
+
+
+@dataclass(frozen=True)
+class Value:
+    """A part of the front matter."""
+
+    file: str
+    node: yaml.Node
+
+    @property
+    def line(self) -> int:
+        return int(self.node.start_mark.line) + 2  # after the first ---
+
+    def mistake(self, problem: str) -> Mistake:
+        return Mistake(self.file, self.line, problem)
+
+    def text(self, what: str) -> str:
+        if not isinstance(self._plain(), yaml.ScalarNode) or not self.node.value.strip():
+            raise self.mistake(
+                f"{what} must be some text. Put it in quotes if it has [ ] or {{ }}."
+            )
+        return " ".join(self.node.value.split())
+
+    def items(self) -> list["Value"]:
+        """The entries of a list. Anything else is its own only entry, unless it is empty."""
+        if isinstance(self._plain(), yaml.SequenceNode):
+            return [Value(self.file, node) for node in self.node.value]
+        return [self] if self.node.value else []
+
+    @property
+    def is_mapping(self) -> bool:
+        return isinstance(self._plain(), yaml.MappingNode)
+
+    def pairs(self, example: str) -> list[tuple["Value", "Value"]]:
+        """The keys and values of a mapping."""
+        if self.node.value and not self.is_mapping:
+            raise self.mistake(f"This must be names with values, such as {example}.")
+        pairs = [(Value(self.file, key), Value(self.file, value)) for key, value in self.node.value]
+        seen = set()
+        for key, _ in pairs:
+            if (name := key.text("A name")) in seen:
+                raise key.mistake(f"“{name}” is given twice.")
+            seen.add(name)
+        return pairs
+
+    def _plain(self) -> yaml.Node:
+        if self.node.tag not in _PLAIN_TAGS:
+            raise self.mistake("YAML's tags, which start with !, are not taken. Put it in quotes.")
+        return self.node
+
+
+def split(file: str, text: str, keys: tuple[str, ...]) -> tuple[dict[str, Value], str, int]:
+    """A file's front matter by key, the text after it, and the line on which that text starts."""
+    lines = text.splitlines()
+    marks = [number for number, line in enumerate(lines) if line.rstrip() == "---"]
+    if len(marks) < 2 or any(line.strip() for line in lines[: marks[0]]):
+        needed = " and ".join(f"“{key}: …”" for key in keys[:2])
+        raise Mistake(file, 1, f"It must start with {needed}, between two lines of ---.")
+    # Blank lines above the first mark stay, so that the numbers are the file's.
+    source = "\n" * marks[0] + "\n".join(lines[marks[0] + 1 : marks[1]])
+    try:
+        root = yaml.compose(source, yaml.BaseLoader)
+    except (yaml.YAMLError, RecursionError) as error:
+        mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", "")
+        advice = "A value with a colon in it needs quotes, and indentation needs spaces."
+        line = (mark.line if mark else 0) + 2
+        raise Mistake(
+            file, line, f"This is not YAML ({problem or 'unreadable'}). {advice}"
+        ) from None
+    values = {}
+    for key, value in Value(file, root).pairs("“title: Bread”") if root else ():
+        if (name := key.text("A key")) not in keys:
+            raise key.mistake(f"There is no key “{name}”. The keys are: {', '.join(keys)}.")
+        values[name] = value
+    return values, "\n".join(lines[marks[1] + 1 :]), marks[1] + 2

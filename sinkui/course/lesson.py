@@ -1,0 +1,178 @@
+"""One lesson, read from its Markdown file. docs/teaching.md describes the format."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from urllib.parse import parse_qsl
+
+from sinkcore import InputError
+from sinkui import paths
+from sinkui.course import front_matter, markup
+from sinkui.course.folder import PICTURE_SUFFIXES, Folder, Picture
+from sinkui.course.front_matter import Mistake
+from sinkui.live.files import File
+
+KEYS = "title", "link", "files", "controls"
+SECTIONS = "Question", "Try", "Answer"
+PAGES = paths.PAGES[1:]
+
+
+@dataclass(frozen=True)
+class Lesson:
+    path: Path
+    name: str  # of its file, in the course
+    slug: str  # in links: never change one of ours
+    title: str
+    page: str
+    settings: dict[str, str]
+    files: dict[str, File]  # by the names of their pickers
+    # Those that stay adjustable with no server, each with its values if the lesson lists them.
+    # None if the lesson does not say.
+    controls: dict[str, list[str]] | None
+    background: str = ""
+    question: str = ""
+    to_try: str = ""
+    answer: str = ""
+    pictures: dict[str, Picture] = field(default_factory=dict)  # by their paths in the text
+    cover: Path | None = None  # the picture on its card
+    # Where the file says what: "link", and such as "files.matrix" and "controls.eps".
+    lines: Mapping[str, int] = field(default_factory=dict)
+
+    @property
+    def link(self) -> dict[str, str]:
+        """Every setting that opening it gives to its page."""
+        files = dict.fromkeys(self.files, f"lesson:{self.slug}")
+        return {"lesson": self.slug, **self.settings, **files}
+
+    def mistake(self, where: str, problem: str) -> Mistake:
+        """`where` is a key of `lines`."""
+        return Mistake(self.name, self.lines.get(where, self.lines["link"]), problem)
+
+
+def without_number(name: str) -> str:
+    """A file's or a folder's name, less the number that puts it in order."""
+    return re.sub(r"^\d+(\.\d+)*[-_.) ]+(?=.)", "", name)
+
+
+def slug_of(path: Path) -> str:
+    name = unicodedata.normalize("NFC", without_number(path.stem)).lower()
+    return re.sub(r"[^\w]+", "-", name).strip("-") or "lesson"
+
+
+def read_text(folder: Folder, path: Path) -> str:
+    with _blamed(folder.name_of(path), 1):
+        data = folder.read(path)
+    try:
+        return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise Mistake(folder.name_of(path), line, "This is not UTF-8. Save it as that.") from None
+
+
+def read(folder: Folder, path: Path) -> Lesson:
+    """Raises Mistake. What its settings mean is checked apart, by `checks.checked`."""
+    name = folder.name_of(path)
+    values, body, first_line = front_matter.split(name, read_text(folder, path), KEYS)
+    for key in KEYS[:2]:
+        if key not in values:
+            raise Mistake(name, 1, f"It has no “{key}”. A lesson needs a title and a link.")
+    page, settings = _page_and_settings(values["link"])
+    lines, files = {key: value.line for key, value in values.items()}, {}
+    for picker, file in values["files"].pairs("{matrix: costs.csv}") if "files" in values else ():
+        lines[f"files.{picker.text('A name')}"], written = file.line, file.text("A file's name")
+        with _blamed(name, file.line):
+            files[picker.text("A name")] = folder.data_file(folder.find(written, path))
+    controls = _controls(values["controls"], lines) if "controls" in values else None
+    stems = dict.fromkeys([path.stem, without_number(path.stem)])
+    covers = (path.with_name(stem + suffix) for stem in stems for suffix in PICTURE_SUFFIXES)
+    background, question, to_try, answer = _sections(name, body, first_line)
+    return Lesson(
+        path=path,
+        name=name,
+        slug=slug_of(path),
+        title=values["title"].text("The title"),
+        page=page,
+        settings=settings,
+        files=files,
+        controls=controls,
+        background=background,
+        question=question,
+        to_try=to_try,
+        answer=answer,
+        pictures=pictures_in(folder, path, body, first_line),
+        cover=next((cover for cover in covers if cover.is_file()), None),
+        lines=lines,
+    )
+
+
+def pictures_in(folder: Folder, path: Path, text: str, first_line: int) -> dict[str, Picture]:
+    """The pictures of a text. Raises Mistake for a bad picture or formula."""
+    pictures = {}
+    for line, token in markup.tokens(text) if "$" in text or "![" in text else ():
+        with _blamed(folder.name_of(path), first_line + line):
+            if token.type == "image":
+                written = markup.picture_path(token)
+                pictures[written] = folder.picture(folder.find(written, path))
+            elif token.type.startswith("math_"):
+                try:
+                    markup.mathml(token.content, False)
+                except ValueError as error:
+                    formula = " ".join(token.content.split())
+                    raise InputError(f"The formula ${formula}$ cannot be read: {error}.") from None
+    return pictures
+
+
+@contextmanager
+def _blamed(file: str, line: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise Mistake(file, line, str(error)) from None
+
+
+def _page_and_settings(link: front_matter.Value) -> tuple[str, dict[str, str]]:
+    """It may be a whole address, as copied from the browser."""
+    path, _, query = link.text("The link").partition("#")[0].partition("?")
+    if (page := path.rstrip("/").rpartition("/")[2]) not in PAGES:
+        raise link.mistake(f"There is no page “{page}”. The pages are: {', '.join(PAGES)}.")
+    settings = dict(parse_qsl(query, keep_blank_values=True))
+    return page, {name: v for name, v in settings.items() if name not in ("lesson", "present")}
+
+
+def _controls(value: front_matter.Value, lines: dict[str, int]) -> dict[str, list[str]]:
+    """Names alone, as in [eps, method]; or each with its values, as in {eps: [0.1, 0.01]}."""
+    controls = {}
+    for item in value.items():
+        for key, values in item.pairs("") if item.is_mapping else [(item, None)]:
+            name = key.text("A control's name")
+            controls[name] = [each.text("A value") for each in values.items()] if values else []
+            lines[f"controls.{name}"] = key.line
+    return controls
+
+
+def _sections(file: str, body: str, first_line: int) -> list[str]:
+    """The background, and the text under each of `SECTIONS`. Other headings are part of those."""
+    lines, starts = body.splitlines(), {"": (0, 0)}
+    for first, after, words in markup.headings(body):
+        heading = words.strip(" :*").capitalize()
+        if heading in starts and heading:
+            raise Mistake(file, first_line + first, f"There is a second “{heading}”.")
+        if heading in SECTIONS:
+            starts[heading] = first, after
+        # A misspelt Answer would be shown to everyone, as a part of the text above it.
+        elif meant := difflib.get_close_matches(heading, SECTIONS, 1, 0.75):
+            problem = f"Is “{words}” meant as “{meant[0]}”? The parts are: {', '.join(SECTIONS)}."
+            raise Mistake(file, first_line + first, problem)
+    ends = [*(first for heading, (first, _) in starts.items() if heading), len(lines)]
+    texts = {
+        heading: "\n".join(lines[after:end]).strip("\n").rstrip()
+        for (heading, (_, after)), end in zip(starts.items(), ends, strict=True)
+    }
+    # Each part is drawn by itself, so each needs the addresses that are defined by name.
+    named = "\n".join(re.findall(r"^ {0,3}\[[^\]\n]+\]: .*$", body, re.MULTILINE))
+    parts = [texts.get(heading, "") for heading in ("", *SECTIONS)]
+    return [f"{text}\n\n{named}" if named and "[" in text else text for text in parts]

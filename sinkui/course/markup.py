@@ -1,0 +1,96 @@
+"""A lesson's Markdown: as HTML for the site, and as Streamlit takes it for the app.
+
+In both, HTML in the text is shown and not obeyed, and $5 or $10 is money and not a formula.
+"""
+
+import html
+import re
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
+from typing import Any
+from urllib.parse import unquote
+from xml.etree import ElementTree
+
+from markdown_it import MarkdownIt
+from markdown_it.token import Token
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+
+# Code and formulas, as `_parser` finds them; then a dollar sign that belongs to neither.
+_DOLLARS = re.compile(
+    r"(`+).+?\1|\\.|\$\$.+?\$\$|(?<!\d)\$(?=\S)[^$]*?(?<=\S)\$(?!\d)|(?P<money>\$)", re.DOTALL
+)
+
+
+def mathml(latex: str, block: bool) -> str:
+    """Raises ValueError if the formula cannot be read."""
+    from latex2mathml.converter import convert_to_element  # it reads a large table of symbols
+
+    try:
+        root = convert_to_element(latex, display="block" if block else "inline")
+    except Exception as error:  # the library has no common class for its errors
+        raise ValueError(type(error).__name__) from error
+    # The library's own writer unescapes everything, also a < in \text{…}.
+    for node in root.iter():
+        node.text = node.text and html.unescape(node.text)
+        if node.tag == "mi" and re.fullmatch(r"\\[A-Za-z]+", node.text or ""):
+            raise ValueError(f"there is no command {node.text}")
+        for name in {"href", "style"} & set(node.attrib):
+            del node.attrib[name]
+    return ElementTree.tostring(root, encoding="unicode")
+
+
+@cache
+def _parser() -> MarkdownIt:
+    def render(latex: str, options: dict[str, Any]) -> str:
+        return mathml(latex, options["display_mode"])
+
+    parser = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"])
+    strict = {"allow_space": False, "allow_digits": False, "allow_labels": False}
+    return parser.use(dollarmath_plugin, **strict, double_inline=True, renderer=render)
+
+
+def tokens(text: str) -> Iterator[tuple[int, Token]]:
+    """Every token, with the line that it is on, counted from 0."""
+    line = 0
+    for block in _parser().parse(text):
+        line = block.map[0] if block.map else line
+        yield line, block
+        for child in block.children or ():
+            line += child.type in ("softbreak", "hardbreak")
+            yield line, child
+
+
+def picture_path(token: Token) -> str:
+    return unquote(str(token.attrs["src"]))
+
+
+def headings(text: str) -> list[tuple[int, int, str]]:
+    """Each heading that lies in no list or quotation: its first line, the next line, its words."""
+    blocks = _parser().parse(text)
+    return [
+        (block.map[0], block.map[1], blocks[k + 1].content)
+        for k, block in enumerate(blocks)
+        if block.type == "heading_open" and block.level == 0 and block.map
+    ]
+
+
+def to_html(text: str, address_of: Callable[[str], str]) -> str:
+    """`address_of` says where the site keeps a picture, given its path in the text."""
+    parser = _parser()
+    blocks = parser.parse(text)
+    for token in (child for block in blocks for child in block.children or ()):
+        if token.type == "image":
+            token.attrs["src"] = address_of(picture_path(token))
+        elif token.type == "link_open":  # a learning platform's frame would refuse most sites
+            token.attrs |= {"target": "_blank"} if "://" in str(token.attrs["href"]) else {}
+    return str(parser.renderer.render(blocks, parser.options, {}))
+
+
+def for_streamlit(text: str, addresses: Mapping[str, str]) -> str:
+    """`addresses` replace the pictures' paths."""
+    text = _DOLLARS.sub(lambda match: r"\$" if match["money"] else match[0], text)
+
+    def replaced(match: re.Match[str]) -> str:
+        return match[1] + addresses.get(unquote(match[2].strip("<>")), match[2])
+
+    return re.sub(r"(\]\(\s*|\]:\s*)(<[^>]*>|[^\s)]+)", replaced, text) if addresses else text

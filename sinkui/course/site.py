@@ -1,0 +1,238 @@
+"""A course as a site that needs no server: an index, a page a lesson, and a file a run."""
+
+import hashlib
+import json
+import math
+import shutil
+import tempfile
+from collections.abc import Callable, Generator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from jinja2 import Environment, FileSystemLoader
+from markupsafe import Markup
+
+from sinkcore import InputError
+from sinkui import paths
+from sinkui.course import checks, courses, markup
+from sinkui.course.courses import Course
+from sinkui.course.folder import Picture
+from sinkui.course.lesson import Lesson
+from sinkui.hosts import file, stops
+from sinkui.live import scripts
+from sinkui.live.job_context import Jobs
+from sinkui.live.protocol import Progress
+from sinkui.live.scheduler import Scheduler
+from sinkui.live.setup import Setup
+from sinkui.live.spec import Form, Spec
+
+_WEB = paths.PACKAGE / "course" / "web"
+MOST_POSITIONS = 200  # of all a lesson's controls together; each may be a run
+STOP_BYTES, LESSON_BYTES = 550_000, 12_000_000  # that frames and curves aim at
+MANIFEST = ".sinkhorn-lab-site.json"  # the files that the last export wrote
+# What a page of the app can do and a site cannot, beyond changing every setting.
+ONLY_IN_THE_APP = {
+    "playground": "draw a problem or upload one",
+    "shapes": "draw a shape or upload one",
+    "color": "recolor your own photo, with a brush for the parts to keep",
+    "quantiles": "fit your own table",
+    "words": "align your own words",
+}
+
+Report = Callable[[Lesson, Progress], None]
+
+
+@dataclass
+class Export:
+    """A course that has been checked, and is ready to compute."""
+
+    course: Course
+    jobs: Jobs
+    problems: list[str] = field(default_factory=list)  # why each missing lesson is left out
+    values: dict[str, dict[str, list[str]]] = field(default_factory=dict)  # by slug and control
+
+    @property
+    def lessons(self) -> list[Lesson]:
+        return [lesson for lesson in self.course.lessons if lesson.slug in self.values]
+
+    def positions(self, lesson: Lesson) -> int:
+        return math.prod(map(len, self.values[lesson.slug].values()))
+
+
+def prepare(root: Path) -> Export:
+    """Read and check a course. No run is computed yet."""
+    jobs = Jobs(Scheduler())
+    export = Export(course := courses.read(root, jobs), jobs)
+    export.problems += map(str, course.mistakes.values())
+    for lesson in course.lessons:
+        values = export.values[lesson.slug] = checks.control_values(
+            lesson, checks.set_up(lesson, jobs)
+        )
+        if (count := export.positions(lesson)) > MOST_POSITIONS:
+            factors = " × ".join(f"{len(texts)} of {name}" for name, texts in values.items())
+            problem = (
+                f"Its controls make {count:,} runs ({factors}), and the limit is {MOST_POSITIONS}. "
+                "Keep fewer, or list their values, as in “eps: [0.1, 0.01]”."
+            )
+            export.problems.append(str(lesson.mistake("controls", problem)))
+            del export.values[lesson.slug]
+    return export
+
+
+def check_destination(out: Path) -> list[str]:
+    """The files that an earlier export wrote there. Raises InputError if it holds anything else."""
+    if not out.exists() or (out.is_dir() and not any(out.iterdir())):
+        return []
+    try:
+        names = json.loads((out / MANIFEST).read_text(encoding="utf-8"))["files"]
+        return [n for n in names if (out / n).resolve().is_relative_to(out.resolve())]
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{out} is there already, and is not a site that this command wrote. Nothing was "
+            "changed: choose a new or empty folder."
+        ) from None
+
+
+def write(export: Export, out: Path, report: Report) -> None:
+    """Compute the site aside, and only then put it in place of the last export."""
+    earlier = check_destination(out)
+    with tempfile.TemporaryDirectory() as name:
+        draft = Path(name)
+        _Writer(export, draft).write(report)
+        files = sorted(p.relative_to(draft).as_posix() for p in draft.rglob("*") if p.is_file())
+        for theirs in (out / name for name in files if name not in earlier):
+            if theirs.exists():
+                raise InputError(f"{theirs} is not from an export, so nothing was changed.")
+        out.mkdir(parents=True, exist_ok=True)
+        # First, so that an export that is cut off here can be run again.
+        _write_manifest(out, {*earlier, *files})
+        for stale in (out / name for name in set(earlier) - set(files)):
+            stale.unlink(missing_ok=True)
+        for name in files:
+            (out / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(draft / name, out / name)
+        _write_manifest(out, set(files))
+
+
+def _write_manifest(out: Path, files: set[str]) -> None:
+    (out / MANIFEST).write_text(json.dumps({"files": sorted(files)}, indent=1), encoding="utf-8")
+
+
+def contents(lesson: Lesson, course: Course) -> list[str]:
+    """Which of the teacher's files a lesson's page makes public, and in what form."""
+    forms = {
+        "color": "as a picture, without its metadata",
+        "shapes": "as a shape",
+        "quantiles": "the names and values of the columns in use, as points",
+        "words": "the words in use, and their places",
+    }
+    form = forms.get(lesson.page, "its names and its numbers")
+    pictures = [picture.name for picture in lesson.pictures.values()]
+    pictures += [course.folder.name_of(lesson.cover)] if lesson.cover else []
+    data = [f"{each.name} ({form})" for each in lesson.files.values()]
+    return [*data, *(f"{name} (as a picture)" for name in dict.fromkeys(pictures))]
+
+
+class _Writer:
+    def __init__(self, export: Export, out: Path) -> None:
+        self.export, self.course, self.out = export, export.course, out
+        self.templates = Environment(loader=FileSystemLoader(_WEB), autoescape=True)
+        self.templates.globals |= {"course": self.course, "html": self._html, "page_of": _page_of}
+        css = file.CSS + (_WEB / "site.css").read_text(encoding="utf-8")
+        script = scripts.bundle(_WEB / "site.js", as_module=False)
+        self.templates.globals["assets"] = {
+            "plotly": self._store("assets/plotly", ".js", paths.plotly_js().read_bytes()),
+            "script": self._store("assets/player", ".js", script.encode()),
+            "css": self._store("assets/site", ".css", css.encode()),
+        }
+
+    def write(self, report: Report) -> None:
+        views = {}
+        for lesson in self.export.lessons:
+            try:
+                views[lesson.slug] = self._view(lesson, report)
+            except InputError as refusal:
+                self.export.problems.append(str(lesson.mistake("link", str(refusal))))
+                del self.export.values[lesson.slug]
+        lessons = self.export.lessons
+        for number, lesson in enumerate(lessons, 1):
+            self._page(
+                f"{lesson.slug}.html",
+                "lesson.html",
+                lesson=lesson,
+                number=number,
+                previous=lessons[number - 2] if number > 1 else None,
+                next=lessons[number] if number < len(lessons) else None,
+                only_in_the_app=ONLY_IN_THE_APP.get(lesson.page),
+                view=views[lesson.slug],
+            )
+        numbers = {lesson.slug: number for number, lesson in enumerate(lessons, 1)}
+        covers = {lesson.slug: self._cover(lesson) for lesson in lessons}
+        self._page("index.html", "index.html", numbers=numbers, covers=covers)
+
+    def _view(self, lesson: Lesson, report: Report) -> dict[str, Any]:
+        """What the page's script is given; nothing for a view with neither a run nor a form."""
+        jobs, values = self.export.jobs, self.export.values[lesson.slug]
+        setup = checks.set_up(lesson, jobs)
+        view: dict[str, Any] = {}
+        if isinstance(setup.spec, Spec):
+            size = min(STOP_BYTES * self.export.positions(lesson), LESSON_BYTES)
+            steps = stops.compute(
+                setup, values, jobs, size, lambda to: checks.set_up(lesson, jobs, to)
+            )
+            saved = _drained(steps, lambda progress: report(lesson, progress))
+            saved["stops"] = [self._stop(lesson, packed) for packed in saved["stops"]]
+            view = {"saved": saved}
+        elif isinstance(setup.spec, Form):
+            view = {"form": _form(setup, jobs)}
+        report(lesson, Progress(progress=1.0, doing="Done"))
+        return view
+
+    def _stop(self, lesson: Lesson, packed: str) -> str:
+        # A script, because a page that is opened from a disk may fetch nothing else.
+        script = f'document.currentScript.dataset.stop = "{packed}";\n'
+        return self._store(f"runs/{lesson.slug}", ".js", script.encode())
+
+    def _cover(self, lesson: Lesson) -> str | None:
+        cover = self.course.folder.cover(lesson.cover)
+        return self._picture(cover) if cover else None
+
+    def _picture(self, picture: Picture) -> str:
+        return self._store(f"pictures/{Path(picture.name).stem}", picture.suffix, picture.data)
+
+    def _html(self, text: str, lesson: Lesson | None = None) -> Markup:
+        pictures = lesson.pictures if lesson else {}
+        return Markup(markup.to_html(text, lambda path: self._picture(pictures[path])))
+
+    def _store(self, stem: str, suffix: str, data: bytes) -> str:
+        """Returns its address, which follows its contents so that no browser keeps an old one."""
+        name = f"{stem}-{hashlib.sha256(data).hexdigest()[:10]}{suffix}"
+        (self.out / name).parent.mkdir(exist_ok=True)
+        (self.out / name).write_bytes(data)
+        return quote(name)
+
+    def _page(self, name: str, template: str, **values: Any) -> None:
+        page = self.templates.get_template(template).render(values)
+        (self.out / name).write_text(page, encoding="utf-8")
+
+
+def _page_of(lesson: Lesson) -> str:
+    return quote(f"{lesson.slug}.html")
+
+
+def _form(setup: Setup[Form], jobs: Jobs) -> dict[str, Any]:
+    controls = [each.describe() for each in setup.in_player]
+    return {"scene": replace(jobs.get(setup.spec), id="form").describe(), "controls": controls}
+
+
+def _drained(
+    steps: Generator[Progress, None, stops.Saved], report: Callable[[Progress], None]
+) -> stops.Saved:
+    try:
+        while True:
+            report(next(steps))
+    except StopIteration as end:
+        saved: stops.Saved = end.value
+        return saved
