@@ -4,7 +4,7 @@ import importlib
 import sys
 
 PARTS = [
-    *("engine", "costs", "stress", "quality", "quantiles", "quantile_waits"),
+    *("engine", "costs", "stress", "quality", "quantiles", "effects", "quantile_waits"),
     *("shapes", "tables", "papers", "browser", "classroom"),
 ]
 

@@ -1,9 +1,8 @@
 """Vector quantile regression on a sample table or the user's own."""
 
-import pandas as pd
 import streamlit as st
 
-from sinkcore.quantiles import checks
+from sinkcore import InputError
 from sinkui import snippets, text
 from sinkui.inputs import link, tables
 from sinkui.live.grid import ONE, PAIR
@@ -11,10 +10,12 @@ from sinkui.live.keys import Source
 from sinkui.live.settings import MAIN, MORE
 from sinkui.live.setup import Setup
 from sinkui.shell import layout, pins, stage
-from sinkui.specs import regression
-from sinkui.specs.quantiles import Coverage, Regression
-from sinkui.views.quantiles import coverage, verdict
+from sinkui.specs.quantile_jobs import Scores
+from sinkui.specs.quantiles import Regression
+from sinkui.views.quantiles import coverage, effects, verdict
+from sinkui.views.quantiles.drawing import quantile_levels
 
+SHOWN_ROWS = 10
 ICONS = {"success": "check_circle", "info": "info", "warning": "warning", "error": "error"}
 
 
@@ -22,88 +23,98 @@ def say(found: verdict.Verdict, key: str) -> None:
     """The finding, beside a button that makes the change it calls for."""
     with st.container(horizontal=True, vertical_alignment="center", key=key):
         getattr(st, found.kind)(text.markdown(found.text), icon=f":material/{ICONS[found.kind]}:")
-        if mend := found.remedy:
-            change = link.change if isinstance(mend.value, str) else link.change_several
-            st.button(mend.label, f"{key}.mend", on_click=change, args=(mend.setting, mend.value))
+        if found.remedy:
+            offer(found.remedy, key)
 
 
-heading = layout.header(
-    "Quantiles", "Where a response lies, given the covariates, in up to three dimensions."
-)
+def offer(mend: verdict.Remedy, key: str) -> None:
+    change = link.change if isinstance(mend.value, str) else link.change_several
+    st.button(mend.label, f"{key}.mend", on_click=change, args=(mend.setting, mend.value))
+
+
+heading = layout.header("Quantiles", "Where a response lies, given the covariates.")
 preview, guessed = st.container(), st.container(horizontal=True)
-groups = "table", "where", "form", MAIN, "more.drawing", "more.form", MORE
-setup = Setup.of(Regression.from_settings, stage.settings(groups, guessed=guessed))
+groups = "table", "where", "form", MAIN, "scoring", "more.drawing", "more.form", MORE
+setup = Setup.of(Regression.from_settings, stage.settings(groups, guessed=guessed, tabs=heading))
 spec, study = setup.spec, stage.compute(setup.spec.rows)
 data, drawing = spec.data, spec.drawing
 assert data is not None
 with preview:
     tables.previews()
 
+# The refits behind several responses' intervals are made on request, and only for these settings.
+with preview:
+    if spec.effects and st.session_state.get("refits for") == spec.effects:
+        setup = setup.with_display(intervals=Source(spec.effects, stage.compute(spec.effects)))
+        spec = setup.spec
+
 live = stage.start(setup)
-layout.notices(setup.warnings)
+layout.notices(setup.warnings, setup.errors)
+subsample = verdict.offer_all_rows(study, spec.rows.hold_out)
 with st.container(key="findings"):
+    if subsample and (data.user or spec.effects):
+        say(subsample, "subsample")
+    if spec.effects and not spec.has_intervals:
+        with layout.row():
+            st.info(
+                "Intervals take 100 refits: some ten seconds for 2,000 rows.",
+                icon=":material/info:",
+            )
+            request = {"refits for": spec.effects}
+            st.button("Compute intervals", on_click=st.session_state.update, args=(request,))
     if suggestion := verdict.suggest_log(study):
         say(suggestion, "suggestion")
-    verdict_place = st.empty()
-
-
-def checked() -> tuple[checks.Report, pd.DataFrame]:
-    model = Source(live.run.id, live.run.last_snapshot())
-    return stage.compute(Coverage(spec.rows, model, drawing.levels))
+    scored, verdict_place = st.empty(), st.empty()
 
 
 def give_verdict() -> None:
     track = live.run.tracks[0]
     found = verdict.Verdict("error", f"These contours are not to be trusted. {track.message}")
     if track.status == "converged":
-        found = verdict.judge(study, verdict.Fit(spec.eps, spec.grid, spec.calibrate), *checked())
+        fit = verdict.Fit(spec.eps, spec.grid, spec.calibrate)
+        with details:
+            checked = stage.compute(spec.coverage(live.run))
+        found = verdict.judge(checked.study, fit, checked.report, checked.shares)
     with verdict_place:
         say(found, "verdict")
 
 
-# Something always stands here, so that the player beneath does not jump.
-if already_done := live.finished:
-    give_verdict()
-else:
-    with verdict_place:
-        say(verdict.Verdict("info", "Coverage is checked when the run ends…"), "pending")
-with heading:
-    pins.buttons(live)
-stage.play(live, reserve=2.5)
+def show_effects() -> None:
+    assert spec.effects is not None
+    if not spec.has_intervals:
+        return
+    found = spec.intervals.value if spec.intervals else stage.compute(spec.effects)
+    layout.show_table(effects.summary(found))
+    st.caption(
+        text.markdown(
+            f"{found.method} In parentheses: {found.confidence:.0%} intervals. The Save menu has "
+            "this table as LaTeX, and as CSV with every level and its standard error."
+        )
+    )
+    for doubt in found.doubts:
+        st.warning(text.markdown(doubt), icon=":material/warning:")
 
-rows = f"Fitting {len(study.fitted):,} of {len(study.complete):,} rows, drawn with seed "
-rows += f"{study.seed}; {len(study.held_out):,} held out."
-if study.held_out.empty:
-    rows = f"Fitting all {len(study.fitted):,} rows."
-if study.dropped:
-    causes = ", ".join(f"{name}: {count:,}" for name, count in study.missing.items())
-    rows += f" {study.dropped:,} dropped for missing values ({causes})."
-notes = " ".join(study.design.notes())
-st.caption(text.markdown(f"{notes} {rows} {regression.CREDITS.get(data.name, '')}"))
-details = st.container()
-with layout.formulas():
-    st.latex(spec.method.formula_for("quantile"))
-options = {name: getattr(spec, name) for name in ("eps", "grid", "tol", "max_iter", "calibrate")}
-layout.show_code(snippets.quantiles(data.code, study, options, spec.method, drawing.places[0].x))
-layout.explain(
-    "Transport carries a ball of reference points onto the data, under one more constraint: each "
-    "point's share of the data must have the same mean x as the whole (**mean independence**). "
-    "The image of the sphere of radius p is a contour that aims to hold a share p of the rows at "
-    "each x. That is true only if the model's curves can follow the data, so it is checked, in "
-    "parts of one covariate at a time. A row's **level** is the contour through it, so outliers "
-    "have levels near 1 (near 0 or 1 with one response).\n\n**Calibration** names each contour by "
-    "the share that it holds of rows left out of the fit. With one response it takes the blur of "
-    "ε out once the solver has converged, so the last picture is classical quantile regression."
-    "\n\nThe model is Carlier, Chernozhukov and Galichon's (arXiv:1406.4643). The idea of a "
-    "gradient step of size η is Kato and Wang's (arXiv:2603.21554); the formulas are our own."
-)
 
-with details:
-    stage.wait_for(live)
-    report, shares = checked()
-    if not already_done:
-        give_verdict()
-    charts = [coverage.chart(report, profile) for profile in report.profiles]
+def show_scores() -> None:
+    assert spec.new_rows is not None
+    model, levels = Source(live.run.id, live.run.last_snapshot()), quantile_levels(drawing.levels)
+    try:
+        found = stage.compute(Scores(spec.rows, model, spec.new_rows, tuple(levels)))
+    except InputError as refusal:
+        with scored:
+            say(verdict.Verdict("error", str(refusal)), "scored")
+        return
+    words = f"{found.scored:,} of {len(found.table):,} new rows are scored."
+    words += " They are below, and in the Save menu."
+    with scored:
+        say(verdict.Verdict("info", " ".join([words, *found.notes])), "scored")
+    layout.show_table(found.table.head(SHOWN_ROWS))
+    st.caption("The first of the new rows. The Save menu has them all.")
+
+
+def show_coverage() -> None:
+    checked = stage.compute(spec.coverage(live.run))
+    charts = [coverage.chart(checked.report, profile) for profile in checked.report.profiles]
     for first in range(0, len(charts), 2):
         pair = charts[first : first + 2]
         stage.show_charts(f"coverage-{first}", pair, PAIR if len(pair) == 2 else ONE, 16)
@@ -113,4 +124,54 @@ with details:
             "keeps every dot in its shaded band in over 19 tables of 20. Held-out and fitted rows "
             "both count, the fitted ones less the advantage that they have overall."
         )
-    layout.show_table(coverage.table(study, live.run.last_snapshot(), drawing, shares))
+    layout.show_table(coverage.table(study, live.run.last_snapshot(), drawing, checked.shares))
+    if checked.own_fit:
+        st.caption(
+            f"The shares are those of a second fit, to {len(checked.study.fitted):,} rows, with "
+            f"{len(checked.study.held_out):,} others held out."
+        )
+
+
+# Something always stands here, so that the player beneath does not jump.
+with verdict_place:
+    say(verdict.Verdict("info", "Coverage is checked when the run ends…"), "pending")
+with heading:
+    pins.buttons(live)
+stage.play(live, reserve=2.5)
+
+with layout.row():
+    notes = " ".join([*study.design.notes(), verdict.describe_rows(study)])
+    st.caption(text.markdown(f"{notes} {spec.credit}"))
+    if subsample and subsample.remedy and not (data.user or spec.effects):
+        offer(subsample.remedy, "subsample")
+if spec.effects:
+    show_effects()
+details = st.container()
+with layout.formulas():
+    st.latex(spec.method.formula_for("quantile"))
+options = {name: getattr(spec, name) for name in ("eps", "grid", "tol", "max_iter", "calibrate")}
+at = drawing.places[0].x
+layout.show_code(snippets.quantiles(data.code, study, options, spec.method, at, spec.effects))
+layout.explain(
+    "Transport carries a ball of reference points onto the data, under one more constraint: each "
+    "point's share of the data must have the same mean x as the whole (**mean independence**). "
+    "The image of the sphere of radius p is a contour that aims to hold a share p of the rows at "
+    "each x. That is true only if the model's curves can follow the data, so it is checked, in "
+    "parts of one covariate at a time. A row's **level** is the contour through it, so outliers "
+    "have levels near 1 (near 0 or 1 with one response).\n\n**Calibration** names each contour by "
+    "the share that it holds of rows left out of the fit. With one response it takes the blur of "
+    "ε out once the solver has converged, so the last picture is classical quantile regression."
+    "\n\nAn **effect** is how far a quantile moves with one unit of a covariate, or between two "
+    "groups. If it is the same at every level, the covariate only shifts the response, and least "
+    "squares says it all; if it rises with the level, the covariate also spreads the response out."
+    "\n\nThe model is Carlier, Chernozhukov and Galichon's (arXiv:1406.4643). The idea of a "
+    "gradient step of size η is Kato and Wang's (arXiv:2603.21554); the formulas are our own."
+)
+
+with details:
+    stage.wait_for(live)
+give_verdict()
+with details:
+    if spec.new_rows:
+        show_scores()
+    show_coverage()

@@ -10,6 +10,7 @@ import sinkcore
 from sinkcore.interfaces import Method
 from sinkcore.quantiles.design import STRAIGHT
 from sinkcore.quantiles.study import Study
+from sinkui.specs.quantile_jobs import EffectsTable
 from sinkui.specs.shapes import Blend
 
 
@@ -49,18 +50,35 @@ def barycenter(spec: Blend) -> str | None:
 
 
 def quantiles(
-    table: str, study: Study, options: dict[str, float], method: Method, at: dict[str, Any]
+    table: str,
+    study: Study,
+    options: dict[str, float],
+    method: Method,
+    at: dict[str, Any],
+    effects: EffectsTable | None = None,
 ) -> str:
     """Names go in as Python literals, so no name can become code."""
     place = {name: str(v) if isinstance(v, date) else np.array(v).item() for name, v in at.items()}
     form = {name: v for name, v in vars(study.form).items() if v != getattr(STRAIGHT, name)}
     keywords = "".join(f", {name}={value!r}" for name, value in (options | form).items())
-    return (
-        f"import sinkcore as sc\n\n"
-        f"responses, covariates = {study.responses!r}, {study.covariates!r}\n"
-        f"rows = {table}.dropna(subset=responses + covariates)\n"
-        f"rows = rows.sample(frac=1, random_state={study.seed}).head({len(study.fitted)})\n"
-        "x, y = rows[covariates], rows[responses]\n"
-        f"model = sc.fit_quantiles(x, y, method={method_call(method)}{keywords})\n"
-        f"print(model.contour(0.9, {place or None!r}))"
-    )
+    used, weight = "responses + covariates", study.weight
+    lines = [
+        "import sinkcore as sc\n",
+        f"responses, covariates = {study.responses!r}, {study.covariates!r}",
+        f"rows = {table}.dropna(subset={used if weight is None else f'{used} + {[weight]!r}'})",
+    ]
+    if weight is not None:
+        lines.append(f"rows = rows[rows[{weight!r}] > 0]")
+        keywords += f", weights=rows[{weight!r}]"
+    if study.categories:
+        lines.append(f"rows = rows.astype({dict.fromkeys(study.categories, 'category')!r})")
+    lines += [
+        f"rows = rows.sample(frac=1, random_state={study.seed}).head({len(study.fitted)})",
+        "x, y = rows[covariates], rows[responses]",
+        f"model = sc.fit_quantiles(x, y, method={method_call(method)}{keywords})",
+    ]
+    if effects is None:
+        return "\n".join([*lines, f"print(model.contour(0.9, {place or None!r}))"])
+    asked = f"at={place if effects.at else None!r}, confidence={effects.confidence}"
+    asked += f", seed={effects.seed}"
+    return "\n".join([*lines, f"effects = model.effects({asked})", "print(effects)"])

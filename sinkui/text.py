@@ -7,6 +7,19 @@ import re
 import pandas as pd
 
 _JOINER = "\u2060"  # invisible, and enough to stop a link, an emoji or an arrow from forming
+_LATEX = {letter: f"\\{letter}" for letter in "#$%&_{}"} | {
+    letter: f"{{{letter}}}" for letter in "[]*"
+}
+_LATEX |= {
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "“": "``",
+    "”": "''",
+}
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -32,6 +45,11 @@ def plotly(text: object, limit: int = 60) -> str:
     """Text that Plotly will show as it is, cut to fit an axis."""
     flat = " ".join(str(text).split())
     return html.escape(flat if len(flat) <= limit else flat[: limit - 1] + "…", quote=False)
+
+
+def latex(text: object) -> str:
+    """Text that LaTeX will set as it is, also at the start of a table's row."""
+    return "".join(_LATEX.get(letter, letter) for letter in " ".join(str(text).split()))
 
 
 def html_table(frame: pd.DataFrame, digits: int = 3) -> str:

@@ -19,7 +19,8 @@ from sinkcore.quantiles.sandwich import Estimates
 
 REFITS = 100
 TOL = 0.005
-ROWS, REFIT_ROWS = 500, 24  # over which an effect is averaged
+# Over which an effect is averaged: in the fit, in a refit, and in a refit of straight lines.
+ROWS, REFIT_ROWS, STRAIGHT_ROWS = 500, 24, 6
 
 
 def estimate(
@@ -31,19 +32,23 @@ def estimate(
     seed: int,
     progress: Progress,
 ) -> Estimates:
-    rng, few = np.random.default_rng(seed), contrasts(design, at, REFIT_ROWS)
+    rng = np.random.default_rng(seed)
+    few = contrasts(design, at, STRAIGHT_ROWS if design.straight else REFIT_ROWS)
     dimension, eps = levels.shape[1], max(eps, calibration.calibration_eps(eps))
     u, refits = reference.grid(dimension, calibration.FOLD_GRID[dimension]), []
     for _, share in parts(range(REFITS), progress):
         other = design.reweighted(rng.exponential(size=len(design.y)))
         problem = QuantileProblem(u, other.x, other.y, eps, other.weights.relative)
         state = calibration.rough_fit(problem, TOL, share)
-        refits.append(_effects(regions.refitted(other, state), few, levels, share))
-    effects = _effects(regions, contrasts(design, at, ROWS), levels, lambda _: progress(1.0))
+        refits.append(point_effects(regions.refitted(other, state), few, levels, share))
+    effects = point_effects(regions, contrasts(design, at, ROWS), levels, lambda _: progress(1.0))
     return Estimates(effects, np.std(refits, axis=0, ddof=1), np.full(effects.shape, REFITS - 1.0))
 
 
-def _effects(regions: Regions, wanted: list[Contrast], levels: Array, progress: Progress) -> Array:
+def point_effects(
+    regions: Regions, wanted: list[Contrast], levels: Array, progress: Progress
+) -> Array:
+    """With the axes of `Estimates`."""
     effects = []
     for each in wanted:
         progress(1.0)

@@ -144,6 +144,17 @@ class Design:
         """The covariates that are numbers or dates."""
         return {name: term for name, term in self.terms.items() if isinstance(term, Number)}
 
+    @property
+    def straight(self) -> bool:
+        """Whether there are no curves, interactions or scales."""
+        bent = any(term.width > 1 for term in self.numbers.values())
+        return not bent and not self.pairs and set(self.scales) == {scales.LINEAR}
+
+    @property
+    def effects_vary(self) -> bool:
+        """Whether a covariate's effect at one level depends on x."""
+        return len(self.responses) > 1 or not self.straight
+
     def notes(self) -> list[str]:
         """What was chosen, in sentences."""
         notes = [term.describe() for term in self.numbers.values()]

@@ -26,18 +26,18 @@ def usual_levels(dimension: int) -> Array:
 
 
 def table(
-    names: Sequence[Any],
-    responses: Sequence[Any],
-    levels: Array,
-    found: Estimates,
-    confidence: float,
+    names: Sequence[Any], responses: Sequence[Any], levels: Array, effects: Array
 ) -> pd.DataFrame:
     shown = levels.tolist() if levels.ndim == 1 else list(map(tuple, levels.tolist()))
     keys = [(name, response, level) for name in names for response in responses for level in shown]
-    effects, errors = found.effects.ravel(), found.errors.ravel()
-    reach = errors * stdtrit(found.freedoms.ravel(), (1 + confidence) / 2)
     frame = pd.DataFrame(keys, columns=["covariate", "response", "level"])
-    return frame.assign(effect=effects, std_error=errors, low=effects - reach, high=effects + reach)
+    return frame.assign(effect=effects.ravel())
+
+
+def with_intervals(frame: pd.DataFrame, found: Estimates, confidence: float) -> pd.DataFrame:
+    errors = found.errors.ravel()
+    reach = errors * stdtrit(found.freedoms.ravel(), (1 + confidence) / 2)
+    return frame.assign(std_error=errors, low=frame.effect - reach, high=frame.effect + reach)
 
 
 def doubts(design: Design, levels: Array) -> list[str]:

@@ -76,10 +76,10 @@ class Lines:
         return found
 
     def contour(self, level: float, place: Array, points: int | None) -> Array:
-        return self._interval(level, place).T
+        return self.intervals(level, place).T
 
     def contains(self, level: float, places: Array, values: Array) -> Mask:
-        low, high = self._interval(level, places).T
+        low, high = self.intervals(level, places).T
         y, slack = values[:, 0], self._slack(places, values)[:, 0]
         inside: Mask = (low <= y + slack) & (y - slack <= high)
         return inside
@@ -106,7 +106,7 @@ class Lines:
         draws = self._interpolated(self._fan(place), rng.random(size)).T
         return np.minimum(draws, self._bounds.natural(place)[1])
 
-    def _interval(self, level: float, places: Array) -> Array:
+    def intervals(self, level: float, places: Array) -> Array:
         """Two ends for each row, widened so that they hold a share `level` of new rows."""
         levels = 0.5 + np.array([-0.5, 0.5]) * level / (1 - self._lost)
         if self._lost:

@@ -130,7 +130,8 @@ class QuantileModel:
                 design, self._map, self._state.eps, at, levels, seed, progress
             )
         names = [contrast.name for contrast in wanted]
-        return effects.table(names, design.responses, levels, found, confidence)
+        table = effects.table(names, design.responses, levels, found.effects)
+        return effects.with_intervals(table, found, confidence)
 
     def contour(self, level: float, x: Any = None, *, points: int | None = None) -> Array:
         """The boundary of the central region that `contains` tests. Regions are nested.
@@ -236,6 +237,21 @@ class QuantileModel:
         elif design.covariates:
             lines.append("effects() gives each covariate's effect, with bootstrap intervals.")
         return "\n".join(lines)
+
+    # The next three serve the page, and are no part of the public API.
+
+    def _effect_alone(self, name: str, at: Any, progress: Progress) -> pd.DataFrame:
+        """Several responses: one effect at the usual levels, without the refits for its errors."""
+        assert isinstance(self._map, Regions)
+        wanted = [each for each in contrasts(self._design, at, bootstrap.ROWS) if each.name == name]
+        levels = effects.usual_levels(self.dimension)
+        found = bootstrap.point_effects(self._map, wanted, levels, progress)
+        return effects.table([name], self._design.responses, levels, found)
+
+    def _intervals(self, level: float, x: Any) -> Array:
+        """One response: the two ends of `contour` at each row of x."""
+        assert isinstance(self._map, Lines)
+        return self._map.intervals(level, self._design.read_x(x))
 
     def _radius(self, x: Any, y: Any) -> Array:
         """For each row, the level of the smallest central region that holds it."""

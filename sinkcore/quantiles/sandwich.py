@@ -36,7 +36,7 @@ def estimate(
     design: Design, contrasts: list[Contrast], levels: Array, progress: Progress
 ) -> Estimates:
     programs, basis = Programs(design), with_one(design.x)
-    weights, widths = design.weights.relative, _half_widths(levels, design.weights.effective_rows)
+    weights, widths = design.weights.relative, _half_widths(levels, design)
     (_, solving), (_, summing) = parts(range(2), progress)
     lines = programs.lines(np.r_[levels, levels - widths, levels + widths], solving)[: len(levels)]
     effects, gradients = _effects(design, contrasts, lines)
@@ -52,7 +52,7 @@ def estimate(
             residuals = design.untamed_y[:, 0] - basis @ lines[k]
             scores = np.where(abs(residuals) < ROUNDING, scores, (level - (residuals < 0)) ** 2)
         errors[:, k] = np.sqrt(squares @ scores)
-        freedoms[:, k] = np.maximum(window * _rows_that_count(squares), LEAST_FREEDOM)
+        freedoms[:, k] = np.maximum(window * _rows_that_count(squares * densities), LEAST_FREEDOM)
     return Estimates(effects[:, None], errors[:, None], freedoms[:, None])
 
 
@@ -67,13 +67,12 @@ def least_squares(design: Design, contrasts: list[Contrast]) -> Array:
     return np.array([each.factors @ (mean(each.after) - mean(each.before)) for each in contrasts])
 
 
-def _half_widths(levels: Array, rows: float) -> Array:
-    """Hall and Sheather's bandwidth."""
-    z = ndtri(levels)
+def _half_widths(levels: Array, design: Design) -> Array:
+    """Hall and Sheather's bandwidth; narrower in a tail, down to three rows a coefficient."""
+    z, rows, tails = ndtri(levels), design.weights.effective_rows, np.minimum(levels, 1 - levels)
     shape = 1.5 * np.exp(-(z**2)) / (2 * np.pi) / (2 * z**2 + 1)
-    widths: Array = np.minimum(
-        np.cbrt(1.96**2 * shape / rows), WIDEST * np.minimum(levels, 1 - levels)
-    )
+    widest = np.clip(1.5 * (1 + design.x.shape[1]) / rows, WIDEST * tails, tails)
+    widths: Array = np.minimum(np.cbrt(1.96**2 * shape / rows), widest)
     return widths
 
 
@@ -107,7 +106,7 @@ def _effects(design: Design, contrasts: list[Contrast], lines: Array) -> tuple[A
 
 
 def _rows_that_count(squares: Array) -> Array:
-    """Satterthwaite's count, from each row's squared influence on an effect."""
+    """Satterthwaite's count, from each row's part in the precision of an effect."""
     shares = squares / np.maximum(squares.sum(axis=1, keepdims=True), 1e-300)
     count: Array = 1 / np.maximum((shares**2).sum(axis=1), 1 / squares.shape[1])
     return count

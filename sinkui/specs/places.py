@@ -7,25 +7,36 @@ from typing import Any
 
 import numpy as np
 
-from sinkcore.quantiles.covariates import CYCLE_START, Category, Covariate, Number
+from sinkcore.quantiles.covariates import CYCLE_START, Category, Covariate, Number, group_count
 from sinkcore.quantiles.dates import as_datetime
+from sinkcore.quantiles.lines import coverage_lost
 from sinkcore.quantiles.study import Study
 from sinkui.live.controls import DateSlider, Slider, even_steps
 from sinkui.live.files import Waiting
 from sinkui.live.settings import PLAYER, Settings
 from sinkui.views.quantiles.drawing import COLORS, Drawing, Place
+from sinkui.views.quantiles.steps import effects_of
 
 _LEVELS = 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95
 _OUTLIERS = {"none": "None"} | {f"{p:g}": f"Beyond {p:.0%}" for p in (0.9, 0.95, 0.99)}
 # Days into each cycle: the middle of January, April and July; 3:00, 9:00 and 15:00.
 _THROUGH = {"year": (14.0, 105.0, 196.0), "day": (0.125, 0.375, 0.625)}
 _MINUTES_A_DAY = 24 * 60
+MOST_EFFECTS = 4
 _HELP = "Where to draw; this needs no new fit."
 
 
-def choose_drawing(settings: Settings, study: Study) -> Drawing:
+def choose_drawing(settings: Settings, study: Study, calibrated: bool) -> Drawing:
+    effects, axes = _choose_effects(settings, study), (0, 1)
     with settings.group("where"):
-        along, places = _choose_places(settings, study)
+        if len(study.responses) == 3:
+            pairs = {f"{i}{j}": (i, j) for i, j in combinations(range(3), 2)}
+            names = {key: " and ".join(study.responses[k] for k in p) for key, p in pairs.items()}
+            help = (
+                "The regions have three dimensions. This is the pair on which they are projected."
+            )
+            axes = pairs[settings.choice("axes", "Responses drawn", names, help=help)]
+        along, places = _choose_places(settings, study, effects)
     labels = {f"{level:g}": f"{level:.0%}" for level in _LEVELS}
     help = "The share of the data that each contour should hold."
     chosen = settings.several(
@@ -35,21 +46,38 @@ def choose_drawing(settings: Settings, study: Study) -> Drawing:
         raise Waiting("Choose at least one contour level, under More settings.")
     help = "Ring the rows outside this contour, each judged at its own covariates."
     outliers = settings.choice("outliers", "Mark outliers", _OUTLIERS, help=help)
-
-    axes = 0, 1
-    if len(study.responses) == 3:
-        pairs = {f"{i}{j}": (i, j) for i, j in combinations(range(3), 2)}
-        labels = {
-            key: " and ".join(study.responses[k] for k in pair) for key, pair in pairs.items()
-        }
-        axes = pairs[
-            settings.choice("axes", "Project onto", labels, help="The two responses to draw.")
-        ]
-    levels = tuple(sorted(map(float, chosen)))
-    return Drawing(levels, places, axes, along, None if outliers == "none" else float(outliers))
+    levels, ringed = (
+        tuple(sorted(map(float, chosen))),
+        None if outliers == "none" else float(outliers),
+    )
+    widened = calibrated and len(study.responses) == 1 and coverage_lost(study.design) > 0
+    return Drawing(levels, places, axes, along, ringed, widened, effects)
 
 
-def _choose_places(settings: Settings, study: Study) -> tuple[str | None, tuple[Place, ...]]:
+def _choose_effects(settings: Settings, study: Study) -> tuple[str, ...]:
+    """Those to draw, if the Effects tab is open."""
+    if not study.covariates:
+        return ()
+    with settings.group("tabs"):
+        tabs = {"fit": "Fit", "effects": "Effects"}
+        if settings.choice("tab", "Tab", tabs, buttons=True, hide_label=True) == "fit":
+            return ()
+    names = {name: name for name in effects_of(study.design)}
+    usual = list(names)[:MOST_EFFECTS]
+    if len(names) == 1:
+        return tuple(usual)
+    with settings.group("where"):
+        if len(study.responses) > 1:
+            help = "The arrows and the charts show this one. The table has them all."
+            return (settings.choice("effect", "Effect drawn", names, help=help),)
+        help = "Up to four to chart. The table has them all."
+        drawn = settings.several("effects", "Effects drawn", names, usual, help, most=MOST_EFFECTS)
+    return tuple(drawn or usual[:1])
+
+
+def _choose_places(
+    settings: Settings, study: Study, effects: tuple[str, ...]
+) -> tuple[str | None, tuple[Place, ...]]:
     """The covariate that varies in the picture, and where to draw."""
     terms, one = study.design.terms, len(study.responses) == 1
     along, spread = next(iter(terms), None), False
@@ -57,14 +85,18 @@ def _choose_places(settings: Settings, study: Study) -> tuple[str | None, tuple[
         help = "Draw at three values of a covariate at once, or at each of its categories."
         few = len(terms) == 1 and len(study.design.categories.get(along, COLORS)) <= 3
         usual = few and f"at.{along}" not in settings.texts
-        spread = not one and settings.switch("spread", "Several at once", usual, help)
+        spread = not (one or effects) and settings.switch("spread", "Several at once", usual, help)
         if (one or spread) and len(terms) > 1:
             options = {name: name for name in terms}
             along = settings.choice(
                 "along", "Along", options, help="The covariate that varies in the picture."
             )
+    # Arrows between two groups set that covariate themselves.
+    stepped = effects_of(study.design)[effects[0]] if effects and not one else None
     x = {
-        name: _value(settings, study, term)
+        name: _several(term)[0]
+        if term is stepped and _grouped(term)
+        else _value(settings, study, term)
         for name, term in terms.items()
         if not (spread and name == along)
     }
@@ -72,6 +104,10 @@ def _choose_places(settings: Settings, study: Study) -> tuple[str | None, tuple[
         return along, (Place(tuple(x.items()), along if len(x) == 1 else None),)
     values = list(dict.fromkeys(_several(terms[along])))[: len(COLORS)]
     return along, tuple(Place((*x.items(), (along, value)), along) for value in values)
+
+
+def _grouped(term: Covariate) -> bool:
+    return isinstance(term, Category) or bool(group_count(term) and not term.calendar)
 
 
 def _several(term: Covariate) -> list[Any]:

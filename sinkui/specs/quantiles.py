@@ -1,15 +1,13 @@
 """Vector quantile regression on a table."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import pandas as pd
 
 import sinkcore as sc
-from sinkcore.arrays import Array
 from sinkcore.interfaces import Method
-from sinkcore.quantiles import calibration, checks, reference, synthetic
-from sinkcore.quantiles.design import Form
+from sinkcore.quantiles import calibration, reference, scoring, synthetic
 from sinkcore.quantiles.fit import build_problem
 from sinkcore.quantiles.model import QuantileModel
 from sinkcore.quantiles.problem import SMOOTH_EPS
@@ -19,41 +17,18 @@ from sinkui.live.keys import Source
 from sinkui.live.run import Keep, Run
 from sinkui.live.scene import Scene
 from sinkui.live.settings import MORE, Settings
-from sinkui.live.spec import Download, Job, Shown, Spec, Work, display_option
+from sinkui.live.spec import Download, Shown, Spec, Work, display_option
 from sinkui.live.track import Track
 from sinkui.specs import places, regression, solver
+from sinkui.specs.quantile_jobs import Calibration, CheckedRows, Coverage, EffectsTable, Model, Rows
+from sinkui.specs.tables import user_table
 from sinkui.views import quantiles as view
-from sinkui.views.quantiles.drawing import Drawing
+from sinkui.views.quantiles.drawing import Drawing, Place, quantile_levels
+from sinkui.views.quantiles.effects import Effects, csv_table, latex
 
 ROW_LIMITS = 200, 500, 1_000, 2_000, 3_000, 5_000
 GRIDS = 25, 50, 100, 200, 400, 600, 1_000
-
-
-@dataclass(frozen=True)
-class Rows(Job[Study]):
-    label = "Choosing curves and scales…"
-
-    table: Source[pd.DataFrame]
-    responses: tuple[str, ...]
-    covariates: tuple[str, ...]
-    limit: int
-    seed: int
-    form: Form
-
-    def compute(self, work: Work) -> Study:
-        columns = self.responses, self.covariates
-        return Study(self.table.value, *columns, self.limit, self.seed, self.form, work.progress)
-
-
-@dataclass(frozen=True)
-class Calibration(Job[Array]):
-    label = "Calibrating the contours…"
-
-    rows: Rows
-    eps: float
-
-    def compute(self, work: Work) -> Array:
-        return calibration.calibrate(work.get(self.rows).design, self.eps, work.progress)
+CONFIDENCES = {f"{p:g}": f"{p:.0%}" for p in (0.9, 0.95, 0.99)}
 
 
 @dataclass(frozen=True)
@@ -68,19 +43,25 @@ class Regression(Spec):
     max_iter: int
     calibrate: bool
     drawing: Drawing = display_option(Drawing((), ()))
+    effects: EffectsTable | None = display_option(None)  # in the Effects tab
+    # Several responses' effects with intervals, once they are asked for. The key is their job.
+    intervals: Source[Effects] | None = display_option(None)
+    new_rows: Source[pd.DataFrame] | None = display_option(None)  # to score
     # Where the table of `rows` is from.
     data: regression.Data | None = field(default=None, kw_only=True, compare=False)
 
     @classmethod
     def from_settings(cls, settings: Settings) -> Self:
-        regression.honor_version_1_links(settings)
+        regression.honor_old_links(settings)
         with settings.group("table"):
             data = regression.choose_table(settings)
         # An upload's columns are only a guess, so they stand where they cannot be missed.
         with settings.group("guessed" if data.user else "table"):
             responses, covariates = regression.choose_columns(settings, data)
+        weight = regression.choose_weights(settings, data, responses + covariates)
+        categories = regression.choose_categories(settings, data, covariates)
         with settings.group("form"):
-            form = regression.choose_form(settings, data, responses, covariates)
+            form = regression.choose_form(settings, data, responses, covariates, categories)
         algorithm = solver.algorithm(settings, "quantile", "sinkhorn")
         note = f"; above {SMOOTH_EPS} it shrinks the contours"
         eps = solver.eps(settings, SMOOTH_EPS, -4, note=note)
@@ -89,8 +70,7 @@ class Regression(Spec):
             help = "Reference points: more give finer contours."
             usual = reference.DEFAULT_GRID[len(responses)]
             grid = settings.count("grid", "Grid size", GRIDS, usual, help)
-            help = "A longer table is subsampled."
-            limit = settings.count("rows", "Most rows to fit", ROW_LIMITS, 2_000, help)
+            limit, hold_out = _choose_rows(settings, data)
             help = (
                 "Correct for the blur of ε and for overfitting, so that each contour holds its "
                 "share of new rows. Off, you see the solver's own contours."
@@ -101,30 +81,37 @@ class Regression(Spec):
             seed = settings.seed("Which rows are fitted and which held out.")
 
         table = Source(data.key, data.frame)
-        rows = Rows(table, tuple(responses), tuple(covariates), limit, seed, form)
+        columns = tuple(responses), tuple(covariates)
+        rows = Rows(table, *columns, limit, seed, form, hold_out, weight, tuple(categories))
         study = settings.compute(rows)
         if notes := " ".join(study.design.notes()):
             with settings.group("form"):
                 settings.caption(notes)
         with settings.group("more.drawing"):
-            drawing = places.choose_drawing(settings, study)
+            drawing = places.choose_drawing(settings, study, calibrate)
         settings.warnings += _doubts(data, study, drawing)
-        return cls(rows, method, eps, grid, tol, max_iter, calibrate, drawing=drawing, data=data)
+        spec = cls(rows, method, eps, grid, tol, max_iter, calibrate, drawing=drawing, data=data)
+        if drawing.effects:
+            model = Model(rows, eps, grid, calibrate) if len(responses) > 1 else None
+            at, confidence = _choose_estimates(settings, study, drawing)
+            spec = replace(spec, effects=EffectsTable(rows, model, at, confidence, seed))
+        return replace(spec, new_rows=_choose_new_rows(settings))
 
     @property
     def entries(self) -> int:
         return self.grid * min(self.rows.limit, len(self.rows.table.value))
 
+    @property
+    def credit(self) -> str:
+        return regression.CREDITS.get(self.data.name, "") if self.data else ""
+
     def compute(self, work: Work) -> Run:
-        design, margins = work.get(self.rows).design, None
-        if self.calibrate:
-            several = len(self.rows.responses) > 1  # one response's does not depend on ε
-            eps = calibration.calibration_eps(self.eps) if several else SMOOTH_EPS
-            margins = work.get(Calibration(self.rows, eps)).copy
+        design = work.get(self.rows).design
+        margins = Calibration.of(self.rows, self.eps, work).copy if self.calibrate else None
 
         def model_of(state: sc.State) -> QuantileModel:
             assert isinstance(state, QuantileState)
-            return QuantileModel(design, state, margins)
+            return QuantileModel(design, state, margins, warn=False)
 
         problem = build_problem(design, self.eps, self.grid)
         track = Track(problem, self.method, self.tol, self.max_iter)
@@ -132,13 +119,33 @@ class Regression(Spec):
 
     def scene(self, run: Run, work: Work) -> Scene:
         rows = self.rows
-        known = (rows.table.key, rows.responses, rows.covariates) == (
-            "gaussian",
-            ("y1", "y2"),
-            ("x",),
-        )
+        fitted = rows.table.key, rows.responses, rows.covariates, rows.weight
+        known = fitted == ("gaussian", ("y1", "y2"), ("x",), None)
         truth = synthetic.gaussian_contour if known else None
-        return view.scene(run, work.get(rows), self.drawing, truth)
+        found = None
+        if self.effects:
+            only = None if self.has_intervals else self.drawing.effects[0]
+            found = self._effects(work, only)
+        return view.scene(run, work.get(rows), self.drawing, truth, found)
+
+    @property
+    def has_intervals(self) -> bool:
+        """One response's effects always have them. Several need refits, made on request."""
+        if self.effects is None or self.effects.model is None:
+            return self.effects is not None
+        return self.intervals is not None and self.intervals.key == self.effects
+
+    def _effects(self, work: Work, only: str | None = None) -> Effects:
+        assert self.effects is not None
+        if self.intervals and self.intervals.key == self.effects:
+            return self.intervals.value
+        return work.get(replace(self.effects, only=only))
+
+    def coverage(self, run: Run) -> Coverage:
+        """The check of a run that has ended. One that failed is judged as it stands."""
+        refit = Model(CheckedRows(self.rows), self.eps, self.grid, self.calibrate)
+        drawn, converged = Source(run.id, run.last_snapshot()), run.tracks[0].status == "converged"
+        return Coverage(self.rows, drawn, self.drawing.levels, refit if converged else None)
 
     def downloads(self) -> list[Download]:
         def contours(shown: Shown) -> pd.DataFrame:
@@ -153,7 +160,26 @@ class Regression(Spec):
         def table(shown: Shown) -> pd.DataFrame:
             return self.rows.table.value
 
-        found = [Download("Contours as CSV", "contours.csv", contours, of_iterate=True)]
+        def scores(shown: Shown) -> pd.DataFrame:
+            assert self.new_rows is not None
+            study, wanted = shown.work.get(self.rows), quantile_levels(self.drawing.levels)
+            return scoring.score(study, shown.snapshot, self.new_rows.value, wanted).table
+
+        def effects_csv(shown: Shown) -> pd.DataFrame:
+            return csv_table(self._effects(shown.work))
+
+        def effects_latex(shown: Shown) -> str:
+            return latex(self._effects(shown.work))
+
+        found = []
+        if self.has_intervals:
+            found.append(Download("Effects as CSV", "effects.csv", effects_csv, needs_run=False))
+            found.append(
+                Download("Effects as LaTeX", "effects.tex", effects_latex, needs_run=False)
+            )
+        if self.new_rows:
+            found.append(Download("New rows, scored", "scored.csv", scores, of_iterate=True))
+        found.append(Download("Contours as CSV", "contours.csv", contours, of_iterate=True))
         if len(self.rows.responses) == 1:
             found.append(Download("Curves as CSV", "curves.csv", curves, of_iterate=True))
         found.append(Download("Rows with their levels", "levels.csv", levels, of_iterate=True))
@@ -162,21 +188,57 @@ class Regression(Spec):
         return found
 
 
+def _choose_rows(settings: Settings, data: regression.Data) -> tuple[int, bool]:
+    """How many rows to fit at most, and whether a fifth is held out of that fit."""
+    limit, help = len(data.frame), "However long the table is. That can take much longer."
+    if not (limit > ROW_LIMITS[0] and settings.switch("all_rows", "Fit all rows", False, help)):
+        help = "A longer table is subsampled, for speed."
+        limit = settings.count("rows", "Most rows to fit", ROW_LIMITS, 2_000, help)
+    help = (
+        "Draw the fit that leaves out a fifth of the rows. Off, those rows are fitted too, and a "
+        "second fit checks the coverage."
+    )
+    return limit, settings.switch("hold_out", "Hold out a fifth", False, help)
+
+
+def _choose_estimates(
+    settings: Settings, study: Study, drawing: Drawing
+) -> tuple[Place | None, float]:
+    """Where the effects are taken, if they are not averaged; and their intervals' confidence."""
+    here, design = False, study.design
+    if design.effects_vary:
+        cyclic = any(term.period for term in design.numbers.values())  # its slopes average to zero
+        options = {"rows": "Averaged over the rows", "x": "At the chosen x"}
+        help = (
+            "With curves, interactions or several responses, an effect depends on the covariates."
+        )
+        usual = "x" if cyclic else "rows"
+        with settings.group("where"):
+            here = settings.choice("effects_at", "Effects", options, usual, help=help) == "x"
+    with settings.group("more.drawing"):
+        help = "Of the interval around each effect."
+        confidence = settings.choice("confidence", "Confidence", CONFIDENCES, "0.95", help=help)
+    return drawing.places[0] if here else None, float(confidence)
+
+
+def _choose_new_rows(settings: Settings) -> Source[pd.DataFrame] | None:
+    """A file that cannot be read leaves the fit on the page."""
+    with settings.group("scoring"), settings.folded("Score new rows"):
+        try:
+            user = user_table(settings, "new", "A table with the same columns")
+        except sc.InputError as refusal:
+            settings.errors.append(str(refusal))
+            return None
+    settings.warnings += user.doubts() if user else []
+    return Source(user.key, user.table.frame) if user else None
+
+
 def _doubts(data: regression.Data, study: Study, drawing: Drawing) -> list[str]:
     doubts = data.user.doubts() if data.user else []
     calendars = study.calendars.values()
     doubts += [f"{c.doubt} Set the order under More settings." for c in calendars if c.doubt]
     for reason in {study.outside(place.x) for place in drawing.places} - {None}:
         doubts.append(f"This x is outside the data: {reason}. The contours are an extrapolation.")
+    if few := calibration.too_few_rows(study.design, drawing.levels[-1]):
+        doubts.append(few)
     return doubts
-
-
-@dataclass(frozen=True)
-class Coverage(Job[tuple[checks.Report, pd.DataFrame]]):
-    rows: Rows
-    model: Source[QuantileModel]
-    levels: tuple[float, ...]
-
-    def compute(self, work: Work) -> tuple[checks.Report, pd.DataFrame]:
-        study, model = work.get(self.rows), self.model.value
-        return checks.check(study, model, self.levels), study.coverage(model, self.levels)

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from itertools import combinations
 from typing import cast
 
 import pandas as pd
@@ -9,10 +10,12 @@ import pandas as pd
 from sinkcore import InputError
 from sinkcore.quantiles import dates, synthetic
 from sinkcore.quantiles.columns import is_numeric
+from sinkcore.quantiles.covariates import MAX_CATEGORIES, Pair
 from sinkcore.quantiles.curves import Curves, Dates
 from sinkcore.quantiles.design import MAX_COVARIATES, Form
 from sinkcore.quantiles.guess import guess_columns
 from sinkui import samples
+from sinkui.live.controls import split_list
 from sinkui.live.files import Waiting
 from sinkui.live.settings import Settings
 from sinkui.specs.tables import UserTable, require, user_table
@@ -48,8 +51,14 @@ _OF_TABLE = (
     "log",
     "dates",
     "day_first",
+    "weights",
+    "categories",
+    "interactions",
+    "effect",
+    "all_rows",
     *_OF_RESPONSES,
 )
+FEW_CODES = 12
 _CURVES: dict[str, tuple[str, Curves]] = {
     "auto": ("Automatic", "auto"),
     "straight": ("Straight lines", None),
@@ -71,12 +80,17 @@ class Data:
     user: UserTable | None = None
 
 
-def honor_version_1_links(settings: Settings) -> None:
-    """They have no `curves`, and take for granted the penguins, by body mass, in straight lines."""
+def honor_old_links(settings: Settings) -> None:
+    """A link that lists its settings keeps its run, though it cannot name those added since."""
     link = settings.texts
+    complete = {"eps", "rows", "tol", "max_iter", "seed"} <= set(link)
+    if "hold_out" not in link:  # before version 3
+        link["hold_out"] = str(int(complete))
+        if complete:
+            link.setdefault("interactions", "[]")
     if "curves" in link:
         return
-    complete = {"eps", "rows", "tol", "max_iter", "seed"} <= set(link)
+    # Version 1 takes for granted the penguins, by body mass, in straight lines.
     link["curves"] = "straight" if complete else "auto"
     named = " ".join(f"{name}={value}" for name, value in link.items())
     if any(column in named for column in samples.table("penguins").columns):
@@ -124,19 +138,66 @@ def choose_columns(settings: Settings, data: Data) -> tuple[list[str], list[str]
     return responses, covariates
 
 
+def choose_weights(settings: Settings, data: Data, used: list[str]) -> str | None:
+    spare = [str(n) for n, column in data.frame.items() if is_numeric(column) and n not in used]
+    if not spare:
+        return None
+    help = "A column of survey weights: how many people or cases each row stands for."
+    options = {"": "None"} | {name: name for name in spare}
+    with settings.group("more.form"):
+        return settings.choice("weights", "Weights", options, help=help) or None
+
+
+def choose_categories(settings: Settings, data: Data, covariates: list[str]) -> list[str]:
+    """The covariates whose numbers are only codes."""
+    counts = {n: data.frame[n].nunique() for n in covariates if is_numeric(data.frame[n])}
+    codes = [n for n, count in counts.items() if count <= min(MAX_CATEGORIES, len(data.frame) / 2)]
+    if not codes:
+        return []
+    settings.drop_from("categories", [str(name) for name in data.frame if name not in codes])
+    help = "For a column coded 1, 2, 3: each value is then a group, compared with the first."
+    likely = any(2 < counts[name] <= FEW_CODES for name in codes)
+    with settings.group("form" if likely else "more.form"):
+        options = {name: name for name in codes}
+        return settings.several("categories", "Treat as categories", options, [], help)
+
+
+def _choose_interactions(settings: Settings, covariates: list[str]) -> tuple[Pair, ...] | None:
+    """None leaves them to the automatic curves."""
+    pairs = {":".join(sorted(pair)): pair for pair in combinations(covariates, 2)}
+    # Automatic and a list of pairs exclude each other: the one that was chosen last stays.
+    listed = split_list(settings.texts.get("interactions", ""))
+    kept = ["auto"] if listed[-1:] == ["auto"] else pairs
+    settings.drop_from("interactions", [key for key in listed if key not in kept])
+    options = {"auto": "Automatic"} | {key: " × ".join(pair) for key, pair in pairs.items()}
+    help = (
+        "Pairs of covariates of which each one's effect depends on the other. Automatic adds any "
+        "clear one, as long as the curves are automatic too."
+    )
+    chosen = settings.several("interactions", "Interactions", options, ["auto"], help)
+    return None if chosen == ["auto"] else tuple(pairs[key] for key in chosen)
+
+
 def choose_form(
-    settings: Settings, data: Data, responses: list[str], covariates: list[str]
+    settings: Settings,
+    data: Data,
+    responses: list[str],
+    covariates: list[str],
+    categories: list[str],
 ) -> Form:
     """Only the controls that apply to these columns."""
-    dated = [name for name in covariates if dates.looks_like_dates(data.frame[name])]
+    measured = [name for name in covariates if name not in categories]
+    dated = [name for name in measured if dates.looks_like_dates(data.frame[name])]
     curves: Curves = None
-    if dated or any(is_numeric(data.frame[name]) for name in covariates):
+    if can_bend := bool(dated) or any(is_numeric(data.frame[name]) for name in measured):
         help = "How far quantiles may bend along a covariate. Automatic bends only where that pays."
         labels = {key: label for key, (label, _) in _CURVES.items()}
         curves = _CURVES[settings.choice("curves", "Curves", labels, help=help)][1]
 
     role, order = "auto", "auto"
     with settings.group("more.form"):
+        paired = len(covariates) > 1
+        interactions = _choose_interactions(settings, covariates) if paired else None
         if dated:
             help = "The time of year and of day wrap around. Automatic curves choose among all."
             role = settings.choice("dates", "Dates stand for", _DATES, help=help)
@@ -146,4 +207,7 @@ def choose_form(
         settings.drop_from("log", [str(name) for name in data.frame if name not in responses])
         help = "Fit and draw these responses by their logarithms: for incomes, sizes and counts."
         log = settings.several("log", "Logarithmic scale", {n: n for n in responses}, [], help)
-    return Form(curves, cast(Dates, role), None if order == "auto" else order == "1", tuple(log))
+    if paired and interactions is None and not can_bend:
+        curves = "auto"  # only to look for interactions
+    day_first = None if order == "auto" else order == "1"
+    return Form(curves, cast(Dates, role), day_first, tuple(log), interactions)

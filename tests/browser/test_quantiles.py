@@ -1,3 +1,5 @@
+import io
+
 import numpy as np
 import pandas as pd
 from playwright.sync_api import expect
@@ -42,3 +44,19 @@ def test_an_outlier_is_marked_and_pointing_at_it_names_it(open_tab):
     top = min((ring.bounding_box() for ring in rings.all()), key=lambda box: box["y"])
     tab.page.mouse.move(top["x"] + top["width"] / 2, top["y"] + top["height"] / 2 + 2, steps=3)
     expect(tab.player.locator(".hovertext")).to_contain_text("<i>Town</i> 41, row 42")
+
+
+def test_effects_are_saved_and_a_second_table_is_scored(open_tab):
+    link = "responses=temp_max&covariates=date,wind,temp_min&rows=500&show=result"
+    tab = open_tab(f"/quantiles?{link}", size=(1280, 800))
+    tab.until("loaded", "true")
+    assert tab.page.get_by_role("slider", name="date").bounding_box()["width"] > 120
+    tab.page.get_by_text("Effects", exact=True).click()
+    tab.sees("Effect of wind")
+    assert b"\\begin{tabular}" in tab.download("Effects as LaTeX")
+    tab.page.get_by_text("Score new rows").click()
+    new = b"date,wind,temp_min,temp_max\n2020-07-15,3,14,45\n2020-01-15,3,,8\n"
+    tab.upload("A table with the same columns", "new.csv", new)
+    tab.sees("1 of 2 new rows are scored")
+    scored = pd.read_csv(io.BytesIO(tab.download("New rows, scored")))
+    assert scored["quantile level"][0] == 1 and 22 < scored["quantile 0.5"][0] < 29

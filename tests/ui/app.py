@@ -26,6 +26,10 @@ def checked(app):
     return app
 
 
+def said(elements):
+    return " ".join(each.value for each in elements).replace("\\", "")
+
+
 def handle_of(app):
     return app.session_state["session"].handle
 

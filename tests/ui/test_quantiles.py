@@ -9,27 +9,10 @@ import pytest
 import sinkcore as sc
 from sinkcore.quantiles import synthetic
 from sinkui import samples
-from sinkui.specs import regression
-from tests.ui.app import checked, run_of, visit
+from tests.ui.app import checked, run_of, said, visit
 
 SOLVER = "method=sinkhorn&eps=0.02&rows=2000&calibrate=1&tol=0.0001&max_iter=3000&seed=0"
 BILLS = "responses=bill_length_mm,bill_depth_mm&covariates=body_mass_g&at.body_mass_g=4000"
-
-
-@pytest.fixture
-def with_table(monkeypatch):
-    """The page, on a table that stands in for an upload."""
-
-    def open_page(table, **link):
-        data = regression.Data("own", pd.DataFrame(table), object(), "table")
-        monkeypatch.setattr(regression, "choose_table", lambda: data)
-        return visit("quantiles", **link)
-
-    return open_page
-
-
-def said(alerts):
-    return " ".join(alert.value for alert in alerts).replace("\\", "")
 
 
 def mend(app, key="verdict"):

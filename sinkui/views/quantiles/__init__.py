@@ -5,21 +5,44 @@ import pandas as pd
 from sinkcore.quantiles.model import QuantileModel
 from sinkcore.quantiles.study import Study
 from sinkui import figures as fig
-from sinkui.live.grid import Grid
+from sinkui.live.grid import MAIN_AND_TWO, PAIR, Grid
 from sinkui.live.run import Run
 from sinkui.live.scene import Scene
 from sinkui.views import gaps
+from sinkui.views.quantiles import effects
 from sinkui.views.quantiles.contours import Contours, Truth
-from sinkui.views.quantiles.drawing import Drawing
+from sinkui.views.quantiles.drawing import Drawing, as_written
 from sinkui.views.quantiles.fan import Fan
 
 __all__ = ["Fan", "contour_table", "scene"]
 
 GRID = Grid('"a b" "a c"', "13fr 7fr", "1fr 1fr")
+# By the number of effects beside the picture.
+EFFECT_GRIDS = {
+    1: PAIR,
+    2: MAIN_AND_TWO,
+    3: Grid('"a b" "c d"', "1fr 1fr", "1fr 1fr"),
+    4: Grid('"a b c" "a d e"', "4fr 3fr 3fr", "1fr 1fr"),
+}
 
 
-def scene(run: Run, study: Study, drawing: Drawing, truth: Truth | None) -> Scene:
+def scene(
+    run: Run,
+    study: Study,
+    drawing: Drawing,
+    truth: Truth | None,
+    found: effects.Effects | None = None,
+) -> Scene:
+    """Beside the picture stand the run's gaps, or the effects if they are given."""
     picture = Fan(study, drawing) if len(study.responses) == 1 else Contours(study, drawing, truth)
+    if found:
+        dated = study.calendars
+        charts = [
+            [effects.chart(found, name, response, " a day" if name in dated else "")]
+            for name in drawing.effects
+            for response in study.responses
+        ]
+        return Scene([[picture.view], *charts], EFFECT_GRIDS[len(charts)], picture.draw)
     track = run.tracks[0]
     margins = gaps.marginal_gap(run)
     if study.covariates:
@@ -35,9 +58,12 @@ def contour_table(study: Study, model: QuantileModel, drawing: Drawing) -> pd.Da
     """Every point of every contour, beside its level and its covariates."""
     tables = []
     for place in drawing.places:
+        x = as_written(study, pd.DataFrame(place.x, index=[0])).to_dict("list")
         for level in drawing.levels:
             table = pd.DataFrame(model.contour(level, place.x), columns=study.responses)
-            for position, (name, value) in enumerate([("contour level", level), *place.values]):
+            for position, (name, value) in enumerate(
+                [("contour level", level), *((name, value) for name, (value,) in x.items())]
+            ):
                 table.insert(position, name, value, allow_duplicates=True)
             tables.append(table)
     return pd.concat(tables, ignore_index=True)

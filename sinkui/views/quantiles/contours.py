@@ -1,40 +1,59 @@
 """Two or three responses: closed contours over the rows."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from scipy.spatial import ConvexHull, QhullError
 
 from sinkcore.arrays import Array
+from sinkcore.quantiles import reference
 from sinkcore.quantiles.model import QuantileModel
 from sinkcore.quantiles.study import Study
 from sinkui import figures as fig
+from sinkui import text
 from sinkui.figures import Json
 from sinkui.views.quantiles import rows
 from sinkui.views.quantiles.axes import response_axis
-from sinkui.views.quantiles.drawing import COLORS, Drawing
+from sinkui.views.quantiles.drawing import COLORS, Drawing, Place
+from sinkui.views.quantiles.steps import step_of
 
 Truth = Callable[[float, float], Array]  # from a level and x to the true contour
 
 # On a curve and on a surface; the last picture stays on screen, so it gets more.
 POINTS, FINAL_POINTS = {2: 72, 3: 240}, {2: 216, 3: 2_000}
+ARROWS = 16  # around the contour, and one from the center
 LABEL_TURN = 0.09  # of the way round, from one level's label to the next
 
 
 class Contours:
     def __init__(self, study: Study, drawing: Drawing, truth: Truth | None) -> None:
+        self._step = None
+        if drawing.effects:  # one contour before the step, and one after it
+            self._step = step = step_of(study.design, drawing.effects[0], drawing.places[0].x)
+            ends = tuple(Place(tuple(x.items()), step.covariate) for x in (step.before, step.after))
+            drawing = replace(drawing, places=ends, levels=drawing.levels[-1:])
         self._drawing, solid = drawing, len(study.responses) == 3
         self._axes = [response_axis(study, k) for k in drawing.axes]
         x, y = (study.checked[study.responses[k]].to_numpy(float) for k in drawing.axes)
         self._scatter = rows.Scatter(study, drawing, self._axes, x, y)
         near = "Near " if study.design.numbers else ""
-        places = drawing.places if study.covariates else ()
+        # After a small step the same rows are near, and a second color would only hide the arrows.
+        marked = self._step.covariate in study.design.categories if self._step else study.covariates
+        places = drawing.places if marked else ()
         data = self._scatter.traces([(near + p.label(study), study.near(p.x)) for p in places])
         self._first = len(data) - 1
-        for _, color in zip(drawing.places, COLORS, strict=False):
+        for place, color in zip(drawing.places, COLORS, strict=False):
+            name = text.plotly(place.label(study)) if self._step and not marked else ""
             fill = {"fill": "toself", "fillcolor": fig.faded(color, 0.08)}
-            data += [fig.line([], [], "", color, **fill) for _ in drawing.levels]
+            data += [fig.line([], [], name, color, **fill) for _ in drawing.levels]
             data.append(rows.labels())
+        if self._step:
+            head = {"symbol": "arrow", "angleref": "previous", "color": fig.BLUE}
+            name = text.plotly(self._step.label)
+            arrows = fig.line([], [], name, fig.BLUE, width=1.6, mode="lines+markers", marker=head)
+            arrows["marker"]["size"] = [0, 10, 0] * (ARROWS + 1)
+            data.append(arrows | {"hoverinfo": "skip", "hovertemplate": None})
         if truth:
             gap = np.full((1, 2), np.nan)
             shapes = [truth(p, place.x["x"]) for place in drawing.places for p in drawing.levels]
@@ -56,9 +75,22 @@ class Contours:
                 shapes = [self._shadow(shape[:, drawing.axes]) for shape in shapes]
             marks = np.array([self._label_place(shape, k) for k, shape in enumerate(shapes)])
             traces += map(self._write, shapes)
-            traces.append(self._write(marks) | {"text": [f"{p:.0%}" for p in drawing.levels]})
+            repeated = self._step and place is drawing.places[-1]
+            labels = ["" if repeated else f"{p:.0%}" for p in drawing.levels]
+            traces.append(self._write(marks) | {"text": labels})
+        if self._step:
+            traces.append(self._write(self._arrows(model)))
         changes = {index: trace for index, trace in enumerate(traces, self._first) if trace}
         return {"contours": {"traces": changes}}
+
+    def _arrows(self, model: QuantileModel) -> Array:
+        """Each from the quantile of a rank before the step to that of the same rank after it."""
+        ranks = np.zeros((ARROWS + 1, model.dimension))
+        ranks[1:, self._drawing.axes] = self._drawing.levels[-1] * reference.directions(2, ARROWS)
+        tails, heads = (model.quantile(ranks, place.x)[0] for place in self._drawing.places)
+        arrows = np.stack([tails, heads, np.nan * tails], axis=1)
+        points: Array = arrows.reshape(-1, model.dimension)[:, self._drawing.axes]
+        return points
 
     def _write(self, points: Array) -> Json:
         return {"x": self._axes[0].write(points[:, 0]), "y": self._axes[1].write(points[:, 1])}

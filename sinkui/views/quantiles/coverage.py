@@ -67,6 +67,11 @@ def table(
             # Enough digits to tell the ends apart, however far from zero they lie.
             digits = 3 + int(np.log10(1 + abs(ends).max() / (max(sizes) or np.inf)))
             median = np.full(len(sizes), model.quantile(0.5, place.x)[0])
-            for title, values in ("From", ends[0]), ("Median", median), ("To", ends[1]):
+            note = " (widened)" if drawing.widened else ""
+            for title, values in (
+                (f"From{note}", ends[0]),
+                ("Median", median),
+                (f"To{note}", ends[1]),
+            ):
                 shown[title] = [text.number(value, digits) for value in values]
     return shown

@@ -26,10 +26,16 @@ class Place:
     def label(self, study: Study) -> str:
         if self.named is None:
             return "the chosen x"
-        term, value = study.design.terms[self.named], self.x[self.named]
-        if isinstance(term, Number) and term.calendar:
-            return term.spell(term.read(pd.Series([value]))[0])
-        return f"{term.name} = {term.spell(value) if isinstance(term, Number) else value}"
+        term = study.design.terms[self.named]
+        value = self._spell(study, self.named)
+        return value if isinstance(term, Number) and term.calendar else f"{term.name} = {value}"
+
+    def describe(self, study: Study) -> str:
+        return ", ".join(f"{name} = {self._spell(study, name)}" for name in self.x)
+
+    def _spell(self, study: Study, name: str) -> str:
+        term = study.design.terms[name]
+        return term.spell(term.read(pd.Series([self.x[name]]))[0])
 
 
 @dataclass(frozen=True)
@@ -39,3 +45,20 @@ class Drawing:
     axes: tuple[int, int] = (0, 1)  # which responses
     along: str | None = None  # the covariate under a fan
     outliers: float | None = None  # mark the rows beyond this level
+    widened: bool = False  # one response's intervals are wider than its quantiles
+    effects: tuple[str, ...] = ()  # those to chart; with several responses one, which gets arrows
+
+
+def quantile_levels(shares: tuple[float, ...]) -> list[float]:
+    """The median, and the two quantiles around each central share, in order."""
+    return sorted([0.5, *(round((1 + side * p) / 2, 12) for p in shares for side in (-1, 1))])
+
+
+def as_written(study: Study, x: pd.DataFrame) -> pd.DataFrame:
+    """Covariates for a download. A time of year or of day belongs to no date, and gets none."""
+    x = x.copy()
+    for name, term in study.design.numbers.items():
+        if term.calendar and (term.period or not term.dated):
+            x[name] = [term.spell(days) for days in term.read(x[name])]
+            x = x.rename(columns={name: f"{name} (time of {'year' if term.year else 'day'})"})
+    return x

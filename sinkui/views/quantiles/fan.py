@@ -12,7 +12,7 @@ from sinkui import figures as fig
 from sinkui.figures import Json
 from sinkui.views.quantiles import rows
 from sinkui.views.quantiles.axes import Axis, covariate_axis, response_axis
-from sinkui.views.quantiles.drawing import Drawing
+from sinkui.views.quantiles.drawing import Drawing, as_written, quantile_levels
 
 POINTS = 160
 POINTS_A_CYCLE, MOST_POINTS = 16, 1_200
@@ -27,6 +27,7 @@ def _value(term: Number, x: Json) -> float:
 class Fan:
     def __init__(self, study: Study, drawing: Drawing) -> None:
         self._levels, base = drawing.levels, drawing.places[0].x
+        self._study, self._widened = study, drawing.widened
         term = study.design.terms.get(drawing.along)
         if isinstance(term, Number):
             x, along = self._lay_out_curve(study, term, base)
@@ -42,6 +43,10 @@ class Fan:
         for level, dash in zip(self._levels, DASHES, strict=False):
             name = f"{level:.0%}: quantiles {(1 - level) / 2:.3g} to {(1 + level) / 2:.3g}"
             band = fig.line([], [], name, fig.MASS, dash, width=1.6, **fill)
+            data.append(band | {"hoverinfo": "skip", "hovertemplate": None})
+        if self._widened:
+            name = f"Widened to hold {self._levels[-1]:.0%} of new rows"
+            band = fig.line([], [], name, fig.GREEN, "dash", width=1.4)
             data.append(band | {"hoverinfo": "skip", "hovertemplate": None})
         median = fig.line([], [], "Median", fig.MASS, width=3.4)
         data += [median | {"hoverinfo": "skip", "hovertemplate": None}, rows.labels()]
@@ -66,6 +71,8 @@ class Fan:
         x = self._on_axis(study.places[:, study.covariates.index(term.name)])
         self._across = covariate_axis(term, self._part, x)
         self._x = self._across.evenly(int(np.clip(count, POINTS, MOST_POINTS)))
+        if self._part == "year" and not term.day:
+            self._x = np.round(self._x)  # whole days, as a download names them
         self._pieces = [np.arange(len(self._x))]
         return x, {term.name: dates.moments(start + self._x) if term.calendar else self._x}
 
@@ -100,35 +107,41 @@ class Fan:
         return x, along
 
     def draw(self, model: QuantileModel, last: bool) -> Json:
-        traces, marks = [self._scatter.outliers(model)], []
-        for rank, level in enumerate(self._levels):
-            low, high = (model.quantile((1 + side * level) / 2, self._rows) for side in (-1, 1))
-            ring = [
-                (np.r_[k, k[::-1], k[0]], np.r_[low[k], high[k][::-1], low[k[0]]])
-                for k in self._pieces
-            ]
-            traces.append(self._write(ring))
-            marks.append(self._label_place(high, rank))
-        median = model.quantile(0.5, self._rows)
-        traces.append(self._write([(k, median[k]) for k in self._pieces]))
+        levels, count = quantile_levels(self._levels), len(self._levels)
+        curves = model.quantile(levels, self._rows).T
+        traces = [self._scatter.outliers(model)]
+        traces += [self._band(curves[count - k], curves[count + k]) for k in range(1, count + 1)]
+        if self._widened:
+            traces.append(self._band(*model._intervals(self._levels[-1], self._rows).T))
+        traces.append(self._write([(k, curves[count][k]) for k in self._pieces]))
+        marks = [self._label_place(curve, abs(k - count)) for k, curve in enumerate(curves)]
         places, heights = map(np.array, zip(*marks, strict=True))
-        traces.append(
-            self._write([(places, heights)]) | {"text": [f"{p:.0%}" for p in self._levels]}
-        )
+        traces.append(self._write([(places, heights)]) | {"text": [f"{p:.3g}" for p in levels]})
         return {"fan": {"traces": {k: t for k, t in enumerate(traces, self._first) if t}}}
 
     def table(self, model: QuantileModel) -> pd.DataFrame:
         """The curves as they are drawn: a row for each x, and a column for each quantile."""
-        levels = sorted([0.5, *((1 + side * p) / 2 for p in self._levels for side in (-1, 1))])
-        curves = {f"quantile {p:.3g}": model.quantile(p, self._rows) for p in levels}
-        return pd.concat([self._rows, pd.DataFrame(curves)], axis=1).drop_duplicates()
+        levels = quantile_levels(self._levels)
+        curves = pd.DataFrame(
+            model.quantile(levels, self._rows), columns=[f"quantile {p:.3g}" for p in levels]
+        )
+        if self._widened:
+            names = [f"{self._levels[-1]:.0%} of new rows: {end}" for end in ("from", "to")]
+            curves[names] = model._intervals(self._levels[-1], self._rows)
+        return pd.concat([as_written(self._study, self._rows), curves], axis=1).drop_duplicates()
+
+    def _band(self, low: Array, high: Array) -> Json:
+        rings = [
+            (np.r_[k, k[::-1], k[0]], np.r_[low[k], high[k][::-1], low[k[0]]]) for k in self._pieces
+        ]
+        return self._write(rings)
 
     def _label_place(self, curve: Array, rank: int) -> tuple[int, float]:
         """Each level's label is further along, so that those of close curves do not collide."""
         piece = self._pieces[-1]
         visible = piece[self._up.shows(curve[piece])]
         piece = visible if len(visible) else piece
-        share = 0.35 + 0.55 * (rank + 1) / len(self._levels)
+        share = 0.3 + 0.6 * rank / len(self._levels)
         index = int(piece[round(share * (len(piece) - 1))])
         return index, float(curve[index])
 

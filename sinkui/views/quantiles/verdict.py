@@ -91,6 +91,32 @@ def judge(study: Study, fit: Fit, report: Report, coverage: pd.DataFrame) -> Ver
     return Verdict("success", f"{found}: as near as chance allows, overall{parts}.")
 
 
+def describe_rows(study: Study) -> str:
+    words = f"Fitting all {len(study.fitted):,} rows"
+    if len(study.fitted) < len(study.complete):
+        words = f"Fitting {len(study.fitted):,} of {len(study.complete):,} rows, drawn with seed "
+        words += f"{study.seed}, with {len(study.held_out):,} held out"
+    words += "." if study.weight is None else f", weighted by “{study.weight}”."
+    if study.dropped:
+        causes = ", ".join(f"{name}: {count:,}" for name, count in study.missing.items())
+        words += f" {study.dropped:,} dropped for missing values ({causes})."
+    if study.weightless:
+        words += f" {study.weightless:,} dropped for a weight of zero."
+    return words
+
+
+def offer_all_rows(study: Study, held_out: bool) -> Verdict | None:
+    """If some are left out of the fit: because a fifth is `held_out`, or for speed."""
+    fitted, rows = len(study.fitted), len(study.complete)
+    if fitted == rows:
+        return None
+    if held_out:
+        words = f"Only {fitted:,} of the {rows:,} rows are fitted, and the rest held out."
+        return Verdict("info", words, Remedy("Hold no rows out", "hold_out", "0"))
+    words = f"For speed, only {fitted:,} of the {rows:,} rows are fitted, drawn at random."
+    return Verdict("info", words, Remedy(f"Fit all {rows:,} rows", "all_rows", "1"))
+
+
 def suggest_log(study: Study) -> Verdict | None:
     """If a logarithmic scale would spread the rows out, or fit them better."""
     names, why = study.multiplied, "The covariates seem to multiply {}, and the model adds to it."
@@ -156,7 +182,8 @@ def _blame_part(study: Study, report: Report, profile: Profile) -> tuple[str, Re
             remedy = Remedy("Bend the curves more", "curves", str(more[0]))
             return "The rows may change faster there than the curves do.", remedy
     if len(study.covariates) > 1:
-        return "One covariate's effect may depend on another's: try fewer covariates.", None
+        cause = "One covariate's effect may depend on another's"
+        return f"{cause}: add an interaction, under More settings.", None
     return "The rows may change there more abruptly than any smooth curve can.", None
 
 

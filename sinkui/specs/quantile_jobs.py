@@ -1,0 +1,180 @@
+"""What the Quantiles page computes beside its run."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from sinkcore.arrays import Array
+from sinkcore.quantiles import bootstrap, calibration, checks, effects, sandwich, scoring
+from sinkcore.quantiles.contrasts import contrasts
+from sinkcore.quantiles.design import Form
+from sinkcore.quantiles.fit import build_problem
+from sinkcore.quantiles.model import QuantileModel
+from sinkcore.quantiles.problem import SMOOTH_EPS
+from sinkcore.quantiles.study import Study
+from sinkui.live.keys import Source
+from sinkui.live.spec import Job, Work
+from sinkui.views.quantiles.drawing import Place
+from sinkui.views.quantiles.effects import Effects
+
+TOL = 1e-4
+
+
+@dataclass(frozen=True)
+class Rows(Job[Study]):
+    label = "Choosing curves and scales…"
+
+    table: Source[pd.DataFrame]
+    responses: tuple[str, ...]
+    covariates: tuple[str, ...]
+    limit: int
+    seed: int
+    form: Form
+    hold_out: bool = True
+    weight: str | None = None
+    categories: tuple[str, ...] = ()
+
+    def compute(self, work: Work) -> Study:
+        given = self.responses, self.covariates, self.limit, self.seed, self.form, work.progress
+        return Study(
+            self.table.value,
+            *given,
+            hold_out=self.hold_out,
+            weight=self.weight,
+            categories=self.categories,
+        )
+
+
+@dataclass(frozen=True)
+class CheckedRows(Job[Study]):
+    label = "Holding out rows to check the coverage…"
+
+    rows: Rows
+
+    def compute(self, work: Work) -> Study:
+        return work.get(self.rows).for_checking(work.progress)
+
+
+@dataclass(frozen=True)
+class Calibration(Job[Array]):
+    label = "Calibrating the contours…"
+
+    rows: Rows | CheckedRows
+    eps: float
+
+    @staticmethod
+    def of(rows: Rows | CheckedRows, eps: float, work: Work) -> Array:
+        several = len(work.get(rows).responses) > 1  # one response's does not depend on ε
+        return work.get(
+            Calibration(rows, calibration.calibration_eps(eps) if several else SMOOTH_EPS)
+        )
+
+    def compute(self, work: Work) -> Array:
+        return calibration.calibrate(work.get(self.rows).design, self.eps, work.progress)
+
+
+@dataclass(frozen=True)
+class Model(Job[QuantileModel]):
+    """Where the page's run would end on these rows, found by the fastest method."""
+
+    label = "Fitting…"
+
+    rows: Rows | CheckedRows
+    eps: float
+    grid: int
+    calibrate: bool
+
+    def compute(self, work: Work) -> QuantileModel:
+        design = work.get(self.rows).design
+        margins = Calibration.of(self.rows, self.eps, work).copy if self.calibrate else None
+        state = calibration.rough_fit(
+            build_problem(design, self.eps, self.grid), TOL, work.progress
+        )
+        return QuantileModel(design, state, margins, warn=False)
+
+
+@dataclass(frozen=True)
+class Checked:
+    study: Study
+    report: checks.Report
+    shares: pd.DataFrame
+    own_fit: bool  # not the one that is drawn
+
+
+@dataclass(frozen=True)
+class Coverage(Job[Checked]):
+    label = "Checking the coverage…"
+
+    rows: Rows
+    drawn: Source[QuantileModel]
+    levels: tuple[float, ...]
+    refit: Model | None  # None to judge the drawn fit whatever rows it holds out
+
+    def compute(self, work: Work) -> Checked:
+        study, model, own_fit = work.get(self.rows), self.drawn.value, False
+        if self.refit and len((other := work.get(self.refit.rows)).fitted) < len(study.fitted):
+            study, model, own_fit = other, work.get(self.refit), True
+        report = checks.check(study, model, self.levels)
+        return Checked(study, report, study.coverage(model, self.levels), own_fit)
+
+
+@dataclass(frozen=True)
+class Scores(Job[scoring.Scores]):
+    label = "Scoring the new rows…"
+
+    rows: Rows
+    model: Source[QuantileModel]
+    table: Source[pd.DataFrame]
+    levels: tuple[float, ...]
+
+    def compute(self, work: Work) -> scoring.Scores:
+        return scoring.score(work.get(self.rows), self.model.value, self.table.value, self.levels)
+
+
+@dataclass(frozen=True)
+class EffectsTable(Job[Effects]):
+    """Every effect with its interval; or, to save several responses' refits, `only` one without."""
+
+    label = "Estimating the effects…"
+
+    rows: Rows
+    model: Model | None  # one response's effects need no transport
+    at: Place | None
+    confidence: float
+    seed: int
+    only: str | None = None
+
+    def compute(self, work: Work) -> Effects:
+        study = work.get(self.rows)
+        design, at = study.design, self.at and self.at.x
+        wanted, levels = contrasts(design, at), effects.usual_levels(len(design.responses))
+        names = [contrast.name for contrast in wanted]
+        if self.model is None:
+            found = sandwich.estimate(design, wanted, levels, work.progress)
+            table = effects.table(names, design.responses, levels, found.effects)
+            table = effects.with_intervals(table, found, self.confidence)
+        elif self.only is not None:
+            table = work.get(self.model)._effect_alone(self.only, at, work.progress)
+        else:
+            model = work.get(self.model)
+            table = model.effects(None, at, self.confidence, self.seed, progress=work.progress)
+        means = pd.DataFrame(sandwich.least_squares(design, wanted), names, design.responses)
+        doubts = tuple(effects.doubts(design, levels))
+        return Effects(table, means, self.confidence, self._method(study), doubts)
+
+    def _method(self, study: Study) -> str:
+        where = ", averaged over the rows" if study.design.effects_vary else ""
+        if self.at:
+            where = f" at {self.at.describe(study)}"
+        rows = f"{len(study.fitted):,} rows"
+        if len(study.fitted) < len(study.complete):
+            rows = f"a sample of {len(study.fitted):,} of the {len(study.complete):,} rows"
+        rows += "" if study.weight is None else f", weighted by {study.weight}"
+        errors = "sandwich estimates"
+        if self.model:
+            errors = f"from {bootstrap.REFITS} bootstrap refits"
+        days = " A date's effect is by the day." if study.calendars else ""
+        return (
+            f"Effects on the quantiles of {' and '.join(study.responses)}{where}, from {rows}."
+            f"{days} Errors are {errors}."
+        )

@@ -1,0 +1,156 @@
+"""Effects against the level as charts, and as tables to read or to put in a paper."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sinkcore.quantiles.effects import spell
+from sinkui import figures as fig
+from sinkui import text
+from sinkui.figures import Json
+
+REPORTED = 0.1, 0.25, 0.5, 0.75, 0.9  # the levels that fit across a page
+
+
+@dataclass(frozen=True)
+class Effects:
+    table: pd.DataFrame  # as `model.effects` gives it; with no errors yet, only its effects
+    least_squares: pd.DataFrame  # a row for each effect, and a column for each response
+    confidence: float
+    method: str  # a sentence on what the numbers are
+    doubts: tuple[str, ...] = ()
+
+    @property
+    def several(self) -> bool:
+        return len(self.least_squares.columns) > 1
+
+
+def chart(effects: Effects, name: str, response: str, unit: str = "") -> Json:
+    """One effect on one response. With several, at the levels along that response's own axis."""
+    table, index = effects.table, list(effects.least_squares.columns).index(response)
+    rows = table[(table.covariate == name) & (table.response == response)]
+    across = fig.axis("Quantile level", range=[0, 1])
+    if effects.several:
+        points = np.array(rows.level.tolist())
+        on_axis = np.flatnonzero(~np.delete(points, index, axis=1).any(axis=1))
+        rows = rows.assign(level=points[:, index]).iloc[on_axis].sort_values("level")
+        across = fig.axis(f"Rank, from low to high {text.plotly(response, 24)}", range=[-1, 1])
+    x, ends = rows.level.to_numpy(float), across["range"]
+    mean = float(effects.least_squares[response][name])
+    curve = fig.marked_line(x, rows.effect, "Quantile effect", fig.MASS)
+    curve["hovertemplate"] = "%{y:.4~g} at %{x:.2~f}<extra></extra>"
+    data, heights = [], np.r_[rows.effect, mean]
+    if "low" in rows:
+        fill: Json = {"fill": "toself", "fillcolor": fig.faded(fig.MASS, 0.2), "width": 0}
+        outline = np.r_[rows.low, rows.high[::-1]]
+        label = f"{effects.confidence:.0%} interval"
+        band = fig.line(np.r_[x, x[::-1]], outline, label, fig.MASS, **fill)
+        data.append(band | {"hoverinfo": "skip", "hovertemplate": None})
+        curve["customdata"] = rows[["low", "high"]].to_numpy().tolist()
+        curve["hovertemplate"] = (
+            "%{y:.4~g} (%{customdata[0]:.4~g} to %{customdata[1]:.4~g}) at %{x:.2~f}<extra></extra>"
+        )
+        # A thin tail's interval can be so wide that it would flatten all the rest.
+        reach = 3 * float((rows.high - rows.low).median())
+        heights = np.r_[heights, np.clip(outline, heights.min() - reach, heights.max() + reach)]
+    data += [
+        fig.line(ends, [0, 0], "", fig.GREY, width=1),
+        fig.line(ends, [mean, mean], "Least squares", fig.VERMILION, "dash", width=1.8),
+        curve,
+    ]
+    up = fig.axis(text.plotly(response, 20) + unit, range=fig.padded(heights), automargin=True)
+    short = " ".join(name.split())[:48]
+    title = f"Effect of {short}" + (f" on {' '.join(response.split())[:24]}" * effects.several)
+    number = list(effects.least_squares.index).index(name)
+    return fig.chart(f"effect-{number}-{index}", title, data, across, up)
+
+
+def summary(effects: Effects) -> pd.DataFrame:
+    """To read: each effect with its interval, at the levels that papers report."""
+
+    def cell(row: Any) -> str:
+        effect, low, high = (_rounded(v, row.std_error) for v in (row.effect, row.low, row.high))
+        return f"{effect} ({low} to {high})".replace("-", "−")
+
+    wide = _wide(effects, [cell(row) for row in effects.table.itertuples()])
+    return wide.reset_index()
+
+
+def csv_table(effects: Effects) -> pd.DataFrame:
+    """Every level. A point of the ball is a column for each coordinate."""
+    table, responses = effects.table, effects.least_squares.columns
+    means = [
+        effects.least_squares[r][c] for c, r in zip(table.covariate, table.response, strict=True)
+    ]
+    table = table.assign(confidence=effects.confidence, least_squares=means)
+    if not effects.several:
+        return table
+    points = pd.DataFrame(table.level.tolist(), columns=[f"level: {name}" for name in responses])
+    return pd.concat([table.iloc[:, :2], points, table.iloc[:, 3:]], axis=1)
+
+
+def latex(effects: Effects) -> str:
+    """Effects with their standard errors beneath, in a table that needs no package."""
+    rows = list(zip(effects.table.effect, effects.table.std_error, strict=True))
+    values = _wide(effects, [_rounded(effect, error) for effect, error in rows])
+    errors = _wide(effects, [f"({_rounded(error, error)})" for _, error in rows])
+    keys = values.index.nlevels
+
+    def line(labels: Any, cells: Any) -> str:
+        labels = [text.latex(label) for label in (labels if keys > 1 else [labels])]
+        return " & ".join([*labels, *cells]) + r" \\"
+
+    def numbers(cells: Any) -> list[str]:
+        return [f"${_in_math(cell)}$" if cell else "" for cell in cells]
+
+    blank = ("",) * keys if keys > 1 else ""
+    names = values.index.names if keys > 1 else values.index.name
+    lines = [
+        r"\begin{table}",
+        r"\centering",
+        rf"\caption{{{text.latex(effects.method)} Standard errors are in parentheses.}}",
+        rf"\begin{{tabular}}{{{'l' * keys}{'r' * values.shape[1]}}}",
+        r"\hline",
+        line(names, map(text.latex, values.columns)),
+        r"\hline",
+    ]
+    for (labels, cells), (_, beneath) in zip(values.iterrows(), errors.iterrows(), strict=True):
+        lines.append(line(labels, numbers(cells)))
+        lines.append(line(blank, numbers(cell * cell.startswith("(") for cell in beneath)))
+    return "\n".join([*lines, r"\hline", r"\end{tabular}", r"\end{table}", ""])
+
+
+def _wide(effects: Effects, cells: list[str]) -> pd.DataFrame:
+    """One response: a row an effect, and a column a level. More: a column a response."""
+    table = effects.table.assign(cell=cells)
+    if effects.several:
+        table = table.assign(Effect=table.covariate, Level=table.level.map(spell))
+        wide = table.pivot(index=["Effect", "Level"], columns="response", values="cell")
+        order = pd.MultiIndex.from_frame(table[["Effect", "Level"]].drop_duplicates())
+        return wide.reindex(index=order, columns=effects.least_squares.columns)
+    reported = table[table.level.isin(REPORTED)]
+    wide = reported.pivot(index="covariate", columns="level", values="cell")
+    wide = wide.reindex(effects.least_squares.index).rename(columns=lambda p: f"Level {p:g}")
+    errors = reported.groupby("covariate").std_error.min().to_dict()
+    means = effects.least_squares.iloc[:, 0]
+    wide["Least squares"] = [_rounded(mean, errors[name]) for name, mean in means.items()]
+    return wide.rename_axis(index="Effect")
+
+
+def _rounded(value: float, error: float) -> str:
+    """To the place of its standard error's second digit."""
+    if not 0 < error < np.inf:
+        return f"{value:z.4g}"
+    decimals = 1 - int(np.floor(np.log10(error)))
+    if decimals > 6 or abs(value) >= 1e9:
+        digits = int(np.floor(np.log10(max(abs(value), error)))) + decimals
+        return f"{value:z.{min(digits, 12)}e}"
+    return f"{value:z.{max(decimals, 0)}f}"
+
+
+def _in_math(cell: str) -> str:
+    number = cell.strip("()")
+    mantissa, _, exponent = number.partition("e")
+    return cell.replace(number, rf"{mantissa} \times 10^{{{int(exponent)}}}") if exponent else cell
