@@ -148,6 +148,7 @@ class Solution:
     """
 
     problem: Problem
+    _arguments: tuple[Method, float | None, int]  # the method, tol and max_iter, to run it again
 
     def __init__(self, state: State, rows: list[dict[str, float]]) -> None:
         self.state = state.at_best_shift()
@@ -211,4 +212,5 @@ def solve(
         rows.append(history_row(state))
     solution = Solution(state, rows)
     solution.problem = problem
+    solution._arguments = Auto() if method is None else as_method(method), tol, int(max_iter)
     return solution

@@ -2,8 +2,9 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from PIL import Image
@@ -90,6 +91,18 @@ def recolor(image: Image.Image, samples: Array, moved: Array, look: Look) -> Ima
     return Painter(image, samples, look)(moved)
 
 
+class Given(NamedTuple):
+    """What a transfer was made from, to play its run again."""
+
+    content: Image.Image
+    palette: Image.Image
+    samples: int
+    space: str
+    seed: int
+    tau: float | None
+    look: Look
+
+
 @dataclass(frozen=True)
 class ColorTransfer:
     """What `transfer_colors` returns.
@@ -102,6 +115,7 @@ class ColorTransfer:
     image: Image.Image
     solution: Solution
     _map: SmoothMap | None
+    _given: Given | None = field(default=None, repr=False)
 
     def cube(self) -> str:
         """The map as the text of a .cube look-up table. Raises InputError for the nearest map.
@@ -177,11 +191,12 @@ def transfer_colors(
             raise InputError(f"{name} must be a Pillow image; read_image() opens a file as one.")
     switches = keep_brightness, keep_detail, keep_skin, avoid_casts, warm_skin
     look = Look(mapping, strength, smoothness, *switches)
-    content = normalize_image(content)
-    clouds = ColorSamples(content, normalize_image(palette), samples, space, seed)
+    content, palette = normalize_image(content), normalize_image(palette)
+    clouds = ColorSamples(content, palette, samples, space, seed)
     solution = solve(clouds.problem(eps, tau), method, tol=tol, max_iter=max_iter)
     if not solution.converged:
         warnings.warn(solution.message, stacklevel=2)
     moved = clouds.moved(solution.state)
     smooth = SmoothMap(clouds.content, moved, look) if mapping == "smooth" else None
-    return ColorTransfer(recolor(content, clouds.content, moved, look), solution, smooth)
+    given = Given(content, palette, int(samples), space, int(seed), tau, look)
+    return ColorTransfer(recolor(content, clouds.content, moved, look), solution, smooth, given)

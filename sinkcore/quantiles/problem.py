@@ -32,7 +32,7 @@ class QuantileProblem:
         self.cost_range = float(reach**2 / 2)
 
     def with_parameters(self, eps: float) -> "QuantileProblem":
-        return QuantileProblem(self.u, self.x, self.y, eps)
+        return QuantileProblem(self.u, self.x, self.y, eps, self.weights)
 
     @property
     def start(self) -> Array:

@@ -30,9 +30,11 @@ class DownloadTask:
         if download is None:
             raise InputError("This view has no such download.")
         self.id, self._steps = request.id, _steps(download, handle.copy(), request)
+        self._one_core = handle.jobs.scheduler.queue.one_core
 
     def advance(self) -> Progress | SavedFile:
-        use_one_core()
+        if self._one_core:
+            use_one_core()
         deadline = time.monotonic() + STEP_SECONDS
         try:
             while True:

@@ -21,7 +21,9 @@ ROUND_SECONDS = 0.08  # slices shrink so that everyone in the queue gets one in 
 
 
 class FairQueue:
-    def __init__(self, slots: int = SLOTS) -> None:
+    def __init__(self, slots: int = SLOTS, *, one_core: bool = True) -> None:
+        """Without `one_core`, BLAS keeps its threads: a notebook's process is not ours to tune."""
+        self.one_core = one_core
         self._slots, self._lock = slots, threading.Lock()
         self._queue: list[tuple[float, int, threading.Event]] = []  # a heap, by when each is due
         self._arrivals = itertools.count()
@@ -48,7 +50,8 @@ class FairQueue:
                 self._call_next()
         mine.wait()
         try:
-            use_one_core()
+            if self.one_core:
+                use_one_core()
             yield
         finally:
             with self._lock:

@@ -15,7 +15,7 @@ from cachetools import LRUCache
 
 import sinkcore as sc
 from sinkcore.interfaces import Problem
-from sinkcore.reference import tight_run
+from sinkcore.reference import Optimum, tight_run
 from sinkui.live.track import Track
 
 RUN_SECONDS = 60.0  # shared between the tracks
@@ -57,7 +57,7 @@ class Run:
         self.used, self.last_turn, self._attending = time.monotonic(), 0.0, threading.Lock()
         self.seconds_each = RUN_SECONDS / len(tracks)
         self._keep = keep
-        self._reference: sc.Reference | None = None
+        self._reference: Optimum | None = None
         # A gap goes as the residual squared, so a loose run is well measured by a cheaper solve.
         tol = min(track.tol for track in tracks)
         enough = gap_tol or (tol / 500 if tol >= 1e-3 else 0.0)
@@ -180,7 +180,7 @@ class Run:
             while self._tight:
                 state = next(states)
                 if state.status is not sc.Status.RUNNING or state.seconds > REFERENCE_SECONDS:
-                    self._reference, self._tight = sc.Reference(problem, state), None
+                    self._reference, self._tight = Optimum(problem, state), None
                 if time.perf_counter() > deadline:
                     return
         except Exception as error:  # the run goes on, with no duality gap
@@ -193,4 +193,4 @@ class Run:
         if self._reference:
             for track in self.tracks:
                 gaps = track.columns["duality_gap"]
-                gaps.extend(map(self._reference.duality_gap, track.columns["dual"][len(gaps) :]))
+                gaps.extend(map(self._reference.gap, track.columns["dual"][len(gaps) :]))

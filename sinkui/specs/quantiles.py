@@ -91,11 +91,16 @@ class Regression(Spec):
             drawing = places.choose_drawing(settings, study, calibrate)
         settings.warnings += _doubts(data, study, drawing)
         spec = cls(rows, method, eps, grid, tol, max_iter, calibrate, drawing=drawing, data=data)
-        if drawing.effects:
-            model = Model(rows, eps, grid, calibrate) if len(responses) > 1 else None
-            at, confidence = _choose_estimates(settings, study, drawing)
-            spec = replace(spec, effects=EffectsTable(rows, model, at, confidence, seed))
-        return replace(spec, new_rows=_choose_new_rows(settings))
+        return replace(spec.with_effects(settings, study), new_rows=_choose_new_rows(settings))
+
+    def with_effects(self, settings: Settings, study: Study) -> Self:
+        """With their table, if the drawing has any."""
+        if not self.drawing.effects:
+            return self
+        rows, several = self.rows, len(study.responses) > 1
+        model = Model(rows, self.eps, self.grid, self.calibrate) if several else None
+        at, confidence = _choose_estimates(settings, study, self.drawing)
+        return replace(self, effects=EffectsTable(rows, model, at, confidence, rows.seed))
 
     @property
     def entries(self) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import cycle
 
 import numpy as np
 from PIL import Image, ImageColor, ImageOps
@@ -22,6 +23,7 @@ BLENDING = Grid('"b a d" "b a e" "c a e"', "11fr 18fr 12fr", "10fr 2fr 8fr")
 # Two shapes need only a line for their weights, which leaves room to draw both results alike.
 PAIRED = Grid('"c a d" "c a e" "b b e"', "5fr 5fr 4fr", "10fr 3fr 7fr")
 DRAWING = Grid('"c a b" "c a d"', "13fr 13fr 10fr", "1fr 1fr")  # the gaps share a panel
+UNWEIGHED = Grid('"a b c" "a b d"', "5fr 5fr 4fr", "1fr 1fr")
 SOLID = 0.6  # of the mass lies in color that is less than solid: ripples must not pale the rest
 HEADROOM = 1.35  # above the tallest histogram, for a barycenter that is narrower
 TILE_GAP = 8
@@ -88,6 +90,8 @@ def scene(shapes: Sequence[Shape], weights: Array, gaps: Sequence[Json]) -> Scen
             return {"barycenter": {"traces": {len(shapes): {"y": heights}}}}
         return {"barycenter": {"image": _picture(density)}}
 
+    if len(shapes) not in blends.CORNERS:  # from a notebook: no point can stand for these weights
+        return Scene([[view] for view in (main, plain, *gaps)], UNWEIGHED, draw, log_x=True)
     pad = _pad(shapes, weights)
     if boards := [_drawing_view(k, shape) for k, shape in enumerate(shapes) if shape.drawn]:
         return Scene([[main], [pad], [*boards, plain], gaps], DRAWING, draw, log_x=True)
@@ -108,7 +112,7 @@ def _histogram_chart(
         }
         return fig.line(places, len(blend) * density, name, color, width=width, **fill)
 
-    data = [area(s.density, s.name, c, 0.1, 1.2) for s, c in zip(shapes, COLORS, strict=False)]
+    data = [area(s.density, s.name, c, 0.1, 1.2) for s, c in zip(shapes, cycle(COLORS))]
     data.append(area(blend, title.lower(), fig.MASS, 0.55, 2.6))
     top = HEADROOM * len(blend) * max(shape.density.max() for shape in shapes)
     x, y = fig.axis("Position", range=[0, 1]), fig.axis("Density", range=[0, top])

@@ -1,0 +1,139 @@
+// What anywidget loads for each cell. A saved notebook may hold a copy for every player, so it only
+// talks to the kernel, and fetches the rest from there once for each tab.
+
+/**
+ * @typedef {object} Model anywidget's view of `PlayerWidget`.
+ * @property {(name: string) => any} get
+ * @property {(name: string, value: unknown) => void} set
+ * @property {() => void} save_changes
+ * @property {(event: string, listener: () => void) => void} on
+ * @property {(event: string, listener: () => void) => void} off
+ *
+ * @typedef {{ mount: typeof import("./notebook.js").mount, css: string }} Scripts
+ */
+
+const PART_LETTERS = 2_000_000;
+const PATIENCE_MS = 20_000; // a busy kernel answers late, and a dead one never
+const IDLE_MS = 500;
+
+/** One request at a time, and its answer. */
+export class Channel {
+  /** @type {Promise<unknown>} */
+  last = Promise.resolve();
+  waiting = 0;
+  idling = 0;
+
+  /** @param {Model} model */
+  constructor(model) {
+    this.model = model;
+  }
+
+  /**
+   * @param {object} message
+   * @returns {Promise<any>}
+   */
+  async ask(message) {
+    clearTimeout(this.idling);
+    this.waiting++;
+    const answer = await this.queue(JSON.stringify(message));
+    if (!--this.waiting && answer !== null) this.idling = setTimeout(() => this.queue('{"type":"idle"}'), IDLE_MS);
+    return answer === null ? { unreachable: true } : JSON.parse(answer);
+  }
+
+  /** @param {string} text */
+  queue(text) {
+    const answer = this.last.then(async () => {
+      for (let part = 0; ; part++) {
+        const end = (part + 1) * PART_LETTERS;
+        const more = end < text.length;
+        const answer = await this.exchange({ text: text.slice(end - PART_LETTERS, end), part, more });
+        if (!more || answer === null) return answer;
+      }
+    });
+    this.last = answer;
+    return answer;
+  }
+
+  /**
+   * @param {object} request
+   * @returns {Promise<string | null>} Null if the kernel does not answer.
+   */
+  exchange(request) {
+    const { model } = this;
+    const id = Math.random().toString(36);
+    return new Promise((resolve) => {
+      /** @param {string | null} text */
+      const end = (text) => {
+        clearTimeout(timer);
+        model.off("change:answer", heard);
+        resolve(text);
+      };
+      const heard = () => model.get("answer").id === id && end(model.get("answer").text);
+      const timer = setTimeout(() => end(null), PATIENCE_MS);
+      model.on("change:answer", heard);
+      try {
+        model.set("request", { id, ...request });
+        model.save_changes();
+      } catch {
+        // With no kernel there is nobody to ask, and the timer says so.
+      }
+    });
+  }
+}
+
+/**
+ * The notebook may have a Plotly of its own, and a module loader that would capture ours.
+ * @param {{ plotly: string, player: string, css: string }} sources
+ * @returns {Promise<Scripts>}
+ */
+async function run({ plotly, player, css }) {
+  const hidden = ["const theirs = window.Plotly;\n(function (define, module, exports) {\n", plotly];
+  const restored = "\n}).call(window);\nconst Plotly = window.Plotly;\nwindow.Plotly = theirs;\n";
+  const address = URL.createObjectURL(new Blob([...hidden, restored, player], { type: "text/javascript" }));
+  const { mount } = await import(address);
+  URL.revokeObjectURL(address);
+  return { mount, css };
+}
+
+/**
+ * Whichever player's kernel answers first brings them for all.
+ * @param {Model} model
+ * @param {Channel} channel
+ * @param {AbortSignal} removed
+ * @returns {Promise<Scripts | null>}
+ */
+async function scriptsFor(model, channel, removed) {
+  const tab = /** @type {Record<string, Promise<Scripts | null> | undefined>} */ (/** @type {unknown} */ (window));
+  const key = `sinkhornLab${model.get("version")}`;
+  // A player that was saved with the notebook has no kernel, and must leave its still picture be.
+  while (!removed.aborted && !("alive" in (await channel.ask({ type: "alive" }))));
+  while (!removed.aborted) {
+    tab[key] ??= channel.ask({ type: "scripts" }).then((sources) => ("plotly" in sources ? run(sources) : null));
+    const loading = tab[key];
+    const scripts = await loading;
+    if (scripts) return scripts;
+    if (tab[key] === loading) tab[key] = undefined;
+    await new Promise((later) => setTimeout(later, 1000));
+  }
+  return null;
+}
+
+export default function () {
+  /** @type {Channel} All the views of one widget share its traits. */
+  let channel;
+  return {
+    /** @param {{ model: Model }} widget */
+    initialize({ model }) {
+      channel = new Channel(model);
+    },
+    /** @param {{ model: Model, el: HTMLElement }} view */
+    render({ model, el }) {
+      const life = new AbortController();
+      const { signal } = life;
+      scriptsFor(model, channel, signal).then((scripts) => {
+        if (scripts && !signal.aborted) scripts.mount(el, { model, channel, css: scripts.css, signal });
+      });
+      return () => life.abort();
+    },
+  };
+}
