@@ -38,17 +38,22 @@ def test_a_change_ends_a_long_job(open_tab):
 
 
 def test_the_axis_glides_to_fit_a_slow_run(open_tab):
-    tab = open_tab("/quantiles?data=banana&seed=41&rows=2000&grid=1000")
+    """Its slices are held back, so that it is slow on any machine."""
+    tab, held = open_tab("/_stcore/health"), []
+    tab.page.route("**/live/runs/*", lambda route: held.append(route))
+    tab.visit("/playground?problem=mixtures&size=500&eps=0.0005&max_iter=100000")
     tab.data("iteration")
-    ends = tab.page.evaluate(f"""async () => {{
-      const seen = new Set([{AXIS_END}]), began = performance.now();
-      while (10 ** {AXIS_END} > 200 && performance.now() < began + 60_000) {{
-        await new Promise(requestAnimationFrame);
-        seen.add({AXIS_END});
-      }}
-      return [...seen].map((end) => 10 ** end);
+    tab.page.evaluate(f"""() => {{
+      window.ends = [];
+      const look = () => {{ ends.push(10 ** {AXIS_END}); requestAnimationFrame(look) }};
+      look();
     }}""")
-    assert ends[0] > 3_000 and ends[-1] <= 200 and ends == sorted(ends, reverse=True)
+    for route in held:
+        route.continue_()
+    tab.page.unroute("**/live/runs/*")
+    tab.page.wait_for_function("ends.at(-1) < 50_000")
+    ends = tab.page.evaluate("ends")
+    assert ends[0] > 100_000 and ends == sorted(ends, reverse=True)
 
 
 def test_it_carries_on_after_the_network_has_been_away(browser, open_tab):

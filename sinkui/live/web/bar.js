@@ -45,7 +45,9 @@ export class Bar {
       player.steer((feed) => player.axis.toggleLog(feed));
       player.refit();
     };
-    this.readout = element("span", { class: "sl-readout" });
+    this.place = element("span");
+    this.seconds = element("span", { class: "sl-seconds" });
+    const readout = element("span", { class: "sl-readout" }, this.place, this.seconds);
     this.status = element("span", { class: "sl-status" });
     this.node = element(
       "div",
@@ -58,7 +60,7 @@ export class Bar {
       this.scrubber,
       speed,
       this.log,
-      element("span", { class: "sl-state" }, this.readout, this.status),
+      element("span", { class: "sl-state" }, readout, this.status),
       player.saveMenu.node,
     );
     this.message = element("div", { class: "sl-message", role: "status" });
@@ -117,7 +119,8 @@ export class Bar {
 
     let place = `Iteration ${whole(Math.ceil(iteration))}`;
     if (feed.run.halfSteps) place += iteration % 1 ? ", rows fixed" : ", columns fixed";
-    setText(this.readout, `${place} · solver ${duration(Math.max(...at("seconds")))}`);
+    setText(this.place, place);
+    setText(this.seconds, ` · solver ${duration(Math.max(...at("seconds")))}`);
     setText(this.status, status);
     setText(this.message, feed.problem || (finished[0] ? feed.tracks[0].message : ""));
     this.message.hidden = rows.length > 1 && !feed.problem;

@@ -1,0 +1,63 @@
+"""The player's side of its contract with a host."""
+
+import re
+
+from playwright.sync_api import expect
+
+from sinkui.live import scripts
+from tests.browser.test_lecture import ENDLESS
+from tests.live.test_saved_pages import page_of
+
+# How far each chart's frame is from the picture in it, and its drawing from its element.
+MISFITS = """() => [...document.querySelectorAll('.js-plotly-plot')].flatMap((plot) => {
+  const { xaxis, yaxis, _size: size, height } = plot._fullLayout;
+  const frame = plot.querySelector('.xy .xlines-above').getBBox();
+  const bottom = frame.width ? [frame.y + frame.height - size.t - size.h] : [];
+  return [height - plot.clientHeight, xaxis._length - size.w, yaxis._length - size.h, ...bottom];
+}).filter((pixels) => Math.abs(pixels) > 2)"""
+
+
+def test_a_chart_follows_its_panel_when_a_message_takes_two_lines(open_tab):
+    tab = open_tab("/playground?lesson=underflow&present=1")
+    tab.until_not("iteration", 1)
+    before = tab.player.locator(".sl-panel").first.bounding_box()["height"]
+    tab.scrub(0.98)
+    tab.press("Play")
+    tab.until("status", "diverged")
+    tab.settle()
+    assert tab.player.locator(".sl-panel").first.bounding_box()["height"] < before
+    tab.page.wait_for_function(f"() => !({MISFITS})().length", timeout=10_000)
+
+
+def test_a_servers_error_is_named_and_not_asked_again(open_tab):
+    tab = open_tab("/_stcore/health")
+    tab.page.route("**/live/runs/*", lambda route: route.fulfill(status=500, body="Oops"))
+    tab.visit(ENDLESS)
+    tab.sees("The server answered with error 500")
+    tab.page.wait_for_timeout(1_700)  # two retries would have come by now
+    assert tab.slices == 1
+    expect(tab.page.get_by_text("is not answering")).to_have_count(0)
+    assert "500" in tab.problems.pop()
+
+
+def test_two_players_share_a_page_but_not_their_keys_or_sizes(open_tab, tmp_path):
+    script = scripts.bundle(scripts.WEB.parents[1] / "hosts" / "web" / "saved_player.js")
+    page = page_of("/playground?problem=4x4&show=result")
+    opening = re.search(r"^openSavedPage\((.*)\);$", page, re.MULTILINE)
+    two = f"""
+      const [plotly, saved] = [{opening[1]}];
+      document.head.appendChild(document.createElement("script")).text = await unpacked(plotly);
+      for (const width of [1000, 400]) {{
+        const parent = document.body.appendChild(document.createElement("div"));
+        parent.style.width = `${{width}}px`;
+        new SavedPlayer(parent, saved);
+      }}"""
+    (tmp_path / "two.html").write_text(page.replace(opening[0], script + two), encoding="utf-8")
+    tab = open_tab("/two.html", tmp_path.as_uri())
+    wide, narrow = tab.player.nth(0), tab.player.nth(1)
+    for each in wide, narrow:
+        expect(each).to_have_attribute("data-status", "converged")
+    assert ["sl-narrow" in each.get_attribute("class") for each in (wide, narrow)] == [False, True]
+    narrow.press("Home")
+    expect(narrow).to_have_attribute("data-iteration", "1")
+    expect(wide).to_have_attribute("data-status", "converged")

@@ -1,0 +1,67 @@
+"""`sinkhorn-lab export`."""
+
+import re
+
+import pytest
+
+from sinkui.course import site
+from sinkui.course.command import export
+from tests.course import sample
+from tests.course.sample import lesson
+
+QUICK = lesson(more="controls: []\n")
+
+
+def run(folder, out):
+    return export([str(folder), "--out", str(out)])
+
+
+def files_in(folder):
+    return {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()}
+
+
+@pytest.mark.slow
+def test_a_site_stands_alone_and_says_what_it_makes_public(tmp_path, capsys):
+    folder = sample.bread(tmp_path / "course", ring=QUICK.replace("A title", "<i>R</i>"), bad="x")
+    sample.write(folder, {"marks.csv": "Name,Mark\nA,1\n"})
+    out = tmp_path / "site"
+    assert run(folder, out) == 1
+    said = capsys.readouterr()
+    assert "Left out: bad.md, line 1" in said.err and "Wrote 2 lessons" in said.out
+    assert "bread.html: bakeries.csv (its names" in said.out and "oven.png" in said.out
+    assert "marks" not in said.out + str(files_in(out))
+    assert len([name for name in files_in(out) if "plotly" in name]) == 1
+    for name in "index.html", "bread.html", "ring.html":
+        page = (out / name).read_text(encoding="utf-8")
+        assert set(re.findall(r'(?:src|href)="([^"]*)"', page)) - {"data:,"} <= files_in(out)
+        assert "<i>" not in page and "<script>alert" not in page and "<b>x" not in page
+
+
+def test_a_folder_that_it_did_not_write_is_left_alone(tmp_path, capsys):
+    out = sample.write(tmp_path / "site", {"index.html": "Mine"})
+    assert run(sample.write(tmp_path / "course", {"a.md": QUICK}), out) == 1
+    assert "not a site that this command wrote" in capsys.readouterr().err
+    assert files_in(out) == {"index.html"} and (out / "index.html").read_text() == "Mine"
+
+
+def test_a_second_export_replaces_only_its_own_files(tmp_path):
+    folder, out = sample.write(tmp_path / "course", {"a.md": QUICK}), tmp_path / "site"
+    assert run(folder, out) == 0
+    sample.write(out, {"CNAME": "Mine", "c.html": "Mine"})
+    (folder / "a.md").rename(folder / "b.md")
+    assert run(folder, out) == 0
+    assert {"CNAME", "b.html"} <= files_in(out) and not [n for n in files_in(out) if "/a-" in n]
+    assert "a.html" not in files_in(out)
+    (folder / "b.md").rename(folder / "c.md")
+    assert run(folder, out) == 1 and (out / "c.html").read_text() == "Mine"
+
+
+def test_too_many_runs_are_refused_before_any_is_computed(tmp_path, capsys, monkeypatch):
+    monkeypatch.delattr(site.stops, "compute")
+    text = lesson("/playground?method=acc-sinkhorn", "controls: [eps, mu0, method]\n")
+    assert run(sample.write(tmp_path / "course", {"a.md": text}), tmp_path / "site") == 1
+    said = capsys.readouterr().err
+    assert re.search(
+        r"a\.md, line 4: Its controls make [\d,]+ runs \(12 of eps.*limit is 200", said
+    )
+    assert not (tmp_path / "site").exists()

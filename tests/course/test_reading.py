@@ -1,0 +1,176 @@
+"""Lesson files, and what is said about their mistakes."""
+
+import io
+import zipfile
+
+import pytest
+from PIL import Image
+
+from sinkui.course import checks, courses, markup, writing
+from sinkui.live.files import File
+from sinkui.live.spec import Work
+from sinkui.specs import links
+from tests.course import sample
+from tests.course.sample import lesson
+
+
+def read(folder, files=None):
+    return courses.read(sample.write(folder, files or {}), Work())
+
+
+def test_a_file_of_version_1_opens_whole(tmp_path):
+    course = read(sample.bread(tmp_path))
+    (bread,) = course.lessons
+    assert (bread.slug, bread.title, bread.page) == ("bread", "Bread for the cafés", "playground")
+    assert bread.settings == {"problem": "cost", "eps": "0.05", "show": "result"}
+    assert bread.files["matrix"].data.decode() == sample.BAKERIES and bread.controls == {"eps": []}
+    assert (bread.to_try, bread.answer) == ("Move the slider.", "More than at 0.05.")
+    assert bread.question.startswith("How many") and list(bread.pictures) == ["oven.png"]
+    assert checks.set_up(bread, Work()).declared["eps"].value == 0.05
+
+
+@pytest.mark.slow
+def test_our_own_lessons_have_no_mistake():
+    for each in courses.ours().lessons:
+        assert checks.checked(each, Work()).slug == each.slug
+    assert not courses.ours().mistakes
+
+
+def test_lessons_go_by_their_numbers_and_a_subfolder_is_a_lecture(tmp_path):
+    names = ["10-c.md", "2-b.md", "1 week_one/1.a.md", "README.md", ".draft/d.md"]
+    course = read(tmp_path, dict.fromkeys(names, lesson()))
+    found = [(each.title, [one.slug for one in each.lessons]) for each in course.lectures]
+    assert found == [("", ["b", "c"]), ("Week one", ["a"])] and not course.mistakes
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_file_from_windows_is_read(tmp_path, encoding):
+    text = sample.BREAD.replace("\n", "\r\n").encode(encoding)
+    (bread,) = read(sample.bread(tmp_path), {"01-bread.md": text}).lessons
+    assert (bread.title, bread.answer) == ("Bread for the cafés", "More than at 0.05.")
+
+
+COST = "/playground?problem=cost"
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("Just words", "line 1: It must start with “title: …” and “link: …”"),
+        ("---\ntitle: A\n---\n", "line 1: It has no “link”"),
+        ("---\ntitle: Café\n---\n".encode("cp1252"), "line 2: This is not UTF-8"),
+        ("---\nlink: /race\ntitle: Why: this\n---\n", "line 3: This is not YAML"),
+        (
+            lesson(more="author: Me\n"),
+            "line 4: There is no key “author”. The keys are: title, link",
+        ),
+        (lesson(more="title: B\n"), "line 4: “title” is given twice"),
+        (lesson("/playgrund"), "line 3: There is no page “playgrund”. The pages are: playground"),
+        (lesson("/playground?epsilon=1"), "line 3: This view has no setting “epsilon”. It has: "),
+        (lesson("/playground?eps=50"), "line 3: “50” is not a value of eps. It takes "),
+        (lesson("/playground?method=best"), "“best” is not a value of method. It takes one of"),
+        (lesson("/playground?hide=plan"), "line 3: “plan” cannot be hidden. These can: gaps"),
+        (lesson(COST), "line 3: This link needs a file. Name it, as in “files: {matrix: "),
+        (lesson(COST, "files: {matrix: b.csv}\n"), "no file “b.csv”. It has: bakeries.csv"),
+        (
+            lesson(COST, "files:\n  costs: bakeries.csv\n"),
+            "line 5: This link takes no file “costs”",
+        ),
+        (lesson(COST, "files: {matrix: oven.png}\n"), "line 4: "),
+        (
+            lesson(more="controls: [tau]\n"),
+            "line 4: This view has no control “tau” to keep. It has",
+        ),
+        (lesson(more="controls:\n  eps: [1, 99]\n"), "line 5: “99” is not a value of eps"),
+        (lesson(body="A\n\n## Anwser\nB"), "line 7: Is “Anwser” meant as “Answer”?"),
+        (lesson(body="A\n$\\epsilom$"), "line 6: The formula $\\epsilom$ cannot be read"),
+        (lesson(body="\n![](gone.png)"), "line 6: The course has no file “gone.png”"),
+        (
+            lesson(body="![](https://example.org/a.png)"),
+            "line 5: “https://example.org/a.png” is not",
+        ),
+    ],
+    ids=lambda value: str(value)[-30:],
+)
+def test_a_mistake_names_its_file_line_and_choices_and_spares_the_others(tmp_path, text, said):
+    course = read(sample.bread(tmp_path, bad=text))
+    (mistake,) = map(str, course.mistakes.values())
+    assert mistake.startswith("bad.md, line ") and said in mistake
+    assert [each.slug for each in course.lessons] == ["bread"]
+
+
+def test_two_lessons_cannot_share_a_page(tmp_path):
+    course = read(tmp_path, {"1-a.md": lesson(), "b/2-a.md": lesson(), "3-index.md": lesson()})
+    assert len(course.lessons) == 1 and len(course.mistakes) == 2
+
+
+def test_the_front_matter_runs_no_code(tmp_path):
+    tag = f"!!python/object/apply:os.mkdir ['{tmp_path.as_posix()}/made']"
+    course = read(tmp_path, {"a.md": lesson().replace("A title", tag)})
+    assert "line 2: YAML's tags" in str(*course.mistakes.values())
+    assert not (tmp_path / "made").exists()
+
+
+@pytest.mark.parametrize(
+    "path", ["../mine.csv", "a/../../mine.csv", "..\\mine.csv", "link.csv", ""]
+)
+def test_no_path_leaves_the_folder(tmp_path, path):
+    sample.write(tmp_path, {"mine.csv": sample.BAKERIES, "mine.md": lesson()})
+    text = lesson(COST, f"files: {{matrix: '{path or tmp_path / 'mine.csv'}'}}\n")
+    folder = sample.write(tmp_path / "course", {"a.md": text})
+    try:
+        (folder / "link.csv").symlink_to(tmp_path / "mine.csv")
+        (folder / "link.md").symlink_to(tmp_path / "mine.md")
+    except OSError:
+        pytest.skip("this system makes no symbolic links")
+    course = read(folder)
+    assert ["outside the course's folder" in str(m) for m in course.mistakes.values()] == [True] * 2
+
+
+def test_text_stays_text_and_money_is_no_formula():
+    text = "<img src=x onerror=f()> $5 or $10, $\\text{<b>}x$ [a](javascript:f())"
+    html = markup.to_html(text, str)
+    assert html.count("<math") == 1 and "$5 or $10" in html
+    assert not any(part in html for part in ("<img", "<b>", "<a"))
+    assert markup.for_streamlit("`$`, $5 or $10, and $x$", {}) == r"`$`, \$5 or \$10, and $x$"
+
+
+def test_a_picture_loses_its_metadata(tmp_path):
+    exif = Image.Exif()
+    exif[0x010E] = "At home"
+    files = {
+        "a.md": lesson(body="![](<my photo.jpg>)"),
+        "my photo.jpg": sample.photo("JPEG", exif=exif),
+    }
+    (found,) = read(tmp_path, files).lessons
+    assert (
+        b"At home" in files["my photo.jpg"]
+        and b"At home" not in found.pictures["my photo.jpg"].data
+    )
+
+
+@pytest.mark.parametrize(
+    ("link", "picker"),
+    [
+        ("/playground?problem=moons&method=acc-sinkhorn&eps=0.003&hide=gaps", None),
+        (f"{COST}&eps=0.02", "matrix"),
+        ("/race?eps=1e-3", None),
+        ("/relaxation?view=outlier&tau=0.5", None),
+        ("/color?samples=50&strength=0.5", None),
+        ("/quantiles?data=banana&rows=200", None),
+        ("/shapes?count=2", None),
+        ("/words?count=20", None),
+    ],
+)
+def test_a_view_saved_as_a_lesson_opens_as_that_view(tmp_path, link, picker):
+    files = {picker: File("../<my> costs.csv", sample.BAKERIES.encode(), "key")} if picker else {}
+    setup = links.set_up(link + (f"&{picker}=1" if picker else ""), files)
+    content = writing.content(link[1:].partition("?")[0], setup)
+    if picker:
+        zipfile.ZipFile(io.BytesIO(content)).extractall(tmp_path)
+    course = read(tmp_path, {} if picker else {"mine.md": content})
+    assert not course.mistakes
+    again = checks.set_up(*course.lessons, Work())
+    values = [{name: each.text for name, each in s.declared.items()} for s in (setup, again)]
+    assert values[0] == values[1] and again.spec.hide_gaps == setup.spec.hide_gaps
+    assert [each.data for each in again.files.values()] == [each.data for each in files.values()]
