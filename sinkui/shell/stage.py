@@ -96,7 +96,7 @@ def play(handle: RunHandle, *, reserve: float = 1.5, saving: bool = True) -> Non
     page = cast(Page, {**handle.opening, "lesson": link.store().get("lesson")})
     if saving:
         page["downloads"] = [each.describe() for each in handle.downloads]
-    if link.presenting() or link.hides("formulas"):
+    if link.presenting() or link.hides("formulas") or page["lesson"]:
         reserve = 0.5 if link.presenting() else min(reserve, 1.5)
     _mount_with_controls("player", page, handle.setup, reserve)
     if st.session_state.get("has played"):

@@ -8,12 +8,11 @@ from sinkui.live import scripts
 from tests.browser.test_lecture import ENDLESS
 from tests.live.test_saved_pages import page_of
 
-# How far each chart's frame is from the picture in it, and its drawing from its element.
+# By how much each drawing differs in height from its element, and a plan from its frame.
 MISFITS = """() => [...document.querySelectorAll('.js-plotly-plot')].flatMap((plot) => {
-  const { xaxis, yaxis, _size: size, height } = plot._fullLayout;
-  const frame = plot.querySelector('.xy .xlines-above').getBBox();
-  const bottom = frame.width ? [frame.y + frame.height - size.t - size.h] : [];
-  return [height - plot.clientHeight, xaxis._length - size.w, yaxis._length - size.h, ...bottom];
+  const heights = ['.xy .xlines-above', '.imagelayer image']
+    .map((part) => plot.querySelector(part)?.getBBox().height);
+  return [plot._fullLayout.height - plot.clientHeight, heights[0] - heights[1]];
 }).filter((pixels) => Math.abs(pixels) > 2)"""
 
 

@@ -78,3 +78,24 @@ def test_later_colors_are_as_far_apart_as_the_palettes():
     lab = rgb2lab(np.array([list(bytes.fromhex(color[1:])) for color in colors]) / 255)
     closest = [min(deltaE_cie76(*two) for two in combinations(lab[:n], 2)) for n in (11, 17)]
     assert closest[1] == closest[0] > 15
+
+
+@pytest.mark.slow
+def test_a_page_can_be_added(tmp_path):
+    for folder in "sinkui", "pages", "assets":
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    section = (ROOT / "docs" / "architecture.md").read_text("utf-8").split("## Adding a page")[1]
+    for path, code in re.findall(r"as `(\S+)`:\s+```python\n(.*?)```", section, re.DOTALL):
+        (tmp_path / path).write_text(code, "utf-8")
+    with (tmp_path / "sinkui" / "paths.py").open("a") as paths:
+        paths.write('PAGES += ("gaps",)\n')
+    trial = f"""
+import sys
+sys.path.append({str(ROOT)!r})
+from tests.ui.app import download, run_of, visit
+app = visit("gaps", eps="0.1")
+assert run_of(app).tracks[0].status == "converged"
+assert b"/gaps?eps=0.1&size=32" in download(app, "Save as a lesson")["data"]
+assert download(app, "Run as HTML", controls=["size"])["fileName"] == "gaps.html"
+"""
+    subprocess.run([sys.executable, "-c", trial], cwd=tmp_path, check=True)
