@@ -13,7 +13,7 @@ from sinkui.paths import PAGES
 
 # At every paint: has the last chart's line changed, and are all three charts there?
 # With `step`, ask the player for the next iteration as soon as it has drawn one.
-_COUNT_PAINTS = """async (step) => {
+COUNT_PAINTS = """async (step) => {
   let [updates, paints, missing, line, direction] = [0, 0, 0, null, 'ArrowRight'];
   const player = document.querySelector('[data-testid=player]');
   const next = () => {
@@ -51,7 +51,7 @@ _TIME_CHANGE = """(event) => {
 }"""
 
 # Moves a slider at every paint without letting go, and counts the scenes that are drawn.
-_SWING = """async (slider, phase) => {
+SWING = """async (slider, phase) => {
   const player = document.querySelector('[data-testid=player]');
   const [seen, began] = [new Set(), performance.now()];
   slider.middle ??= Number(slider.value);
@@ -66,7 +66,7 @@ _SWING = """async (slider, phase) => {
 EPS = "Entropy weight ε"
 
 
-def _tab(browser: Browser, url: str, ready: str = ".js-line") -> Page:
+def open_tab(browser: Browser, url: str, ready: str = ".js-line") -> Page:
     page = browser.new_page(viewport={"width": 1366, "height": 768})
     page.goto(url)
     page.wait_for_selector(ready, state="attached", timeout=60_000)
@@ -74,13 +74,13 @@ def _tab(browser: Browser, url: str, ready: str = ".js-line") -> Page:
 
 
 def update_rates(browser: Browser, app: str, baseline: str) -> None:
-    page = _tab(browser, f"{app}/playground", f'{PLAYER}[data-loaded="true"]')
-    ours, missing = sorted(page.evaluate(_COUNT_PAINTS, True) for _ in range(3))[1]
+    page = open_tab(browser, f"{app}/playground", f'{PLAYER}[data-loaded="true"]')
+    ours, missing = sorted(page.evaluate(COUNT_PAINTS, True) for _ in range(3))[1]
     page.close()
     loops = []
     for pause in 0.02, 0.1, 0.2:  # a loop that floods the browser draws less, not more
-        page = _tab(browser, f"{baseline}/?loop={pause}")
-        loops.append(page.evaluate(_COUNT_PAINTS, False))
+        page = open_tab(browser, f"{baseline}/?loop={pause}")
+        loops.append(page.evaluate(COUNT_PAINTS, False))
         page.close()
     theirs, their_missing = max(loops)
     print(
@@ -90,7 +90,7 @@ def update_rates(browser: Browser, app: str, baseline: str) -> None:
     )
 
 
-def _slide(page: Page, share: float) -> float:
+def slide(page: Page, share: float) -> float:
     """Drag ε to this share of its way and let go; the milliseconds until something new is drawn."""
     if page.locator(PLAYER).count():
         box = page.get_by_role("slider", name=EPS).bounding_box()
@@ -117,7 +117,7 @@ def _slide(page: Page, share: float) -> float:
     return wait
 
 
-def _type(page: Page, value: float) -> float:
+def type_eps(page: Page, value: float) -> float:
     """The milliseconds from entering ε to the converged picture."""
     field = page.get_by_role("textbox", name=f"Type {EPS}")
     field.fill(f"{value:.3g}")
@@ -131,7 +131,7 @@ def _type(page: Page, value: float) -> float:
 
 def responses(browser: Browser, app: str, baseline: str) -> None:
     """No ε and seed come twice, so that no run comes from the cache."""
-    bare, stops = _tab(browser, baseline), (10, 7, 12, 9, 14, 6, 11, 5, 8)
+    bare, stops = open_tab(browser, baseline), (10, 7, 12, 9, 14, 6, 11, 5, 8)
     cases = {
         "Playground, Replay: a slider's release to the first frame": (
             "playground?eps=0.0002",
@@ -148,14 +148,14 @@ def responses(browser: Browser, app: str, baseline: str) -> None:
     for name, (link, usual, target) in cases.items():
         waits = []
         for seed in range(2):
-            page = _tab(browser, f"{app}/{link}&seed={seed}", f'{PLAYER}[data-loaded="true"]')
+            page = open_tab(browser, f"{app}/{link}&seed={seed}", f'{PLAYER}[data-loaded="true"]')
             for stop in stops:  # by turns; typed values are within a factor of 2 of the default
                 ours = (
-                    _type(page, usual * 2 ** ((stop - 9.5) / 4.5))
+                    type_eps(page, usual * 2 ** ((stop - 9.5) / 4.5))
                     if usual
-                    else _slide(page, stop / 15)
+                    else slide(page, stop / 15)
                 )
-                waits.append((ours, _slide(bare, stop / 15)))
+                waits.append((ours, slide(bare, stop / 15)))
             page.close()
         ours, theirs = map(statistics.median, zip(*waits, strict=True))
         print(
@@ -172,10 +172,10 @@ def following(browser: Browser, app: str) -> None:
         ("color?show=result", EPS, 4),
         ("quantiles?show=result", "date", 4),
     ):
-        page = _tab(browser, f"{app}/{link}", f'{PLAYER}[data-loaded="true"]')
+        page = open_tab(browser, f"{app}/{link}", f'{PLAYER}[data-loaded="true"]')
         page.wait_for_timeout(2_000)
         slider = page.get_by_role("slider", name=label)
-        rate = statistics.median(slider.evaluate(_SWING, phase) for phase in (0, 1, 2))
+        rate = statistics.median(slider.evaluate(SWING, phase) for phase in (0, 1, 2))
         print(
             f"Answers drawn a second while /{link} is dragged: {rate:.1f} (target {target}).",
             flush=True,
@@ -183,7 +183,7 @@ def following(browser: Browser, app: str) -> None:
         page.close()
 
 
-def _first_frame(page: Page, url: str) -> float:
+def first_frame(page: Page, url: str) -> float:
     began = time.perf_counter()
     page.goto(url)
     page.wait_for_selector(f"{PLAYER}[data-iteration]", timeout=60_000)
@@ -195,7 +195,7 @@ def first_frames(browser: Browser) -> None:
     for name in PAGES:
         with harness.serve() as server:
             page, url = browser.new_page(), f"{server.url}/{name.removeprefix('home')}"
-            cold, *warm = (_first_frame(page, url) for _ in range(4))
+            cold, *warm = (first_frame(page, url) for _ in range(4))
             print(
                 f"| {name.title()} | {cold:.1f} s | {statistics.median(warm):.1f} s |", flush=True
             )
@@ -203,7 +203,7 @@ def first_frames(browser: Browser) -> None:
 
 
 def upload(browser: Browser, app: str) -> None:
-    page, waits = _tab(browser, f"{app}/color", f'{PLAYER}[data-loaded="true"]'), []
+    page, waits = open_tab(browser, f"{app}/color", f'{PLAYER}[data-loaded="true"]'), []
     for name in "peaks", "autumn", "stream":
         samples.photo(name).resize((4000, 3000)).save(buffer := io.BytesIO(), "JPEG", quality=92)
         run, began = page.locator(PLAYER).get_attribute("data-run"), time.perf_counter()
