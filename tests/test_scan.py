@@ -81,6 +81,15 @@ def test_a_regression_is_scanned_through_its_solution():
     )
 
 
+def test_a_scan_of_a_regression_keeps_its_weights():
+    data, weights = synthetic.gaussian(60), np.linspace(0.2, 3, 60)
+    first, second = (
+        sc.fit_quantiles(data[["x"]], data[["y1", "y2"]], eps, grid=30, weights=weights).solution
+        for eps in (0.5, 0.1)
+    )
+    assert_same(sc.scan(first.problem, eps=[0.1], tol=1e-4).iloc[0], second)
+
+
 def test_a_barycenter_is_scanned_through_its_solution():
     bells = [np.exp(-((np.linspace(0, 1, 30) - middle) ** 2) * 50) for middle in (0.3, 0.7)]
     table = sc.scan(sc.barycenter(bells, [1, 1], 0.1).solution.problem, eps=[0.01], tol=1e-4)
