@@ -4,8 +4,6 @@ from dataclasses import replace
 
 import streamlit as st
 
-from sinkcore.color.maps import Look
-from sinkcore.color.painter import Painter
 from sinkcore.experiments import printed
 from sinkui.inputs import link, photos, room
 from sinkui.live.keys import Source
@@ -15,7 +13,7 @@ from sinkui.shell import layout, pins, stage
 from sinkui.specs import looks
 from sinkui.specs.color import STROKES, Comparison, OverEps, Transfer, photo_names
 from sinkui.specs.photos import BRUSH, wants_upload
-from sinkui.views import color, papers
+from sinkui.views import papers
 
 STRIP_SAMPLES = 1_000  # the paper's
 
@@ -58,10 +56,8 @@ layout.explain(
 
 st.subheader("How good is it?", anchor=False)
 comparison = st.container()
-st.subheader("The result at each ε", anchor=False)
-help = (
-    f"Xu and Chen's Figure 2 and Table 2 on these photos: {STRIP_SAMPLES:,} samples, not relaxed."
-)
+st.subheader("Iterations at each ε", anchor=False)
+help = f"Xu and Chen's Table 2 on these photos: {STRIP_SAMPLES:,} samples, not relaxed."
 with settings.drawn_in(st.container()):
     strip = settings.switch("strip", "Compute for ε = 1 … 1e-4", False, help)
 
@@ -80,10 +76,9 @@ with comparison:
 
 if strip:
     few = replace(spec.clouds, count=STRIP_SAMPLES)
-    table, small = stage.compute(OverEps(few)), color.reduced(content.image, 400)
-    # A relaxed look's finish is not the paper's.
-    plain = Look(spec.finish.mapping) if spec.tau else spec.finish
-    st.html(color.strip(table, Painter(small, stage.compute(few).content, plain)))
-    layout.show_table(papers.over_eps(table, printed.TABLE_2))
-    st.caption(papers.CAPTION.format(2) + " The paper used other photos.")
+    layout.show_table(papers.over_eps(stage.compute(OverEps(few)), printed.TABLE_2))
+    st.caption(
+        papers.CAPTION.format(2)
+        + " The paper used other photos. For its Figure 2, choose Full palette and open the Map."
+    )
 st.caption(" · ".join(photo.credit for photo in (content, palette) if photo.credit))

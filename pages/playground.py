@@ -78,7 +78,8 @@ def show_run(spec: Playground) -> None:
             st.latex(rf"\small {method.formula_for(kind)}")
         st.caption(formulas.symbols(kind, method))
     tables.previews()
-    layout.show_code(snippets.transport(spec.code, spec.options, method, spec.tol, spec.max_iter))
+    code = snippets.transport(spec.code, spec.options, method, spec.tol, spec.max_iter)
+    layout.show_code(code + snippets.scan(setup.map, spec, "problem"))
     paragraphs = [f"**{method.label_for(kind)}.** {method.summary}", READING]
     if example.value.x is not None:
         paragraphs.append(MOVING)

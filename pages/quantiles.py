@@ -151,7 +151,8 @@ with layout.formulas():
     st.latex(spec.method.formula_for("quantile"))
 options = {name: getattr(spec, name) for name in ("eps", "grid", "tol", "max_iter", "calibrate")}
 at = drawing.places[0].x
-layout.show_code(snippets.quantiles(data.code, study, options, spec.method, at, spec.effects))
+code = snippets.quantiles(data.code, study, options, spec.method, at, spec.effects)
+layout.show_code(code + snippets.scan(setup.map, spec, "model.solution.problem"))
 layout.explain(
     "Transport carries a ball of reference points onto the data, under one more constraint: each "
     "point's share of the data must have the same mean x as the whole (**mean independence**). "

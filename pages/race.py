@@ -1,9 +1,10 @@
 """The experiments of Xu and Chen: algorithms against each other, and inside the fastest."""
 
+import pandas as pd
 import streamlit as st
 
 from sinkui import text
-from sinkui.live.grid import PAIR
+from sinkui.live.grid import ONE
 from sinkui.live.settings import MAIN, MORE
 from sinkui.live.setup import Setup
 from sinkui.live.spec import Spec
@@ -80,18 +81,19 @@ def show_inside(spec: Inside) -> None:
 
 
 def show_sweeps(spec: Sweeps) -> None:
-    over_eps, momentum = stage.compute(spec)
-    charts = (
-        race.eps_sweep_chart(over_eps, {m.name: m for m in spec.methods}, CLOCKS[spec.clock]),
-        race.momentum_chart(momentum),
-    )
-    stage.show_charts("sweeps", charts, PAIR)
+    stage.play(stage.start(setup), reserve=4)
     layout.explain(
-        "Left: each algorithm gets 3 s at each ε, and stops at the first ε that it cannot finish. "
-        "Each keeps the sidebar's settings throughout, though the best ω grows as ε falls. "
-        f"Right: Acc-Sinkhorn at ε = {text.number(spec.eps)}. The paper calls it stable in μ₀ and "
-        "m₀ and prints neither; we find that a small μ₀ needs a long first stage."
+        f"The map: Acc-Sinkhorn at ε = {text.number(spec.eps)}, beside the run of its marked cell. "
+        "The paper calls it stable in μ₀ and m₀ and prints neither; we find that a small μ₀ needs "
+        "a long first stage.\n\n"
+        "Below: each algorithm gets 3 s at each ε, and stops at the first ε that it cannot finish. "
+        "Each keeps the sidebar's settings throughout, though the best ω grows as ε falls."
     )
+    with st.container():
+        table = pd.concat(map(stage.compute, spec.over_eps))
+        methods = {method.name: method for method in spec.methods}
+        chart = race.eps_sweep_chart(table, methods, CLOCKS[spec.clock])
+        stage.show_charts("sweeps", [chart], ONE, 24)
 
 
 def show_accuracy(spec: ToAccuracy) -> None:

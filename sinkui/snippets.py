@@ -10,6 +10,7 @@ import sinkcore
 from sinkcore.interfaces import Method
 from sinkcore.quantiles.design import STRAIGHT
 from sinkcore.quantiles.study import Study
+from sinkui.live.map_plan import Mappable, MapPlan
 from sinkui.specs.quantile_jobs import EffectsTable
 from sinkui.specs.shapes import Blend
 
@@ -32,6 +33,28 @@ def transport(setup: str, options: dict[str, float], method: Method, tol: float,
         f"solution = sc.solve(problem, {method_call(method)}, tol={tol!r}, max_iter={limit})\n"
         "print(solution)"
     )
+
+
+def scan(plan: MapPlan | None, spec: Mappable, problem: str) -> str:
+    """To follow the lines that repeat the run, if a map is open. They must set `problem`."""
+    if plan is None:
+        return ""
+    keywords, remarks = {"tol": repr(spec.tol), "max_iter": repr(plan.limit)}, []
+    for axis in plan.axes:
+        values = f"[{', '.join(axis.texts)}]"
+        if axis.name in ("eps", "tau", "tol") or hasattr(spec.method, axis.name):
+            keywords[axis.name] = values
+        else:
+            remarks.append(f"# {axis.slider.label} is set above: repeat it all for {values}.\n")
+    if plan.measure == "speed_up":
+        keywords["baseline"] = "sc.Sinkhorn()"
+    arguments = [
+        problem,
+        method_call(spec.method),
+        *(f"{name}={value}" for name, value in keywords.items()),
+    ]
+    listed = "".join(f"    {argument},\n" for argument in arguments)
+    return f"\n\n{''.join(remarks)}table = sc.scan(\n{listed})\nprint(table)"
 
 
 def barycenter(spec: Blend) -> str | None:

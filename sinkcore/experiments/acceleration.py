@@ -72,23 +72,6 @@ def sweep_eps(
     return pd.DataFrame(rows)
 
 
-def sweep_momentum(
-    problem: Transport,
-    tol: float,
-    progress: Progress = quietly,
-    mu0s: Sequence[float] = (0.001, 0.003, 0.01, 0.05, 0.2, 0.5),
-    m0s: Sequence[int] = (1, 2, 4, 8, 16, 32),
-    max_iter: int = 5_000,
-) -> pd.DataFrame:
-    """Acc-Sinkhorn's iterations, a row for each m₀ and a column for each μ₀; NaN if it ran out."""
-    table = pd.DataFrame(math.nan, index=list(m0s), columns=list(mu0s))
-    for (m0, mu0), share in parts(list(product(m0s, mu0s)), progress):
-        state = trial(problem, AccSinkhorn(mu0, m0), tol, share, max_iter=max_iter, max_seconds=2)
-        if outcome(state)["converged"]:
-            table.loc[m0, mu0] = state.iteration
-    return table
-
-
 class Inside:
     """Measures what the analysis of Acc-Sinkhorn is about. Call it on each state of a run.
 

@@ -10,9 +10,10 @@ from typing import Any, TypeVar
 
 from sinkcore import InputError
 from sinkui.course.lesson import Lesson
-from sinkui.hosts import stops
+from sinkui.hosts import saved_map, stops
 from sinkui.live.controls import Choice, Control, DateSlider, Slider, Switch
 from sinkui.live.files import File, Waiting
+from sinkui.live.map_plan import AXES, ON, MapPlan
 from sinkui.live.settings import Declared, Settings
 from sinkui.live.setup import PARTS, Setup, hidden_parts
 from sinkui.live.spec import Job, Spec, Work
@@ -59,6 +60,8 @@ def control_values(lesson: Lesson, setup: Setup[Any]) -> dict[str, list[str]]:
     """For each control that stays adjustable with no server, its values. Raises Mistake."""
     if not isinstance(setup.spec, Spec):
         return {}
+    if setup.map:
+        return _axes_of_map(lesson, setup, setup.map)
     usual: dict[str, list[str]] = {"eps": []} if "eps" in setup.declared else {}
     values = {}
     for name, texts in (usual if lesson.controls is None else lesson.controls).items():
@@ -74,6 +77,22 @@ def control_values(lesson: Lesson, setup: Setup[Any]) -> dict[str, list[str]]:
         if not values[name]:
             problem = f"List the values of “{name}”, as in “{name}: [{declared.text}, …]”."
             raise lesson.mistake(where, problem)
+    return values
+
+
+def _axes_of_map(lesson: Lesson, setup: Setup[Any], plan: MapPlan) -> dict[str, list[str]]:
+    values = saved_map.axes(setup)
+    for name in setup.declared[AXES].control.read(lesson.settings.get(AXES, "")) or ():
+        if name not in (*values, ON):
+            known = ", ".join(dict(plan.parameters))
+            raise lesson.mistake("link", f"“{name}” cannot be a map's axis. These can: {known}.")
+    for name, texts in (lesson.controls or {}).items():
+        if texts or name not in values:
+            problem = (
+                f"A lesson with a map keeps only its axes, {' and '.join(values)}. "
+                "List an axis's values in the link, as in “zoom.eps=0.001,0.01,0.1”."
+            )
+            raise lesson.mistake(f"controls.{name}", problem)
     return values
 
 

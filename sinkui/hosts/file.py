@@ -8,7 +8,7 @@ from functools import cache
 
 from sinkcore import InputError
 from sinkui import paths
-from sinkui.hosts import stops
+from sinkui.hosts import saved_map, stops
 from sinkui.live import scripts
 from sinkui.live.job_context import Jobs
 from sinkui.live.protocol import Progress
@@ -27,11 +27,14 @@ BYTES = {0: 9_500_000, 1: 9_500_000, 2: 25_000_000}
 def download(setup: Setup[Spec], jobs: Jobs) -> Download:
     """The Save menu's entry for this view."""
     controls = {name: each.control.label for name, each in adjustable(setup).items()}
+    help = "One file that plays without a network, for slides and course sites."
+    if setup.map:
+        controls, help = {}, f"{help} It holds the map and each cell's run, and can take minutes."
     return Download(
         "Run as HTML",
         f"{setup.spec.title.lower().replace(' ', '-')}.html",
         lambda shown: saved_page(setup, shown.controls, jobs),
-        "One file that plays without a network, for slides and course sites.",
+        help,
         needs_run=False,
         controls=controls,
         keeps=["eps"] if "eps" in controls else [],
@@ -67,7 +70,8 @@ def saved_page(
         raise InputError(f"A saved page keeps up to {MOST_CONTROLS} of: {', '.join(offered)}.")
     count = len(set(controls))
     values = {n: stops.values_around(e, STOPS[count]) for n, e in offered.items() if n in controls}
-    size = BYTES[count] - len(_plotly()) - len(_module()) - len(CSS)
+    values = saved_map.axes(setup) or values
+    size = BYTES[len(values)] - len(_plotly()) - len(_module()) - len(CSS)
     saved = yield from stops.compute(setup, values, jobs, size)
     return page_html(setup.spec.title, saved)
 

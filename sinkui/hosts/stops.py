@@ -8,10 +8,11 @@ from collections.abc import Callable, Generator, Mapping, Sequence
 from typing import Any, TypedDict
 
 from sinkcore import InputError
+from sinkui.hosts import saved_map
 from sinkui.hosts.recording import Recorder
 from sinkui.live.controls import Choice, Switch
 from sinkui.live.job_context import Jobs
-from sinkui.live.protocol import ControlMessage, Opening, Progress
+from sinkui.live.protocol import ControlMessage, MapSlice, Opening, Progress
 from sinkui.live.settings import MORE, PLAYER, Declared
 from sinkui.live.setup import SHOW, Setup, hidden_parts
 from sinkui.live.spec import Spec
@@ -37,6 +38,7 @@ class Saved(TypedDict):
     large: bool
     positions: list[tuple[Sequence[str], int]]  # their texts, and the index of the stop
     stops: list[str]  # each a packed `Stop`; the page opens on the first
+    map: MapSlice | None  # all of it
 
 
 def values_around(declared: Declared, count: int) -> list[str]:
@@ -57,10 +59,15 @@ def compute(
     Args:
         setup: The view, at the settings with which the page opens.
         values: For each control that stays adjustable, its texts, with its own among them.
+            If a map is open, these are `saved_map.axes`.
         jobs: What computes the runs.
         size: About how many bytes all the stops may take.
         set_up_at: The view with some controls changed. By default all the others keep their values.
     """
+    whole_map = None
+    if setup.map:
+        whole_map = yield from saved_map.compute(setup, jobs)
+        size -= len(json.dumps(whole_map))
     start = tuple(setup.declared[name].text for name in values)
     every = sorted(itertools.product(*values.values()), key=lambda texts: texts != start)
     recorder, first = Recorder(jobs), None
@@ -71,10 +78,14 @@ def compute(
         large=setup.spec.large,
         positions=[],
         stops=[],
+        map=whole_map,
     )
+    saved["controls"] += saved_map.controls(setup)
     saved["controls"].append(setup.declared[SHOW.name].describe())
     for done, texts in enumerate(every):
         changes, index = dict(zip(values, texts, strict=True)), len(saved["stops"])
+        if done:
+            changes |= saved_map.limits(setup)
         try:
             there = set_up_at(changes) if set_up_at else setup.with_settings(changes, jobs)
             if not isinstance(there.spec, Spec):

@@ -11,6 +11,7 @@ from sinkui.live.protocol import (
     Failed,
     GifRequest,
     Gone,
+    MapRequest,
     PreviewRequest,
     ProbeRequest,
     Refused,
@@ -53,5 +54,9 @@ def _answer(session: Session, request: Request) -> Answer:
             return session.show_preview(handle, request.settings, request.clock, request.moving)
         case ProbeRequest():
             return handle.probe(request.frame, request.view, request.row, request.column)
+        case MapRequest():
+            if handle.setup is None:  # the page has not got that far
+                return Gone(gone=True)
+            return session.map.next_slice(handle.setup, request.id, request.have)
         case _:
             assert_never(request)

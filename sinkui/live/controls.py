@@ -176,6 +176,12 @@ class Slider(Control):
     whole: bool = False  # only whole numbers
     autoplay: tuple[float, float] | None = None  # if it needs no new run: the range to play through
 
+    @property
+    def symbol(self) -> str:
+        """The end of a label such as "Entropy weight ε"; or all of one that has no symbol."""
+        last_word = self.label.split()[-1]
+        return last_word if len(last_word) <= 2 else self.label
+
     def read(self, text: str) -> float | None:
         try:
             value = float(text)

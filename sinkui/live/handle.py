@@ -10,7 +10,7 @@ from sinkui.live.job_context import JobContext
 from sinkui.live.pins import with_pins
 from sinkui.live.protocol import Gone, Opening, Readout, Restart, Slice
 from sinkui.live.run import Run
-from sinkui.live.scene import Scene, without_gaps
+from sinkui.live.scene import Scene, in_one_column, without_gaps
 from sinkui.live.setup import Setup
 from sinkui.live.spec import Download, Spec
 
@@ -145,6 +145,7 @@ def _scene(spec: Spec, run: Run, context: JobContext) -> Scene:
     if scene is None:
         scene = with_pins(spec.scene(run, context), spec.pins)
         scene = without_gaps(scene) if spec.hide_gaps else scene
+        scene = in_one_column(scene) if spec.beside_map else scene
         scene.draft = spec.draft
         # A shared run keeps nothing of one person's.
         if spec.run_key().private or not spec.private:

@@ -9,6 +9,7 @@ from typing import Any, Self, TypeVar
 
 from cachetools import LRUCache
 
+from sinkui.live.keys import is_private
 from sinkui.live.scheduler import Scheduler
 from sinkui.live.spec import Job, Work
 
@@ -110,9 +111,9 @@ class JobContext(Work):
     def get(self, job: Job[T]) -> T:
         return self.jobs.results.get(job, lambda: self.once(job, lambda: self.compute(job)))
 
-    def once(self, job: Job[T], make: Callable[[], T]) -> T:
+    def once(self, job: Hashable, make: Callable[[], T]) -> T:
         """Once for everyone, unless the job is private."""
-        if job.private or not self._shared:
+        if is_private(job) or not self._shared:
             return make()
         return self.jobs.scheduler.shared.get(job, make, self._wait_for)
 

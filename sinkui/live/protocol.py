@@ -66,13 +66,23 @@ class GifRequest:
     milliseconds: list[int]  # for which each is shown
 
 
-Request = SliceRequest | PreviewRequest | ProbeRequest | DownloadRequest | GifRequest
+@dataclass(frozen=True)
+class MapRequest:
+    """More cells of the page's parameter map. Answered by a `MapSlice`."""
+
+    token: str
+    id: str | None = None  # of the map that the player has
+    have: int = 0  # how many of its cells
+
+
+Request = SliceRequest | PreviewRequest | ProbeRequest | DownloadRequest | GifRequest | MapRequest
 REQUESTS: dict[str, type[Request]] = {
     "slice": SliceRequest,
     "preview": PreviewRequest,
     "probe": ProbeRequest,
     "download": DownloadRequest,
     "gif": GifRequest,
+    "map": MapRequest,
 }
 
 
@@ -153,6 +163,47 @@ class SavedFile(TypedDict):
     data: bytes
 
 
+class MapAxis(TypedDict):
+    name: str  # its slider's
+    label: str
+    symbol: str
+    texts: list[str]  # the cells' values, as in a link
+    words: list[str]  # and as people read them
+    low: float  # the slider's ends
+    high: float
+    log: bool
+    whole: bool
+    zoomed: bool
+
+
+class MapAbout(TypedDict):
+    axes: list[MapAxis]  # across, and then perhaps upward
+    parameters: list[tuple[str, str]]  # the names and labels of all that can be axes
+    measures: list[tuple[str, str]]
+    measure: str
+    limit: int  # of a cell's iterations
+    seconds: float  # and of its time
+    limits: list[tuple[int, str]]  # that can be chosen, each with its text in a link
+    method: str
+    fixed: bool  # it was computed beforehand, so its axes cannot change
+
+
+class MapCell(TypedDict):
+    place: list[int]  # its index along each axis
+    status: str
+    numbers: dict[str, float | None]  # the columns of `sinkcore.scan`
+    picture: str  # a data URI, or empty
+    message: str  # why it was refused, or empty
+
+
+class MapSlice(TypedDict):
+    id: str  # if it is not the request's, the cells are from the first on
+    about: MapAbout
+    cells: list[MapCell]
+    complete: bool
+    problem: str  # why it is complete and yet not full, or empty
+
+
 class Gone(TypedDict):
     """The token names no run now: its page has moved on."""
 
@@ -171,7 +222,9 @@ class Failed(TypedDict):
     failed: str
 
 
-Answer = Slice | Opening | Restart | Readout | Progress | SavedFile | Gone | Refused | Failed
+Answer = (
+    Slice | Opening | Restart | Readout | MapSlice | Progress | SavedFile | Gone | Refused | Failed
+)
 
 
 class ControlMessage(TypedDict):

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sinkui.figures import Json
-from sinkui.live.grid import Grid
+from sinkui.live.grid import ONE, Grid
 from sinkui.live.protocol import NEWEST, PinMessage, Readout, SceneMessage
 from sinkui.live.run import Run
 
@@ -75,3 +75,14 @@ def without_gaps(scene: Scene) -> Scene:
     if not (kept := [index for index, views in enumerate(panels) if views]):
         return scene
     return replace(scene, panels=[panels[index] for index in kept], grid=scene.grid.keeping(kept))
+
+
+def in_one_column(scene: Scene) -> Scene:
+    """To leave room for a map: the first panel, over one that has the others' views as tabs."""
+    first, *others = scene.panels
+    if not others:
+        return replace(scene, grid=ONE)
+    views = sorted(
+        (view for views in others for view in views), key=lambda v: v["id"] != "marginal-gap"
+    )
+    return replace(scene, panels=[first, views], grid=Grid('"a" "b"', "1fr", "5fr 3fr"))

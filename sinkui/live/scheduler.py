@@ -2,9 +2,11 @@
 
 import os
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import TypeVar
 from weakref import WeakKeyDictionary
 
 from sinkcore import InputError
@@ -12,8 +14,12 @@ from sinkui.live.fair_queue import FairQueue
 from sinkui.live.run import Run
 from sinkui.live.sharing import SharedResults
 
+R = TypeVar("R", bound=Run)
+
 # An unfinished run holds its cost, its own kernel and the reference's, and at most two plans.
 BYTES_PER_ENTRY = 40
+# Background work rests for so many times its last turn, if other threads computed this share of it.
+BACKGROUND_REST, BUSY_SHARE, LONGEST_BACKGROUND_REST = 6.0, 0.25, 0.5
 
 
 def _setting(name: str, default: int) -> int:
@@ -38,7 +44,7 @@ class Scheduler:
 
     def __init__(self, limits: Limits | None = None, queue: FairQueue | None = None) -> None:
         self.limits, self.queue = limits or Limits(), queue or FairQueue()
-        self.shared = SharedResults()
+        self.shared, self._background = SharedResults(), FairQueue(slots=1)
         self._lock = threading.RLock()
         self._uploads: WeakKeyDictionary[object, int] = WeakKeyDictionary()
         self._held: WeakKeyDictionary[object, Run] = WeakKeyDictionary()  # by holder
@@ -62,7 +68,7 @@ class Scheduler:
         with self._lock:
             self._uploads.pop(upload, None)
 
-    def admit_run(self, make: Callable[[], Run], entries: int) -> Run:
+    def admit_run(self, make: Callable[[], R], entries: int) -> R:
         """Start a run on a matrix of so many entries. Its memory is set aside first."""
         needed = BYTES_PER_ENTRY * entries
         large = needed > self.limits.working_bytes / 20  # small ones end too soon to add up
@@ -92,6 +98,18 @@ class Scheduler:
         """A turn on the processor. However many watch this run, it is queued only once."""
         with run.attended(), self.queue.take(run.last_turn), run.timed():
             yield
+
+    @contextmanager
+    def background_turn(self, run: Run) -> Iterator[None]:
+        """A turn for work that can wait. All such work together is one job in the queue, and it
+        rests while the server is busy: pages' scripts take no turns, and would share its core."""
+        with run.attended(), self._background.take():
+            own, everyone = time.thread_time(), time.process_time()
+            with self.queue.take(run.last_turn), run.timed():
+                yield
+            own = time.thread_time() - own
+            if time.process_time() - everyone - own > BUSY_SHARE * own:
+                time.sleep(min(BACKGROUND_REST * own, LONGEST_BACKGROUND_REST))
 
     def hold(self, holder: object, run: Run) -> None:
         """Count the run as wanted, for as long as `holder` lives or until it is released."""

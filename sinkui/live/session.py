@@ -11,6 +11,7 @@ from sinkcore import InputError
 from sinkui.live.downloads import DownloadTask
 from sinkui.live.handle import RunHandle
 from sinkui.live.job_context import NOBODY, JobContext, Jobs, Watcher
+from sinkui.live.map_handle import MapHandle
 from sinkui.live.protocol import NEWEST, DownloadRequest, Gone, Opening, Progress, SavedFile
 from sinkui.live.run import Run
 from sinkui.live.scheduler import SCHEDULER, Scheduler
@@ -27,6 +28,7 @@ class Session:
         # The view at a control that is still held. The page reuses its run when it is let go.
         self.preview: RunHandle | None = None
         self._previewing, self._last_preview_seconds = threading.Lock(), 0.0
+        self.map = MapHandle(self.jobs)
         self._downloading = threading.Lock()
         self._download: DownloadTask | None = None
 
@@ -38,9 +40,11 @@ class Session:
         """The handle for this view. A new display option redraws the run, and solves nothing."""
         if self.handle and self.handle.spec == spec and not self.handle.run.abandoned:
             return self.handle
+        if not spec.beside_map:
+            self.map.close()
         kept = self._run_for(spec)
         if not kept:
-            self.leave()  # its memory may be needed for the new one
+            self._close_runs()  # its memory may be needed for the new one
         with self.jobs.context(watcher, queued=spec.entries > SLOW_TO_BUILD) as context:
             handle = self._new_handle(spec, context, kept, spec.patience if to_the_end else 0.0)
             # A player that has the run already asks for the frame that it is on.
@@ -98,6 +102,10 @@ class Session:
             return answer
 
     def leave(self) -> None:
+        self.map.close()
+        self._close_runs()
+
+    def _close_runs(self) -> None:
         for handle in self.handle, self.preview:
             if handle:
                 handle.close()

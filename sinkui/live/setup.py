@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
 
 from sinkcore import InputError
+from sinkui.live import map_plan
 from sinkui.live.controls import PlayerChoice, ReplayOrResult, Slider
 from sinkui.live.files import File
 from sinkui.live.settings import PLAYER, Declared, Settings
@@ -37,6 +38,7 @@ class Setup(Generic[J]):
     declared: Mapping[str, Declared]
     warnings: tuple[str, ...]
     errors: tuple[str, ...]
+    map: map_plan.MapPlan | None = None  # if a parameter map is open
     display: Mapping[str, Any] = field(default_factory=dict)  # display options that a host has set
 
     @staticmethod
@@ -47,11 +49,12 @@ class Setup(Generic[J]):
             settings.warnings.append(
                 f"The link asks to hide “{unknown[0]}”. The parts are {', '.join(PARTS)}."
             )
+        plan = map_plan.read(settings, spec) if isinstance(spec, map_plan.Mappable) else None
         if isinstance(spec, Spec):
             settings.read(SHOW, "replay", PLAYER)
-            spec = replace(spec, hide_gaps="gaps" in hidden)
+            spec = replace(spec, hide_gaps="gaps" in hidden, beside_map=bool(plan))
         read = dict(settings.texts), dict(settings.files), dict(settings.declared)
-        return Setup(spec, build, *read, tuple(settings.warnings), tuple(settings.errors))
+        return Setup(spec, build, *read, tuple(settings.warnings), tuple(settings.errors), plan)
 
     def with_display(self, **options: Any) -> "Setup[J]":
         """With these display options of its spec set, such as `large`."""
@@ -87,9 +90,9 @@ class Setup(Generic[J]):
 
     @property
     def parameters(self) -> dict[str, str]:
-        """The sliders that make a new run, such as "ε = 0.01": a label ends with its symbol."""
+        """The sliders that make a new run, such as "ε = 0.01"."""
         return {
-            control.name: f"{control.label.split()[-1]} = {control.spell(value)}"
+            control.name: f"{control.symbol} = {control.spell(value)}"
             for control, value, _ in self.in_player
             if isinstance(control, Slider) and not control.autoplay
         }

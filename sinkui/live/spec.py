@@ -106,6 +106,7 @@ class Spec(Job[Run]):
     # For a preview: no picture stays, so none gets the last one's extra detail.
     draft: bool = field(default=False, kw_only=True, metadata={"display": True})
     hide_gaps: bool = field(default=False, kw_only=True, metadata={"display": True})
+    beside_map: bool = field(default=False, kw_only=True, metadata={"display": True})
     pins: tuple[Pin, ...] = field(default=(), kw_only=True, metadata={"display": True})
 
     @property

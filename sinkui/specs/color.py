@@ -7,25 +7,27 @@ from typing import Self
 import pandas as pd
 from PIL import Image
 
+from sinkcore import State
 from sinkcore.arrays import Array
 from sinkcore.color.brush import KeptRegion, Stroke
 from sinkcore.color.maps import Look, SmoothMap
 from sinkcore.color.quality import BASELINES, Judge, Scores
 from sinkcore.color.transfer import MAX_SAMPLES, TOL, ColorSamples
 from sinkcore.experiments import acceleration
-from sinkcore.interfaces import Kind, Method
+from sinkcore.interfaces import Kind, Method, Problem
 from sinkui.live.files import WHOLE_FILE
 from sinkui.live.keys import Source
+from sinkui.live.map_plan import AXES, PICTURES, PLAN_MEASURES, MapOptions, Mappable
 from sinkui.live.run import Keep, Run
 from sinkui.live.scene import Scene
 from sinkui.live.settings import MORE, PLAYER, Settings
-from sinkui.live.spec import Download, Job, Shown, Spec, Work, display_option
+from sinkui.live.spec import Download, Job, Shown, Work, display_option
 from sinkui.live.track import Track
 from sinkui.specs import looks, photos, solver
 from sinkui.specs.photos import Photo
 from sinkui.views import color, gaps
 
-JUDGED_SIDE = 320
+JUDGED_SIDE, MAP_PICTURE_SIDE = 320, 240
 USUAL_PHOTOS = {"content": "sunset", "palette": "brushes"}  # by their names in the link
 STROKES = (photos.BRUSH.name,)  # they belong to the photo that they were painted on
 SAMPLE_COUNTS = 50, 100, 250, 500, 1_000, 2_000, MAX_SAMPLES
@@ -73,8 +75,14 @@ def photo_names(swapped: bool) -> list[str]:
 
 
 @dataclass(frozen=True)
-class Transfer(Spec):
+class Transfer(Mappable):
     title, patience = "Color transfer", 0.25
+    map_options = MapOptions(
+        {PICTURES: "Your photo"} | PLAN_MEASURES,
+        axes=("eps", "tau"),
+        values={"eps": sorted(acceleration.PAPER_EPS)},
+        pictures_a_side=6,
+    )
 
     clouds: Clouds
     method: Method
@@ -91,6 +99,8 @@ class Transfer(Spec):
     @classmethod
     def from_settings(cls, settings: Settings) -> Self:
         usual = looks.start(settings)
+        if settings.texts.get("strip") == "1":  # such a link asks for a picture at each ε
+            settings.texts.setdefault(AXES, "eps")
         with settings.group("swap"):
             help = "Recolor the palette photo instead."
             one, other = photo_names(settings.switch("swap", "Swap the two", False, help, STROKES))
@@ -160,6 +170,16 @@ class Transfer(Spec):
             scene.panels[0][0].update(before=None, palette=None)
         return scene
 
+    def map_problem(self, work: Work) -> Problem:
+        return work.get(self.clouds).problem(self.eps, self.tau)
+
+    def map_picture(self, state: State, work: Work) -> str:
+        clouds, preview = work.get(self.clouds), work.get(Previews(self.clouds.content))
+        kept = work.get(Kept(self.clouds.content, self.keep)) if self.keep else None
+        small = color.reduced(preview.moving, MAP_PICTURE_SIDE)
+        paint = preview.painter(small, clouds.content, self.finish, kept)
+        return color.as_uri(paint(clouds.moved(state)))
+
     def downloads(self) -> list[Download]:
         help = "At full resolution, without the original's metadata or location."
         found = [
@@ -228,14 +248,12 @@ class Comparison(Job[pd.DataFrame]):
 
 @dataclass(frozen=True)
 class OverEps(Job[pd.DataFrame]):
-    """Xu and Chen's Table 2, with the moved colors for their Figure 2."""
+    """Xu and Chen's Table 2."""
 
     label = "Running Sinkhorn and Acc-Sinkhorn at each ε…"
 
     clouds: Clouds
 
     def compute(self, work: Work) -> pd.DataFrame:
-        clouds = work.get(self.clouds)
-        return acceleration.table_over_eps(
-            clouds.problem(1), TOL, lambda state: {"moved": clouds.moved(state)}, work.progress
-        )
+        problem = work.get(self.clouds).problem(1)
+        return acceleration.table_over_eps(problem, TOL, progress=work.progress)

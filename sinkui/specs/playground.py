@@ -18,13 +18,14 @@ from sinkcore.transport.rates import Rates, observed_rate, rates
 from sinkui.drawing import Drawing
 from sinkui.live.grid import MAIN_AND_TWO, ONE, Grid
 from sinkui.live.keys import Source
+from sinkui.live.map_plan import PICTURES, PLAN_MEASURES, MapOptions, Mappable
 from sinkui.live.run import Keep, Run
 from sinkui.live.scene import Scene
 from sinkui.live.settings import MORE, PLAYER, Settings
 from sinkui.live.spec import HISTORY, Download, Form, Job, Shown, Spec, Work, display_option
 from sinkui.live.track import Track
 from sinkui.specs import problems, solver
-from sinkui.views import by_hand, gaps, plan
+from sinkui.views import by_hand, gaps, heat, plan
 from sinkui.views import rates as rate_views
 from sinkui.views.move import MoveView
 
@@ -67,8 +68,11 @@ def has_rates(kind: Kind, method: type[Method]) -> bool:
 
 
 @dataclass(frozen=True)
-class Playground(Spec):
+class Playground(Mappable):
     title = "Playground"
+    map_options = MapOptions(
+        PLAN_MEASURES | {PICTURES: "The plans"}, values={"eps": solver.log_stops(-4, 0)[:-1]}
+    )
 
     example: Source[Example]
     kind: Kind
@@ -129,6 +133,12 @@ class Playground(Spec):
     def problem(self) -> sc.Transport:
         example = self.example.value
         return sc.Transport(example.cost, example.a, example.b, **self.options)
+
+    def map_problem(self, work: Work) -> sc.Transport:
+        return self.problem()
+
+    def map_picture(self, state: sc.State, work: Work) -> str:
+        return heat.picture(heat.shades(state.plan))
 
     def track(self, problem: sc.Transport) -> Track:
         return Track(problem, self.method, self.tol, self.max_iter, half_steps=self.half_steps)

@@ -6,7 +6,7 @@ from typing import Self
 import pandas as pd
 
 import sinkcore as sc
-from sinkcore.interfaces import Method
+from sinkcore.interfaces import Method, Problem
 from sinkcore.quantiles import calibration, reference, scoring, synthetic
 from sinkcore.quantiles.fit import build_problem
 from sinkcore.quantiles.model import QuantileModel
@@ -14,10 +14,11 @@ from sinkcore.quantiles.problem import SMOOTH_EPS
 from sinkcore.quantiles.state import QuantileState
 from sinkcore.quantiles.study import Study
 from sinkui.live.keys import Source
+from sinkui.live.map_plan import MEASURES, MapOptions, Mappable
 from sinkui.live.run import Keep, Run
 from sinkui.live.scene import Scene
 from sinkui.live.settings import MORE, Settings
-from sinkui.live.spec import Download, Shown, Spec, Work, display_option
+from sinkui.live.spec import Download, Shown, Work, display_option
 from sinkui.live.track import Track
 from sinkui.specs import places, regression, solver
 from sinkui.specs.quantile_jobs import Calibration, CheckedRows, Coverage, EffectsTable, Model, Rows
@@ -32,8 +33,16 @@ CONFIDENCES = {f"{p:g}": f"{p:.0%}" for p in (0.9, 0.95, 0.99)}
 
 
 @dataclass(frozen=True)
-class Regression(Spec):
+class Regression(Mappable):
     title = "Quantiles"
+    map_options = MapOptions(
+        MEASURES | {"independence_gap": "Mean-independence gap"},
+        values={
+            "eps": (0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1),
+            "eta": (0.3, 0.5, 0.7, 1, 1.3, 1.6, 2, 2.5),
+        },
+        limit=500,
+    )
 
     rows: Rows
     method: Method
@@ -110,6 +119,9 @@ class Regression(Spec):
     def credit(self) -> str:
         return regression.CREDITS.get(self.data.name, "") if self.data else ""
 
+    def map_problem(self, work: Work) -> Problem:
+        return build_problem(work.get(self.rows).design, self.eps, self.grid)
+
     def compute(self, work: Work) -> Run:
         design = work.get(self.rows).design
         margins = Calibration.of(self.rows, self.eps, work).copy if self.calibrate else None
@@ -118,7 +130,7 @@ class Regression(Spec):
             assert isinstance(state, QuantileState)
             return QuantileModel(design, state, margins, warn=False)
 
-        problem = build_problem(design, self.eps, self.grid)
+        problem = self.map_problem(work)
         track = Track(problem, self.method, self.tol, self.max_iter)
         return Run([track], gap_of=problem, keep=Keep(model_of, first=24, growth=1.15))
 

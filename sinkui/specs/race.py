@@ -10,6 +10,8 @@ from sinkcore.experiments import acceleration
 from sinkcore.experiments.trials import trial
 from sinkcore.interfaces import Method
 from sinkcore.progress import parts
+from sinkui.live.grid import PAIR
+from sinkui.live.map_plan import AXES, PLAN_MEASURES, MapOptions, Mappable
 from sinkui.live.run import Run
 from sinkui.live.scene import Scene
 from sinkui.live.settings import MORE, Settings
@@ -17,7 +19,7 @@ from sinkui.live.spec import Job, Spec, Work, display_option
 from sinkui.live.track import Track
 from sinkui.presets import PRESETS
 from sinkui.specs import solver
-from sinkui.views import race
+from sinkui.views import gaps, race
 
 VIEWS = {
     "race": "Race",
@@ -148,31 +150,78 @@ class Inside(Spec):
 
 
 @dataclass(frozen=True)
-class Sweeps(Job[tuple[pd.DataFrame, pd.DataFrame]]):
-    label = "Sweeping ε, then μ₀ and m₀…"
+class EpsSweep(Job[pd.DataFrame]):
+    label = "Sweeping ε…"
 
     preset: str
     seed: int
-    methods: tuple[Method, ...]
+    method: Method
     eps: float  # where the sweep ends
     tol: float
-    clock: str = field(default="work", compare=False)  # which of its counts is drawn
 
-    @classmethod
-    def from_settings(cls, settings: Settings, name: str, seed: int) -> Self:
-        preset, methods, clock = PRESETS[name], _methods(settings), _clock(settings, "Count")
-        note = "; the sweep ends here"
-        eps = solver.eps(settings, preset.eps, *preset.decades, note=note, live=False)
-        with settings.group(MORE):
-            return cls(name, seed, methods, eps, solver.tolerance(settings, preset.tol, -9), clock)
-
-    def compute(self, work: Work) -> tuple[pd.DataFrame, pd.DataFrame]:
-        preset, ((_, first), (_, second)) = PRESETS[self.preset], parts("12", work.progress)
+    def compute(self, work: Work) -> pd.DataFrame:
+        preset = PRESETS[self.preset]
         decades = (float(f"1e{k}") for k in range(preset.decades[0], preset.decades[1] + 1))
         values = [self.eps, *(value for value in decades if value > 1.5 * self.eps)]
         problem = preset.build(self.eps, self.seed)
-        over_eps = acceleration.sweep_eps(problem, self.methods, values, self.tol, first)
-        return over_eps, acceleration.sweep_momentum(problem, self.tol, second)
+        return acceleration.sweep_eps(problem, [self.method], values, self.tol, work.progress)
+
+
+@dataclass(frozen=True)
+class Sweeps(Mappable):
+    """Acc-Sinkhorn's run, beside a map of its two parameters."""
+
+    title = "Sweeps"
+    map_options = MapOptions(
+        PLAN_MEASURES,
+        axes=("mu0", "m0", "eps"),
+        only=("mu0", "m0", "eps", "tol"),
+        values={"mu0": (0.001, 0.003, 0.01, 0.05, 0.2, 0.5), "m0": (1, 2, 4, 8, 16, 32)},
+        limit=5_000,
+    )
+
+    preset: str
+    seed: int
+    method: Method
+    eps: float
+    tol: float
+    max_iter: int
+    # For the sweep of ε: its algorithms, and which of their counts is drawn.
+    methods: tuple[Method, ...] = field(default=(), kw_only=True, compare=False)
+    clock: str = field(default="work", kw_only=True, compare=False)
+
+    @classmethod
+    def from_settings(cls, settings: Settings, name: str, seed: int) -> Self:
+        settings.texts.setdefault(AXES, "mu0,m0")
+        preset, methods, clock = PRESETS[name], _methods(settings), _clock(settings, "Count")
+        eps = solver.eps(settings, preset.eps, *preset.decades, note="; the sweep ends here")
+        with settings.group(MORE):
+            chosen = next((each for each in methods if isinstance(each, sc.AccSinkhorn)), None)
+            method = chosen or solver.configure(settings, sc.AccSinkhorn, live=False)
+            limits = (
+                solver.tolerance(settings, preset.tol, -9),
+                solver.iteration_limit(settings, 10_000),
+            )
+        return cls(name, seed, method, eps, *limits, methods=methods, clock=clock)
+
+    @property
+    def entries(self) -> int:
+        return PRESETS[self.preset].entries
+
+    @property
+    def over_eps(self) -> list[EpsSweep]:
+        """A job for each algorithm, so that a click on the map repeats only Acc-Sinkhorn's."""
+        return [EpsSweep(self.preset, self.seed, each, self.eps, self.tol) for each in self.methods]
+
+    def map_problem(self, work: Work) -> sc.Transport:
+        return PRESETS[self.preset].build(self.eps, self.seed)
+
+    def compute(self, work: Work) -> Run:
+        problem = self.map_problem(work)
+        return Run([Track(problem, self.method, self.tol, self.max_iter)], gap_of=problem)
+
+    def scene(self, run: Run, work: Work) -> Scene:
+        return Scene([[gaps.marginal_gap(run)], [gaps.duality_gap(run)]], PAIR)
 
 
 @dataclass(frozen=True)
@@ -218,7 +267,9 @@ Experiment = Race | Inside | Sweeps | ToAccuracy
 
 def build(settings: Settings) -> Experiment:
     with settings.group("view"):
-        view = settings.choice("view", "Experiment", VIEWS, buttons=True, hide_label=True)
+        view = settings.choice(
+            "view", "Experiment", VIEWS, resets=(AXES,), buttons=True, hide_label=True
+        )
     labels = {name: preset.label for name, preset in PRESETS.items()}
     help = "The paper's problems, with its ε and tolerance."
     name = settings.choice("preset", "Problem", labels, help=help, resets=("eps", "tol", "omega"))

@@ -1,11 +1,9 @@
 """The photo, and the two clouds of colors, as a transfer goes on."""
 
-import html
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 from PIL import Image
 
 from sinkcore.arrays import Array
@@ -17,7 +15,6 @@ from sinkcore.color.spaces import to_lab
 from sinkcore.color.transfer import ColorSamples
 from sinkcore.lazy import cached_property
 from sinkui import figures as fig
-from sinkui import text
 from sinkui.figures import Json
 from sinkui.live.grid import MAIN_AND_TWO, Grid
 from sinkui.live.scene import Scene
@@ -178,13 +175,3 @@ def _some(colors: Array) -> Array:
 
 def _hex(colors: Array) -> list[str]:
     return ["#" + bytes(color).hex() for color in np.rint(255 * colors).astype(np.uint8)]
-
-
-def strip(table: pd.DataFrame, paint: Painter) -> str:
-    """The paper's Figure 2, as HTML: the result at each ε."""
-    figures = []
-    for eps, moved in zip(table.index, table["moved"], strict=True):
-        caption = html.escape(f"ε = {text.number(eps)}")
-        image = f'<img alt="The result at {caption}" src="{as_uri(paint(moved))}">'
-        figures.append(f"<figure>{image}<figcaption>{caption}</figcaption></figure>")
-    return f'<div class="sl-strip">{"".join(figures)}</div>'

@@ -120,27 +120,3 @@ def eps_sweep_chart(
     return fig.chart(
         "eps-sweep", f"{effort} against ε", data, x, y, note="△ stopped short: needs more"
     )
-
-
-def momentum_chart(table: pd.DataFrame) -> Json:
-    counts = table.to_numpy()
-    heat_map = {
-        "type": "heatmap",
-        "x": [text.number(mu0) for mu0 in map(float, table.columns)],
-        "y": [str(m0) for m0 in table.index],
-        "z": [
-            fig.coordinates(row)
-            for row in np.log(np.nan_to_num(counts, nan=np.nanmax(np.r_[counts.ravel(), 1]) * 2))
-        ],
-        "text": [["out" if np.isnan(n) else f"{n:,.0f}" for n in row] for row in counts],
-        "texttemplate": "%{text}",
-        "textfont": {"color": "#1c2330", "size": 13},
-        "colorscale": [[0, "#fff6e5"], [1, "#f08a3c"]],
-        "showscale": False,
-        "hoverinfo": "skip",
-        "xgap": 2,
-        "ygap": 2,
-    }
-    x, y = (fig.axis(title, type="category", showgrid=False) for title in ("μ₀", "m₀"))
-    title = "Acc-Sinkhorn's iterations"
-    return fig.chart("momentum-sweep", title, [heat_map], x, y, note="out: over 5,000, or 2 s")

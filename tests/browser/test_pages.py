@@ -126,12 +126,12 @@ def test_settings_survive_other_pages_reloading_and_going_back(open_tab):
 def test_switching_views_leaves_nothing_stale(open_tab):
     tab = open_tab("/race?eps=1e-5")
     tab.sees("Speed-up on Sinkhorn")
-    for view, text in (
-        ("Sweeps", "Work against ε"),
-        ("Inside Acc-Sinkhorn", "The μ staircase"),
+    for view, text, players in (
+        ("Sweeps", "Work against ε", 2),  # the map with its run, and the chart
+        ("Inside Acc-Sinkhorn", "The μ staircase", 1),
     ):
         tab.page.get_by_test_id("stButtonGroup").get_by_text(view, exact=True).click()
         tab.sees(text)
         expect(tab.page.get_by_text("Speed-up on Sinkhorn")).to_have_count(0)
-        expect(tab.page.locator(".sl-player")).to_have_count(1)
+        expect(tab.page.locator(".sl-player")).to_have_count(players)
         expect(tab.page.locator(".js-line").first).to_be_attached()

@@ -31,9 +31,6 @@ def test_sweeps_report_progress_and_grow_as_eps_falls():
     table = acceleration.sweep_eps(problem, [sc.Sinkhorn()], [1e-5, 1e-3, 1e-4], 1e-4, seen.append)
     assert table.converged.all() and table.iterations.is_monotonic_increasing
     assert seen == sorted(seen) and 0.6 < seen[-1] <= 1
-    heat = acceleration.sweep_momentum(problem, 1e-4, mu0s=[1e-9, 0.05], m0s=[4], max_iter=300)
-    assert np.isnan(heat.loc[4, 1e-9])
-    assert heat.loc[4, 0.05] == sc.solve(problem, sc.AccSinkhorn(0.05, 4), tol=1e-4).iterations
 
 
 def test_inside_measures_a_falling_lyapunov_function():

@@ -3,12 +3,12 @@ import { element, setText } from "../../live/web/dom.js";
 import { Player } from "../../live/web/player.js";
 import { DASHES, pinOf, withPins } from "./saved_pins.js";
 
-/** @import { Answer, Change, ControlMessage, Opening, Request } from "../../live/web/protocol.js" */
+/** @import { Answer, Change, ControlMessage, MapSlice, Opening, Request } from "../../live/web/protocol.js" */
 /** @import { Pin } from "./saved_pins.js" */
 
 /**
  * @typedef {{ opening?: Opening, refused?: string, notes?: string[], settings?: string, more?: string, credit?: string, unused?: string[] }} Stop
- * @typedef {{ controls: ControlMessage[], choices: Record<string, string>, large: boolean, positions: [string[], number][], stops: string[] }} Saved
+ * @typedef {{ controls: ControlMessage[], choices: Record<string, string>, large: boolean, positions: [string[], number][], stops: string[], map: MapSlice | null }} Saved
  */
 
 const LEAST_MOVE = 5; // a point that is moved this far leaves its stop, as by one press of an arrow
@@ -130,6 +130,7 @@ export class SavedPlayer {
    * @returns {Promise<Answer>}
    */
   async ask(request) {
+    if (request.type === "map" && this.saved.map) return this.saved.map;
     if (request.type !== "preview") return { refused: "This needs the app." };
     const { opening, refused = "" } = await this.stopAt(this.textsWith(request.settings));
     return opening ? this.pinned(opening) : { refused };

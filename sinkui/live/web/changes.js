@@ -44,6 +44,7 @@ export class Changes {
     this.held = true;
     if (this.texts[name] === text) return;
     this.texts[name] = text;
+    this.player.map.drawMarker();
     if (!follow) return;
     this.next = follow;
     if (!this.asking) this.preview();

@@ -1,4 +1,5 @@
 import { element } from "./dom.js";
+import { MapSwitch } from "./map/tools.js";
 import { DateSlider, Slider, Stops } from "./sliders.js";
 
 /** @import { Player } from "./player.js" */
@@ -73,13 +74,13 @@ class ReplayOrResult extends Choice {
 
 /**
  * By a control's `kind`. The other kinds are edited in a panel.
- * @type {Record<string, new (control: ControlMessage, player: Player) => Choice | Slider>}
+ * @type {Record<string, new (control: ControlMessage, player: Player) => Choice | Slider | MapSwitch>}
  */
-const KINDS = { Choice, ReplayOrResult, Slider, DateSlider, Stops };
+const KINDS = { Choice, ReplayOrResult, Slider, DateSlider, Stops, MapSwitch };
 
 /** The row of controls above the panels. */
 export class Controls {
-  /** @type {(Choice | Slider)[]} */
+  /** @type {(Choice | Slider | MapSwitch)[]} */
   all = [];
   node = element("div", { class: "sl-controls" });
 

@@ -2,8 +2,9 @@ import { Bar } from "./bar.js";
 import { Changes } from "./changes.js";
 import { Controls } from "./controls.js";
 import { Display } from "./display.js";
-import { pause } from "./dom.js";
+import { element, pause } from "./dom.js";
 import { Loader } from "./loader.js";
+import { MapPanel } from "./map/panel.js";
 import { Pins } from "./pins.js";
 import { Playhead } from "./playhead.js";
 import { SaveMenu } from "./save_menu.js";
@@ -36,8 +37,10 @@ export class Player extends Display {
     this.saveMenu = new SaveMenu(this);
     this.bar = new Bar(this);
     this.pins = new Pins(this);
+    this.map = new MapPanel(this);
     this.root.dataset.testid = hasRuns ? "player" : "charts";
     if (!hasRuns) return;
+    this.root.append(element("div", { class: "sl-stage" }, this.grid)); // with room for a map
     this.root.prepend(this.controls.node, this.bar.node, this.bar.runners);
     this.root.append(this.pins.node, this.bar.message);
     this.root.tabIndex = -1;
@@ -58,6 +61,7 @@ export class Player extends Display {
     this.restyle();
     this.changes.hear(page);
     this.controls.load(page.controls ?? []);
+    this.map.load();
     this.saveMenu.load(page.downloads);
     if (this.changes.busy) return;
 
@@ -103,6 +107,13 @@ export class Player extends Display {
     super.remember(name, text);
     this.changes.move(name, text);
     this.changes.release();
+  }
+
+  /** @param {number} [scale] */
+  restyle(scale) {
+    const before = this.style;
+    super.restyle(scale);
+    if (this.style !== before) this.map.draw();
   }
 
   /** @param {string} problem */

@@ -15,7 +15,8 @@
  * @typedef {{ type: "probe", token: string, view: string, frame: number, row: number, column: number }} ProbeRequest
  * @typedef {{ type: "download", token: string, id: string, name: string, frame: number | null, controls: string[] }} DownloadRequest
  * @typedef {{ type: "gif", token: string, pictures: string[], milliseconds: number[] }} GifRequest
- * @typedef {SliceRequest | PreviewRequest | ProbeRequest | DownloadRequest | GifRequest} Request
+ * @typedef {{ type: "map", token: string, id: string | null, have: number }} MapRequest
+ * @typedef {SliceRequest | PreviewRequest | ProbeRequest | DownloadRequest | GifRequest | MapRequest} Request
  */
 
 /**
@@ -32,11 +33,15 @@
  * @typedef {{ lines?: string[], columns?: number[], shares?: number[], ends?: number[][] }} Readout
  * @typedef {{ progress: number, doing: string }} Progress
  * @typedef {{ fileName: string, mediaType: string, data: Blob }} SavedFile
+ * @typedef {{ name: string, label: string, symbol: string, texts: string[], words: string[], low: number, high: number, log: boolean, whole: boolean, zoomed: boolean }} MapAxis
+ * @typedef {{ axes: MapAxis[], parameters: [string, string][], measures: [string, string][], measure: string, limit: number, seconds: number, limits: [number, string][], method: string, fixed: boolean }} MapAbout
+ * @typedef {{ place: number[], status: string, numbers: Record<string, number | null>, picture: string, message: string }} MapCell
+ * @typedef {{ id: string, about: MapAbout, cells: MapCell[], complete: boolean, problem: string }} MapSlice
  * @typedef {{ gone: true }} Gone
  * @typedef {{ refused: string }} Refused
  * @typedef {{ failed: string }} Failed
  * @typedef {{ unreachable: true }} Unreachable The host's own answer when it gets none. Asking again may help.
- * @typedef {Slice | Opening | Restart | Readout | Progress | SavedFile | Gone | Refused | Failed | Unreachable} Answer
+ * @typedef {Slice | Opening | Restart | Readout | MapSlice | Progress | SavedFile | Gone | Refused | Failed | Unreachable} Answer
  */
 
 /**

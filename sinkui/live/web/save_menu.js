@@ -54,7 +54,8 @@ export class SaveMenu {
   /** @param {DownloadMessage[] | undefined} downloads Without them there is no menu. */
   load(downloads) {
     this.downloads = downloads ?? [];
-    this.node.hidden = !downloads || !(downloads.length || this.player.host.makesGifs || canRecordMp4());
+    this.node.hidden =
+      !downloads || !(downloads.length || this.player.map.open || this.player.host.makesGifs || canRecordMp4());
   }
 
   /** @param {boolean} open */
@@ -87,10 +88,20 @@ export class SaveMenu {
     );
     const figures = this.figures();
     // Menus that stay keep what the user has chosen in them.
-    const listed = JSON.stringify([this.downloads, figures]);
+    const listed = JSON.stringify([this.downloads, figures, this.player.map.open]);
     if (listed === this.listed) return;
     this.listed = listed;
-    this.entries.replaceChildren(...this.downloads.map((each) => this.downloadEntry(each)), this.figureEntry(figures));
+    const files = this.downloads.map((each) => this.downloadEntry(each));
+    this.entries.replaceChildren(...this.mapEntries(), ...files, this.figureEntry(figures));
+  }
+
+  mapEntries() {
+    const { map } = this.player;
+    return (map.open ? ["csv", "svg"] : []).map((format) => {
+      const onclick = () => this.run((task) => map.save(task, format));
+      const button = element("button", { type: "button", class: "sl-file", onclick }, `Map as ${format.toUpperCase()}`);
+      return element("div", { class: "sl-entry" }, button);
+    });
   }
 
   /** @param {DownloadMessage} download */

@@ -3,7 +3,7 @@ import { ICONS } from "./icons.js";
 
 /** @import { Player } from "./player.js" */
 /** @import { ControlMessage } from "./protocol.js" */
-/** @typedef {{ low: number, high: number, step: number, stops: number[], shows: string[] }} Scale */
+/** @typedef {{ low: number, high: number, step: number, stops: number[], shows: string[], whole?: boolean }} Scale */
 
 const NOTCHES = 1000;
 const AUTOPLAY_SECONDS = 10;
@@ -47,7 +47,7 @@ export class Slider {
     this.field = element("input", { type: "text", "aria-label": `Type ${label}`, spellcheck: "false", class: kind });
     this.playButton = element("button", { type: "button" });
     // A parameter's label ends with its symbol, which stands alone where room is short.
-    const cut = autoplay ? 0 : label.lastIndexOf(" ") + 1;
+    const cut = autoplay ? 0 : label.search(/ \S\S?$/) + 1;
     this.symbol = label.slice(cut);
     const name = element("span", {}, element("span", { class: "sl-words" }, label.slice(0, cut)), this.symbol);
     this.node = element("div", { class: "sl-slider", title: help }, name, this.range, this.field);
@@ -142,7 +142,8 @@ export class Slider {
 
   /** @param {number} value */
   set(value) {
-    this.display(Math.min(Math.max(value, this.scale.low), this.scale.high));
+    const { low, high, whole } = this.scale;
+    this.display(Math.min(Math.max(whole ? Math.round(value) : value, low), high));
     const follow = this.control.autoplay ? "here" : this.player.showsResult ? "end" : null;
     this.player.changes.move(this.control.name, this.write(this.value), follow);
   }
