@@ -1,6 +1,6 @@
 """Quantile effects: how often their intervals hold the truth, and how they compare with others'.
 
-`python -m benchmarks effects PART [TABLES]`, with a part of `PARTS`; or all of them.
+`python -m benchmarks effects PART [TABLES [ROWS]]`, with a part of `PARTS`; or all of them.
 """
 
 import io
@@ -10,7 +10,7 @@ import statistics
 import subprocess
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -29,7 +29,9 @@ _R = """
 suppressMessages(library(quantreg)); rows <- read.csv(file("stdin"))
 for (tau in 1:9 / 10) {
   fit <- rq(y ~ . - w, tau, rows, weights = w)
-  write.table(summary(fit, se = "nid")$coef[-1, 1:2, drop = FALSE], "", col.names = FALSE)
+  found <- summary(fit, se = "nid")$coef[-1, 1:2, drop = FALSE]
+  loss <- with(rows, sum(w * (y - predict(fit, rows)) * (tau - (y < predict(fit, rows)))))
+  write.table(cbind(found, loss), "", col.names = FALSE)
 }
 """
 
@@ -67,10 +69,16 @@ def _heading(tables: int) -> None:
     print("|---" * 6 + "|")
 
 
-def one_response(tables: int = 300) -> None:
+def _cases(seed: int, only_rows: int) -> Iterator[tuple[str, int, np.random.Generator]]:
+    for k, (kind, rows) in enumerate(itertools.product(KINDS, (200, 2_000))):
+        if only_rows in (0, rows):
+            yield kind, rows, np.random.default_rng(seed + k)
+
+
+def one_response(tables: int = 300, only_rows: int = 0) -> None:
     _heading(tables)
-    for seed, (kind, rows) in enumerate(itertools.product(KINDS, (200, 2_000)), 2_000):
-        rng, held, z = np.random.default_rng(seed), [], stats.norm.ppf(LEVELS)
+    for kind, rows, rng in _cases(2_000, only_rows):
+        held, z = [], stats.norm.ppf(LEVELS)
         for _ in range(tables):
             x, y, weights, growth = _table(rng, kind, rows, 1)
             # These effects do not depend on the transport, so it is made as cheap as it can be.
@@ -80,15 +88,14 @@ def one_response(tables: int = 300) -> None:
         _report(kind, rows, held)
 
 
-def two_responses(tables: int = 15) -> None:
+def two_responses(tables: int = 20, only_rows: int = 0) -> None:
     """Normal noise is round, so its quantile at u is u's direction times a quantile of χ₂."""
     _heading(tables)
     u = np.array([[0, 0], [0.5, 0], [0, -0.5], [-0.8, 0], [0, 0.8]])
     radius = np.linalg.norm(u, axis=1, keepdims=True)
     noise = u / np.maximum(radius, 1e-9) * stats.chi.ppf(radius, 2)
-    cases = [(kind, 200) for kind in KINDS[:4]] + [(kind, 2_000) for kind in KINDS[:2]]
-    for seed, (kind, rows) in enumerate(cases, 3_000):
-        rng, held = np.random.default_rng(seed), []
+    for kind, rows, rng in _cases(4_000, only_rows):
+        held = []
         for table in range(tables):
             x, y, weights, growth = _table(rng, kind, rows, 2)
             found = sc.fit_quantiles(x, y, 0.1, weights=weights).effects(u, seed=table)
@@ -122,7 +129,7 @@ def speed(rounds: int = 5) -> None:
         )
 
 
-def against_r(_: int = 0) -> None:
+def against_r() -> None:
     """R's `rq`, with the standard errors that it calls "nid"."""
     if not shutil.which("Rscript"):
         return print("R is not installed; on Debian, install r-cran-quantreg.")
@@ -131,16 +138,30 @@ def against_r(_: int = 0) -> None:
     for kind, rows in ("Unequal spread", 50), ("Skew", 20_000), ("Weights", 2_000):
         x, y, weights, _growth = _table(rng, kind, rows, 1)
         tables[kind] = x.assign(y=y[:, 0], w=1.0 if weights is None else weights)
-    print("\n| Table | Rows | Largest difference of effects | Ratio of errors |\n|---|---|---|---|")
+    print("\n| Table | Rows | Difference of effects | Of losses | Ratio of errors |")
+    print("|---" * 5 + "|")
     for name, table in tables.items():
         text = table.to_csv(index=False)
         run = subprocess.run(["Rscript", "-e", _R], input=text, capture_output=True, text=True)
         theirs = pd.read_csv(io.StringIO(run.stdout), sep=" ", header=None)
-        model = sc.fit_quantiles(table.drop(columns=["y", "w"]), table.y, weights=table.w)
-        ours = model.effects(LEVELS).sort_values("level", kind="stable")
+        x = table.drop(columns=["y", "w"])
+        ours = sc.fit_quantiles(x, table.y, weights=table.w).effects(LEVELS)
+        ours = ours.sort_values("level", kind="stable")
+        # Where several lines are equally good, the effects can differ and the losses cannot.
+        slopes = ours.effect.to_numpy().reshape(len(LEVELS), -1)
+        rests = table.y.to_numpy() - slopes @ pd.get_dummies(x, drop_first=True).to_numpy(float).T
+        losses = [_least_loss(r, table.w.to_numpy(), p) for r, p in zip(rests, LEVELS, strict=True)]
+        excess = abs(np.repeat(losses, x.shape[1]) / theirs[3] - 1).max()
         gap = abs(ours.effect.to_numpy() - theirs[1]).max()
         ratios = ours.std_error.to_numpy() / theirs[2]
-        print(f"| {name} | {len(table):,} | {gap:.1g} | {ratios.min():.2f} to {ratios.max():.2f} |")
+        errors = f"{np.median(ratios):.2f} ({ratios.min():.2f} to {ratios.max():.2f})"
+        print(f"| {name} | {len(table):,} | {gap:.1g} | {excess:.1g} | {errors} |")
+
+
+def _least_loss(y: Array, weights: Array, level: float) -> float:
+    """The pinball loss around the best constant."""
+    residuals = y - np.quantile(y, level, weights=weights, method="inverted_cdf")
+    return float(weights @ (residuals * (level - (residuals < 0))))
 
 
 PARTS: dict[str, Callable[..., None]] = {
@@ -151,7 +172,7 @@ PARTS: dict[str, Callable[..., None]] = {
 }
 
 
-def main(part: str = "", tables: str = "") -> None:
+def main(part: str = "", *counts: str) -> None:
     with warnings.catch_warnings(action="ignore"):  # of thin tails, and of QuantReg's step limit
         for run in [PARTS[part]] if part else PARTS.values():
-            run(*([int(tables)] if tables else []))
+            run(*map(int, counts))
