@@ -24,6 +24,7 @@ from sinkui import samples
 
 LEVELS = np.arange(1, 10) / 10
 KINDS = "Equal spread", "Unequal spread", "Skew", "Weights", "Weights that follow y"
+ROWS = 200, 2_000
 SLOPES = np.array([2.0, -1.0])  # of a number, and of a group
 _R = """
 suppressMessages(library(quantreg)); rows <- read.csv(file("stdin"))
@@ -70,9 +71,8 @@ def _heading(tables: int) -> None:
 
 
 def _cases(seed: int, only_rows: int) -> Iterator[tuple[str, int, np.random.Generator]]:
-    for k, (kind, rows) in enumerate(itertools.product(KINDS, (200, 2_000))):
-        if only_rows in (0, rows):
-            yield kind, rows, np.random.default_rng(seed + k)
+    for (k, kind), rows in itertools.product(enumerate(KINDS), [only_rows] if only_rows else ROWS):
+        yield kind, rows, np.random.default_rng(seed + 2 * k + (rows > ROWS[0]))
 
 
 def one_response(tables: int = 300, only_rows: int = 0) -> None:

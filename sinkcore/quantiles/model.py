@@ -19,6 +19,7 @@ from sinkcore.quantiles.columns import in_order_of
 from sinkcore.quantiles.contrasts import contrasts
 from sinkcore.quantiles.design import Design
 from sinkcore.quantiles.lines import Lines
+from sinkcore.quantiles.programs import Programs
 from sinkcore.quantiles.regions import Regions
 from sinkcore.quantiles.state import QuantileState
 
@@ -123,7 +124,7 @@ class QuantileModel:
         for doubt in effects.doubts(design, levels):
             self._warn(doubt)
         if self.dimension == 1:
-            found = sandwich.estimate(design, wanted, levels, progress)
+            found = sandwich.estimate(Programs(design), wanted, levels, progress)
         else:
             assert isinstance(self._map, Regions)
             found = bootstrap.estimate(

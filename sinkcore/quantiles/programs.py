@@ -39,7 +39,7 @@ class Programs:
     """Lines are an intercept and slopes, for the design's whitened x and y."""
 
     def __init__(self, design: Design) -> None:
-        self._design, self._outermost = design, outermost_level(design)
+        self.design, self._outermost = design, outermost_level(design)
         self._known: dict[float, Array] = {}
 
     def lines(self, levels: Array, progress: Progress = quietly) -> Array:
@@ -50,7 +50,7 @@ class Programs:
 
     @cached_property
     def _solver(self) -> "_Solver":
-        return _Solver(self._design)
+        return _Solver(self.design)
 
 
 class _Solver:

@@ -33,9 +33,10 @@ class Estimates:
 
 
 def estimate(
-    design: Design, contrasts: list[Contrast], levels: Array, progress: Progress
+    programs: Programs, contrasts: list[Contrast], levels: Array, progress: Progress
 ) -> Estimates:
-    programs, basis = Programs(design), with_one(design.x)
+    design = programs.design
+    basis = with_one(design.x)
     weights, widths = design.weights.relative, _half_widths(levels, design)
     (_, solving), (_, summing) = parts(range(2), progress)
     lines = programs.lines(np.r_[levels, levels - widths, levels + widths], solving)[: len(levels)]

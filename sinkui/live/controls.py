@@ -175,6 +175,8 @@ class Slider(Control):
     step: float = 0.0
     whole: bool = False  # only whole numbers
     autoplay: tuple[float, float] | None = None  # if it needs no new run: the range to play through
+    # What to compute beforehand, where `stops` would lead to runs that take minutes.
+    quick_stops: tuple[float, ...] = ()
 
     @property
     def symbol(self) -> str:
@@ -208,7 +210,9 @@ class Slider(Control):
         if not self.stops:
             steps = np.rint(np.linspace(low, high, count - 1) / self.step)
             return sorted({value, *(float(f"{k * self.step:.15g}") + 0.0 for k in steps)})
-        stops = sorted({value, *(float(stop) for stop in self.stops if low <= stop <= high)})
+        quick = self.quick_stops and value >= self.quick_stops[0]
+        offered = self.quick_stops if quick else self.stops
+        stops = sorted({value, *(float(stop) for stop in offered if low <= stop <= high)})
         if self.autoplay:
             return sorted({value, *stops[:: math.ceil(len(stops) / count)], stops[-1]})
         first = max(stops.index(value) - min(MOST_STOPS_BELOW, count // 3), 0)

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import pandas as pd
 
 from sinkcore.arrays import Array
-from sinkcore.quantiles import bootstrap, calibration, checks, effects, sandwich, scoring
+from sinkcore.quantiles import bootstrap, calibration, checks, effects, sandwich, scales, scoring
 from sinkcore.quantiles.contrasts import contrasts
 from sinkcore.quantiles.design import Form
 from sinkcore.quantiles.fit import build_problem
 from sinkcore.quantiles.model import QuantileModel
 from sinkcore.quantiles.problem import SMOOTH_EPS
+from sinkcore.quantiles.programs import Programs
 from sinkcore.quantiles.study import Study
 from sinkui.live.keys import Source
 from sinkui.live.spec import Job, Work
@@ -132,6 +133,16 @@ class Scores(Job[scoring.Scores]):
 
 
 @dataclass(frozen=True)
+class EffectLines(Job[Programs]):
+    """It keeps the lines that it has solved, so that effects follow a moving x at once."""
+
+    rows: Rows
+
+    def compute(self, work: Work) -> Programs:
+        return Programs(work.get(self.rows).design)
+
+
+@dataclass(frozen=True)
 class EffectsTable(Job[Effects]):
     """Every effect with its interval; or, to save several responses' refits, `only` one without."""
 
@@ -150,7 +161,8 @@ class EffectsTable(Job[Effects]):
         wanted, levels = contrasts(design, at), effects.usual_levels(len(design.responses))
         names = [contrast.name for contrast in wanted]
         if self.model is None:
-            found = sandwich.estimate(design, wanted, levels, work.progress)
+            programs = work.get(EffectLines(self.rows))
+            found = sandwich.estimate(programs, wanted, levels, work.progress)
             table = effects.table(names, design.responses, levels, found.effects)
             table = effects.with_intervals(table, found, self.confidence)
         elif self.only is not None:
@@ -174,7 +186,10 @@ class EffectsTable(Job[Effects]):
         if self.model:
             errors = f"from {bootstrap.REFITS} bootstrap refits"
         days = " A date's effect is by the day." if study.calendars else ""
+        form = "" if study.design.straight else f" {' '.join(study.design.notes())}"
+        if set(study.design.scales) != {scales.LINEAR}:
+            form += " Least squares is fitted on the same scale."
         return (
             f"Effects on the quantiles of {' and '.join(study.responses)}{where}, from {rows}."
-            f"{days} Errors are {errors}."
+            f"{days}{form} Standard errors are {errors}."
         )

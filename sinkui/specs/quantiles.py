@@ -29,6 +29,7 @@ from sinkui.views.quantiles.effects import Effects, csv_table, latex
 
 ROW_LIMITS = 200, 500, 1_000, 2_000, 3_000, 5_000
 GRIDS = 25, 50, 100, 200, 400, 600, 1_000
+QUICK_EPS = 0.01, 0.015, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 1.0
 CONFIDENCES = {f"{p:g}": f"{p:.0%}" for p in (0.9, 0.95, 0.99)}
 
 
@@ -73,7 +74,7 @@ class Regression(Mappable):
             form = regression.choose_form(settings, data, responses, covariates, categories)
         algorithm = solver.algorithm(settings, "quantile", "sinkhorn")
         note = f"; above {SMOOTH_EPS} it shrinks the contours"
-        eps = solver.eps(settings, SMOOTH_EPS, -4, note=note)
+        eps = solver.eps(settings, SMOOTH_EPS, -4, note=note, quick_stops=QUICK_EPS)
         with settings.group(MORE):
             method = solver.configure(settings, algorithm)
             help = "Reference points: more give finer contours."

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from sinkcore.interfaces import Kind, Knob, Method
 from sinkcore.methods import METHODS
+from sinkui.live.controls import Slider
 from sinkui.live.settings import PLAYER, Settings
 
 IN_THE_PLAYER = "mu0", "eta"  # beside ε and τ
@@ -24,11 +25,14 @@ def eps(
     note: str = "",
     *,
     live: bool = True,
+    quick_stops: tuple[float, ...] = (),
 ) -> float:
     """In the player; or in the current group, for a view that is not `live` and so has none."""
     help = f"More entropy blurs the plan and converges faster{note}."
     stops, group = log_stops(low, high), PLAYER if live else None
-    return settings.scale("eps", "Entropy weight ε", stops, float(default), help, group)
+    named, ends = ("eps", "Entropy weight ε", help), (stops[0], stops[-1])
+    slider = Slider(*named, *ends, tuple(stops), quick_stops=quick_stops)
+    return settings.read(slider, float(default), group)
 
 
 def tau(settings: Settings, default: float, low: int = -3, high: int = 3) -> float:

@@ -1,4 +1,5 @@
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -27,6 +28,16 @@ def test_the_weather_opens_with_its_verdict_in_view_and_a_date_slider(open_tab):
     tab.page.wait_for_url("**at.date=2000-12-31*")
     assert tab.data("run") == run
     assert abs(ends[0] - ends[1]) < 0.3 and ends[0] < 17 < 30 < july
+
+
+def test_a_download_while_the_date_plays_is_of_the_date_on_screen(open_tab):
+    tab = open_tab("/quantiles?rows=500&dates=year&curves=2&show=result&at.date=2000-12-01")
+    tab.until("loaded", "true")
+    date = tab.player.locator(".DateSlider")
+    tab.player.locator(".sl-slider button").click()
+    expect(date).to_have_value(re.compile("Feb|Mar|Apr|May"))
+    contours = pd.read_csv(io.BytesIO(tab.download("Contours as CSV")))
+    assert set(contours["date (time of year)"]) == {date.input_value()} != {"1 Dec"}
 
 
 def test_an_outlier_is_marked_and_pointing_at_it_names_it(open_tab):

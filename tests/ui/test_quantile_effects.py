@@ -1,6 +1,9 @@
 """The Quantiles page's own curves and effects against others' code, and what it offers for them."""
 
+import base64
+import gzip
 import io
+import json
 from urllib.parse import parse_qsl
 
 import numpy as np
@@ -9,10 +12,11 @@ import pytest
 import statsmodels.api as sm
 
 import sinkcore as sc
-from sinkcore.quantiles import bootstrap, synthetic
+from sinkcore.quantiles import bootstrap, classical, synthetic
 from sinkui import samples, text
+from sinkui.hosts import stops
 from tests.quantiles.references import linear_program, with_one
-from tests.ui.app import checked, download, handle_of, run_of, said, visit
+from tests.ui.app import checked, download, handle_of, preview, run_of, said, visit
 
 SOLVER = "method=sinkhorn&eps=0.1&rows=2000&calibrate=1&tol=0.0001&max_iter=3000&seed=0&curves=auto"
 
@@ -126,7 +130,7 @@ def test_any_two_of_three_responses_are_drawn():
     app = visit("quantiles", data="penguins", responses=columns, axes="12", tab="effects")
     panels = handle_of(app).scene.panels
     layout = panels[0][0]["layout"]
-    assert layout["xaxis"]["title"]["text"] == "bill_depth_mm" and len(panels) == 4
+    assert layout["xaxis"]["title"]["text"] == "bill_depth_mm" and len(panels) == 3
     assert layout["yaxis"]["title"]["text"] == "body_mass_g"
     assert "species from Adelie to Chinstrap" in traces(app)
 
@@ -157,3 +161,26 @@ def test_users_text_stays_text_in_latex(with_table):
         text.latex(name) == escaped
         and f"\n{escaped} & $" in download(app, "Effects as LaTeX")["data"].decode()
     )
+
+
+def test_a_saved_page_has_quick_stops_its_x_and_its_credit():
+    handle = handle_of(visit("quantiles", data="engel", **{"at.income": "1500"}))
+    values = stops.values_around(handle.setup.declared["eps"], 12)
+    assert (len(values), values[0], values[-1]) == (12, "0.01", "1")
+    steps = stops.compute(handle.setup, {}, handle.jobs, 1e5)
+    with pytest.raises(StopIteration) as end:
+        while True:
+            next(steps)
+    stop = json.loads(gzip.decompress(base64.b64decode(end.value.value["stops"][0])))
+    assert "income: 1500" in stop["settings"].replace(",", "") and "statsmodels" in stop["credit"]
+
+
+def test_effects_at_a_moving_x_solve_no_more_programs(monkeypatch):
+    link = {"responses": "temp_max", "dates": "year", "curves": "2", "rows": "200"}
+    app = visit("quantiles", tab="effects", **link, **{"at.date": "2000-10-15"})
+    autumn = saved(app, "Effects as CSV").effect
+    monkeypatch.setattr(classical, "minimize_loss", None)
+    monkeypatch.setattr(classical, "regress", None)
+    spring = preview(app, **{"at.date": "2000-04-15"})
+    assert "15 Apr" in (found := spring.spec._effects(spring.jobs)).method
+    assert (autumn < 0).all() and (found.table.effect > 0).all()

@@ -36,11 +36,12 @@ def scene(
     """Beside the picture stand the run's gaps, or the effects if they are given."""
     picture = Fan(study, drawing) if len(study.responses) == 1 else Contours(study, drawing, truth)
     if found:
-        dated = study.calendars
+        dated, several = study.calendars, len(study.responses) > 1
+        drawn = [study.responses[k] for k in drawing.axes] if several else study.responses
         charts = [
             [effects.chart(found, name, response, " a day" if name in dated else "")]
             for name in drawing.effects
-            for response in study.responses
+            for response in drawn
         ]
         return Scene([[picture.view], *charts], EFFECT_GRIDS[len(charts)], picture.draw)
     track = run.tracks[0]

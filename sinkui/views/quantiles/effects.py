@@ -19,7 +19,7 @@ class Effects:
     table: pd.DataFrame  # as `model.effects` gives it; with no errors yet, only its effects
     least_squares: pd.DataFrame  # a row for each effect, and a column for each response
     confidence: float
-    method: str  # a sentence on what the numbers are
+    method: str  # what the numbers are; it ends on their standard errors
     doubts: tuple[str, ...] = ()
 
     @property
@@ -46,7 +46,8 @@ def chart(effects: Effects, name: str, response: str, unit: str = "") -> Json:
         fill: Json = {"fill": "toself", "fillcolor": fig.faded(fig.MASS, 0.2), "width": 0}
         outline = np.r_[rows.low, rows.high[::-1]]
         label = f"{effects.confidence:.0%} interval"
-        band = fig.line(np.r_[x, x[::-1]], outline, label, fig.MASS, **fill)
+        band = fig.line(np.r_[x, x[::-1]], outline, label, fig.faded(fig.MASS, 0.35), **fill)
+        band["marker"] = {"symbol": "square"}  # in the legend
         data.append(band | {"hoverinfo": "skip", "hovertemplate": None})
         curve["customdata"] = rows[["low", "high"]].to_numpy().tolist()
         curve["hovertemplate"] = (
@@ -60,7 +61,8 @@ def chart(effects: Effects, name: str, response: str, unit: str = "") -> Json:
         fig.line(ends, [mean, mean], "Least squares", fig.VERMILION, "dash", width=1.8),
         curve,
     ]
-    up = fig.axis(text.plotly(response, 20) + unit, range=fig.padded(heights), automargin=True)
+    change = f"Δ {text.plotly(response, 20)}{unit}"
+    up = fig.axis(change, range=fig.padded(heights), automargin=True)
     short = " ".join(name.split())[:48]
     title = f"Effect of {short}" + (f" on {' '.join(response.split())[:24]}" * effects.several)
     number = list(effects.least_squares.index).index(name)
@@ -110,7 +112,7 @@ def latex(effects: Effects) -> str:
     lines = [
         r"\begin{table}",
         r"\centering",
-        rf"\caption{{{text.latex(effects.method)} Standard errors are in parentheses.}}",
+        rf"\caption{{{text.latex(effects.method)} They are in parentheses.}}",
         rf"\begin{{tabular}}{{{'l' * keys}{'r' * values.shape[1]}}}",
         r"\hline",
         line(names, map(text.latex, values.columns)),
