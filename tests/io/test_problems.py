@@ -77,6 +77,13 @@ def test_other_ways_to_type_it(text):
     assert problem.unit_costs.tolist() == COSTS and problem.mass == 100
 
 
+def test_remarks_and_misplaced_amounts_are_doubts():
+    found = reading(BAKERIES.replace("\n", ",checked\n"))
+    assert found.problem.unit_costs.tolist() == COSTS and "no number" in found.doubts[0]
+    doubts = reading(BAKERIES + "Total,36,51,29,46,200\n").doubts
+    assert "“Demand” was read as a place" in doubts[-1]
+
+
 def test_units_and_the_sides_names_come_from_the_table_or_the_user():
     text = "Bakery \\ Café;A;B;Supply (crates)\nElm;4,50 €;6 €;3\nOak;2 €;-;4\nDemand;5;2;\n"
     found = reading(text)

@@ -83,6 +83,13 @@ class Cells:
         elif value is not None:
             self.values[i, j], self.units[i, j] = value, unit
 
+    def drop_last_column(self) -> str:
+        """Returns its heading."""
+        self.texts, self.values, self.units = (
+            a[:, :-1] for a in (self.texts, self.values, self.units)
+        )
+        return self.headings.pop()
+
     def costs(self, rows: slice, columns: slice) -> Array:
         values = self.values[rows, columns]
         self._refuse(

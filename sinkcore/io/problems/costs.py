@@ -36,6 +36,7 @@ MARGINS = {
     "matrix": (False, False),
 }
 LAYOUTS = (*MARGINS, "routes")
+_MARGIN = re.compile(r"(supply|supplies|capacity|demands?|totals?|sum):?", re.I)
 _SWAMPED = 0.002  # a median cost that a usual ε would blur away
 
 
@@ -139,6 +140,8 @@ def swamped(problem: NamedProblem) -> list[str]:
 
 def _matrix_from(cells: Cells, layout: str | None, names: bool | None, most: int | None) -> Reading:
     doubts: list[str] = []
+    while len(cells.headings) > 2 and np.isnan(cells.values[:, -1]).all():
+        doubts.append(f"The column “{cells.drop_last_column()}” holds no number, and is left out.")
     if names is None:
         names = _has_names(cells, doubts)
     layout = layout or _find_layout(cells, names, doubts)
@@ -187,6 +190,12 @@ def _matrix_from(cells: Cells, layout: str | None, names: bool | None, most: int
                 "The demands are in the last column. The plan is the same either way, but the "
                 "rows are shown as sending, and the columns as getting."
             )
+    places = [*problem.sources, *problem.targets]
+    if odd := [name for name in places if _MARGIN.fullmatch(split_heading(name)[0])]:
+        doubts.append(
+            f"“{odd[0]}” was read as a place, with costs. Amounts must be in the last column and "
+            "the last row: move them there, or set the last data row."
+        )
     for block in [(rows, columns)] + [beside] * supplies + [below] * demands:
         doubts += cells.doubts(*block)
     return Reading(problem, account, doubts, {"layout": layout, "names": names})
