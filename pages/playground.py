@@ -2,14 +2,18 @@
 
 import streamlit as st
 
-from sinkui import snippets
+from sinkcore.transport.named import NamedProblem
+from sinkui import snippets, text
 from sinkui.drawing import Drawing
 from sinkui.inputs import link, tables
 from sinkui.live.settings import MAIN, MORE
 from sinkui.live.setup import Setup
 from sinkui.shell import layout, pins, stage
 from sinkui.specs import playground, problems
-from sinkui.specs.playground import ExactPlans, PlanByHand, Playground, SinkhornRates
+from sinkui.specs.chosen import FOLDED
+from sinkui.specs.playground import ExactPlans, Playground, SinkhornRates
+from sinkui.specs.table_forms import InfeasibleTable, PlanByHand, TableToEdit
+from sinkui.typed_table import BAKERIES, TypedTable
 from sinkui.views import formulas, rates
 
 READING = (
@@ -26,50 +30,87 @@ MOVING = (
     "and at time t has gone that share of its way. While the sums are wrong, so is its start or "
     "its end. The **cross-fade** moves nothing: it dims the source as it brightens the target."
 )
+ITALY = (
+    "**Italy's towns.** The people of 87 towns are divided into six districts of equal population, "
+    "around the six largest cities, at the least cost in distance. Palermo must reach far for its "
+    "share, and its price in the Potentials tab shows it."
+)
 
 top = layout.header("Playground")
-settings = stage.settings(("problem", "data", MAIN, MORE, problems.FOLDED, "more.limits"))
-setup = Setup.of(playground.build, settings)
+settings = stage.settings(("problem", "data", MAIN, MORE, FOLDED, "more.limits"))
+try:
+    setup, errors = Setup.of(playground.build, settings), []
+except InfeasibleTable as refusal:
+    setup, errors = Setup.of(TableToEdit.from_settings, settings), [str(refusal)]
 
 
-def show_plan_by_hand() -> None:
-    st.markdown(
-        "Three bakeries deliver crates of bread to three cafés. A **plan** says how many crates go "
-        "on each route. Each bakery must send all that it has, and each café must get just what it "
-        "needs. **Find the cheapest plan.**"
-    )
+def go_to(problem: str) -> None:
+    """From a callback: the same table, by hand or by an algorithm."""
+    link.change("problem", problem, ["edit"])
+
+
+def show_form() -> None:
+    with top:
+        if settings.texts["problem"] == "hand":
+            icon = ":material/play_arrow:"
+            st.button("Hand it to Sinkhorn", on_click=go_to, args=("table",), icon=icon)
+    layout.notices(setup.warnings, errors)
+    if not isinstance(setup.spec, PlanByHand):
+        return stage.show_form(setup)
+    story = "Each row is a source, and each column a target. A **plan** says how much goes on "
+    story += "each route. Each source must send all that it has, and each target"
+    if settings.texts["table"] == str(BAKERIES):
+        story = "Three bakeries deliver crates of bread to three cafés. A **plan** says how many "
+        story += "crates go on each route. Each bakery must send all that it has, and each café"
+    st.markdown(f"{story} must get just what it needs. **Find the cheapest plan.**")
     stage.show_form(setup)
     layout.explain(
-        "Press + and −, or type a number in a cell; there the keys ↑ and ↓ add and remove a crate. "
-        "A row adds up to what its bakery sends, and a column to what its café gets. The cost is "
-        "the crates on each route times that route's price, all added up. Finding the cheapest "
-        "plan with the right sums is called **optimal transport**. The other problems here have "
-        "thousands of routes, so an algorithm fills in their plans."
+        "Press + and −, or type a number in a cell; there the keys ↑ and ↓ do the same. A row adds "
+        "up to what its source sends, and a column to what its target gets. The cost is the amount "
+        "on each route times that route's price, all added up. Finding the cheapest plan with the "
+        "right sums is called **optimal transport**. The other problems here have thousands of "
+        "routes, so an algorithm fills in their plans."
     )
 
 
-def edit(drawing: Drawing) -> None:
-    """From a callback: go on with this drawing."""
-    link.change("problem", "draw")
-    link.change("drawing", str(drawing))
-    link.change("tab", "plan")  # where the handles are
+def edit(example: Drawing | TypedTable) -> None:
+    """From a callback: go on with this drawing or table."""
+    problem, name = ("draw", "drawing") if isinstance(example, Drawing) else ("table", "table")
+    link.change("problem", problem)
+    link.change(name, str(example))
+    link.change("tab", "plan")  # where it is edited
+    pins.carry_over()
+
+
+def relax() -> None:
+    link.change("totals", "keep", ["kind"])
 
 
 def show_run(spec: Playground) -> None:
     with settings.place("data"):
         for label in problems.STARTS if "drawing" in setup.declared else ():
             st.button(label, on_click=edit, args=(problems.start_with(label),))
-        if "cells" in setup.declared and "cells" in setup.texts:
+        if "cells" in setup.declared:
             st.button("Restore the numbers", on_click=link.change, args=("cells", None))
-    live = stage.start(setup)
+    live, chosen = stage.start(setup), spec.chosen
     with top:
         pins.buttons(live)
-        if spec.editable:
-            help = "Drag these points, or paint these histograms."
-            icon = ":material/edit:"
-            st.button("Edit this", on_click=edit, args=(spec.editable,), help=help, icon=icon)
+        if chosen.editable:
+            drawn = isinstance(chosen.editable, Drawing)
+            st.button(
+                "Edit this",
+                on_click=edit,
+                args=(chosen.editable,),
+                help="Drag these points, or paint these histograms."
+                if drawn
+                else "Go on in a table. The link then holds its names and numbers.",
+                icon=":material/edit:",
+            )
+        if isinstance(chosen.edited, TypedTable):
+            st.button("Fill in by hand", on_click=go_to, args=("hand",), icon=":material/edit:")
 
-    layout.notices(setup.warnings)
+    remedy = {} if chosen.totals == "keep" else {chosen.unequal: ("Relax the problem", relax)}
+    layout.notices(setup.warnings, remedies=remedy)
     stage.play(live, reserve=7.2)
     example, kind, method = spec.example, spec.kind, spec.method
     with layout.formulas():
@@ -78,19 +119,24 @@ def show_run(spec: Playground) -> None:
             st.latex(rf"\small {method.formula_for(kind)}")
         st.caption(formulas.symbols(kind, method))
     tables.previews()
-    code = snippets.transport(spec.code, spec.options, method, spec.tol, spec.max_iter)
+    named = isinstance(example.value, NamedProblem)
+    code = snippets.transport(chosen.code, spec.options, method, spec.tol, spec.max_iter, named)
     layout.show_code(code + snippets.scan(setup.map, spec, "problem"))
     paragraphs = [f"**{method.label_for(kind)}.** {method.summary}", READING]
     if example.value.x is not None:
         paragraphs.append(MOVING)
     if spec.show_rates:
         paragraphs.append(rates.explanation(stage.compute(SinkhornRates(example, spec.eps))))
+    if settings.texts["problem"] == "italy":
+        paragraphs.insert(0, ITALY)
     layout.explain("\n\n".join(paragraphs))
+    if spec.credit:
+        st.caption(text.markdown(spec.credit))
     with st.container():
         layout.show_table(spec.summary(stage.wait_for(live), stage.compute(ExactPlans(example))))
 
 
-if isinstance(setup.spec, PlanByHand):
-    show_plan_by_hand()
-else:
+if isinstance(setup.spec, Playground):
     show_run(setup.spec)
+else:
+    show_form()

@@ -4,7 +4,6 @@ Its text is a kind and then lists of numbers, with ~ between the lists and _ bet
 
     points~SOURCE~TARGET      x, y and mass of each point in turn, as whole numbers to 999
     bars~SOURCE~TARGET        the height of each bin, as whole numbers to 999
-    cells~ROWS~COLUMNS~COSTS  the masses, and the costs row by row, as any numbers
 """
 
 import math
@@ -19,7 +18,6 @@ from sinkui.live.keys import Source
 
 MOST_POINTS = 100  # or bins, on each side: a link then has at most 2,500 characters for them
 TOP = 999
-CELLS, LARGEST_CELL = 4, 1e6
 TYPICAL_MASS = 100
 
 
@@ -59,11 +57,8 @@ class Drawing:
         return cls("points", tuple(tuple(np.rint(each).ravel().tolist()) for each in rows))
 
     def source(self, power: int) -> Source[Example]:
-        """`power` is that of the distance in the cost; typed costs have none."""
+        """`power` is that of the distance in the cost."""
         first, second = (np.array(each) for each in self.lists[:2])
-        if self.kind == "cells":
-            cost = np.reshape(self.lists[2], (CELLS, CELLS))
-            return Source(self, sc.examples.from_cost(cost, first, second, scale=1.0))
         if self.kind == "bars":
             x = y = np.arange(len(first), dtype=float)[:, None]
             a, b = first, second
@@ -74,9 +69,6 @@ class Drawing:
     def code(self, power: int) -> str:
         """Python that sets `example` to the same."""
         example, (first, second) = self.source(power).value, self.lists[:2]
-        if example.x is None or example.y is None:
-            arguments = f"{example.cost.tolist()}, {list(first)}, {list(second)}, scale=1.0"
-            return f"example = sc.examples.from_cost({arguments})"
         a, b = (first[2::3], second[2::3]) if self.kind == "points" else (first, second)
         lists = zip("xyab", (example.x, example.y, a, b), strict=True)
         lines = [f"{name} = {np.asarray(values, int).tolist()}" for name, values in lists]
@@ -85,9 +77,6 @@ class Drawing:
 
 def _is_sound(kind: str, lists: tuple[tuple[float, ...], ...]) -> bool:
     values, sizes = [v for each in lists for v in each], [len(each) for each in lists]
-    if kind == "cells":
-        fits = all(v == 0 or 1 / LARGEST_CELL <= v <= LARGEST_CELL for v in values)
-        return sizes == [CELLS, CELLS, CELLS**2] and fits and all(map(any, lists[:2]))
     if len(lists) != 2 or not all(
         math.isfinite(v) and v % 1 == 0 and 0 <= v <= TOP for v in values
     ):

@@ -25,6 +25,7 @@ PHOTOS = {
 }
 WORD_PAIRS = 500
 DISTRICTS = 6
+ITALY_CREDIT = "Towns and populations: GeoNames (geonames.org), CC BY 4.0"
 ITALY_COLUMNS = ["East of Rome (km)", "North of Rome (km)"], "Population (people)", "Town"
 
 

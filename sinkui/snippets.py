@@ -25,14 +25,17 @@ def method_call(method: Method) -> str:
     return f"sc.{kind.__module__.removeprefix('sinkcore.')}.{kind.__name__}({arguments})"
 
 
-def transport(setup: str, options: dict[str, float], method: Method, tol: float, limit: int) -> str:
+def transport(
+    setup: str, options: dict[str, float], method: Method, tol: float, limit: int, named: bool
+) -> str:
+    """`setup` sets `example`. If that is `named`, the plan is printed in its names and units."""
     keywords = ", ".join(f"{name}={value!r}" for name, value in options.items())
     return (
         f"import sinkcore as sc\n\n{setup}\n"
         f"problem = sc.Transport(example.cost, example.a, example.b, {keywords})\n"
         f"solution = sc.solve(problem, {method_call(method)}, tol={tol!r}, max_iter={limit})\n"
         "print(solution)"
-    )
+    ) + "\nprint(example.plan_table(solution.plan))" * named
 
 
 def scan(plan: MapPlan | None, spec: Mappable, problem: str) -> str:

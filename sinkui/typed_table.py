@@ -17,6 +17,7 @@ from dataclasses import astuple, dataclass
 import numpy as np
 
 from sinkcore.transport.named import Labels, NamedProblem, from_costs
+from sinkui.live.controls import Control
 
 MOST_LINES = 12  # sources, and targets
 LONGEST_NAME = 40
@@ -107,6 +108,28 @@ def _escaped(name: str) -> str:
 def _unescaped(text: str) -> str:
     return re.sub("%(25|5F|7E)", lambda code: chr(int(code[1], 16)), text)
 
+
+@dataclass(frozen=True)
+class TableControl(Control):
+    def read(self, text: str) -> TypedTable | None:
+        return TypedTable.read(text)
+
+
+@dataclass(frozen=True)
+class CellsControl(Control):
+    """A 4 × 4 table with no names, as links of version 2 have it: cells~SUPPLIES~DEMANDS~COSTS."""
+
+    def read(self, text: str) -> TypedTable | None:
+        kind, _, numbers = text.partition("~")
+        return TypedTable.read(f"{NUMBERED}~{numbers}") if kind == "cells" else None
+
+    def write(self, value: TypedTable) -> str:
+        return "cells" + str(value).removeprefix(NUMBERED)
+
+
+TABLE, CELLS = TableControl("table", "Table", ""), CellsControl("cells", "Cells", "")
+# The labels and names of a 4 × 4 table that has none of its own.
+NUMBERED = "Source_Target__~Source 1_Source 2_Source 3_Source 4~Target 1_Target 2_Target 3_Target 4"
 
 # There is one best plan. It leaves the cheapest route empty, so greedy filling misses it.
 BAKERIES = TypedTable(

@@ -131,7 +131,7 @@ class NamedProblem(Example):
             plan: A plan of the scaled problem.
         """
         sources, targets = self.names()
-        table = pd.DataFrame(self._amounts(plan), columns=targets)
+        table = pd.DataFrame(self.amounts(plan), columns=targets)
         table.insert(0, self.labels.source, sources, allow_duplicates=True)
         return table
 
@@ -143,7 +143,7 @@ class NamedProblem(Example):
         """
         i, j = np.nonzero(plan > LISTED * np.minimum.outer(self.a, self.b))
         (sources, targets), labels = self.names(), self.labels
-        amounts, costs = self._amounts(plan)[i, j], self.unit_costs[i, j]
+        amounts, costs = self.amounts(plan)[i, j], self.unit_costs[i, j]
         columns = [
             pd.Series(np.array(sources, object)[i], name=labels.source),
             pd.Series(np.array(targets, object)[j], name=labels.target),
@@ -178,7 +178,7 @@ class NamedProblem(Example):
         allowed = np.isfinite(self.cost)
         return (self.a > 0) & allowed.any(axis=1), (self.b > 0) & allowed.any(axis=0)
 
-    def _amounts(self, plan: Array) -> Array:
+    def amounts(self, plan: Array) -> Array:
         """Whole amounts are rounded, or an unused route would read 3e-44. Shares are not."""
         if self.mass == 1:
             return plan

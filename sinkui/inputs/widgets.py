@@ -9,7 +9,7 @@ import streamlit as st
 
 from sinkui import text
 from sinkui.inputs import link
-from sinkui.live.controls import Choice, Control, Seed, Several, Slider, Switch
+from sinkui.live.controls import Choice, Control, Seed, Several, Slider, Switch, Text
 
 
 def draw(control: Control, value: Any) -> None:
@@ -24,6 +24,8 @@ def draw(control: Control, value: Any) -> None:
             st.multiselect(label, list(options), value, spell, max_selections=most, **bound)
         case Switch():
             st.toggle(label, value, **bound)
+        case Text(longest=longest):
+            st.text_input(label, value, longest, **bound)
         case Seed(low=low, high=high):
             st.number_input(label, int(low), int(high), int(value), **bound)
         case Slider(stops=(), low=low, high=high, step=step):

@@ -166,6 +166,20 @@ class Switch(Control):
 
 
 @dataclass(frozen=True)
+class Text(Control):
+    """A few words that are typed, such as a unit."""
+
+    longest: int = 20
+
+    def read(self, text: str) -> str | None:
+        return text.strip() if len(text) <= self.longest and text.isprintable() else None
+
+    @property
+    def allowed(self) -> str:
+        return f"up to {self.longest} characters"
+
+
+@dataclass(frozen=True)
 class Slider(Control):
     """Logarithmic if it has `stops`, and linear if it has a `step`. A link may lie between them."""
 

@@ -1,5 +1,6 @@
 """Pinned runs: their curves stay on the charts, faintly, while the settings change."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -29,7 +30,9 @@ class Pin:
         """As far as the run has come."""
         with run.lock:
             tracks = [(track.color, _thinned(track)) for track in run.tracks]
-            return cls(Private(run.id), label if run.done else f"{label}, unfinished", tracks)
+            counts = " and ".join(f"{math.ceil(t.last('iteration')):,}" for t in run.tracks)
+            ending = f"{counts} iteration{'s' * (counts != '1')}{'' if run.done else ' so far'}"
+            return cls(Private(run.id), f"{label}: {ending}", tracks)
 
 
 def _thinned(track: Track) -> dict[str, Array]:

@@ -1,6 +1,6 @@
 """The parts that every page is built from."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 
 import pandas as pd
@@ -44,8 +44,15 @@ def header(title: str, purpose: str = "") -> Container:
     return more
 
 
-def notices(warnings: Iterable[str] = (), errors: Iterable[str] = ()) -> None:
-    """Always one container, so that the player after it keeps its place and is not rebuilt."""
+def notices(
+    warnings: Iterable[str] = (),
+    errors: Iterable[str] = (),
+    remedies: Mapping[str, tuple[str, Callable[[], None]]] | None = None,
+) -> None:
+    """Always one container, so that the player after it keeps its place and is not rebuilt.
+
+    `remedies` has, for some warnings, the label and the callback of a button beside them.
+    """
     with st.container(key="notices"):
         uploads.mention_missing()
         for error in errors:
@@ -54,6 +61,8 @@ def notices(warnings: Iterable[str] = (), errors: Iterable[str] = ()) -> None:
             with row():
                 st.warning(text.markdown(warning), icon=":material/warning:")
                 tables.offer_remedy(warning)
+                if remedy := (remedies or {}).get(warning):
+                    st.button(remedy[0], on_click=remedy[1])
 
 
 def explain(body: str, title: str = "What you are seeing") -> None:

@@ -9,9 +9,21 @@ from sinkui.live.pins import DASHES, Pin
 
 def held() -> list[Pin]:
     """Those of this page, view, problem and lesson: another's would pass for other settings."""
-    everywhere: dict[tuple[str, ...], list[Pin]] = st.session_state.setdefault("pins", {})
-    subject = (link.store().get(name, "") for name in ("view", "problem", "data", "lesson"))
-    return everywhere.setdefault((st.session_state["page"], *subject), [])
+    state = st.session_state
+    everywhere: dict[tuple[str, ...], list[Pin]] = state.setdefault("pins", {})
+    names = "view", "problem", "data", "lesson"
+    subject = state["page"], *(link.store().get(name, "") for name in names)
+    last, state["pinned subject"] = state.get("pinned subject", subject), subject
+    pins, closed_lesson = everywhere.setdefault(subject, []), (*last[:-1], "") == subject
+    if (state.pop("carry pins", False) or closed_lesson) and last != subject:
+        carried = everywhere.pop(last, [])
+        pins[:] = carried or pins
+    return pins
+
+
+def carry_over() -> None:
+    """From a callback: the next view is of the same problem by another name, so its pins stay."""
+    st.session_state["carry pins"] = True
 
 
 def buttons(handle: RunHandle, note: str = "") -> None:

@@ -13,7 +13,7 @@ from sinkcore.arrays import Array
 from sinkcore.examples import Example
 from sinkcore.interfaces import Kind, Method
 from sinkcore.methods.plain import PlainScaling, kernel
-from sinkcore.transport.gaps import transport_cost
+from sinkcore.transport.named import NamedProblem, named
 from sinkcore.transport.rates import Rates, observed_rate, rates
 from sinkui.drawing import Drawing
 from sinkui.live.grid import MAIN_AND_TWO, ONE, Grid
@@ -21,11 +21,14 @@ from sinkui.live.keys import Source
 from sinkui.live.map_plan import PICTURES, PLAN_MEASURES, MapOptions, Mappable
 from sinkui.live.run import Keep, Run
 from sinkui.live.scene import Scene
-from sinkui.live.settings import MORE, PLAYER, Settings
-from sinkui.live.spec import HISTORY, Download, Form, Job, Shown, Spec, Work, display_option
+from sinkui.live.settings import MORE, Settings
+from sinkui.live.spec import HISTORY, Download, Job, Shown, Spec, Work, display_option
 from sinkui.live.track import Track
 from sinkui.specs import problems, solver
-from sinkui.views import by_hand, gaps, heat, plan
+from sinkui.specs.chosen import Chosen
+from sinkui.specs.table_forms import PlanByHand, TableToEdit, by_hand_or_edited, require_a_plan
+from sinkui.typed_table import TypedTable
+from sinkui.views import gaps, heat, plan, units
 from sinkui.views import rates as rate_views
 from sinkui.views.move import MoveView
 
@@ -34,11 +37,12 @@ RELAXED_SIDES: dict[Kind, tuple[str, ...]] = {
     "semi-relaxed": ("tau_a",),
     "unbalanced": ("tau_a", "tau_b"),
 }
+WIDE_TABLE, WIDE_FROM = Grid('"a b" "a c"', "3fr 1fr", "1fr 1fr"), 8  # columns
 
 
 @dataclass(frozen=True)
 class ExactPlans(Job[list[Array]]):
-    """The one exact plan; or none, if forbidden pairs leave no plan with both marginals."""
+    """The one exact plan; or none, if forbidden pairs or unequal totals leave no such plan."""
 
     example: Source[Example]
 
@@ -82,22 +86,24 @@ class Playground(Mappable):
     tol: float
     max_iter: int
     half_steps: bool = False
-    drawing: Drawing | None = display_option(None)  # the example, if it is being edited
+    edited: Drawing | TypedTable | None = display_option(None)  # the example, if it is
     show_rates: bool = display_option(False)  # only if it `has_rates`
-    # These follow from the example.
-    code: str = field(default="", kw_only=True, compare=False)  # Python that sets `example`
-    editable: Drawing | None = field(default=None, kw_only=True, compare=False)
+    chosen: Chosen = field(kw_only=True, compare=False)  # what else is known of the example
 
     @classmethod
     def from_settings(cls, settings: Settings, problem: str) -> Self:
         """`problem` is a key of `problems.PROBLEMS`."""
+        with settings.group("data"):
+            chosen = problems.choose(settings, problem)
         help = "Semi-relaxed lets the row sums miss their target, at a price; unbalanced, both."
         kinds: dict[str, str] = {kind: kind.capitalize() for kind in RELAXED_SIDES}
+        if chosen.totals == "keep":
+            del kinds["balanced"]
         slug = settings.choice("kind", "Problem type", kinds, help=help)
         kind = next(kind for kind in RELAXED_SIDES if kind == slug)
         algorithm = solver.algorithm(settings, kind, "sinkhorn")
         usual = 0.1 if problem == "4x4" else 0.005
-        eps = solver.eps(settings, usual, note="; the largest cost is 1")
+        eps = solver.eps(settings, usual, note=chosen.eps_note)
         tau = solver.tau(settings, 0.1) if RELAXED_SIDES[kind] else None
         help = "Show the plan after the rows are fixed, and again after the columns."
         half_steps = algorithm is sc.Sinkhorn and settings.switch("half", "Half steps", False, help)
@@ -109,17 +115,25 @@ class Playground(Mappable):
             method = solver.configure(settings, algorithm)
         with settings.group("more.limits"):
             limits = solver.tolerance(settings, 1e-6), solver.iteration_limit(settings, 10_000)
-        with settings.group("data"):
-            chosen = problems.choose(settings, problem)
         settings.player_choice("tab", list(plan.TABS))
         settings.player_choice("fade", ["0", "1"])
-        return cls(
+        spec = cls(
             *(chosen.example, kind, method, eps, tau, *limits, half_steps),
-            drawing=chosen.drawing,
+            edited=chosen.edited,
             show_rates=show_rates,
-            code=chosen.code,
-            editable=chosen.editable,
+            chosen=chosen,
         )
+        if problem == "table":
+            require_a_plan(chosen.example.value, **spec.options)
+        return spec
+
+    @property
+    def credit(self) -> str:
+        return self.chosen.credit
+
+    @property
+    def named(self) -> NamedProblem:
+        return named(self.example.value)
 
     @property
     def entries(self) -> int:
@@ -131,8 +145,7 @@ class Playground(Mappable):
         return {"eps": self.eps} | dict.fromkeys(RELAXED_SIDES[self.kind], self.tau or 0.0)
 
     def problem(self) -> sc.Transport:
-        example = self.example.value
-        return sc.Transport(example.cost, example.a, example.b, **self.options)
+        return self.named.transport(**self.options)
 
     def map_problem(self, work: Work) -> sc.Transport:
         return self.problem()
@@ -146,7 +159,8 @@ class Playground(Mappable):
     def compute(self, work: Work) -> Run:
         problem = self.problem()
         move = MoveView.of(self.example.value)
-        snapshot = partial(plan.snapshot, mover=move.draw if move else None)
+        pricer = partial(units.plan_cost, self.named)
+        snapshot = partial(plan.snapshot, mover=move.draw if move else None, pricer=pricer)
         return Run([self.track(problem)], gap_of=problem, keep=Keep(snapshot, final_state=True))
 
     def scene(self, run: Run, work: Work) -> Scene:
@@ -157,18 +171,36 @@ class Playground(Mappable):
         if self.show_rates:
             found = work.get(SinkhornRates(self.example, self.eps))
             theory = rate_views.lines(found, self.tol, self.max_iter)
-        plans = plan.PlanViews(example, run, exact, self.drawing, move=move, zeros=zeros)
+        plans = plan.PlanViews(example, run, exact, self.edited, move=move, zeros=zeros)
         margins = gaps.marginal_gap(run, self.kind != "balanced", theory)
         panels = [plans.views, [gaps.duality_gap(run)], [margins]]
         log_x = False if self.show_rates else None  # a linear rate is then a straight line
-        return Scene(panels, MAIN_AND_TWO, plans.draw, log_x, plans.probe)
+        wide = isinstance(self.edited, TypedTable) and len(self.edited.targets) >= WIDE_FROM
+        return Scene(panels, WIDE_TABLE if wide else MAIN_AND_TWO, plans.draw, log_x, plans.probe)
 
     def downloads(self) -> list[Download]:
-        def plan_table(shown: Shown) -> pd.DataFrame:
-            masses = self.plan_shown(shown)
-            return pd.DataFrame(masses).rename(columns=lambda j: f"target {j + 1}")
+        problem = self.named
 
-        return [Download("Plan as CSV", "plan.csv", plan_table, of_iterate=True), HISTORY]
+        def plan_table(shown: Shown) -> pd.DataFrame:
+            table = problem.plan_table(self.plan_shown(shown))
+            return table if problem.sources else table.iloc[:, 1:]
+
+        def routes(shown: Shown) -> pd.DataFrame:
+            return problem.routes(self.plan_shown(shown))
+
+        def prices(shown: Shown) -> pd.DataFrame:
+            return problem.prices(shown.snapshot.f, shown.snapshot.g)
+
+        tables = {
+            "Plan": (plan_table, "The amount on every route, a row for each source."),
+            "Routes": (routes, "A row for each route in use, with its amount and its cost."),
+            "Prices": (prices, "The potentials of the sources and targets, in the cost's units."),
+        }
+        own = [
+            Download(f"{name} as CSV", f"{name.lower()}.csv", make, help, of_iterate=True)
+            for name, (make, help) in tables.items()
+        ]
+        return [*own, HISTORY]
 
     def plan_shown(self, shown: Shown) -> Array:
         if shown.frame is None:
@@ -177,18 +209,23 @@ class Playground(Mappable):
 
     def summary(self, run: Run, exact_plans: list[Array]) -> pd.DataFrame:
         """Of the finished run."""
-        problem, state = self.problem(), last_state(run)
+        problem, state, given = self.problem(), last_state(run), self.named
         final, optimum, gap = state.build_plan(), math.nan, math.nan
         for exact in exact_plans:
-            optimum, gap = transport_cost(problem, exact), sc.ot_distance_gap(problem, final, exact)
-        row = {
-            "At the end": run.tracks[0].status,
-            "Transport cost ⟨C, P⟩": transport_cost(problem, final),
+            optimum, gap = units.plan_cost(given, exact), sc.ot_distance_gap(problem, final, exact)
+        unit, mass = given.scale * given.mass, float(final.sum()) * given.mass
+        costs = {
+            "Transport cost ⟨C, P⟩": units.plan_cost(given, final),
             "Exact optimum": optimum,
-            "OT distance gap, rounded": gap,
-            "Certified gap": sc.certified_gap(problem, state),
-            "Mass moved": float(final.sum()),
+            "OT distance gap, rounded": unit * gap,
+            "Certified gap": unit * sc.certified_gap(problem, state),
         }
+        row: dict[str, object] = {"At the end": run.tracks[0].status, **costs, "Mass moved": mass}
+        if isinstance(self.example.value, NamedProblem):
+            for name, cost in costs.items():
+                row[name] = units.total(given, cost, 3 if "gap" in name else 5)
+            row["Mass moved"] = units.amount(given, mass, 5)
+            row["ε, as a cost"] = units.cost(given, self.eps * given.scale, 3)
         if self.show_rates:
             columns = run.tracks[0].columns
             whole = np.array(columns["iteration"]) % 1 == 0
@@ -213,23 +250,15 @@ class PlanAt(Job[Array]):
         return track.state.build_plan()
 
 
-@dataclass(frozen=True)
-class PlanByHand(Form):
-    """The views of a plan that is being filled in."""
-
-    crates: tuple[int, ...]
-
-    def compute(self, work: Work) -> Scene:
-        views = by_hand.table(self.crates), by_hand.routes(self.crates)
-        return Scene([[view] for view in views], Grid('"a b"', "2fr 1fr"))
-
-
-def build(settings: Settings) -> Playground | PlanByHand:
+def build(settings: Settings) -> Playground | PlanByHand | TableToEdit:
     options, help = {"hand": "Fill in a plan by hand"} | problems.PROBLEMS, "What is moved where."
     with settings.group("problem"):
-        problem = settings.choice("problem", "Problem", options, "bumps", help=help)
+        problem = settings.choice(
+            "problem", "Problem", options, "bumps", help=help, resets=("totals",)
+        )
     if problem == "hand":
-        return PlanByHand(settings.read(by_hand.CRATES, by_hand.EMPTY, PLAYER))
+        with settings.group("data"):
+            return by_hand_or_edited(settings)
     return Playground.from_settings(settings, problem)
 
 

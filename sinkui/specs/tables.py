@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -58,7 +58,11 @@ class UserTable:
 
 
 def user_table(
-    settings: Settings, name: str, label: str, resets: Sequence[str] = ()
+    settings: Settings,
+    name: str,
+    label: str,
+    resets: Sequence[str] = (),
+    inspect: Callable[..., Table] = inspect_table,
 ) -> UserTable | None:
     """The file in the picker `name`, if it has one. Raises InputError for a bad file."""
     help = (
@@ -69,7 +73,7 @@ def user_table(
         return None
 
     def read(options: dict[str, Any]) -> Table | TableError:
-        reader = partial(inspect_table, file.data, name=file.name, **options)
+        reader = partial(inspect, file.data, name=file.name, **options)
         try:
             return settings.read_file(name, tuple(options.items()), reader)
         except TableError as refusal:

@@ -1,108 +1,110 @@
-"""A plan to fill in by hand: crates of bread, from three bakeries to three cafés."""
+"""A plan to fill in by hand. The browser does its sums, so that it needs no server."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
-from sinkcore.transport import by_hand
-from sinkcore.transport.by_hand import COST, DEMAND, SUPPLY, Verdict
+from sinkcore.arrays import Array
+from sinkcore.transport.named import NamedProblem
 from sinkui import figures as fig
+from sinkui import text
 from sinkui.figures import Json
 from sinkui.live.controls import Control
+from sinkui.views import units
 
-BAKERIES = "Mill", "Oak", "Bridge"
-CAFES = "Park", "Pier", "Station"
-MOST_CRATES = int(SUPPLY.sum())  # on one route
-EMPTY = (0,) * COST.size
+PLAN = "plan"  # its name in a link
+STEPPERS_UP_TO = 5  # columns that leave room for − and +
+_ONE_BY_ONE_UP_TO = 50  # the largest amount at which a press of + adds 1
 
 
 @dataclass(frozen=True)
-class CratesControl(Control):
-    """Its text is the crates on each route, row by row, with _ between them."""
+class PlanControl(Control):
+    """Its text is the amount on each route, row by row, with _ between them."""
 
-    def read(self, text: str) -> tuple[int, ...] | None:
-        parts, allowed = text.split("_"), {str(count) for count in range(MOST_CRATES + 1)}
-        sound = len(parts) == COST.size and set(parts) <= allowed
-        return tuple(map(int, parts)) if sound else None
+    limits: tuple[float, ...]  # the most on each
 
-    def write(self, value: Sequence[int]) -> str:
-        return "_".join(map(str, value))
+    @classmethod
+    def of(cls, problem: NamedProblem) -> Self:
+        limits = np.where(np.isinf(problem.cost), 0.0, float(f"{problem.mass:.12g}"))
+        return cls(PLAN, "Plan", "", tuple(limits.ravel().tolist()))
+
+    def read(self, text: str) -> tuple[float, ...] | None:
+        try:
+            amounts = tuple(float(part) + 0.0 for part in text.split("_"))
+            sound = all(0 <= v <= most for v, most in zip(amounts, self.limits, strict=True))
+        except ValueError:
+            return None
+        return amounts if sound else None
+
+    def write(self, value: Sequence[float]) -> str:
+        return "_".join(f"{amount:.12g}" for amount in value)
 
 
-CRATES = CratesControl("plan", "Plan", "")
-
-
-def table(crates: Sequence[int]) -> Json:
-    verdict = by_hand.judge(crates)
-    rows = zip(BAKERIES, SUPPLY.tolist(), verdict.row_excess, strict=True)
-    columns = zip(CAFES, DEMAND.tolist(), verdict.column_excess, strict=True)
+def table(problem: NamedProblem, best: Array) -> Json:
+    """`best` is the exact plan of the scaled problem."""
+    (sources, targets), costs = problem.names(), problem.unit_costs.ravel().tolist()
+    supply, demand = (shares * problem.mass for shares in (problem.a, problem.b))
+    unit, steppers = problem.labels.amount_unit, len(targets) <= STEPPERS_UP_TO
     return {
         "id": "by-hand",
         "kind": "byHand",
-        "title": "Your plan: crates on each route",
-        "dial": CRATES.name,
-        "crates": list(crates),
-        "most": MOST_CRATES,
-        "prices": [f"€{price} a crate" for price in COST.ravel()],
-        "rows": [_side(f"{name} bakery", "has", "sends", *rest) for name, *rest in rows],
-        "columns": [_side(f"{name} café", "needs", "gets", *rest) for name, *rest in columns],
-        "cost": f"Cost €{verdict.cost}",
-        "verdict": _say(verdict),
-        "best": by_hand.best_plan().ravel().tolist(),
+        "title": f"Your plan: {unit or 'the amount'} on each route",
+        "control": PLAN,
+        "corner": f"{problem.labels.source} \\ {problem.labels.target}",
+        "sources": sources,
+        "targets": targets,
+        "supply": supply.tolist(),
+        "demand": demand.tolist(),
+        "costs": [None if cost == math.inf else cost for cost in costs],
+        "prices": [
+            "forbidden" if cost == math.inf else units.cost(problem, cost) + " each" * steppers
+            for cost in costs
+        ],
+        "most": max(PlanControl.of(problem).limits),
+        "step": _step(np.r_[supply, demand]),
+        "steppers": steppers,
+        "totalUnit": units.around_total(problem),
+        "best": problem.amounts(best).ravel().tolist(),
+        "leastCost": units.plan_cost(problem, best),
     }
 
 
-def _side(name: str, holds: str, does: str, amount: int, excess: int) -> Json:
-    miss = f"{abs(excess)} too {'many' if excess > 0 else 'few'}" if excess else "✓ right"
-    return {
-        "name": name,
-        "asks": f"{holds} {amount}",
-        "sum": f"{does} {amount + excess}",
-        "miss": miss,
-        "state": "over" if excess > 0 else "under" if excess else "right",
-    }
+def _step(amounts: Array) -> float:
+    if amounts.max() <= _ONE_BY_ONE_UP_TO and np.allclose(amounts, np.rint(amounts)):
+        return 1.0
+    return float(10.0 ** (math.floor(math.log10(amounts.max())) - 1))
 
 
-def _say(verdict: Verdict) -> Json:
-    if verdict.optimal:
-        state, words = "optimal", "This is the best plan: every sum is right, and none is cheaper."
-    elif not verdict.wrong_sums:
-        state = "dearer"
-        words = (
-            f"Every sum is right, but the best plan costs €{verdict.cost - verdict.least_cost} "
-            "less. Try swapping crates between bakeries."
-        )
-    else:
-        state, count = "wrong", verdict.wrong_sums
-        words = (
-            f"{count} of the 6 sums {'is' if count == 1 else 'are'} wrong, so this plan does not "
-            f"count yet. The best plan costs €{verdict.least_cost}."
-        )
-    return {"state": state, "words": words}
-
-
-def routes(crates: Sequence[int]) -> Json:
-    """The same plan as lines from the bakeries to the cafés."""
+def routes(problem: NamedProblem) -> Json:
+    """A line for each route, in the plan's order. The browser gives them their widths."""
+    n, m = problem.cost.shape
+    heights = [(np.arange(count) + 0.5) / count for count in (n, m)]
     data = [
-        fig.line([0, 1], [i, j], "", fig.faded(fig.MASS, 0.6 if n else 0.25), width=4 * n or 0.6)
-        for (i, j), n in np.ndenumerate(np.reshape(crates, COST.shape).astype(object))
+        fig.line([0, 1], [heights[0][i], heights[1][j]], "", fig.MASS)
+        | {"visible": bool(np.isfinite(cost))}
+        for (i, j), cost in np.ndenumerate(problem.cost)
     ]
-    ends = (BAKERIES, "Bakeries", fig.SKY, "circle"), (CAFES, "Cafés", fig.ORANGE, "diamond")
-    for x, (names, label, color, symbol) in enumerate(ends):
-        places = fig.points(
-            [x] * 3, range(3), label, color=color, symbol=symbol, size=26, opacity=1
-        )
-        side = "middle right" if x else "middle left"
-        data.append(places | {"mode": "markers+text", "text": names, "textposition": side})
+    labels = problem.labels
+    ends = (labels.source, fig.SKY, "circle"), (labels.target, fig.ORANGE, "diamond")
+    size = 26 if max(n, m) <= STEPPERS_UP_TO else 12
+    for x, ((label, color, symbol), names) in enumerate(zip(ends, problem.names(), strict=True)):
+        look: Json = {"color": color, "symbol": symbol, "size": size, "opacity": 1}
+        places = fig.points([x] * len(names), heights[x], text.plotly(label, 24), **look)
+        side, written = "middle right" if x else "middle left", [text.plotly(v, 12) for v in names]
+        data.append(places | {"mode": "markers+text", "text": written, "textposition": side})
     hidden = {"visible": False, "fixedrange": True}
-    return fig.chart(
+    view = fig.chart(
         "routes",
         "The routes",
         data,
-        hidden | {"range": [-0.42, 1.42]},
-        hidden | {"range": [2.3, -0.3]},
-        note="thicker, more crates",
+        hidden | {"range": [-0.75, 1.75]},
+        hidden | {"range": [1, 0]},
+        note="thicker carries more",
         hovermode=False,
         margin={"l": 4, "r": 4, "b": 4},
     )
+    widest = min(problem.a.max(), problem.b.max()) * problem.mass
+    return view | {"kind": "routes", "control": PLAN, "width": float(0.8 * size / widest)}

@@ -28,7 +28,6 @@ class MatrixView:
         # Painted bars keep the heights that the hand gave them, whatever their sum.
         self._painted = drawing.lists if drawing and drawing.kind == "bars" else ()
         self._units = [sum(side) / TOP for side in self._painted] or [1.0, 1.0]
-        self._typed = drawing is not None and drawing.kind == "cells"
         self.written = max(example.cost.shape) <= WRITTEN_UP_TO and not self._painted
         self._barred, self._marks_mean = np.isinf(example.cost), "Forbidden"
         if zeros is not None:
@@ -78,11 +77,10 @@ class MatrixView:
         small = text | {"textfont": {"size": 13}, "cliponaxis": False}
         x, y = np.tile(j, len(i)).tolist(), np.repeat(i, len(j))
         costs = [plotly(cost_label(self.example, *pair)) for pair in np.ndindex(self._barred.shape)]
-        lift = 0.17 if self._typed else 0.0  # above the field of the mass
         data = [
             text | {"x": x, "y": (y - 0.17).tolist()},
-            small | ABOVE | {"x": j.tolist(), "y": [0.5 + 1.3 * lift] * len(j)},
-            small | BESIDE | {"x": [0.5] * len(i), "y": (i - lift).tolist()},
+            small | ABOVE | {"x": j.tolist(), "y": [0.5] * len(j)},
+            small | BESIDE | {"x": [0.5] * len(i), "y": i.tolist()},
             text | {"x": x, "y": (y + 0.25).tolist(), "text": costs, "textfont": {"size": 11}},
         ]
         return data, (1.0, 1.0)
@@ -94,12 +92,13 @@ class MatrixView:
                 3: {"x": fig.packed(_steps(shot.rows * self._units[0]))},
             }
             return {"traces": traces, "image": heat.picture(shot.shades, self.marked)}
-        cells = zip(shot.masses, self._barred.ravel(), strict=True)
+        limits = np.minimum.outer(self.example.a, self.example.b).ravel()
+        cells = zip(shot.masses, limits, self._barred.ravel(), strict=True)
         traces = {
             0: {
                 "text": [
-                    "×" if barred else f"<b>{_mass(mass * self.example.mass)}</b>"
-                    for mass, barred in cells
+                    "×" if barred else f"<b>{units.in_cell(self.example, mass, most)}</b>"
+                    for mass, most, barred in cells
                 ]
             },
             1: {"text": list(map(self._against, shot.columns, self.example.b))},
@@ -109,12 +108,10 @@ class MatrixView:
         return {"traces": traces, "image": heat.picture(levels, self.marked)}
 
     def _against(self, value: float, target: float) -> str:
-        value, target = value * self.example.mass, target * self.example.mass
-        sign, color = (
-            ("=", fig.GREEN) if f"{value:.3f}" == f"{target:.3f}" else ("≠", fig.VERMILION)
-        )
-        gap = " " if self._typed else "<br>"
-        return f'<b style="color:{color}">{_mass(value)}</b>{gap}{sign} {round(target, 3):g}'
+        met = units.is_met(self.example, value, target)
+        sign, color = ("=", fig.GREEN) if met else ("≠", fig.VERMILION)
+        figure, wanted = units.in_cell(self.example, value, target), target * self.example.mass
+        return f'<b style="color:{color}">{figure}</b><br>{sign} {units.plain(wanted, 3)}'
 
 
 def cost_label(problem: NamedProblem, row: int, column: int) -> str:
@@ -142,10 +139,6 @@ def name_ticks(names: Sequence[str]) -> Json:
         "ticktext": [plotly(names[k], 16) for k in shown],
         "automargin": True,
     }
-
-
-def _mass(value: float) -> str:
-    return f"{value:.3f}" if value < 100 else number(value, 2)  # a diverged plan's can be huge
 
 
 def _edges(count: int) -> Array:

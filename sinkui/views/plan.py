@@ -1,5 +1,7 @@
 """The tabs that show a transport plan, and what goes with it."""
 
+from functools import partial
+
 import numpy as np
 
 from sinkcore.arrays import Array, Mask, bounded_exp
@@ -11,12 +13,14 @@ from sinkui.drawing import Drawing
 from sinkui.figures import Json
 from sinkui.live.protocol import Readout
 from sinkui.live.run import Run
+from sinkui.typed_table import TypedTable
 from sinkui.views import heat, units
 from sinkui.views.clouds import CloudsView
 from sinkui.views.matrix import MatrixView, cost_label, name_ticks, named_axes
 from sinkui.views.move import MoveView
 from sinkui.views.readout import destinations
 from sinkui.views.snapshots import Snapshot, reduced, snapshot
+from sinkui.views.table import table_frame, table_view
 
 __all__ = ["TABS", "PlanViews", "snapshot"]
 
@@ -34,7 +38,8 @@ TABS = {
 class PlanViews:
     """The plan; and, if `exact_plans` is given, those and the potentials, as tabs of one panel.
 
-    `move` adds its tab, and `zeros` marks the pairs at which the method's kernel is zero.
+    With `exact_plans`, each frame's caption gives its cost. `edited` is the example, if it is being
+    edited. `move` adds its tab, and `zeros` marks the pairs at which the method's kernel is zero.
     """
 
     def __init__(
@@ -42,12 +47,15 @@ class PlanViews:
         example: Example,
         run: Run,
         exact_plans: list[Array] | None = None,
-        drawing: Drawing | None = None,
+        edited: Drawing | TypedTable | None = None,
         *,
         move: MoveView | None = None,
         zeros: Mask | None = None,
     ) -> None:
-        example = named(example)
+        example, drawing = named(example), edited if isinstance(edited, Drawing) else None
+        self._typed = isinstance(edited, TypedTable)
+        self._pricer = None if exact_plans is None else partial(units.plan_cost, example)
+        self._optima = [units.plan_cost(example, exact) for exact in exact_plans or ()]
         self.example, self.forbidden = example, np.isinf(example.cost)
         self._priced = example.priced()
         self._move, self._stills = move, dict[str, Array]()
@@ -56,44 +64,61 @@ class PlanViews:
         if x is not None and y is not None and x.shape[1] > 1:
             self.clouds = CloudsView(x, y, drawing is not None, example)
         self._matrix = MatrixView(example, color, drawing, zeros)
-        painted = drawing if drawing and drawing.kind == "bars" else None  # stills have no fields
-        self._for_stills = self.clouds or MatrixView(example, color, painted)
+        self._for_stills = self.clouds or MatrixView(example, color, drawing)
 
         main = self.clouds or self._matrix
         tabs = {"plan": main.view("plan" if self.clouds else "matrix", TABS["plan"])}
+        if isinstance(edited, TypedTable):
+            tabs["plan"] = table_view(edited, example)
         if drawing:
-            control = "cells" if drawing.kind == "cells" else "drawing"
-            tabs["plan"] |= {"editor": drawing.kind, "control": control, "note": ""}
+            tabs["plan"] |= {"editor": drawing.kind, "control": "drawing", "note": ""}
             tabs["plan"]["layout"]["dragmode"] = False  # a drag that just misses must not zoom
         if move:
             tabs["move"] = move.view()
         if exact_plans is not None:
-            if self.clouds:
+            if self.clouds or self._typed:
                 tabs["matrix"] = self._matrix.view("matrix", TABS["matrix"])
             tabs["cost"] = self._cost()
             for exact in exact_plans:
                 note = {"note": "no entropy, no relaxation"}
                 tabs["exact"] = self.still("exact", TABS["exact"], exact) | note
             tabs["potentials"] = self._potentials(run)
-        self.views = [view | {"tab": tab} for tab, view in tabs.items()]
+        captioned = {"captioned": True} if self._pricer else {}
+        self.views = [view | {"tab": tab} | captioned for tab, view in tabs.items()]
 
     def draw(self, shot: Snapshot, last: bool) -> Json:
         with np.errstate(over="ignore"):  # a huge cost over ε is as good as infinite
             plan = shot.plan or reduced(
                 bounded_exp((shot.f[:, None] + shot.g - self.example.cost) / shot.eps),
                 self._move.draw if self._move else None,
+                self._pricer,
             )
-        frame, shown = {}, {view["id"] for view in self.views}
+        frame, shown = dict[str, object](), {view["id"] for view in self.views}
         if "matrix" in shown:
             frame["matrix"] = self._matrix.draw(plan)
         if self.clouds:
             frame["plan"] = self.clouds.draw(plan)
+        if self._typed:
+            frame["plan"] = table_frame(self.example, plan)
+        if plan.cost is not None:
+            frame["caption"] = self._caption(plan.cost)
         if plan.moving:
             frame["move"] = plan.moving
         if "potentials" in shown:
             f, g = self._weighted(shot)
             frame["potentials"] = {"traces": {0: {"y": fig.packed(f)}, 1: {"y": fig.packed(g)}}}
         return frame
+
+    def _caption(self, cost: float) -> str:
+        brief = partial(units.total, self.example, brief=True)
+        caption = f"Run's cost {units.total(self.example, cost)}"
+        for optimum in self._optima:
+            if brief(cost) == brief(optimum):
+                return f"{caption}: the exact optimum"
+            if cost < optimum:
+                return f"{caption}: below the exact {brief(optimum)}, as its sums are off"
+            caption += f": {brief(cost - optimum, 3)} above the exact optimum, {brief(optimum)}"
+        return caption
 
     def probe(self, shot: Snapshot, view: str, row: int, column: int) -> Readout:
         example, cost = self.example, self.example.cost

@@ -14,6 +14,7 @@ from sinkui.views import heat
 MAX_LINES = 450
 
 Mover = Callable[[Array], Json]  # from a whole plan to its frame of the Move view
+Pricer = Callable[[Array], float]  # and to its cost
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Reduced:
     largest: Indices  # flat indices of the largest entries, in order of index
     masses: Array
     moving: Json | None
+    cost: float | None
 
 
 @dataclass(frozen=True)
@@ -36,12 +38,12 @@ class Snapshot:
     plan: Reduced | None  # None if the potentials give it: then it is built only when drawn
 
 
-def snapshot(state: sc.State, mover: Mover | None = None) -> Snapshot:
-    plan = None if type(state) is TransportState else reduced(state.build_plan(), mover)
+def snapshot(state: sc.State, mover: Mover | None = None, pricer: Pricer | None = None) -> Snapshot:
+    plan = None if type(state) is TransportState else reduced(state.build_plan(), mover, pricer)
     return Snapshot(state.f, state.g, state.eps, plan)
 
 
-def reduced(plan: Array, mover: Mover | None = None) -> Reduced:
+def reduced(plan: Array, mover: Mover | None = None, pricer: Pricer | None = None) -> Reduced:
     flat = plan.ravel()
     largest = np.arange(flat.size)
     if flat.size > MAX_LINES:
@@ -49,5 +51,5 @@ def reduced(plan: Array, mover: Mover | None = None) -> Reduced:
         noisy = flat.astype(np.float32) + np.linspace(0, 1e-20, flat.size, dtype=np.float32)
         largest = np.sort(np.argpartition(noisy, -MAX_LINES)[-MAX_LINES:])
     rows, columns = plan.sum(axis=1), plan.sum(axis=0)
-    moving = mover(plan) if mover else None
-    return Reduced(heat.shades(plan), rows, columns, largest, flat[largest], moving)
+    moving, cost = mover(plan) if mover else None, pricer(plan) if pricer else None
+    return Reduced(heat.shades(plan), rows, columns, largest, flat[largest], moving, cost)

@@ -3,6 +3,9 @@
 import math
 import re
 
+import numpy as np
+
+from sinkcore.arrays import Array
 from sinkcore.io.tables.numbers import CURRENCY
 from sinkcore.transport.named import NamedProblem
 from sinkui.text import number
@@ -10,7 +13,9 @@ from sinkui.text import number
 
 def plain(value: float, digits: int = 4) -> str:
     """As `number`, but millions are written out, as in a table of amounts."""
-    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e15 else number(value, digits)
+    if not 1_000 <= abs(value) < 1e15:
+        return number(value, digits)
+    return f"{value:,.{max(digits, len(f'{abs(value):.0f}'))}g}"
 
 
 def _beside(figure: str, unit: str) -> str:
@@ -29,12 +34,45 @@ def cost(problem: NamedProblem, value: float, digits: int | None = None) -> str:
     return _beside(plain(value, digits or (8 if typed else 3)), problem.labels.cost_unit)
 
 
-def total(problem: NamedProblem, value: float, digits: int = 5) -> str:
-    """Of a whole plan: money, or else such as 120 t·km."""
+def total(problem: NamedProblem, value: float, digits: int = 5, *, brief: bool = False) -> str:
+    """Of a whole plan: money, or else such as 120 t·km. A `brief` one keeps only a currency."""
     if math.isnan(value):
         return "–"
+    figure, unit = plain(value, digits), _total_unit(problem)
+    if 1e9 <= abs(value) < 1e15:
+        figure = f"{plain(value / 1e9, digits)} billion"
+    return _beside(figure, "" if brief and not re.fullmatch(CURRENCY, unit) else unit)
+
+
+def around_total(problem: NamedProblem) -> list[str]:
+    """What stands before and after the figure of a total."""
+    return _beside("\0", _total_unit(problem)).split("\0", 1)
+
+
+def _total_unit(problem: NamedProblem) -> str:
     labels = problem.labels
     unit, *per = re.split(r" ?/ ?| per ", labels.cost_unit)
     if unit and labels.amount_unit and not per and not re.fullmatch(CURRENCY, unit):
-        unit = f"{labels.amount_unit}·{unit}"
-    return _beside(plain(value, digits), unit)
+        return f"{labels.amount_unit}·{unit}"
+    return unit
+
+
+def plan_cost(problem: NamedProblem, plan: Array) -> float:
+    """Of a plan of the scaled problem, in the owner's units. A forbidden route carries nothing."""
+    with np.errstate(over="ignore", invalid="ignore"):  # a diverged plan
+        paid = np.where(np.isfinite(problem.cost), problem.unit_costs, 0.0) * plan
+        return float(paid.sum()) * problem.mass
+
+
+def in_cell(problem: NamedProblem, mass: float, most: float) -> str:
+    """A mass as an amount, to three digits of the `most` that it should be."""
+    value, limit = mass * problem.mass, (most or 1.0) * problem.mass
+    if not value < min(1_000 * limit, 1e15):  # a diverged plan's can be huge
+        return number(value, 2)
+    return f"{value:,.{max(0, 2 - math.floor(math.log10(limit) + 1e-9))}f}"
+
+
+def is_met(problem: NamedProblem, mass: float, target: float) -> bool:
+    """Whether a sum reads the same as its target, or is within the solver's usual tolerance."""
+    same = in_cell(problem, mass, target) == in_cell(problem, target, target)
+    return bool(same or abs(mass - target) <= 1e-6)

@@ -91,7 +91,7 @@ def test_points_are_added_moved_weighed_and_removed_by_keyboard(open_tab):
     assert plan_of(tab).shape == (1, 2)
 
 
-def test_histograms_are_painted_and_cells_typed_over(open_tab):
+def test_histograms_are_painted_and_a_new_start_is_undone(open_tab):
     tab = open_tab("/playground?problem=draw&drawing=bars~500_500_500_500~500_500_500_500")
     tab.data("iteration")
     strip = tab.page.get_by_role("application", name="Target histogram")
@@ -102,20 +102,22 @@ def test_histograms_are_painted_and_cells_typed_over(open_tab):
     tab.page.wait_for_url("**bars~550_500_500_500~*")
     assert plan_of(tab).sum(axis=0)[-1] == 0
 
-    tab.visit("/playground?problem=4x4&show=result")
-    for label, typed in ("Cost from source 1 to target 1", "50"), ("Mass of source 4", "1.1"):
-        before, field = tab.link().get("cells"), tab.page.get_by_role("textbox", name=label)
-        field.fill(typed)
-        field.press("Enter")
-        settled(tab, "cells", before)
-    plan = plan_of(tab)
-    assert plan[0, 0] < 1e-9 and plan[3].sum() == pytest.approx(0.55, abs=1e-5)
+    painted = tab.link()["drawing"]
+    tab.press("Start with points")
+    points = settled(tab, "drawing", painted)["drawing"]
+    tab.sees("Drag a point")
+    tab.press("Start with histograms")
+    tab.sees("Paint in the two dashed boxes")
+    for hint, drawing in ("Drag a point", points), ("Paint in the two", painted):
+        tab.press("Undo")
+        tab.sees(hint)
+        tab.page.wait_for_url(lambda url, drawing=drawing: drawing in url)
 
 
 def test_pointing_at_a_cell_tells_where_the_mass_goes(open_tab):
     tab = open_tab("/playground?problem=4x4&show=result")
     tab.until("status", "converged")
-    box = tab.page.get_by_role("textbox", name="Cost from source 2 to target 3").bounding_box()
+    box = tab.player.get_by_text("cost 0.111").nth(2).bounding_box()  # from source 2 to target 3
     tab.page.mouse.move(box["x"] + 10, box["y"] - 15, steps=2)
     tip = tab.page.get_by_role("tooltip")
     expect(tip).to_contain_text("Source 2 sends 0.3")

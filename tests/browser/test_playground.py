@@ -71,6 +71,10 @@ def test_a_plan_is_filled_in_by_keyboard_on_a_phone(open_tab):
     tab = open_tab("/playground?problem=hand", size=(390, 844))
     verdict, keyboard = tab.page.locator(".sl-verdict"), tab.page.keyboard
     cells = tab.page.get_by_role("spinbutton")
+    expect(verdict).to_have_text(
+        "Cost €06 of the 6 sums are wrong, so this plan does not count yet."
+    )
+    expect(tab.page.get_by_role("button", name="Show the best plan")).to_be_disabled()
     cells.first.focus()
     for crates in "32002200":
         keyboard.type(crates)
@@ -79,14 +83,17 @@ def test_a_plan_is_filled_in_by_keyboard_on_a_phone(open_tab):
         keyboard.press("ArrowUp")
     expect(verdict).to_contain_text("Cost €52Every sum is right, but the best plan costs €8 less")
     expect(verdict).to_be_in_viewport(ratio=1)
-    tab.page.wait_for_url("**plan=3_2_0_0_2_2_0_0_3")
+    tab.page.wait_for_url("**plan=3_2_0_0_2_2_0_0_3*")
     keyboard.type("x")
     tab.sees("was not taken")
-    tab.press("One more from Bridge bakery to Station café")
+    tab.press("More from Bridge to Station")
     tab.sees("1 too many")
+    tab.press("Less from Bridge to Station")
     tab.press("Show the best plan")
     expect(verdict).to_contain_text("Cost €44This is the best plan")
+    tab.page.wait_for_url("**plan=0_3_2_3_1_0_0_0_3*")
     tab.press("Start again")
     expect(verdict).to_contain_text("Cost €0")
+    tab.page.wait_for_url("**plan=0_0_0_0_0_0_0_0_0*")
     tab.page.go_back()
     expect(cells.nth(1)).to_have_value("3")

@@ -116,14 +116,14 @@ def test_own_clouds_and_an_own_cost_matrix(open_tab):
     tab.sees("Upload two tables")
     tab.upload("Target points", "b.tsv", b"y\tx\n1\t2\n1\t1\n1\t0\n")
     tab.until("loaded", "true")
-    plan = pd.read_csv(io.BytesIO(tab.download("Plan as CSV"))).to_numpy()
+    plan = pd.read_csv(io.BytesIO(tab.download("Plan as CSV")), index_col=0).to_numpy()
     assert list(plan.argmax(axis=1)) == [2, 1, 0]
 
-    tab.choose("Problem", "Your cost matrix")
-    tab.sees("Upload a cost matrix")
-    tab.upload("Cost matrix", "cost.csv", b"1,2,3\n2,,1\n")
+    tab.choose("Problem", "Your cost table")
+    tab.sees("Upload a table of costs")
+    tab.upload("Cost table", "cost.csv", b"1,2,3\n2,,1\n")
     tab.sees("line 2")
-    tab.upload("Cost matrix", "cost.csv", b"1000,2000\n2000,1000\n")
+    tab.upload("Cost table", "cost.csv", b"1000,2000\n2000,1000\n")
     tab.until("loaded", "true")
     np.testing.assert_allclose(
         pd.read_csv(io.BytesIO(tab.download("Plan as CSV"))), np.eye(2) / 2, atol=1e-9

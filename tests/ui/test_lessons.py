@@ -12,28 +12,26 @@ import sinkcore as sc
 from sinkcore.color.quality import PaletteDistance
 from sinkcore.color.transfer import ColorSamples
 from sinkcore.shapes import gallery
-from sinkcore.transport import by_hand as pencil
 from sinkui import samples
 from sinkui.course.courses import ours
 from sinkui.live.keys import Source
 from sinkui.live.spec import Work
 from sinkui.specs.playground import SinkhornRates
+from sinkui.typed_table import BAKERIES
 from tests.ui.app import handle_of, run_of, visit
 
 LESSONS = ours().lessons
 
 
 def by_hand(run):
-    greedy, have, need = np.zeros((3, 3), int), pencil.SUPPLY.copy(), pencil.DEMAND.copy()
-    for i, j in zip(*np.unravel_index(pencil.COST.argsort(axis=None), (3, 3)), strict=True):
+    problem = BAKERIES.problem()
+    cost, have, need = problem.unit_costs, problem.supply.copy(), problem.demand.copy()
+    greedy, best = np.zeros((3, 3)), ot.emd(have, need, cost)
+    for i, j in zip(*np.unravel_index(cost.argsort(axis=None), (3, 3)), strict=True):
         greedy[i, j] = min(have[i], need[j])
         have[i], need[j] = have[i] - greedy[i, j], need[j] - greedy[i, j]
-    verdict, best = (
-        pencil.judge(greedy),
-        ot.emd(pencil.SUPPLY * 1.0, pencil.DEMAND * 1.0, pencil.COST),
-    )
-    assert (verdict.wrong_sums, verdict.cost, verdict.least_cost) == (0, 52, 44)
-    assert np.vdot(best, pencil.COST) == 44 and best.flat[pencil.COST.argmin()] == 0
+    assert not have.any() and not need.any() and np.vdot(greedy, cost) == 52
+    assert np.vdot(best, cost) == 44 and best.flat[cost.argmin()] == 0
 
 
 def moving_mass(run):

@@ -1,15 +1,23 @@
 """A problem's names and units, from its link to its views."""
 
+import io
+import warnings
 from dataclasses import replace
 from math import inf
 
 import numpy as np
+import pandas as pd
 import pytest
 
+import sinkcore as sc
+from sinkcore.io.export import to_safe_csv
 from sinkcore.transport.named import Labels
 from sinkui import samples
+from sinkui.live.files import File
+from sinkui.live.keys import Private
 from sinkui.typed_table import BAKERIES, TypedTable
 from sinkui.views import units
+from tests.ui.app import checked, download, handle_of, run_of, visit
 
 AWKWARD = replace(
     BAKERIES,
@@ -56,3 +64,125 @@ def test_italy_is_in_people_and_kilometers():
     assert italy.unit_costs[0, 1] == pytest.approx(477, abs=3)  # Rome to Milan, as the crow flies
     assert (italy.labels.cost_unit, italy.labels.amount_unit) == ("km", "people")
     np.testing.assert_allclose(italy.demand, italy.supply.sum() / 6)
+
+
+BREAD = (
+    "From,Harbor,Hill,Park,Station,Supply\nElm,4,6,8,3,30\nMill,7,2,5,6,45\nOak,5,8,1,7,25\n"
+    "Demand,20,35,15,30,100\n"
+)
+DEPOTS = "depot,x,y,pallets\nElm,1,1,300\nMill,8,2,100\nOak,5,9,200\n"
+SHOPS = "shop,x,y,need\nHarbor,2,2,50\nHill,7,3,250\nPark,4,8,120\nStation,1,4,180\n"
+
+
+def uploaded(files, page="playground", **link):
+    app = visit(page, **link)
+    for name, text in files.items():
+        file = File(f"{name}.csv", text.encode(), Private(name))
+        app.session_state["uploads"][f"{page}.{name}"] = file
+    return checked(app.run())
+
+
+def table_of(app, label="Plan as CSV"):
+    return pd.read_csv(io.BytesIO(download(app, label)["data"]), index_col=0)
+
+
+def said(elements):
+    return " ".join(each.value for each in elements).replace("\\", "").replace("\u2060", "")
+
+
+@pytest.mark.parametrize(
+    ("files", "link"),
+    [
+        ({"matrix": BREAD.replace("45", "55")}, {"problem": "cost", "matrix_cost_unit": "€"}),
+        ({"matrix": "from,to,cost\na,'),1\nb,y,3\nb,'),1\n"}, {"problem": "cost"}),
+        ({"source": DEPOTS, "target": SHOPS}, {"problem": "points", "power": "1"}),
+        ({}, {"problem": "table", "table": str(AWKWARD)}),
+        ({}, {"problem": "italy", "eps": "0.05"}),
+    ],
+    ids=["table", "routes", "clouds", "typed", "italy"],
+)
+def test_the_copied_python_gives_the_downloaded_plan(files, link, tmp_path, monkeypatch):
+    app = uploaded(files, **link, max_iter="100")
+    monkeypatch.chdir(tmp_path)
+    for name, text in files.items():
+        (tmp_path / f"{name}.csv").write_text(text, encoding="utf-8")
+    with warnings.catch_warnings(action="ignore"):  # the reader's doubts
+        exec(app.code[0].value, scope := {})
+    table = scope["example"].plan_table(scope["solution"].plan)
+    assert to_safe_csv(table, bom=True) == download(app, "Plan as CSV")["data"]
+
+
+def test_unequal_totals_are_named_and_each_treatment_keeps_its_word():
+    app = uploaded({"matrix": BREAD.replace("45", "55").replace(",100", ",")}, problem="cost")
+    assert "total 110 and demands 100: 10 too many" in said(app.warning)
+    assert table_of(app).sum().round(3).to_dict() == dict(
+        zip(["Harbor", "Hill", "Park", "Station", "(unused)"], [20, 35, 15, 30, 10], strict=True)
+    )
+    checked(app.selectbox(key="playground.totals").set_value("scale").run())
+    assert "scaled to 90.91%" in said(app.warning)
+    np.testing.assert_allclose(table_of(app).sum(axis=1), np.array([30, 55, 25]) / 1.1, atol=1e-3)
+    checked(next(b for b in app.button if b.label == "Relax the problem").click().run())
+    assert handle_of(app).spec.kind == "semi-relaxed"
+    np.testing.assert_allclose(table_of(app).sum(), [20, 35, 15, 30], atol=1e-3)
+
+
+def test_how_a_table_was_read_is_shown_and_can_be_changed():
+    app = uploaded({"matrix": BREAD}, problem="cost", matrix_cost_unit="€")
+    assert "supplies in the last column (“Supply”)" in said(app.sidebar.caption)
+    assert "0.01 for €0.08" in handle_of(app).setup.declared["eps"].control.help
+    summary = handle_of(app).spec.summary(run_of(app), [])
+    assert summary["Transport cost ⟨C, P⟩"][0] == "€295"
+    prices = table_of(app, "Prices as CSV").set_index("Name")["Price (€)"]
+    assert prices["Mill"] + prices["Hill"] == pytest.approx(2, abs=0.1)
+    checked(app.selectbox(key="playground.matrix_layout").set_value("matrix").run())
+    assert table_of(app).shape == (4, 5)
+
+    app = uploaded({"matrix": "plant,A,B,C\n101,4,9,7\n102,8,2,6\n103,5,7,1\n"}, problem="cost")
+    assert list(table_of(app).index) == [101, 102, 103] and "first column" in said(app.warning)
+    checked(app.selectbox(key="playground.matrix_names").set_value("costs").run())
+    assert handle_of(app).spec.example.value.cost.shape == (3, 4)
+
+
+def test_a_column_that_one_cloud_lacks_is_its_amounts_with_a_notice():
+    app = uploaded({"source": DEPOTS, "target": SHOPS}, problem="points")
+    assert "“pallets” is not in target.csv" in said(app.warning)
+    np.testing.assert_allclose(table_of(app).sum(axis=1), [300, 100, 200], atol=0.01)
+    app = uploaded({"source": DEPOTS, "target": SHOPS.replace("need", "pallets")}, problem="points")
+    assert "The cost also uses “pallets”" in said(app.warning)
+
+
+def test_a_link_to_the_edited_four_by_four_of_version_2_gives_its_run():
+    a, b, cost = [0.4, 0.3, 0.2, 1.1], [0.1, 0.2, 0.2, 0.5], np.arange(16.0).reshape(4, 4) ** 0.5
+    cost = cost.round(2)[:, [2, 0, 3, 1]]
+    cells = "~".join(["cells", *("_".join(map(str, v)) for v in (a, b, cost.ravel()))])
+    app = visit("playground", problem="4x4", cells=cells, eps="0.1", tol="1e-6")
+    solution = sc.solve(sc.Transport(cost, np.array(a) / 2, b, 0.1), sc.Sinkhorn(), tol=1e-6)
+    assert len(run_of(app).tracks[0]) == solution.iterations
+    np.testing.assert_allclose(run_of(app).tracks[0].state.plan, solution.plan, atol=1e-12)
+
+
+def test_a_table_with_no_feasible_plan_keeps_its_editor():
+    table = replace(BAKERIES, costs=(inf, inf, inf, *BAKERIES.costs[3:]))
+    for problem in "table", "hand":
+        app = visit("playground", problem=problem, table=str(table))
+        assert "every route from Mill is forbidden" in said(app.error)
+        assert app.get("bidi_component")
+    assert "is broken" in said(visit("playground", problem="table", table=str(table)[:-9]).warning)
+
+
+def test_a_pin_survives_closing_a_lesson_and_editing_and_gives_its_count():
+    app = visit("playground", problem="4x4", tol="0.001", lesson="rows-then-columns")
+    run_of(app)
+    for label in "Pin this run", "Close", "Edit this":
+        checked(next(b for b in app.button if b.label == label).click().run())
+        assert [pin.label for pin in handle_of(app).spec.pins] == [
+            "Sinkhorn, ε = 0.1: 19 iterations"
+        ]
+    assert len(run_of(app).tracks[0]) == 19
+    checked(app.selectbox(key="playground.problem").set_value("moons").run())
+    assert not handle_of(app).spec.pins
+
+
+def test_italy_carries_its_credit():
+    app = visit("playground", problem="italy", eps="0.1")
+    assert "GeoNames" in handle_of(app).spec.credit and "GeoNames" in said(app.caption)

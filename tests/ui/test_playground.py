@@ -1,8 +1,12 @@
 """What the Playground offers, and where."""
 
+import re
+
+import numpy as np
+import ot
 import pytest
 
-from sinkui.views import by_hand
+import sinkcore as sc
 from tests.ui.app import handle_of, run_of, visit
 
 
@@ -61,11 +65,18 @@ def test_the_sidebar_keeps_in_view_only_what_teaches():
 def test_the_plan_by_hand_has_no_solver_and_a_bad_one_is_empty(bad):
     app = visit("playground", problem="hand", plan=bad)
     kept = app.session_state["settings"]["playground"]
-    assert kept == {"problem": "hand", "plan": "0_0_0_0_0_0_0_0_0"} and handle_of(app) is None
+    assert kept["plan"] == "0_0_0_0_0_0_0_0_0" and handle_of(app) is None
 
 
-def test_each_sum_says_how_wrong_it_is():
-    table = by_hand.table([3, 2, 1, 0, 2, 0, 0, 0, 3])
-    assert [row["miss"] for row in table["rows"]] == ["1 too many", "2 too few", "✓ right"]
-    assert [column["sum"] for column in table["columns"]] == ["gets 3", "gets 4", "gets 4"]
-    assert table["cost"] == "Cost €39" and table["verdict"]["words"].startswith("3 of the 6")
+def test_the_caption_gives_each_frames_cost_and_its_excess():
+    def excess(**link):
+        app = visit("playground", problem="mixtures", **link)
+        caption = handle_of(app).draw(len(run_of(app).snapshots) - 1)["caption"]
+        cost, above, optimum = map(float, re.findall(r"\d[\d.e-]*\d", caption))
+        example, plan = sc.examples.make("mixtures"), run_of(app).tracks[0].state.plan
+        assert cost == pytest.approx(np.vdot(example.cost, plan), rel=1e-4)
+        assert optimum == pytest.approx(ot.emd2(example.a, example.b, example.cost), rel=1e-4)
+        return above
+
+    assert excess(eps="0.1") > 50 * excess(eps="0.001")
+    assert excess(eps="0.1", method="greenkhorn") == excess(eps="0.1")

@@ -12,6 +12,7 @@ export declare class Editor {
   node: HTMLElement;
   tools: HTMLElement;
   load(text: string): void;
+  takeOver(other: Editor | undefined): void;
   place(): void;
   undo(): void;
   remove(): void;

@@ -1,4 +1,4 @@
-// A problem made by hand: its text is described in sketch.py. Each kind has its own handles.
+// A problem made by hand: its text is described in drawing.py. Each kind has its own handles.
 const SKETCH_TOP = 999;
 const SIDES = ["Source", "Target"];
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
@@ -26,6 +26,11 @@ class Editor {
     if (this.settled && text !== this.settled) this.history.push(this.settled);
     this.settled = text;
     this.read(text);
+  }
+
+  /** Go on with the history of the editor that this replaces, as bars replace points. */
+  takeOver(other) {
+    if (other?.name === this.name) Object.assign(this, { history: other.history, settled: other.undone ? undefined : other.settled });
   }
 
   read(text) {
@@ -56,7 +61,12 @@ class Editor {
 
   undo() {
     if (!this.history.length) return;
-    this.read((this.settled = this.history.pop()));
+    const text = this.history.pop();
+    // Another kind needs another editor, which comes with the page.
+    const Kind = EDITORS[text.split("~")[0]];
+    this.undone = Boolean(Kind) && !(this instanceof Kind);
+    if (this.undone) return this.hand.move(this.name, text), this.hand.release();
+    this.read((this.settled = text));
     this.changed();
     this.hand.release();
   }
@@ -238,60 +248,4 @@ class BarsEditor extends Editor {
   }
 }
 
-/** A field for each mass and each cost. */
-class CellsEditor extends Editor {
-  constructor(panel, dial) {
-    super(panel, dial);
-    const count = (length, label) => Array.from({ length }, (_, k) => label(k));
-    const labels = [
-      count(4, (i) => `Mass of source ${i + 1}`),
-      count(4, (j) => `Mass of target ${j + 1}`),
-      count(16, (k) => `Cost from source ${(k >> 2) + 1} to target ${(k % 4) + 1}`),
-    ];
-    this.fields = labels.map((names, list) =>
-      names.map((name, k) => {
-        const field = element("input", { type: "text", inputmode: "decimal", class: "sl-cell", "aria-label": name, title: name });
-        field.addEventListener("focus", () => field.select());
-        field.addEventListener("change", () => this.typed(list, k, field));
-        return field;
-      }),
-    );
-    this.node.append(...this.fields.flat());
-    this.advice = "Type over any boxed cost or mass. Masses are scaled to sum to 1.";
-    setText(this.hint, this.advice);
-  }
-
-  spell(list, k) {
-    return `${list === 2 ? "cost" : "mass"} ${Number(this.lists[list][k].toPrecision(3))}`;
-  }
-
-  typed(list, k, field) {
-    const [top, bottom = "1"] = field.value.replace(/cost|mass/, "").replace(",", ".").split("/");
-    const value = top.trim() ? Number((top / bottom).toPrecision(12)) : NaN;
-    const fits = value === 0 || (value >= 1e-6 && value <= 1e6);
-    const sound = fits && (list === 2 || this.lists[list].some((mass, at) => (at === k ? value : mass)));
-    setText(this.hint, sound ? this.advice : fits ? "⚠ Some mass must remain." : `⚠ “${field.value}” was not taken: type 0, or a number from 1e-6 to 1e6.`);
-    if (sound) this.lists[list][k] = value;
-    field.value = this.spell(list, k);
-    if (sound) this.changed(), this.end();
-  }
-
-  place() {
-    const [main, side, top] = [this.rulers(), this.rulers("xaxis2", "yaxis"), this.rulers("xaxis", "yaxis2")];
-    if (!side) return;
-    const places = [
-      (i) => [side.area.left + 0.5 * side.area.width, main.toPixels([0, i + 1.25])[1]],
-      (j) => [main.toPixels([j + 1, 0])[0], top.area.top + 0.72 * top.area.height],
-      (k) => main.toPixels([(k % 4) + 1, (k >> 2) + 1.25]),
-    ];
-    this.fields.forEach((fields, list) =>
-      fields.forEach((field, k) => {
-        const [left, top] = places[list](k);
-        put(field, { left, top });
-        if (document.activeElement !== field) field.value = this.spell(list, k);
-      }),
-    );
-  }
-}
-
-const EDITORS = { points: PointsEditor, bars: BarsEditor, cells: CellsEditor };
+const EDITORS = { points: PointsEditor, bars: BarsEditor };

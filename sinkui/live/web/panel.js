@@ -18,6 +18,7 @@ export class Panel {
   legend = element("div", { class: "sl-legend" });
   notice = element("div", { class: "sl-notice" });
   body = element("div", { class: "sl-body" }, this.notice);
+  caption = element("div", { class: "sl-frame-caption" }); // the frame's, under a view that is `captioned`
   /** @type {View[]} */
   views = [];
   /** @type {Editor | undefined} */
@@ -44,7 +45,14 @@ export class Panel {
     this.readout = new Readout(this);
     this.body.append(this.readout.node, this.tools);
     const head = element("div", { class: "sl-head" }, this.tabs, this.note);
-    this.node = element("section", { class: "sl-panel", style: `--area: ${area}` }, head, this.legend, this.body);
+    this.node = element(
+      "section",
+      { class: "sl-panel", style: `--area: ${area}` },
+      head,
+      this.legend,
+      this.body,
+      this.caption,
+    );
     this.sizes = new ResizeObserver(() => this.chart?.resized && player.repaint());
     this.sizes.observe(this.body);
     /** @type {Drawer} */
@@ -89,6 +97,7 @@ export class Panel {
     this.shown.load(view);
     this.note.title = view.note ?? "";
     this.tools.hidden = !this.chart;
+    this.caption.hidden = !view.captioned;
     this.tabs.querySelectorAll("button").forEach((button, k) => {
       button.ariaPressed = String(this.views[k] === view);
     });
@@ -104,8 +113,10 @@ export class Panel {
     const control = this.player.editable.find(({ name }) => name === edited?.control);
     const Kind = control && EDITORS[edited?.editor];
     if (this.editor?.constructor !== Kind) {
-      this.editor?.remove();
+      const replaced = this.editor;
+      replaced?.remove();
       this.editor = Kind && new Kind(this, control);
+      this.editor?.takeOver(replaced);
       if (this.editor) this.readout.node.before(this.editor.node);
       if (this.editor) this.body.before(this.editor.tools);
     }
@@ -132,6 +143,7 @@ export class Panel {
     // Late in a run pictures are kept only now and then, so say which one this is.
     const older = moment.frame?.[view.id] && moment.frameLabel;
     setText(this.note, older || view.note || "");
+    if (view.captioned && moment.frame) setText(this.caption, moment.frame.caption ?? "");
     setText(this.notice, !empty ? "" : this.player.feed?.complete ? view.empty : view.pending);
     if (this.editor && !this.editor.node.hidden) this.editor.place();
     this.readout.update();

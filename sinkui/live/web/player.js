@@ -70,7 +70,7 @@ export class Player extends Display {
     const relinked = Object.entries(page.choices ?? {}).some(([name, text]) => this.choices[name] !== text);
     this.choices = { ...page.choices };
     const { scene, run, first, token = "" } = page;
-    if (this.opened === `${scene.id} ${token}` && !this.axis.loose && !relinked) return;
+    if (this.opened === `${scene.id} ${token}` && !this.axis.loose && !relinked) return this.repaint();
     if (run && first) return this.open({ scene, run, first, token });
     this.opened = `${scene.id} ${token}`;
     this.show(scene, null);

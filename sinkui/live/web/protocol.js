@@ -21,7 +21,7 @@
 
 /**
  * @typedef {Record<string, any>} View A Plotly figure with a title, or the data of another `kind` of view.
- * @typedef {Record<string, any>} Frame For each view's id, what changes in it.
+ * @typedef {Record<string, any>} Frame For each view's id, what changes in it; and a `caption`.
  * @typedef {{ label: string, color: string, dash: string }} TrackStyle
  * @typedef {{ id: string, clock: string, limit: number, halfSteps: boolean, tracks: TrackStyle[] }} RunMessage
  * @typedef {{ run: string, label: string, color: string, dash: string }} PinMessage

@@ -1,84 +1,192 @@
-/** A plan to fill in. The page does the sums and gives the verdict. */
+// A plan to fill in by hand. Its sums are done here, so that it needs no server. The best plan is Python's.
+import { Chart } from "../chart.js";
+import { element, setText } from "../dom.js";
+import { VIEWS } from "../views.js";
+import { readNumber, rounded, spelled, sum } from "./table_text.js";
+
+/** @import { Display, Moment } from "../display.js" */
+/** @import { Player } from "../player.js" */
+/** @import { View } from "../protocol.js" */
+
+const ROUNDING = 1e-7; // of the total: amounts that differ by less are the same
+
+/**
+ * The text of the plan that a view shows: the newest change, or else the host's.
+ * @param {Display} display
+ * @param {View} view
+ */
+function planText(display, { control }) {
+  const { changes, editable } = /** @type {Player} */ (display);
+  return changes.texts[control] ?? editable.find(({ name }) => name === control)?.text ?? "";
+}
+
+/**
+ * @param {View} view
+ * @param {number[]} plan
+ */
+function judge({ supply, demand, costs, most, leastCost }, plan) {
+  const width = demand.length;
+  /** @type {number[]} */
+  const wanted = [...supply, ...demand];
+  const sums = wanted.map((_, line) =>
+    sum(plan.filter((_, k) => line === Math.floor(k / width) || line === supply.length + (k % width))),
+  );
+  const misses = sums.map((value, line) => value - wanted[line]).map((v) => (Math.abs(v) > ROUNDING * most ? v : 0));
+  const paid = plan.map((amount, k) => amount * (costs[k] ?? 0));
+  const excess = sum(paid) - leastCost;
+  const optimal = excess <= ROUNDING * sum(paid.map(Math.abs));
+  return { sums, misses, wrong: misses.filter(Boolean).length, cost: sum(paid), excess, optimal };
+}
+
 class ByHand {
+  node = element("div", { class: "sl-by-hand" });
+  verdict = element("div", { class: "sl-verdict", role: "status" });
+  complaint = element("span", { role: "alert" });
+  again = element("button", { type: "button", onclick: () => this.send(this.plan.map(() => 0)) }, "Start again");
+  reveal = element("button", { type: "button", onclick: () => this.send(this.view.best) }, "Show the best plan");
+  /** @type {View} */
+  view = {};
+  /** @type {(HTMLInputElement | null)[]} None on a forbidden route. */
+  fields = [];
+  /** @type {HTMLElement[]} The rows', then the columns'. */
+  sums = [];
+  drawn = "";
+
+  /** @param {Display} player */
   constructor(player) {
-    Object.assign(this, { player, node: element("div", { class: "sl-by-hand" }) });
+    this.player = /** @type {Player} */ (player);
   }
 
+  get plan() {
+    return planText(this.player, this.view).split("_").map(Number);
+  }
+
+  /** @param {View} view */
   load(view) {
-    this.view = view;
-    if (!this.fields) this.build();
-    // The page's version, unless the hand has a newer one.
-    if (!(view.dial in this.player.hand.texts)) this.display(view.crates);
-    [...view.rows, ...view.columns].forEach(({ sum, miss, state }, k) => {
-      this.sums[k].replaceChildren(element("b", {}, sum), element("small", {}, miss));
-      this.sums[k].dataset.state = state;
-    });
-    this.verdict.replaceChildren(element("b", {}, view.cost), element("span", {}, view.verdict.words));
-    this.verdict.dataset.state = view.verdict.state;
-  }
-
-  build() {
-    const { rows, columns, crates, best } = this.view;
-    const heading = (scope, { name, asks }) => element("th", { scope }, element("b", {}, name), element("small", {}, asks));
+    if (JSON.stringify(view) === JSON.stringify(this.view)) return;
+    [this.view, this.fields, this.drawn] = [view, [], ""];
+    /** @type {Record<string, string[]>} */
+    const { sources, targets } = view;
+    /** @type {(scope: string, name: string, asks: string) => HTMLElement} */
+    const heading = (scope, name, asks) =>
+      element("th", { scope, title: name }, element("b", {}, name), element("small", {}, asks));
+    /** @param {HTMLElement[]} cells */
     const line = (...cells) => element("tr", {}, ...cells);
-    const action = (label, plan) => element("button", { type: "button", onclick: () => this.send(plan) }, label);
-    this.fields = [];
-    this.sums = [...rows, ...columns].map(() => element("td", { class: "sl-sum" }));
+    this.sums = [...sources, ...targets].map(() => element("td", { class: "sl-sum" }));
     const table = element(
       "table",
-      {},
-      line(element("td"), ...columns.map((column) => heading("col", column)), element("td")),
-      ...rows.map((row, i) => line(heading("row", row), ...columns.map((column) => this.cell(`from ${row.name} to ${column.name}`)), this.sums[i])),
-      line(element("td"), ...this.sums.slice(rows.length), element("td")),
+      { style: `--columns: ${targets.length + 2}`, "data-steppers": view.steppers },
+      line(
+        element("td", {}, element("small", {}, view.corner)),
+        ...targets.map((name, j) => heading("col", name, `needs ${spelled(view.demand[j])}`)),
+        element("td"),
+      ),
+      ...sources.map((source, i) =>
+        line(
+          heading("row", source, `has ${spelled(view.supply[i])}`),
+          ...targets.map((target) => this.cell(`from ${source} to ${target}`)),
+          this.sums[i],
+        ),
+      ),
+      line(element("td"), ...this.sums.slice(sources.length), element("td")),
     );
-    this.verdict = element("div", { class: "sl-verdict", role: "status" });
-    this.complaint = element("span", { role: "alert" });
-    const actions = [action("Start again", crates.map(() => 0)), action("Show the best plan", best), this.complaint];
-    this.node.append(table, this.verdict, element("div", { class: "sl-edit-tools" }, ...actions));
+    this.node.replaceChildren(
+      element("div", { class: "sl-scrolls" }, table),
+      this.verdict,
+      element("div", { class: "sl-edit-tools" }, this.again, this.reveal, this.complaint),
+    );
   }
 
+  /** @param {string} route */
   cell(route) {
-    const [k, { prices, most }] = [this.fields.length, this.view];
-    const range = { role: "spinbutton", "aria-valuemin": 0, "aria-valuemax": most };
-    const field = element("input", { type: "text", inputmode: "numeric", "aria-label": `Crates ${route}, ${prices[k]}`, ...range });
-    const set = (count) => this.send(this.crates.map((old, at) => (at === k ? count : old)));
-    const add = (more) => set(Math.min(Math.max(this.crates[k] + more, 0), most));
-    field.addEventListener("focus", () => field.select());
-    field.addEventListener("input", () => {
+    const [k, { prices, costs, most, step, steppers }] = [this.fields.length, this.view];
+    const price = element("small", { title: prices[k] }, prices[k]);
+    if (costs[k] === null) {
+      this.fields.push(null);
+      return element("td", { class: "sl-route sl-forbidden" }, price);
+    }
+    const field = element("input", {
+      type: "text",
+      inputmode: "decimal",
+      role: "spinbutton",
+      "aria-label": `Amount ${route}, ${prices[k]}`,
+      "aria-valuemin": 0,
+      "aria-valuemax": most,
+    });
+    /** @param {number} amount */
+    const set = (amount) => this.send(this.plan.with(k, rounded(amount, 12)));
+    /** @param {number} steps */
+    const add = (steps) => {
+      const amount = rounded(Math.min(Math.max(this.plan[k] + steps * step, 0), most), 12);
+      field.value = String(amount);
+      set(amount);
+    };
+    field.onfocus = () => field.select();
+    field.onblur = () => {
+      field.value = String(this.plan[k]);
+    };
+    field.oninput = () => {
       const typed = field.value.trim();
-      if (/^\d*$/.test(typed) && Number(typed) <= most) return set(Number(typed));
-      setText(this.complaint, `⚠ “${typed}” was not taken: type a whole number from 0 to ${most}.`);
-    });
-    field.addEventListener("blur", () => (field.value = this.crates[k]));
-    field.addEventListener("keydown", (event) => {
-      const more = ARROWS[event.key]?.[1];
-      if (more) event.preventDefault(), add(more);
-    });
+      const amount = typed ? readNumber(typed) : 0;
+      if (amount >= 0 && amount <= most) set(amount);
+      else setText(this.complaint, `⚠ “${typed}” was not taken: type a number from 0 to ${most}.`);
+    };
+    field.onkeydown = (event) => {
+      if (event.key !== "ArrowUp" && event.key !== "ArrowDown") return;
+      event.preventDefault();
+      add(event.key === "ArrowUp" ? 1 : -1);
+    };
     this.fields.push(field);
-    // The arrow keys do the same, so Tab goes from cell to cell.
-    const stepper = (sign, word, more) => element("button", { type: "button", tabindex: -1, "aria-label": `One ${word} ${route}`, onclick: () => add(more) }, sign);
-    const controls = element("div", { class: "sl-stepper" }, stepper("−", "fewer", -1), field, stepper("+", "more", 1));
-    return element("td", { class: "sl-route" }, element("small", {}, prices[k]), controls);
+    /** @type {(sign: string, word: string, steps: number) => HTMLElement} The arrow keys do the same, so Tab skips it. */
+    const stepper = (sign, word, steps) =>
+      element(
+        "button",
+        { type: "button", tabindex: -1, "aria-label": `${word} ${route}`, onclick: () => add(steps) },
+        sign,
+      );
+    const parts = steppers ? [stepper("−", "Less", -1), field, stepper("+", "More", 1)] : [field];
+    return element("td", { class: "sl-route" }, price, element("div", { class: "sl-stepper" }, ...parts));
   }
 
-  display(crates) {
-    this.crates = crates;
-    this.fields.forEach((field, k) => {
-      // A field that has just been emptied stays so, for the next digit.
-      if (Number(field.value) !== crates[k] || field !== document.activeElement) field.value = crates[k];
-      field.setAttribute("aria-valuenow", crates[k]);
-      field.closest("td").classList.toggle("sl-used", crates[k] > 0);
-    });
-  }
-
-  send(crates) {
+  /** @param {number[]} plan */
+  send(plan) {
     setText(this.complaint, "");
-    this.display(crates);
-    this.player.hand.move(this.view.dial, crates.join("_"));
-    this.player.hand.release();
+    this.player.changes.move(this.view.control, plan.join("_"));
+    this.player.changes.release();
+    this.player.repaint();
   }
 
   async paint() {
+    const { plan, view } = this;
+    if (String(plan) === this.drawn) return true;
+    this.drawn = String(plan);
+    this.fields.forEach((field, k) => {
+      if (!field) return;
+      // What is being typed stays, such as "2." or nothing.
+      const typing = field === document.activeElement && rounded(readNumber(field.value) || 0, 12) === plan[k];
+      if (!typing) field.value = String(plan[k]);
+      field.ariaValueNow = String(plan[k]);
+      field.closest("td")?.classList.toggle("sl-used", plan[k] > 0);
+    });
+    const { sums, misses, wrong, cost, excess, optimal } = judge(view, plan);
+    misses.forEach((miss, line) => {
+      const words = miss ? `${spelled(Math.abs(miss))} too ${miss > 0 ? "many" : "few"}` : "✓ right";
+      const total = `${line < view.sources.length ? "sends" : "gets"} ${spelled(sums[line])}`;
+      this.sums[line].replaceChildren(element("b", {}, total), element("small", {}, words));
+      this.sums[line].dataset.state = miss > 0 ? "over" : miss ? "under" : "right";
+    });
+    /** @param {number} value */
+    const money = (value) => (value < 0 ? "−" : "") + view.totalUnit.join(spelled(Math.abs(value)));
+    const verdicts = {
+      wrong: `${wrong} of the ${sums.length} sums ${wrong > 1 ? "are" : "is"} wrong, so this plan does not count yet.`,
+      dearer: `Every sum is right, but the best plan costs ${money(excess)} less. Try swapping amounts between two rows.`,
+      optimal: "This is the best plan: every sum is right, and none is cheaper.",
+    };
+    const state = wrong ? "wrong" : optimal ? "optimal" : "dearer";
+    this.verdict.replaceChildren(element("b", {}, `Cost ${money(cost)}`), element("span", {}, verdicts[state]));
+    this.verdict.dataset.state = state;
+    // The answer comes after a try of one's own.
+    [this.reveal.disabled, this.reveal.title] = [wrong > 0, wrong ? "First make every sum right." : ""];
     return true;
   }
 
@@ -87,4 +195,23 @@ class ByHand {
   remove() {}
 }
 
-VIEWS.byHand = ByHand;
+/** The same plan as lines. The view's first traces are the routes, and `width` is that of one unit. */
+class Routes extends Chart {
+  plan = "";
+
+  /** @param {Moment} moment */
+  paint(moment) {
+    const plan = planText(this.player, this.view);
+    if (plan !== this.plan || this.dirty) {
+      [this.plan, this.dirty] = [plan, true];
+      for (const [k, amount] of plan.split("_").map(Number).entries()) {
+        const trace = this.view.data[k];
+        trace.opacity = amount ? 0.6 : 0.25;
+        trace.line.width = amount ? Math.min(Math.max(amount * this.view.width, 1), 48) : 0.6;
+      }
+    }
+    return super.paint(moment);
+  }
+}
+
+Object.assign(VIEWS, { byHand: ByHand, routes: Routes });

@@ -3,3 +3,4 @@ import "./brush.js";
 import "./by_hand.js";
 import "./move.js";
 import "./shapes.js";
+import "./table.js";

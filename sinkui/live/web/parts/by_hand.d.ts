@@ -1,3 +1,0 @@
-import { element, setText } from "../dom.js";
-import { ARROWS } from "../editor.js";
-import { VIEWS } from "../views.js";

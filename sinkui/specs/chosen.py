@@ -1,0 +1,33 @@
+"""The problem that a link's settings and files make."""
+
+from dataclasses import dataclass
+
+from sinkcore.examples import Example
+from sinkcore.transport.named import NamedProblem, Totals
+from sinkui.drawing import Drawing
+from sinkui.live.keys import Source
+from sinkui.typed_table import TypedTable
+from sinkui.views import units
+
+FOLDED = "more.data"  # the group of the controls that are seldom changed
+MAX_SIZE = 500
+SIZES = 4, 8, 16, 32, 64, 100, 150, 200, 300, MAX_SIZE
+
+
+@dataclass(frozen=True)
+class Chosen:
+    example: Source[Example]
+    code: str  # Python that sets `example`
+    edited: Drawing | TypedTable | None = None  # if it is being edited
+    editable: Drawing | TypedTable | None = None  # if it could be
+    credit: str = ""
+    totals: Totals | None = None  # how unequal totals are treated
+    unequal: str = ""  # the notice of them
+
+    @property
+    def eps_note(self) -> str:
+        """For the help of ε: what it is in the problem's own units."""
+        if not isinstance(problem := self.example.value, NamedProblem):
+            return "; the largest cost is 1"
+        one, hundredth = (units.cost(problem, share * problem.scale) for share in (1, 0.01))
+        return f". It is a share of the costs' scale: 1 stands for {one}, and 0.01 for {hundredth}"
