@@ -2,11 +2,12 @@
 
 import dataclasses
 import math
+import secrets
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from itertools import product
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
@@ -15,6 +16,7 @@ from sinkcore.arrays import Array
 from sinkcore.driver import iterate
 from sinkcore.errors import InputError
 from sinkcore.interfaces import Method, Problem
+from sinkcore.methods.auto import Auto
 from sinkcore.methods.function import FunctionMethod
 from sinkcore.state import State, Status
 from sinkcore.transport.exact import exact_plan
@@ -26,6 +28,38 @@ MAX_EXACT_ENTRIES = 4_000_000  # beyond it the linear program can take longer th
 
 AnyMethod = Method | Callable[..., Iterator[Any]]
 Row = dict[str, Any]
+ORIGIN = "scan"  # in a table's `attrs`
+
+
+class Origin(str):
+    """What a table was scanned from, so that `sinkui.watch` can play its runs.
+
+    pandas copies `attrs` at every step, and writes them into files. To it this is only a name.
+    """
+
+    problem: Problem
+    method: AnyMethod
+    baseline: AnyMethod | None
+    values: dict[str, list[Any]]
+    tol: Any
+    max_iter: Any
+
+    def arguments(self, cell: Row) -> tuple[Problem, AnyMethod, float | None, int]:
+        """Those of `solve` for a row's scanned values."""
+        varied = [name for name in cell if name not in ("tol", "max_iter")]
+        of_problem, of_method = _owners(self.problem, self.method, varied)
+        return (
+            _problem_with(self.problem, {name: cell[name] for name in of_problem}),
+            _method_with(self.method, {name: cell[name] for name in of_method}),
+            cell.get("tol", self.tol),
+            cell.get("max_iter", self.max_iter),
+        )
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+    def __reduce__(self) -> tuple[type[str], tuple[str]]:
+        return str, (str(self),)
 
 
 def scan(
@@ -57,6 +91,7 @@ def scan(
         values, `status`, `iterations`, `work`, `residual`, and the gaps of `State.gaps()`. A
         `Transport` adds `cost`, which is ⟨C, P⟩; `cost_gap`, which is `ot_distance_gap`, or NaN if
         there is no exact plan or the cost has over four million entries; and `mass`, the plan's.
+        In a notebook, `sinkui.watch` shows the table as a map.
 
     Raises:
         InputError: If a keyword names no parameter, a value is out of range, or there are over
@@ -97,7 +132,11 @@ def scan(
                 baselines[key] = effort(_last(start(baseline, (), cell)[1]))
             row["speed_up"] = speed_up(row, baselines[key])
         rows.append(row)
-    return pd.DataFrame(rows)
+    table, origin = pd.DataFrame(rows), Origin(secrets.token_hex(8))
+    origin.problem, origin.method, origin.baseline = problem, method or Auto(), baseline
+    origin.values, origin.tol, origin.max_iter = axes, tol, max_iter
+    table.attrs[ORIGIN] = origin
+    return table
 
 
 def effort(state: State) -> Row:

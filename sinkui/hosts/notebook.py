@@ -21,13 +21,14 @@ from sinkui.hosts import file
 from sinkui.live import protocol
 from sinkui.live.answers import answer
 from sinkui.live.fair_queue import FairQueue
+from sinkui.live.map_plan import Premapped
 from sinkui.live.scheduler import Limits, Scheduler
 from sinkui.live.session import Sessions
 from sinkui.live.settings import Settings
 from sinkui.live.setup import SHOW, Setup
 from sinkui.live.spec import Spec
 from sinkui.specs.watched import transport
-from sinkui.views import still
+from sinkui.views import still, still_map
 
 if TYPE_CHECKING:
     from sinkui.hosts.widget import PlayerWidget
@@ -61,13 +62,14 @@ class Watch:
         self._show(Setup.of(build, Settings({}, work=self._session.jobs)), None)
         self._raise_own_error()
 
-    def save(self, path: str | os.PathLike[str], controls: Sequence[str] = ("eps",)) -> Path:
+    def save(self, path: str | os.PathLike[str], controls: Sequence[str] | None = None) -> Path:
         """Write the player as one HTML file, which needs no Python and no network.
 
         Args:
             path: The file to write, such as "run.html".
-            controls: Up to two sliders to keep, such as "eps" and "tau". The run is computed
-                beforehand for several values of each, so none is quickest.
+            controls: Up to two sliders to keep, such as "eps" and "tau"; by default ε's. The run
+                is computed beforehand for several values of each, so none is quickest. A map
+                keeps its axes instead, with a run for each cell.
 
         Returns:
             The file's path. The page opens at the values that the sliders have now.
@@ -86,6 +88,8 @@ class Watch:
             )
         if target.is_dir() or not target.parent.is_dir():
             raise sc.InputError(f"{target} must be a file in a folder that exists.")
+        if controls is None:
+            controls = file.download(self._setup, self._session.jobs).keeps
         kept = [controls] if isinstance(controls, str) else list(controls)
         steps = file.saved_page(self._setup, kept, self._session.jobs)
         try:
@@ -155,7 +159,9 @@ class Watch:
             if time.monotonic() > deadline:
                 break
         frame = handle.draw(len(handle.run.snapshots) - 1) if handle.run.snapshots else {}
-        kind, picture = still.picture(handle.scene, handle.run, frame)
+        cells = handle.spec.whole_map() if isinstance(handle.spec, Premapped) else None
+        main = still_map.view(cells) if cells else handle.scene.panels[0][0]
+        kind, picture = still.picture(main, handle.scene, handle.run, frame)
         words, note = repr(self), "A still picture: run the cell to play it." if widget else INSTALL
         markup = _STILL.format(
             name=widget.still if widget else "sinkhorn-still",
@@ -185,7 +191,11 @@ class Watch:
         return marimo.vstack([marimo.ui.anywidget(widget), picture]) if widget else picture
 
     def __repr__(self) -> str:
-        settings = ", ".join(self._setup.parameters.values())
+        settings = ", ".join(
+            f"{control.label.split()[-1]} = {control.spell(value)}"
+            for control, value, _ in self._setup.in_player
+            if control.spell(value) and control.name != "tab"
+        )
         lines = [
             f"{html.unescape(track.label)}: {track.status} at iteration "
             f"{track.last('iteration'):,.0f}"
@@ -208,7 +218,8 @@ def watch(
 
     Args:
         problem: A `Transport`. Or what `solve`, `fit_quantiles`, `transfer_colors` or `barycenter`
-            returned: its run is then played again, in the view of its page of the app.
+            returned: its run is then played again, in the view of its page of the app. Or the
+            table of a `scan`, which is shown as a map beside the run of the chosen cell.
         methods: For a `Transport`: methods, or generator functions of your own as in `solve`; by
             default `Sinkhorn()`. Several race, and the plan is that of the first.
         tol: For a `Transport`: as in `solve`.

@@ -25,7 +25,8 @@ def controls(setup: Setup[Spec]) -> list[ControlMessage]:
 
 def limits(setup: Setup[Spec]) -> dict[str, str]:
     """The settings that end a saved run where its cell ends. Longer runs could take hours."""
-    return {"max_iter": str(setup.map.limit)} if setup.map else {}
+    adjustable = "max_iter" in setup.declared
+    return {"max_iter": str(setup.map.limit)} if setup.map and adjustable else {}
 
 
 def compute(setup: Setup[Spec], jobs: Jobs) -> Generator[Progress, None, MapSlice]:

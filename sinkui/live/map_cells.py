@@ -75,7 +75,7 @@ class Cells:
                     row = self._known[at] = (row or {}) | (yield from self._compute(at))
                 except sc.InputError as refusal:
                     row = {"status": "refused", "message": str(refusal)}
-            cells.append(_describe(list(place), row))
+            cells.append(describe_cell(list(place), row))
             yield
 
     def _suffices(self, row: Row) -> bool:
@@ -141,7 +141,7 @@ def _speed_up(row: Row, plain: Row) -> Row:
     return found
 
 
-def _describe(place: list[int], row: Row) -> MapCell:
+def describe_cell(place: list[int], row: Row) -> MapCell:
     numbers = {
         name: value if math.isfinite(value) else None
         for name, value in row.items()

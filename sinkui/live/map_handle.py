@@ -10,7 +10,7 @@ from typing import Any
 from sinkcore import InputError, Status
 from sinkui.live.job_context import Jobs
 from sinkui.live.map_cells import CELL_SECONDS, Cells, CellWork, Known, without_axes
-from sinkui.live.map_plan import LIMITS, MOST_ENTRIES, Mappable, MapPlan
+from sinkui.live.map_plan import LIMITS, MOST_ENTRIES, Mappable, MapPlan, Premapped
 from sinkui.live.protocol import MapAbout, MapCell, MapSlice
 from sinkui.live.run import Run
 from sinkui.live.setup import Setup
@@ -65,6 +65,8 @@ class MapHandle:
 
     def next_slice(self, setup: Setup[Any], id: str | None = None, have: int = 0) -> MapSlice:
         """Compute for a moment. If `id` is not this map's, the answer starts at the first cell."""
+        if isinstance(setup.spec, Premapped):
+            return setup.spec.whole_map()
         if (plan := setup.map) is None:
             raise InputError("This view has no map open.")
         if plan.entries > MOST_ENTRIES:

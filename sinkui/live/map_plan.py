@@ -11,7 +11,7 @@ import numpy as np
 from sinkcore import State
 from sinkcore.interfaces import Method, Problem
 from sinkui.live.controls import Control, Seed, Slider
-from sinkui.live.protocol import MapAxis
+from sinkui.live.protocol import MapAxis, MapSlice
 from sinkui.live.settings import PLAYER, Declared, Settings
 from sinkui.live.spec import Spec, Work
 
@@ -161,6 +161,17 @@ class MapPlan:
     @property
     def size(self) -> int:
         return math.prod(len(axis.values) for axis in self.axes)
+
+
+class Premapped(Spec):
+    """A spec that brings its map, computed beforehand, and declares that map's settings itself."""
+
+    @property
+    @abstractmethod
+    def map(self) -> MapPlan: ...
+
+    @abstractmethod
+    def whole_map(self) -> MapSlice: ...
 
 
 def _parameters(declared: Mapping[str, Declared], only: Sequence[str]) -> dict[str, Slider]:

@@ -182,7 +182,7 @@ class MapAbout(TypedDict):
     measures: list[tuple[str, str]]
     measure: str
     limit: int  # of a cell's iterations
-    seconds: float  # and of its time
+    seconds: float  # and of its time; 0 if it has none
     limits: list[tuple[int, str]]  # that can be chosen, each with its text in a link
     method: str
     fixed: bool  # it was computed beforehand, so its axes cannot change

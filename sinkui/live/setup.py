@@ -50,6 +50,7 @@ class Setup(Generic[J]):
                 f"The link asks to hide “{unknown[0]}”. The parts are {', '.join(PARTS)}."
             )
         plan = map_plan.read(settings, spec) if isinstance(spec, map_plan.Mappable) else None
+        plan = spec.map if isinstance(spec, map_plan.Premapped) else plan
         if isinstance(spec, Spec):
             settings.read(SHOW, "replay", PLAYER)
             spec = replace(spec, hide_gaps="gaps" in hidden, beside_map=bool(plan))

@@ -32,11 +32,10 @@ DASH_PIXELS = 9
 Box = tuple[float, float, float, float]
 
 
-def picture(scene: Scene, run: Run, frame: Json) -> tuple[str, str]:
+def picture(main: Json, scene: Scene, run: Run, frame: Json) -> tuple[str, str]:
     """The media type, and the picture in base64."""
     canvas = _Canvas()
-    main = scene.panels[0][0]
-    gaps = [views[0] for views in scene.panels if views[0].get("gap")]
+    gaps = [views[0] for views in scene.panels if views[0].get("gap") and views[0] is not main]
     split = MAIN_SHARE * WIDTH if gaps else WIDTH
     canvas.view(main, frame.get(main["id"], {}), run, (0, 0, split, HEIGHT))
     for k, view in enumerate(gaps):

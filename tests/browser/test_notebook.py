@@ -2,6 +2,7 @@
 
 import json
 import re
+from functools import partial
 
 import pytest
 from playwright.sync_api import expect
@@ -9,7 +10,7 @@ from playwright.sync_api import expect
 import sinkcore as sc
 from benchmarks import jupyter
 from benchmarks.harness import PLAYER
-from docs.exercises.solutions import log_sinkhorn
+from docs.exercises.solutions import log_sinkhorn, momentum
 from tests.browser.tab import Tab
 
 pytestmark = pytest.mark.slow
@@ -18,12 +19,13 @@ CELLS = [
     "e = sc.examples.make('bumps')\nproblem = sc.Transport(e.cost, e.a, e.b, 0.01)",
     "sinkui.watch(problem, log_sinkhorn)",
     "sinkui.watch(problem, scaling, sc.AccSinkhorn(), max_iter=500)",
+    "sinkui.watch(sc.scan(problem, momentum, eps=[0.01, 0.03, 0.1], mu0=[0.05, 0.2]))",
 ]
 
 
-def iterations(eps):
+def iterations(eps, method=log_sinkhorn):
     example = sc.examples.make("bumps")
-    return sc.solve(sc.Transport(example.cost, example.a, example.b, eps), log_sinkhorn).iterations
+    return sc.solve(sc.Transport(example.cost, example.a, example.b, eps), method).iterations
 
 
 def turn_to(tab, index):
@@ -40,7 +42,7 @@ def set_eps(tab, text):
     tab.player.get_by_role("button", name="Skip to the end").click()
 
 
-def test_two_players_from_run_all_to_reopening(browser, tmp_path):
+def test_three_players_from_run_all_to_reopening(browser, tmp_path):
     with jupyter.serve(tmp_path) as lab:
         tab = Tab(browser, lab.url)
         page, path = tab.page, lab.write("homework.ipynb", CELLS)
@@ -67,13 +69,21 @@ def test_two_players_from_run_all_to_reopening(browser, tmp_path):
         set_eps(tab, "0.0001")
         tab.until("status", "finished")
         tab.sees(re.compile("scaling: Diverged.*underflows"))
+
+        turn_to(tab, 3)
+        expect(tab.player.get_by_test_id("map")).to_have_attribute("data-cells", "6")
+        tab.player.get_by_role("button", name="Result").click()
+        for key in "ArrowLeft", "ArrowLeft", "ArrowDown":
+            tab.player.get_by_role("application").press(key)
+        tab.until("iteration", iterations(0.01, partial(momentum, mu0=0.05)))
+
         turn_to(tab, 1)
         assert tab.data("iteration") == str(iterations(0.004))
         assert [problem for problem in tab.problems if "sinkhorn" in problem.lower()] == []
 
         page.evaluate("jupyterapp.commands.execute('docmanager:save')")
         assert "widgets" in json.loads(path.read_text("utf-8"))["metadata"]
-        assert path.stat().st_size < 600_000
+        assert path.stat().st_size < 250_000 * len(CELLS)
         page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
         lab.open(page, path.name)
         expect(jupyter.cell(page, 1).get_by_role("img", name="converged")).to_be_visible()

@@ -85,3 +85,14 @@ def test_a_barycenter_keeps_its_weights(shape):
 def test_a_result_comes_alone():
     with pytest.raises(sc.InputError, match="pass it alone"):
         watch(sc.barycenter(np.eye(3)[:2], None, 0.1), sc.Sinkhorn())
+
+
+@pytest.mark.slow
+def test_a_results_own_map_opens_and_is_saved(tmp_path):
+    photos = (samples.photo(name).resize((30, 20)) for name in ("sunset", "brushes"))
+    cell = FrontEnd(watched := watch(sc.transfer_colors(*photos, samples=20)))
+    assert cell.commit(scan="eps") == {}
+    while not (found := cell.ask(type="map"))["complete"]:
+        pass
+    assert {each["status"] for each in found["cells"]} == {"converged"}
+    assert '"fixed": true' in watched.save(tmp_path / "map.html").read_text("utf-8")

@@ -30,11 +30,14 @@ from sinkui.specs.quantile_jobs import Rows
 from sinkui.specs.quantiles import Regression
 from sinkui.specs.shape_choices import PointControl
 from sinkui.specs.shapes import Blend, Shapes
+from sinkui.specs.watched import scanned
 from sinkui.specs.watched.common import eps_slider, powers, private
 from sinkui.views.shapes import LETTERS, Shape
 
 
 def builder(result: object) -> Callable[[Settings], Spec]:
+    if isinstance(result, pd.DataFrame):
+        return scanned.builder(result)
     if isinstance(result, QuantileModel):
         return _of_model(result)
     if isinstance(result, ColorTransfer):
@@ -43,7 +46,7 @@ def builder(result: object) -> Callable[[Settings], Spec]:
         return _of_barycenter(result)
     raise InputError(
         "watch takes a problem first, as in watch(Transport(cost, a, b, eps), method); or its "
-        "solution; or all that fit_quantiles, transfer_colors or barycenter returns; "
+        "solution; or all that fit_quantiles, transfer_colors, barycenter or scan returns; "
         f"not {type(result).__name__}."
     )
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import count, cycle
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
@@ -38,7 +38,7 @@ from sinkui.views.move import MoveView
 from sinkui.views.snapshots import Snapshot, reduced
 
 DASHES = "solid", "dash", "dot", "dashdot"  # a right function's curve lies on the built-in one
-_TAU_LABELS = {"tau_a": "Row relaxation τa", "tau_b": "Column relaxation τb"}
+TAU_LABELS = {"tau_a": "Row relaxation τa", "tau_b": "Column relaxation τb"}
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,27 @@ class Given:
     methods: Sequence[Method]
     tol: float | None
     max_iter: int
+
+    @classmethod
+    def of(
+        cls,
+        problem: sc.Transport,
+        methods: Sequence[Method],
+        tol: float | None,
+        max_iter: int,
+        points: Any = None,
+    ) -> Self:
+        scale = ordinary_size(problem.cost, problem.a, problem.b) or 1.0
+        mass = 1.0 if math.isclose(problem.mass, 1) else problem.mass
+        example = NamedProblem(
+            *(problem.cost / scale, problem.a / mass, problem.b / mass, *_points(problem, points)),
+            unit_costs=problem.cost,
+            supply=problem.a,
+            demand=problem.b,
+            scale=scale,
+            mass=mass,
+        )
+        return cls(problem, example, methods, tol, max_iter)
 
 
 class CallersTrack(Track):
@@ -134,18 +155,9 @@ def builder(
 ) -> Callable[[Settings], Watched]:
     for method in methods:
         sc.iterate(problem, method, tol=tol, max_iter=max_iter)  # refuses bad arguments
-    scale = ordinary_size(problem.cost, problem.a, problem.b) or 1.0
-    mass = 1.0 if math.isclose(problem.mass, 1) else problem.mass
-    example = NamedProblem(
-        *(problem.cost / scale, problem.a / mass, problem.b / mass, *_points(problem, points)),
-        unit_costs=problem.cost,
-        supply=problem.a,
-        demand=problem.b,
-        scale=scale,
-        mass=mass,
-    )
-    given = private(Given(problem, example, methods, tol, int(max_iter)))
-    taus = {name: tau for name in _TAU_LABELS if (tau := getattr(problem, name)) < math.inf}
+    given = private(Given.of(problem, methods, tol, int(max_iter), points))
+    scale = given.value.example.scale
+    taus = {name: tau for name in TAU_LABELS if (tau := getattr(problem, name)) < math.inf}
 
     def build(settings: Settings) -> Watched:
         values = {"eps": eps_slider(settings, problem.eps, 1e-5 * scale, scale)}
@@ -155,7 +167,7 @@ def builder(
                 values[name] = solver.tau(settings, tau, *ends)
             else:
                 stops, help = solver.log_stops(*ends), "The price of missing that side's sums."
-                values[name] = settings.scale(name, _TAU_LABELS[name], stops, tau, help, PLAYER)
+                values[name] = settings.scale(name, TAU_LABELS[name], stops, tau, help, PLAYER)
         settings.player_choice("tab", list(plan.TABS))
         settings.player_choice("fade", ["0", "1"])
         return Watched(given, tuple(values.items()))

@@ -17,6 +17,7 @@ const straight = ({ log }, value) => (log ? Math.log(value) : value);
 export function indexOf(axis, value) {
   const [places, place] = [axis.texts.map((text) => straight(axis, Number(text))), straight(axis, value)];
   if (places.length < 2) return 0;
+  if (places.includes(place)) return places.indexOf(place); // it may be infinite
   const k = clamp(
     places.findLastIndex((each) => each <= place),
     0,
