@@ -6,6 +6,7 @@ from pathlib import Path
 PACKAGE = Path(__file__).resolve().parent
 ROOT = PACKAGE / "bundle" if (PACKAGE / "bundle").is_dir() else PACKAGE.parent
 ASSETS = ROOT / "assets"
+EXERCISES = ROOT / "docs" / "exercises"
 PAGES = "home", "playground", "race", "relaxation", "shapes", "color", "quantiles", "words"
 COURSE_VARIABLE = "SINKHORN_LAB_COURSE"  # the folder of a teacher's lessons; `--course` sets it
 

@@ -16,7 +16,7 @@ from sinkui.course.folder import PICTURE_SUFFIXES, Folder, Picture
 from sinkui.course.front_matter import Mistake
 from sinkui.live.files import File
 
-KEYS = "title", "link", "files", "controls"
+KEYS = "title", "link", "files", "controls", "exercise"
 SECTIONS = "Question", "Try", "Answer"
 PAGES = paths.PAGES[1:]
 
@@ -39,6 +39,7 @@ class Lesson:
     answer: str = ""
     pictures: dict[str, Picture] = field(default_factory=dict)  # by their paths in the text
     cover: Path | None = None  # the picture on its card
+    exercise: File | None = None  # to download, such as a notebook
     # Where the file says what: "link", and such as "files.matrix" and "controls.eps".
     lines: Mapping[str, int] = field(default_factory=dict)
 
@@ -105,8 +106,21 @@ def read(folder: Folder, path: Path) -> Lesson:
         answer=answer,
         pictures=pictures_in(folder, path, body, first_line),
         cover=next((cover for cover in covers if cover.is_file()), None),
+        exercise=_exercise(folder, path, values["exercise"]) if "exercise" in values else None,
         lines=lines,
     )
+
+
+def _exercise(folder: Folder, path: Path, value: front_matter.Value) -> File:
+    """A file of the course's; or else one of our notebooks, by its name."""
+    written = value.text("The exercise")
+    with _blamed(folder.name_of(path), value.line):
+        try:
+            return folder.data_file(folder.find(written, path))
+        except InputError:
+            if written not in (each.name for each in paths.EXERCISES.glob("*.ipynb")):
+                raise
+            return Folder(paths.EXERCISES).data_file(paths.EXERCISES.resolve() / written)
 
 
 def pictures_in(folder: Folder, path: Path, text: str, first_line: int) -> dict[str, Picture]:

@@ -132,6 +132,7 @@ def contents(lesson: Lesson, course: Course) -> list[str]:
     pictures = [picture.name for picture in lesson.pictures.values()]
     pictures += [course.folder.name_of(lesson.cover)] if lesson.cover else []
     data = [f"{each.name} ({form})" for each in lesson.files.values()]
+    data += [f"{lesson.exercise.name} (the whole file)"] if lesson.exercise else []
     return [*data, *(f"{name} (as a picture)" for name in dict.fromkeys(pictures))]
 
 
@@ -167,6 +168,7 @@ class _Writer:
                 next=lessons[number] if number < len(lessons) else None,
                 only_in_the_app=ONLY_IN_THE_APP.get(lesson.page),
                 view=views[lesson.slug],
+                exercise=self._exercise(lesson),
             )
         numbers = {lesson.slug: number for number, lesson in enumerate(lessons, 1)}
         covers = {lesson.slug: self._cover(lesson) for lesson in lessons}
@@ -194,6 +196,12 @@ class _Writer:
         # A script, because a page that is opened from a disk may fetch nothing else.
         script = f'document.currentScript.dataset.stop = "{packed}";\n'
         return self._store(f"runs/{lesson.slug}", ".js", script.encode())
+
+    def _exercise(self, lesson: Lesson) -> str | None:
+        if lesson.exercise is None:
+            return None
+        name = Path(lesson.exercise.name)
+        return self._store(f"exercises/{name.stem}", name.suffix, lesson.exercise.data)
 
     def _cover(self, lesson: Lesson) -> str | None:
         cover = self.course.folder.cover(lesson.cover)

@@ -51,6 +51,17 @@ def _banner(course: Course, lesson: Lesson) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="lesson-row"):
         st.markdown(_markdown(lesson, words), width="stretch")
         opened = [part for label, part in parts.items() if part and _is_open(label, lesson)]
+        if (file := lesson.exercise) and not link.presenting():
+            help, icon = f"Download {text.markdown(file.name)}.", ":material/download:"
+            st.download_button(
+                "Exercise",
+                file.data,
+                file.name,
+                help=help,
+                on_click="ignore",
+                type="tertiary",
+                icon=icon,
+            )
         if number < len(course.lessons):
             lesson_link(course.lessons[number], "Next")
         st.button("Close", type="tertiary", on_click=link.change, args=("lesson", None))

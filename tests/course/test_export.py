@@ -65,3 +65,12 @@ def test_too_many_runs_are_refused_before_any_is_computed(tmp_path, capsys, monk
         r"a\.md, line 4: Its controls make [\d,]+ runs \(12 of eps.*limit is 200", said
     )
     assert not (tmp_path / "site").exists()
+
+
+def test_a_site_offers_a_lessons_exercise(tmp_path, capsys):
+    files = {"a.md": lesson(more="controls: []\nexercise: task.py\n"), "task.py": "Mine"}
+    folder, out = sample.write(tmp_path / "course", files), tmp_path / "site"
+    assert run(folder, out) == 0
+    address = re.search(r'href="([^"]*)" download="task.py"', (out / "a.html").read_text("utf-8"))
+    assert (out / address[1]).read_text() == "Mine"
+    assert "task.py (the whole file)" in capsys.readouterr().out

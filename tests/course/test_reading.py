@@ -174,3 +174,18 @@ def test_a_view_saved_as_a_lesson_opens_as_that_view(tmp_path, link, picker):
     values = [{name: each.text for name, each in s.declared.items()} for s in (setup, again)]
     assert values[0] == values[1] and again.spec.hide_gaps == setup.spec.hide_gaps
     assert [each.data for each in again.files.values()] == [each.data for each in files.values()]
+
+
+def test_an_exercise_is_the_courses_file_or_one_of_our_notebooks(tmp_path):
+    named = {"a": "2-relax.ipynb", "b": "1-sinkhorn.ipynb", "c": "../2-relax.ipynb"}
+    files = {f"{slug}.md": lesson(more=f"exercise: {name}\n") for slug, name in named.items()}
+    course = read(tmp_path, files | {"1-sinkhorn.ipynb": "Mine"})
+    assert b"Relax one side" in course.find("a").exercise.data
+    assert course.find("b").exercise.data == b"Mine"
+    assert ["outside" in str(each) for each in course.mistakes.values()] == [True]
+
+
+def test_each_of_our_exercises_names_the_lessons_that_offer_it():
+    offering = [each for each in courses.ours().lessons if each.exercise]
+    assert len({each.exercise.name for each in offering}) == 3
+    assert all(f"*{each.title}*" in each.exercise.data.decode() for each in offering)
