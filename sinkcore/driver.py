@@ -10,7 +10,7 @@ import pandas as pd
 from sinkcore import validation
 from sinkcore.arrays import Array, largest
 from sinkcore.errors import InputError
-from sinkcore.interfaces import Diverged, Ended, Method, Problem
+from sinkcore.interfaces import Diverged, Ended, Method, Problem, mass_at
 from sinkcore.lazy import cached_property
 from sinkcore.methods.auto import Auto
 from sinkcore.methods.function import Function, as_method
@@ -33,7 +33,7 @@ def iterate(
         problem: Such as a `Transport`.
         method: Such as `Sinkhorn()`; by default `Auto()`. Or your own generator function of
             (cost, a, b, eps) that yields (f, g). It gets a relaxed side's τ as `tau_a` or `tau_b`.
-        tol: Stop once the L1 residual is at most this; by default 1e-6 of `problem.mass`.
+        tol: Stop once the L1 residual is at most this; by default 1e-6 of the plan's mass.
         max_iter: Stop after this many iterations.
 
     Returns:
@@ -53,11 +53,13 @@ def iterate(
             f"{method.label} solves {' and '.join(method.takes)} problems; "
             f"this one is {problem.kind}. Try Auto."
         )
-    tol = RELATIVE_TOL * problem.mass if tol is None else validation.number("tol", tol)
+    tol = None if tol is None else validation.number("tol", tol)
     return _drive(problem, method, tol, validation.count("max_iter", max_iter))
 
 
-def _drive(problem: Problem, method: Method, tol: float, max_iter: int) -> Iterator[State]:
+def _drive(problem: Problem, method: Method, tol: float | None, max_iter: int) -> Iterator[State]:
+    follows_mass = tol is None and problem.kind == "unbalanced"
+    tol = RELATIVE_TOL * problem.mass if tol is None else tol
     steps = method.steps(problem, tol)
     state: State | None = None
     seconds, check_below = 0.0, tol
@@ -65,6 +67,9 @@ def _drive(problem: Problem, method: Method, tol: float, max_iter: int) -> Itera
         began = time.perf_counter()
         try:
             new = next(steps)
+            if follows_mass:
+                check_share, tol = check_below / tol, RELATIVE_TOL * mass_at(problem, new)
+                check_below = check_share * tol
             far = new.surely_above(check_below)
             if not ((far or math.isfinite(new.residual)) and largest(abs(new.v)) < 1e200):
                 raise Diverged(f"the potentials overflowed. {method.advice}")
@@ -85,7 +90,8 @@ def _drive(problem: Problem, method: Method, tol: float, max_iter: int) -> Itera
                 if state.residual <= tol:
                     state = state.at_best_shift()
                     state.status = Status.CONVERGED
-                    state.message = f"Converged: the residual is {state.residual:.2g} ≤ {tol:g}."
+                    state.message = "Converged: the residual is {}, within the tolerance of {}."
+                    state.message = state.message.format(*_told_apart(state.residual, tol))
                 else:
                     vars(state).pop("plan", None)  # the kernel is about to need that memory again
                     check_below = 0.9 * estimate  # a check costs a dense pass: wait for progress
@@ -103,7 +109,7 @@ def _drive(problem: Problem, method: Method, tol: float, max_iter: int) -> Itera
 
 
 def _out_of_iterations(problem: Problem, method: Method, state: State, tol: float) -> str:
-    rounding = 1e-15 * problem.mass * (10 + problem.cost_range / problem.eps)
+    rounding = 1e-15 * mass_at(problem, state) * (10 + problem.cost_range / problem.eps)
     if state.eps != problem.eps:
         advice = "Raise the iteration limit."
         if rounding > max(tol, state.residual):
@@ -115,7 +121,16 @@ def _out_of_iterations(problem: Problem, method: Method, state: State, tol: floa
     advice = method.advice
     if state.residual < rounding:
         advice = "That is near the limit of double precision: loosen the tolerance or raise ε."
-    return f"Out of iterations with the residual at {state.residual:.2g}, above {tol:g}. {advice}"
+    residual, wanted = _told_apart(state.residual, tol)
+    return f"Out of iterations with the residual at {residual}, above {wanted}. {advice}"
+
+
+def _told_apart(residual: float, tol: float) -> tuple[str, str]:
+    """Both as text, with enough digits to show which is the larger."""
+    for digits in range(2, 7):
+        if f"{residual:.{digits}g}" != f"{tol:.{digits}g}":
+            break
+    return f"{residual:.{digits}g}", f"{tol:.{max(digits, 3)}g}"
 
 
 def history_row(state: State) -> dict[str, float]:
@@ -198,7 +213,7 @@ def solve(
         problem: Such as a `Transport`.
         method: Such as `Sinkhorn()`; by default `Auto()`. Or your own generator function of
             (cost, a, b, eps) that yields (f, g). It gets a relaxed side's τ as `tau_a` or `tau_b`.
-        tol: Stop once the residual is at most this; by default 1e-6 of `problem.mass`.
+        tol: Stop once the residual is at most this; by default 1e-6 of the plan's mass.
         max_iter: Stop after this many iterations.
 
     Returns:

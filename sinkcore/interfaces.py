@@ -14,6 +14,7 @@ EVERY_KIND: tuple[Kind, ...] = ("balanced", "semi-relaxed", "unbalanced", "quant
 
 # The relative error in a row or column sum that counts as rounding.
 EXACT = 1e-14
+LEAST_MASS = 1e-250  # below it, sums near the end of a float's range and lose their digits
 
 
 class Sweep(Protocol):
@@ -78,6 +79,14 @@ class Problem(Protocol):
         """A new sweep at `eps`, or the problem's own, with sums of this relative `accuracy`."""
 
 
+def mass_at(problem: Problem, state: State) -> float:
+    """The size against which this state's residual is large or small. With no hard side it is the
+    plan's own mass, which dear costs can make any number of times less than `problem.mass`."""
+    if problem.kind != "unbalanced":
+        return problem.mass
+    return max(float(state.column_sums.sum()), LEAST_MASS)
+
+
 class Sketch(Protocol):
     """A small problem like a large one, whose solution is a good start."""
 
@@ -128,6 +137,7 @@ class Method(ABC):
         """Yield a new state of `problem` for each iteration, without end.
 
         The driver will stop at the residual `tol`, so no work need be more accurate than that.
+        If the caller gave none and no side is hard, it shrinks and grows with the plan's mass.
         """
 
     def label_for(self, kind: Kind) -> str:

@@ -1,14 +1,14 @@
 """Auto: ε-scaling, with extrapolated sweeps while they gain quickly and damped Newton after."""
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
 import numpy as np
 
 from sinkcore.arrays import Array
-from sinkcore.interfaces import EVERY_KIND, EXACT, Kind, Method, Problem, Sketchable, Sweep
+from sinkcore.interfaces import EVERY_KIND, EXACT, Kind, Method, Problem, Sketchable, Sweep, mass_at
 from sinkcore.methods.acc_sinkhorn import AccSinkhorn
 from sinkcore.state import State
 
@@ -25,6 +25,8 @@ NEWTON_BELOW = 0.05  # of the mass: from here Newton is faster, if there is stil
 _WITHOUT_NEWTON = (
     r"\varepsilon_s \searrow \varepsilon;\quad\text{at each: extrapolated sweeps, then momentum}"
 )
+
+Goal = Callable[[State], float]  # the residual to reach, as seen from a state
 
 
 @dataclass(frozen=True)
@@ -55,12 +57,12 @@ class Auto(Method):
         # Mass left astray while ε is large is slow to move later, so a tight answer needs tighter
         # stages.
         share = min(max(math.sqrt(tol / problem.mass), STAGE_TOL / 10), STAGE_TOL)
-        loose = max(tol, share * problem.mass)
+        loose = _goal(problem, max(tol, share * problem.mass))
         for eps, following in pairwise(stages):
             sweep.retune(eps, share / 10)
             for state in _descend(sweep, v, loose):
                 yield state
-                if state.residual <= loose:
+                if state.residual <= loose(state):
                     break
             v = problem.carry(state.rescaled, eps / following)
             v = v - v.mean()
@@ -68,16 +70,16 @@ class Auto(Method):
         # Sums need only be a little more accurate than the tolerance. Should the driver's own
         # check of the plan disagree, or their rounding stall us, carry on with exact ones.
         sweep.retune(problem.eps, min(1e-4, max(EXACT, 0.05 * tol / problem.mass)))
-        previous = math.inf
-        for state in _descend(sweep, v, 0.85 * tol):
+        previous, goal = math.inf, _goal(problem, tol)
+        for state in _descend(sweep, v, _goal(problem, 0.85 * tol)):
             claimed = state.residual
             yield state
-            mass = max(problem.mass, state.column_sums.sum())  # relaxed, it can be far larger
-            if claimed <= tol or 0.7 * previous < claimed < ROUNDING_STALLS * mass:
+            mass = mass_at(problem, state)
+            if claimed <= goal(state) or 0.7 * previous < claimed < ROUNDING_STALLS * mass:
                 break
             previous = claimed
         sweep.retune(problem.eps, EXACT)
-        yield from _descend(sweep, state.v, tol)
+        yield from _descend(sweep, state.v, goal)
 
     def formula_for(self, kind: Kind) -> str:
         return _WITHOUT_NEWTON if kind == "barycenter" else self.formula
@@ -97,7 +99,7 @@ class Auto(Method):
             # What a cold sketch leaves undone is slow to mend on the problem itself.
             loose = (STAGE_TOL if own == warm else STAGE_TOL / 10) * problem.mass
             for state in islice(self.steps(small.problem, loose), 100):
-                if state.eps == own and state.residual <= loose:
+                if state.eps == own and state.residual <= _goal(small.problem, loose)(state):
                     stages = _stages(eps, min(own, warm) / 4)
                     sweep = problem.sweep(stages[0])
                     sweep.work = small.work(state)
@@ -105,6 +107,13 @@ class Auto(Method):
                     return sweep, v - v.mean(), stages
         stages = _stages(eps, warmest)
         return problem.sweep(stages[0]), problem.start, stages
+
+
+def _goal(problem: Problem, tol: float) -> Goal:
+    """`tol`, or less for a plan that is lighter than the problem's mass."""
+    if problem.kind != "unbalanced":
+        return lambda state: tol
+    return lambda state: tol * min(mass_at(problem, state) / problem.mass, 1.0)
 
 
 def _stages(eps: float, warmest: float) -> list[float]:
@@ -115,23 +124,23 @@ def _stages(eps: float, warmest: float) -> list[float]:
     return [eps * ratio ** (k / count) for k in range(count, -1, -1)]
 
 
-def _descend(sweep: Sweep, v: Array, tol: float) -> Iterator[State]:
+def _descend(sweep: Sweep, v: Array, goal: Goal) -> Iterator[State]:
     """Bursts, then momentum, each until it slows; then Newton steps, which always make progress."""
     # A sweep need not inherit the contract's defaults.
     if not getattr(sweep, "has_newton", True):
-        yield from _without_newton(sweep, v, tol)
+        yield from _without_newton(sweep, v, goal)
     if getattr(sweep, "can_hasten", False):
-        state = yield from _bursts(sweep, v, tol)
+        state = yield from _bursts(sweep, v, goal)
         if not _near(state):
-            state = yield from _momentum(sweep, state.v, tol)
+            state = yield from _momentum(sweep, state.v, goal)
     else:
-        state = yield from _momentum(sweep, v, tol)
-    yield from _newton(sweep, state, tol)
+        state = yield from _momentum(sweep, v, goal)
+    yield from _newton(sweep, state, goal)
 
 
-def _without_newton(sweep: Sweep, v: Array, tol: float) -> Iterator[State]:
+def _without_newton(sweep: Sweep, v: Array, goal: Goal) -> Iterator[State]:
     """Bursts for as long as they gain at all, and then momentum without end."""
-    best = yield from _bursts(sweep, v, tol, LEAST_GAIN)
+    best = yield from _bursts(sweep, v, goal, LEAST_GAIN)
     for state in MOMENTUM.with_restarts(sweep, best.v):
         state.mu = state.momentum = None
         yield state
@@ -142,13 +151,13 @@ def _near(state: State) -> bool:
 
 
 def _bursts(
-    sweep: Sweep, v: Array, tol: float, gain: float = BURST_GAIN
+    sweep: Sweep, v: Array, goal: Goal, gain: float = BURST_GAIN
 ) -> Generator[State, None, State]:
     """Unchecked sweeps propose, and a checked one decides. Returns the best state."""
     state = sweep(v, translate=True)
     yield state
     while True:
-        trial = sweep(sweep.hasten(state, 0.95 * tol, BURST), translate=True)
+        trial = sweep(sweep.hasten(state, 0.95 * goal(state), BURST), translate=True)
         if not trial.residual < state.residual:
             return state
         slowing = trial.residual > state.residual / gain
@@ -158,7 +167,7 @@ def _bursts(
             return state
 
 
-def _momentum(sweep: Sweep, v: Array, tol: float) -> Generator[State, None, State]:
+def _momentum(sweep: Sweep, v: Array, goal: Goal) -> Generator[State, None, State]:
     """While the answer is far and the residual falls quickly. Returns the best state."""
     best, mark = None, math.inf
     for k, state in enumerate(MOMENTUM.accelerate(sweep, v)):
@@ -166,7 +175,7 @@ def _momentum(sweep: Sweep, v: Array, tol: float) -> Generator[State, None, Stat
         yield state
         if best is None or state.residual < best.residual:
             best = state
-        if best.residual > 10 * tol and _near(best):
+        if best.residual > 10 * goal(best) and _near(best):
             break
         if k % WINDOW == 0:
             if not best.residual < mark / 3:
@@ -176,7 +185,7 @@ def _momentum(sweep: Sweep, v: Array, tol: float) -> Generator[State, None, Stat
     return best
 
 
-def _newton(sweep: Sweep, state: State, tol: float) -> Iterator[State]:
+def _newton(sweep: Sweep, state: State, goal: Goal) -> Iterator[State]:
     """Levenberg-Marquardt steps, each followed by a sweep. The dual never falls: the safeguard."""
 
     def settle(v: Array) -> State:
@@ -189,7 +198,7 @@ def _newton(sweep: Sweep, state: State, tol: float) -> Iterator[State]:
     while True:
         # Solve more accurately as the answer nears, but never beyond what the tolerance needs.
         forcing = min(0.05, max(3 * math.sqrt(state.residual / mass), 1e-3))
-        forcing = min(0.5, max(forcing, 0.5 * tol / max(state.residual, 1e-300)))
+        forcing = min(0.5, max(forcing, 0.5 * goal(state) / max(state.residual, 1e-300)))
         step = sweep.newton_step(state, damping, forcing)
         if _better(trial := settle(state.v + step), state):
             damping = max(damping / 5, 1e-13)

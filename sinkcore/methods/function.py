@@ -130,8 +130,8 @@ class FunctionMethod(Method):
             raise InputError(f"{self.label} ended before its first yield. {_ADD_YIELD}")
         raise Ended(
             f"{self.label} ended after iteration {iteration - 1:,}, with the residual at "
-            f"{state.residual:.2g}, above {tol:g}. Yield inside a `while True:` loop: the run is "
-            "stopped for you once it has converged."
+            f"{state.residual:.2g}, above the tolerance. Yield inside a `while True:` loop: the "
+            "run is stopped for you once it has converged."
         )
 
     def _signature(self) -> inspect.Signature:

@@ -1,4 +1,4 @@
-"""The unregularized optimum, by POT's network simplex."""
+"""The unregularized optimum, whatever the sizes of the costs."""
 
 import numpy as np
 
@@ -7,6 +7,7 @@ from sinkcore.errors import InputError
 from sinkcore.transport.forbidden import require_feasible
 from sinkcore.transport.problem import Transport
 from sinkcore.transport.rounding import require_equal_masses
+from sinkcore.transport.simplex import simplex
 
 ACCURACY = 1e-8  # of a typical cost that the plan pays
 DUST = 1e-14  # of the mass: what rounding can leave on a pair, which a huge cost would magnify
@@ -17,7 +18,8 @@ def exact_plan(problem: Transport) -> Array:
     """A plan of least ⟨C, P⟩ with marginals a and b: the problem without its ε and τ.
 
     This is POT's network simplex (Bonneel et al., 2011), repeated if costs of very different sizes
-    have cost it digits. Forbidden pairs get no mass.
+    have cost it digits. Without POT it is SciPy's dual simplex, which is slower. Forbidden pairs
+    get no mass.
 
     Args:
         problem: Its cost and weights are used.
@@ -57,17 +59,12 @@ def _refined(cost: Array, a: Array, b: Array) -> Array:
     If the plan avoids it, it is capped. If not, the potentials are taken out of the cost, which
     changes no plan's rank. Either way the next round sees more digits.
     """
-    import ot  # slow to import, and most runs never need it
-
     sizes = cost - cost.min(axis=1, keepdims=True)
     sizes -= sizes.min(axis=0)
     for _ in range(MOST_ROUNDS):
         # The simplex has absolute thresholds, so it gets unit masses and a cost from 0 to 1.
         least, scale = cost.min(), np.ptp(cost) or 1.0
-        found, log = ot.emd(a, b, (cost - least) / scale, numItermax=2_000_000_000, log=True)
-        if log["warning"]:
-            raise InputError(f"The network simplex did not reach the optimum: {log['warning']}")
-        plan: Array = np.asarray(found)
+        plan, f, g = simplex((cost - least) / scale, a, b)
         used = plan > np.minimum(DUST, 1e-6 * np.minimum.outer(a, b))
         plan[~used] = 0
         if cost[used].max() == least:
@@ -75,7 +72,7 @@ def _refined(cost: Array, a: Array, b: Array) -> Array:
         if np.ptp(capped := _capped(cost, used)) < scale / 100:
             cost = capped
             continue
-        cost = _less(cost, scale * log["u"] + least, scale * log["v"])
+        cost = _less(cost, scale * f + least, scale * g)
         error, paid = cost[used].max() - cost.min(), sizes[used & (sizes > 0)]
         if not paid.size or error <= ACCURACY * np.median(paid):
             return plan

@@ -128,6 +128,7 @@ class Kernel:
         """The dense matrix in single precision, if that has the range for v."""
         if (
             self.matrix.dtype == np.float32
+            or not self.support.stored
             or np.ptp(v - self.v0) > SINGLE_DRIFT
             or max(self.uneven, self._row_floor) > SINGLE_UNEVEN
         ):
@@ -150,6 +151,8 @@ class Kernel:
         needed = math.log(self.accuracy / m)
         log_cutoff = self._sparse_cutoff(v, needed - DRIFT, single) if size > -needed else None
         if log_cutoff is not None:
+            if not self.support.stored:
+                self._buffer = None
             self.matrix, self.log_floor = self._sparse(v, log_cutoff), DOUBLE_FLOOR
         else:
             log_cutoff = SINGLE_CUTOFF if single else DOUBLE_CUTOFF

@@ -25,6 +25,7 @@ class Support:
         self, cost: Array, a: Array, b: Array, eps: float, tau_a: float, tau_b: float
     ) -> None:
         self.full_cost, self.tau_a, self.tau_b = cost, tau_a, tau_b
+        self.stored = isinstance(cost, np.ndarray)  # if not, no second matrix may be made of it
         self.relaxed = min(tau_a, tau_b) < math.inf
         self._weights = a, b
         self.stranded_a = self.stranded_b = 0.0  # relaxed mass whose every pair is forbidden
@@ -42,7 +43,8 @@ class Support:
             lowest, tops = _row_extremes(self.cost, allowed_only=True)
         self.column_offset: Array | None = None
         if float(tops.max()) - float(lowest.min()) > WIDE_RANGE * eps:
-            self._forbid_huge(eps)
+            if self.stored:
+                self._forbid_huge(eps)
             self._level_columns(eps)
             lowest, tops = _row_extremes(self.cost, self.has_forbidden)
 
@@ -157,7 +159,7 @@ def _below(slack: Array, eps: float) -> Array:
 
 
 def _row_extremes(cost: Array, allowed_only: bool = False) -> tuple[Array, Array]:
-    lowest, highest = np.empty((2, len(cost)))
+    lowest, highest = np.empty((2, cost.shape[0]))
 
     def scan(rows: slice) -> None:
         block = cost[rows]

@@ -1,5 +1,7 @@
 """The Sinkhorn divergence and its flow against POT, closed forms and finite differences."""
 
+import sys
+import tracemalloc
 from itertools import islice
 
 import numpy as np
@@ -10,6 +12,7 @@ import pytest
 import sinkcore as sc
 from sinkcore.shapes import flow, gallery
 
+MODULE = sys.modules[sc.divergence.__module__]
 RNG = np.random.default_rng(0)
 X, Y = RNG.random((14, 2)), RNG.random((9, 2)) * 1.5
 A, B = RNG.dirichlet(np.ones(14)), RNG.dirichlet(np.ones(9))
@@ -60,6 +63,36 @@ def test_counts_zero_weights_lines_and_labels():
 def test_bad_input_is_named(change, words):
     with pytest.raises(sc.InputError, match=words):
         sc.divergence(**{"x": X, "y": Y} | change)
+
+
+@pytest.mark.parametrize("eps", [0.1, 0.003])
+def test_it_holds_one_matrix_at_a_time(eps):
+    x, y = np.random.default_rng(1).random((2, 1500, 2))
+    tracemalloc.start()
+    sc.divergence(x, y**2, eps=eps)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 1.3 * 8 * 1500**2
+
+
+@pytest.mark.parametrize("eps", [1e-5, 0.1])
+@pytest.mark.parametrize("outlier", [0, 30, 1e4])
+def test_distances_that_are_not_stored_give_the_same(outlier, eps, monkeypatch):
+    y, a = np.vstack([Y[1:], Y[0] + outlier]), np.r_[0, A[1:]]
+    stored = sc.divergence(X, y, a, B, eps)
+    monkeypatch.setattr(MODULE, "STORED_ENTRIES", 0)
+    assert sc.divergence(X, y, a, B, eps) == pytest.approx(stored, rel=1e-7)
+
+
+@pytest.mark.parametrize("known", [True, False], ids=["beforehand", "midway"])
+def test_a_cloud_that_does_not_fit_in_memory_is_refused(known, monkeypatch):
+    def fail(*_, **__):
+        raise AssertionError if known else MemoryError
+
+    monkeypatch.setattr(MODULE, "free_bytes", lambda: 1e6 if known else np.inf)
+    monkeypatch.setattr(MODULE, "solve", fail)
+    with pytest.raises(sc.InputError, match=r"5,000 points needs a matrix of 0\.2 GB"):
+        sc.divergence(np.arange(5000), [0, 1])
 
 
 def test_the_pulls_are_the_gradients():

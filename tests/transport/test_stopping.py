@@ -1,5 +1,7 @@
 """When a run is called converged: whatever the shift of its potentials, and whatever its mass."""
 
+import re
+
 import numpy as np
 import ot
 import pytest
@@ -105,3 +107,47 @@ def test_a_glance_at_one_line_never_delays_the_stop(shape, method, taus):
 def test_a_run_with_no_history_measures_few_of_its_states():
     states = list(sc.iterate(sc.Transport(*oracle.clouds(12, 9), 0.01), sc.Sinkhorn()))
     assert len(states) > 50 and sum("residual" in vars(state) for state in states) < len(states) / 3
+
+
+def far_apart(distance, n=20, m=25):
+    rng = np.random.default_rng(1)
+    cost = ot.dist(rng.random((n, 2)), rng.random((m, 2)) + np.array([distance, 0]))
+    return cost, rng.dirichlet(np.ones(n)), rng.dirichlet(np.ones(m))
+
+
+@pytest.mark.filterwarnings("ignore:If reg_type")
+@pytest.mark.parametrize("method", GENERAL, ids=repr)
+def test_the_default_tolerance_follows_a_tiny_mass(method):
+    cost, a, b = far_apart(6.5)
+    plan = ot.unbalanced.sinkhorn_unbalanced(
+        a, b, cost, 0.2, 1.0, reg_type="entropy", stopThr=1e-15, numItermax=2_000
+    )
+    problem = sc.Transport(cost, a, b, 0.2, tau_a=1, tau_b=1)
+    solution = sc.solve(problem, method)
+    assert plan.sum() < 1e-7 and solution.converged
+    assert abs(solution.plan - plan).sum() < 1e-5 * plan.sum()
+    assert sc.solve(problem, method, tol=1e-6).iterations < solution.iterations
+
+
+@pytest.mark.parametrize("method", GENERAL, ids=repr)
+@pytest.mark.parametrize("added", [-100, 40, 600])
+def test_a_constant_in_the_cost_only_scales_an_unbalanced_plan(added, method):
+    cost, a, b = far_apart(0)
+    unit = sc.solve(sc.Transport(cost, a, b, 0.01, tau_a=1, tau_b=0.5), tol=1e-10).plan
+    solution = sc.solve(sc.Transport(cost + added, a, b, 0.01, tau_a=1, tau_b=0.5), method)
+    assert solution.converged
+    assert abs(solution.plan * np.exp(added / 1.51) - unit).sum() < 1e-5
+
+
+@pytest.mark.parametrize("method", GENERAL, ids=repr)
+def test_a_mass_that_underflows_converges_to_nothing(method):
+    solution = sc.solve(sc.Transport(*far_apart(100), 0.05, tau_a=1, tau_b=1), method)
+    assert solution.converged and solution.plan.sum() < 1e-250
+
+
+def test_the_message_tells_the_residual_from_the_tolerance():
+    problem = sc.Transport(*oracle.clouds(12, 9), 0.01)
+    tol = float(f"{sc.solve(problem, sc.Sinkhorn(), max_iter=20).residual * 1.001:.4g}")
+    message = sc.solve(problem, sc.Sinkhorn(), tol=tol).message
+    residual, tolerance = map(float, re.findall(r"\d[\d.e-]*\d", message))
+    assert residual < tolerance
