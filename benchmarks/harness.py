@@ -41,11 +41,11 @@ def streamlit(script: Path = ROOT / "app.py") -> list[str]:
 
 @contextmanager
 def serve(
-    command: Sequence[str] = (), directory: Path = ROOT, prefix: str = ""
+    command: Sequence[str] = (), directory: Path = ROOT, prefix: str = "", port: int = 0
 ) -> Iterator[Server]:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+        port = port or probe.getsockname()[1]
     options = ["--server.address=127.0.0.1", f"--server.port={port}", "--server.headless=true"]
     options += [f"--server.baseUrlPath={prefix}"] * bool(prefix)
     with tempfile.TemporaryDirectory() as folder, (Path(folder) / "log").open("wb") as log:

@@ -3,7 +3,6 @@
 import io
 import itertools
 import multiprocessing
-import resource
 import tempfile
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -74,6 +73,8 @@ def _contact_sheet(tiles: Sequence[Sequence[Image.Image]]) -> Path:
 def _recolor(photo: bytes, options: dict[str, Any]) -> float:
     result = sc.transfer_colors(sc.read_image(photo), samples.photo("sunset"), **options)
     encode(result.image, "PNG")
+    import resource  # Windows has none, and the tests import this file
+
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3  # Linux counts kilobytes
 
 

@@ -5,6 +5,7 @@ Each is looked up only when needed. If an upgrade has moved one, that is logged 
 
 import contextlib
 import logging
+import socket
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -25,6 +26,7 @@ __all__ = ["Container", "Page"]
 
 DOWNLOAD_SECONDS = 30
 CUT_OFF_SECONDS = 30 * 60
+IPV4_ALONE = "localhost", "0.0.0.0"
 
 # Whether the connection that has just ended was cut, as by sleep, rather than closed by its tab.
 cut_off: ContextVar[bool] = ContextVar("cut_off", default=False)
@@ -76,6 +78,31 @@ def keep_downloads() -> None:
     media_file_manager.MediaFileMetadata = TimedFile  # type: ignore[misc]
 
 
+@_guarded("a host that forces fast reruns can corrupt a session")
+def keep_reruns_in_turn() -> None:
+    """Community Cloud turns `runner.fastReruns` on, whatever config.toml says."""
+    from streamlit import config
+
+    config.set_option("runner.fastReruns", False)
+
+
+@_guarded("on Windows, each connection to localhost first waits for IPv6")
+def listen_on_both_loopbacks() -> None:
+    """`localhost` is tried as ::1 first, but Streamlit binds it, like 0.0.0.0, on IPv4 alone."""
+    from uvicorn import Server
+
+    startup = Server.startup
+
+    async def with_ipv6(server: Server, sockets: list[socket.socket] | None = None) -> None:
+        if sockets and len(sockets) == 1 and st.get_option("server.address") in IPV4_ALONE:
+            with contextlib.suppress(OSError):  # this machine has no IPv6
+                address = "::1", sockets[0].getsockname()[1]
+                sockets.append(socket.create_server(address, family=socket.AF_INET6))
+        await startup(server, sockets)
+
+    Server.startup = with_ipv6  # type: ignore[method-assign, assignment]
+
+
 @_guarded("a replaced upload is kept until its session ends")
 def forget_upload(file_id: str) -> None:
     """Streamlit forgets a picker when its page is left, but would keep its file to the end."""
@@ -106,12 +133,22 @@ class AbsentSessions:
     def __init__(self, storage: Any, is_active: Callable[[str], bool]) -> None:
         self._storage, self._is_active, self._save = storage, is_active, storage.save
         self._absent: dict[str, tuple[Any, float]] = {}  # each, and until when to wait for it
+        self._closed: set[str] = set()
         storage.save = self._note_leaving
 
     def _note_leaving(self, info: Any) -> None:
         wait = CUT_OFF_SECONDS if cut_off.get() else 0
         self._absent[info.session.id] = info, time.monotonic() + wait
+        (self._closed.discard if wait else self._closed.add)(info.session.id)
         self._save(info)
+
+    @_guarded("closed tabs count toward the caps for two minutes")
+    def drop_closed(self) -> None:
+        """Without waiting for their time. In the server's own thread."""
+        for id in self._closed:
+            if self._storage.get(id) is not None:
+                self._storage.delete(id)
+        self.tidy()
 
     @_guarded("uploads may outlive their tabs")
     def tidy(self) -> None:
@@ -126,6 +163,7 @@ class AbsentSessions:
                 info.session.session_state.clear()
             elif time.monotonic() < until:
                 self._save(info)  # which starts its time anew
+        self._closed &= self._absent.keys()
 
 
 def watch_sessions() -> AbsentSessions | None:

@@ -93,6 +93,7 @@ class DrawingControl(Control):
 
     kinds: tuple[str, ...]
     most: int = MOST_POINTS
+    handiwork = "drawing"
 
     def read(self, text: str) -> Drawing | None:
         drawing = Drawing.read(text)

@@ -10,6 +10,7 @@ import os
 import sys
 import threading
 from collections.abc import AsyncIterator, Callable, Sequence
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -19,8 +20,9 @@ from starlette.responses import HTMLResponse, Response
 from starlette.routing import Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from sinkui import compat, paths
+from sinkui import compat, open_files, paths
 from sinkui.hosts import server as player_host
+from sinkui.inputs import reconnect
 from sinkui.live.fair_queue import use_one_core
 from sinkui.live.scheduler import SCHEDULER
 from sinkui.live.session import SESSIONS
@@ -35,10 +37,16 @@ GOODBYES = 1000, 1001  # the codes with which a browser closes a websocket on pu
 
 
 def options() -> dict[str, Any]:
-    """For `st.App`."""
+    """For `st.App`. It also prepares what must be ready before the server listens."""
+    compat.listen_on_both_loopbacks()
+    middleware = [Middleware(NoteCutOffs)]
+    limit = open_files.raise_limit()
+    if limit and limit < open_files.FILES_TO_JOIN * SCHEDULER.limits.sessions:
+        logging.getLogger(__name__).warning(open_files.advice(limit))
+        middleware.append(Middleware(open_files.AdmitWhatFits, limit))
     return {
         "routes": routes(),
-        "middleware": [Middleware(NoteCutOffs)],
+        "middleware": middleware,
         "lifespan": lifespan,
         "on_script_error": on_script_error,
     }
@@ -56,7 +64,7 @@ def routes() -> list[Route]:
 
     pages = [Route(f"{base}/{page}", deep_link) for page in paths.PAGES[1:] if shell]
     room = room_routes.routes(base, ROOM, st.get_option("server.address"))
-    return [*player_host.routes(base, SESSIONS), *room, *pages]
+    return [*player_host.routes(base, SESSIONS), reconnect.route(base), *room, *pages]
 
 
 def announce_class() -> None:
@@ -92,7 +100,11 @@ async def lifespan(app: object) -> AsyncIterator[None]:
     compat.keep_uploads_in_memory()
     compat.keep_upload_answers()
     compat.keep_downloads()
-    sessions = compat.watch_sessions()
+    compat.keep_reruns_in_turn()
+    loop, sessions = asyncio.get_running_loop(), compat.watch_sessions()
+    open_files.log_shortage_rarely(loop)
+    if sessions:
+        SCHEDULER.make_room = partial(_drop_closed_tabs, sessions, loop, threading.get_ident())
     # Before the limit, so that it covers SciPy's own BLAS too.
     importlib.import_module("scipy.linalg")
     use_one_core()
@@ -104,12 +116,31 @@ async def lifespan(app: object) -> AsyncIterator[None]:
     # What is loaded by now stays, and a collection that went through it would stall every viewer.
     gc.freeze()
     # Slow to import, so do it before the first exact plan is asked for.
-    threading.Thread(target=importlib.import_module, args=["ot"], daemon=True).start()
+    threading.Thread(target=_import_pot, daemon=True).start()
     in_this_thread = [sessions.tidy] if sessions else []
     task = asyncio.create_task(keep_house(in_this_thread, [SCHEDULER.tidy, _give_back_memory]))
     announce_class()
     yield
     task.cancel()
+    SCHEDULER.make_room = lambda: None
+
+
+def _import_pot() -> None:
+    with contextlib.suppress(ImportError):  # some machines have to do without
+        importlib.import_module("ot")
+
+
+def _drop_closed_tabs(
+    sessions: compat.AbsentSessions, loop: asyncio.AbstractEventLoop, server_thread: int
+) -> None:
+    async def drop() -> None:
+        sessions.drop_closed()
+
+    if threading.get_ident() == server_thread:
+        sessions.drop_closed()
+    else:
+        asyncio.run_coroutine_threadsafe(drop(), loop).result()
+    gc.collect()  # the caps count what is alive
 
 
 async def keep_house(

@@ -111,6 +111,8 @@ def _unescaped(text: str) -> str:
 
 @dataclass(frozen=True)
 class TableControl(Control):
+    handiwork = "table"
+
     def read(self, text: str) -> TypedTable | None:
         return TypedTable.read(text)
 
@@ -118,6 +120,8 @@ class TableControl(Control):
 @dataclass(frozen=True)
 class CellsControl(Control):
     """A 4 × 4 table with no names, as links of version 2 have it: cells~SUPPLIES~DEMANDS~COSTS."""
+
+    handiwork = "table"
 
     def read(self, text: str) -> TypedTable | None:
         kind, _, numbers = text.partition("~")

@@ -16,6 +16,7 @@ PRESENT = "present"
 # Marks a link to the page that it is on. Streamlit follows one without changing the address, and
 # the next rerun would bring the old settings back.
 SAME_PAGE = "here"
+LOST = "lost"  # marks the link of a tab that has reloaded because its session was gone
 
 
 def open_page(page: str) -> None:
@@ -24,7 +25,9 @@ def open_page(page: str) -> None:
     stores = state.setdefault("settings", {})
     linked = state.setdefault("linked", set())  # pages whose settings are not all defaults
     arrived, changed = state.get("page") != page, state.pop("changed", False)
-    unwritten = link.pop(SAME_PAGE, None) is not None
+    lost = link.pop(LOST, None) is not None
+    unwritten = link.pop(SAME_PAGE, None) is not None or lost
+    state[LOST] = lost or (state.get(LOST, False) and not (arrived or changed))
     present = link.get(PRESENT, state.get(PRESENT, "0") if arrived else "0")
     own = {name: value for name, value in link.items() if name != PRESENT}
     state["page"] = page
@@ -71,6 +74,11 @@ def change_several(name: str, values: list[str]) -> None:
 def hides(part: str) -> bool:
     """Whether the link's `hide` names this part of the page."""
     return part in hidden_parts(store())
+
+
+def session_was_lost() -> bool:
+    """True until the user next changes something."""
+    return bool(st.session_state.get(LOST))
 
 
 def presenting() -> bool:

@@ -11,6 +11,7 @@ from sinkui import compat, text
 from sinkui.course import courses
 from sinkui.inputs import link, upload_examples
 from sinkui.inputs.upload_examples import Example
+from sinkui.live.downloads import media_type
 from sinkui.live.files import File, Picker
 from sinkui.live.keys import Private
 from sinkui.live.scheduler import SCHEDULER
@@ -149,6 +150,7 @@ def _show_expected(picker: _Empty) -> None:
             example.file_name,
             example.text,
             example.file_name,
+            media_type(example.file_name),
             key=f"{key}.download",
             on_click="ignore",
             icon=":material/download:",
@@ -163,8 +165,16 @@ def _show_expected(picker: _Empty) -> None:
 
 
 def mention_missing() -> None:
-    """Say so if the link was made with files."""
-    if missing := st.session_state.pop("missing", None):
+    """Say so if the link was made with files, or the tab's session has been lost."""
+    missing = st.session_state.pop("missing", None)
+    if link.session_was_lost():
+        again = f" Upload again: {', '.join(missing).lower()}." if missing else ""
+        st.info(
+            "The server was restarted, or this tab was away for long, so the page has reloaded. "
+            f"Its settings are kept; uploads and pins are gone.{again}",
+            icon=":material/restart_alt:",
+        )
+    elif missing:
         st.info(
             f"This link was made with an upload ({', '.join(missing).lower()}). Files are not "
             "included in links: upload the same to repeat the run.",

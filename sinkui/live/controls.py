@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from datetime import datetime
-from typing import Any, cast
+from typing import Any, ClassVar, cast
 
 import numpy as np
 import pandas as pd
@@ -32,6 +32,9 @@ class Control(ABC):
     help: str
     # A change forgets the settings whose names start with one of these: their defaults follow it.
     resets: Sequence[str] = field(default=(), kw_only=True)
+
+    # What the user made by hand, if that is its value. Such a value is long, so links lose its end.
+    handiwork: ClassVar[str] = ""
 
     @abstractmethod
     def read(self, text: str) -> Any:

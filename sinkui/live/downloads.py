@@ -19,9 +19,16 @@ MEDIA_TYPES = {
     ".html": "text/html",
     ".jpg": "image/jpeg",
     ".md": "text/markdown",
+    ".tex": "application/x-tex",
+    ".txt": "text/plain",
     ".zip": "application/zip",
     ".png": "image/png",
 }
+
+
+def media_type(file_name: str) -> str:
+    """A format with no type of its own is not called plain text: Safari would add .txt to it."""
+    return MEDIA_TYPES.get(PurePosixPath(file_name).suffix, "application/octet-stream")
 
 
 class DownloadTask:
@@ -68,5 +75,4 @@ def _steps(
     if isinstance(content, pd.DataFrame):
         content = to_safe_csv(content, bom=True)
     data = content.encode(errors="replace") if isinstance(content, str) else content
-    media_type = MEDIA_TYPES.get(name.suffix, "application/octet-stream")
-    return SavedFile(fileName=str(name), mediaType=media_type, data=data)
+    return SavedFile(fileName=str(name), mediaType=media_type(name.name), data=data)

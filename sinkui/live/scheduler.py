@@ -45,6 +45,8 @@ class Scheduler:
     def __init__(self, limits: Limits | None = None, queue: FairQueue | None = None) -> None:
         self.limits, self.queue = limits or Limits(), queue or FairQueue()
         self.shared, self._background = SharedResults(), FairQueue(slots=1)
+        # A host's way to drop the sessions of closed tabs early.
+        self.make_room: Callable[[], None] = lambda: None
         self._lock = threading.RLock()
         self._uploads: WeakKeyDictionary[object, int] = WeakKeyDictionary()
         self._held: WeakKeyDictionary[object, Run] = WeakKeyDictionary()  # by holder
@@ -53,9 +55,10 @@ class Scheduler:
 
     def admit_upload(self, upload: object, size: int) -> None:
         """It is counted for as long as it lives. One that grows is admitted again."""
+        if not self._has_room(upload, size):
+            self.make_room()
         with self._lock:
-            others = sum(self._uploads.values()) - self._uploads.get(upload, 0)
-            if others + size > self.limits.upload_bytes:
+            if not self._has_room(upload, size):
                 raise InputError(
                     "The server has no room for this file: it holds "
                     f"{self.limits.upload_bytes / 1e6:,.0f} MB of everyone's uploads. Remove one "
@@ -63,6 +66,11 @@ class Scheduler:
                     "SINKHORN_LAB_UPLOAD_MEGABYTES."
                 )
             self._uploads[upload] = size
+
+    def _has_room(self, upload: object, size: int) -> bool:
+        with self._lock:
+            others = sum(self._uploads.values()) - self._uploads.get(upload, 0)
+        return others + size <= self.limits.upload_bytes
 
     def release_upload(self, upload: object) -> None:
         with self._lock:

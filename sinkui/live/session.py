@@ -134,8 +134,10 @@ class Sessions:
 
     def open(self) -> Session:
         """A new session. Raises InputError if the server is full."""
+        if len(self._open) >= (most := self.scheduler.limits.sessions):
+            self.scheduler.make_room()
         with self._lock:
-            if len(self._open) >= (most := self.scheduler.limits.sessions):
+            if len(self._open) >= most:
                 raise InputError(
                     f"The server is full: it takes {most:,} open tabs. Reload in a few minutes, "
                     "or ask whoever runs it to raise SINKHORN_LAB_MAX_SESSIONS."

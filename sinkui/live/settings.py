@@ -88,6 +88,11 @@ class Settings:
         value: T | None = None
         if control.name in self.texts:
             value = control.read(self.texts[control.name])
+            if value is None and control.handiwork and self.texts[control.name]:
+                self.warnings.append(
+                    f"The link's {control.handiwork} (“{control.name}”) cannot be read, and is "
+                    "left out. Mail and chat programs can cut a long link: copy the whole of it."
+                )
         value = default if value is None else value
         self.declared[control.name] = Declared(control, value, group or self._group)
         self.texts[control.name] = control.write(value)

@@ -4,6 +4,8 @@ import ipaddress
 import os
 import re
 import socket
+from collections.abc import Sequence
+from typing import Any
 from urllib.parse import urlsplit
 
 import psutil
@@ -16,19 +18,32 @@ VIRTUAL = re.compile(
     r"|.*vpn",
     re.IGNORECASE,
 )
+# Windows calls some of those "Ethernet 2", but their hardware addresses start with their makers':
+# VirtualBox, VMware, Hyper-V, Parallels, and the TAP driver of many VPNs.
+VIRTUAL_HARDWARE = "0a0027", "005056c0", "00155d", "001c42", "00ff"
+WIRELESS = re.compile(r"wi-?fi|wl|wireless", re.IGNORECASE)
 
 
 def own_addresses() -> list[str]:
     """This machine's, the likeliest first. They are read from its adapters: nothing is sent."""
     up = {name for name, adapter in psutil.net_if_stats().items() if adapter.isup}
     found = [
-        (bool(VIRTUAL.match(name)), ipaddress.IPv4Address(entry.address))
+        (_unlikeliness(name, entry.address, entries), ipaddress.IPv4Address(entry.address))
         for name, entries in psutil.net_if_addrs().items()
         for entry in entries
         if name in up and entry.family == socket.AF_INET
     ]
     found.sort(key=lambda pair: pair[0])
     return [str(ip) for _, ip in found if not (ip.is_loopback or ip.is_link_local)]
+
+
+def _unlikeliness(name: str, ip: str, entries: Sequence[Any]) -> tuple[bool, ...]:
+    hardware = "".join(entry.address for entry in entries if entry.family == psutil.AF_LINK)
+    virtual = VIRTUAL.match(name) or re.sub("[:-]", "", hardware.lower()).startswith(
+        VIRTUAL_HARDWARE
+    )
+    # A machine is the first of a network only if it made that network itself.
+    return bool(virtual), not virtual and ip.endswith(".1"), not WIRELESS.match(name)
 
 
 def class_hosts(bound: str | None) -> list[str] | None:

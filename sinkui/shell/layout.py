@@ -8,7 +8,7 @@ import streamlit as st
 
 from sinkui import paths, text
 from sinkui.compat import Container
-from sinkui.inputs import link, room, tables, uploads
+from sinkui.inputs import link, reconnect, room, tables, uploads
 from sinkui.shell import lessons
 
 # Of those that a link can hide. They are still drawn: a hidden file picker must keep its file.
@@ -39,6 +39,7 @@ def header(title: str, purpose: str = "") -> Container:
         with st.container(horizontal=True, vertical_alignment="center", width="content", key="end"):
             room.share_button()
             link.presentation_switch()
+            reconnect.watch()
     with st.container(key="lesson"):
         lessons.banner()
     return more

@@ -14,6 +14,7 @@ from sinkui.figures import Json
 from sinkui.hosts import file, server
 from sinkui.inputs import link
 from sinkui.inputs.page_settings import PageSettings
+from sinkui.live.downloads import media_type
 from sinkui.live.grid import Grid
 from sinkui.live.handle import RunHandle
 from sinkui.live.job_context import Watcher
@@ -124,7 +125,13 @@ def lesson_button(setup: Setup[Any]) -> None:
     entry, content = writing.download(page, setup), partial(writing.content, page, setup)
     icon = ":material/download:"
     st.download_button(
-        entry.label, content, entry.file_name, help=entry.help, on_click="ignore", icon=icon
+        entry.label,
+        content,
+        entry.file_name,
+        media_type(entry.file_name),
+        help=entry.help,
+        on_click="ignore",
+        icon=icon,
     )
 
 

@@ -34,6 +34,8 @@ class PointControl(Control):
 class StrokesControl(Control):
     """Its text is "strokes", and for each stroke ~board_tool_x_y_x_y…, as in strokes.py."""
 
+    handiwork = "drawing"
+
     most: int = MOST_LETTERS
 
     def read(self, text: str) -> Strokes | None:

@@ -11,6 +11,7 @@ import anyio.to_thread
 import pytest
 from starlette.formparsers import MultiPartParser
 from starlette.requests import Request
+from streamlit import config
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.runtime import Runtime, forward_msg_queue, media_file_manager
 from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
@@ -103,7 +104,7 @@ def test_a_closed_tabs_uploads_are_dropped_and_a_sleeping_ones_are_kept(serving)
             async def hang_up(code=code):
                 return {"type": "websocket.disconnect", "code": code}
 
-            (middleware,) = server.options()["middleware"]
+            middleware = server.options()["middleware"][0]
             await middleware.cls(streamlit)({"type": "websocket"}, hang_up, None)
         await asyncio.sleep(1.2)
         return sessions, storage.get("asleep")
@@ -111,6 +112,12 @@ def test_a_closed_tabs_uploads_are_dropped_and_a_sleeping_ones_are_kept(serving)
     sessions, resumable = serving(leave_and_wait)
     assert sessions["closed"].shutdown.called and not sessions["closed"].session_state
     assert resumable and sessions["asleep"].session_state and sessions["back"].session_state
+
+
+def test_a_host_cannot_force_fast_reruns(serving):
+    config.set_option("runner.fastReruns", True)
+    serving()
+    assert config.get_option("runner.fastReruns") is False
 
 
 def test_housekeeping_outlives_an_error(serving, monkeypatch, caplog):

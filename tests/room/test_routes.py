@@ -285,6 +285,22 @@ def test_a_code_holds_the_address_that_others_can_reach(bound, link, shown, adap
     assert not code["obstacle"] and not code["note"]
 
 
+@pytest.mark.parametrize(
+    ("ip", "hardware"),
+    [("192.168.56.7", "0A-00-27-00-00-0B"), ("192.168.56.1", "3C-52-82-00-00-01")],
+)
+@pytest.mark.parametrize("real", ["Wi-Fi", "Ethernet"])
+def test_a_virtual_adapter_with_an_ordinary_name_comes_last(ip, hardware, real, monkeypatch):
+    def entries(ip, hardware):
+        pairs = (psutil.AF_LINK, hardware), (socket.AF_INET, ip)
+        return [SimpleNamespace(family=family, address=text) for family, text in pairs]
+
+    found = {"Ethernet 2": entries(ip, hardware), real: entries("192.0.2.7", "A4-C3-F0-00-00-01")}
+    monkeypatch.setattr(psutil, "net_if_addrs", lambda: found)
+    monkeypatch.setattr(psutil, "net_if_stats", lambda: dict.fromkeys(found, Mock(isup=True)))
+    assert address.own_addresses() == ["192.0.2.7", ip]
+
+
 def test_the_teacher_can_choose_among_the_machines_addresses(adapters):
     assert address.own_addresses() == ["192.0.2.7", "203.0.113.1", "198.51.100.2"]
     for asked, used in ("198.51.100.2", "198.51.100.2"), ("elsewhere.example", "192.0.2.7"):
