@@ -5,7 +5,7 @@ import itertools
 import os
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
@@ -17,6 +17,7 @@ SLOTS = min(max(2, os.cpu_count() or 2), 4)
 LONGEST_REST = 20.0  # seconds, and less than a player waits for an answer
 OVERDUE_SECONDS = 0.5  # from then on the queue moves, even beside an urgent job
 LONGEST_SLICE, SHORTEST_SLICE = 0.05, 0.005
+ASK_SECONDS = 0.05  # how often a job that waits is asked whether it is still wanted
 ROUND_SECONDS = 0.08  # slices shrink so that everyone in the queue gets one in about this time
 
 
@@ -31,13 +32,20 @@ class FairQueue:
         self._last_ended = time.monotonic()
 
     @contextmanager
-    def take(self, last: float = 0.0, *, urgent: bool = False) -> Iterator[None]:
+    def take(
+        self,
+        last: float = 0.0,
+        *,
+        urgent: bool = False,
+        interrupt: Callable[[], None] | None = None,
+    ) -> Iterator[None]:
         """Wait for a slot, and hold it.
 
         Args:
             last: The seconds that this job's last turn took. A step cannot be cut short, so the
                 job first lets each of those that wait have as long. That shares the time evenly.
             urgent: Start at once, and pause the queue. For someone with nothing on screen yet.
+            interrupt: Called now and then during the wait. It raises to leave the queue.
         """
         mine = threading.Event()
         with self._lock:
@@ -48,15 +56,20 @@ class FairQueue:
                 due = time.monotonic() + min(last * (1 + self.waiting), LONGEST_REST)
                 heapq.heappush(self._queue, (due, next(self._arrivals), mine))
                 self._call_next()
-        mine.wait()
         try:
+            while not mine.wait(ASK_SECONDS if interrupt else None):
+                assert interrupt
+                interrupt()
             if self.one_core:
                 use_one_core()
             yield
         finally:
             with self._lock:
-                self._urgent -= urgent
-                self._computing -= not urgent
+                if mine.is_set():
+                    self._urgent -= urgent
+                    self._computing -= not urgent
+                else:
+                    self._queue = sorted(each for each in self._queue if each[2] is not mine)
                 self._last_ended = time.monotonic()
                 self._call_next()
 

@@ -137,10 +137,14 @@ class JobContext(Work):
 
     def _wait_for(self, lock: threading.Lock) -> bool:
         self._pause()
+        acquired = lock.acquire(timeout=0.1)
         try:
-            return lock.acquire(timeout=0.1)
-        finally:
             self._resume()
+        except BaseException:
+            if acquired:
+                lock.release()
+            raise
+        return acquired
 
     def _pause(self) -> None:
         elapsed = time.thread_time() - self._since
@@ -151,5 +155,6 @@ class JobContext(Work):
 
     def _resume(self) -> None:
         urgent = not self._queued and self._spent < URGENT_SECONDS
-        self._turn.enter_context(self.jobs.scheduler.queue.take(self._charged, urgent=urgent))
+        queue, interrupt = self.jobs.scheduler.queue, self._watcher.interrupt
+        self._turn.enter_context(queue.take(self._charged, urgent=urgent, interrupt=interrupt))
         self._since = time.thread_time()

@@ -15,6 +15,7 @@ from sinkui.hosts import file, server
 from sinkui.inputs import link
 from sinkui.inputs.page_settings import PageSettings
 from sinkui.live.downloads import media_type
+from sinkui.live.fair_queue import ASK_SECONDS
 from sinkui.live.grid import Grid
 from sinkui.live.handle import RunHandle
 from sinkui.live.job_context import Watcher
@@ -159,7 +160,7 @@ def wait_for(handle: RunHandle) -> Run:
         with st.spinner("The results come when the run ends…"):
             while not handle.run.done and handle.run.idle_seconds < QUIET_SECONDS:
                 _interruptible()
-                time.sleep(0.15)
+                time.sleep(ASK_SECONDS)
             for _ in handle.finishing():
                 _interruptible()
     return handle.run

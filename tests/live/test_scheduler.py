@@ -6,6 +6,7 @@ import gc
 import io
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pandas as pd
@@ -207,6 +208,20 @@ def test_a_long_job_gives_up_its_turn_and_can_be_interrupted(monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         session.jobs.get(job, Impatient(), queued=False)
     assert session.jobs.get(replace(job, action=lambda work: "taken over")) == "taken over"
+
+
+def test_a_job_that_is_no_longer_wanted_leaves_the_queue_at_once():
+    (session,) = sessions(1, Scheduler(queue=(queue := FairQueue(slots=1))))
+
+    class MovedOn(Watcher):
+        def interrupt(self):
+            raise InterruptedError
+
+    job, waiting = Doing("later", lambda work: "done"), ThreadPoolExecutor(1)
+    with queue.take():
+        assert isinstance(waiting.submit(session.jobs.get, job, MovedOn()).exception(5), OSError)
+        assert queue.waiting == 0
+    assert waiting.submit(session.jobs.get, job).result(5) == "done"
 
 
 @pytest.mark.skipif(not ctypes.util.find_library("gomp"), reason="needs an OpenMP runtime")
