@@ -85,17 +85,21 @@ class Settings:
 
     def read(self, control: Control, default: T, group: str | None = None) -> T:
         """Declare a control. Returns the link's value, or `default` if that is missing or bad."""
-        value: T | None = None
-        if control.name in self.texts:
-            value = control.read(self.texts[control.name])
-            if value is None and control.handiwork and self.texts[control.name]:
-                self.warnings.append(
-                    f"The link's {control.handiwork} (“{control.name}”) cannot be read, and is "
-                    "left out. Mail and chat programs can cut a long link: copy the whole of it."
-                )
+        value: T | None = self.linked(control)
         value = default if value is None else value
         self.declared[control.name] = Declared(control, value, group or self._group)
         self.texts[control.name] = control.write(value)
+        return value
+
+    def linked(self, control: Control) -> Any:
+        """The link's value, or None, without declaring the control."""
+        text = self.texts.get(control.name)
+        value = None if text is None else control.read(text)
+        if text and value is None and control.handiwork:
+            self.warnings.append(
+                f"The link's {control.handiwork} (“{control.name}”) cannot be read, and is left "
+                "out. Mail and chat programs can cut a long link short: copy the whole of it."
+            )
         return value
 
     def file(self, picker: Picker) -> File | None:

@@ -104,10 +104,6 @@ def _drawn(settings: Settings, power: int) -> Chosen:
 
 def typed(settings: Settings, group: str) -> Chosen:
     """The table in the link. The player can edit it if `group` is its own."""
-    if TABLE.read(settings.texts.get(TABLE.name, str(BAKERIES))) is None:
-        settings.warnings.append(
-            "The table in this link is broken, perhaps cut short. The bakeries stand in for it."
-        )
     table = settings.read(TABLE, BAKERIES, group)
     settings.warnings += swamped(problem := table.problem())
     return Chosen(Source(table, problem), table.code(), table)
@@ -119,7 +115,7 @@ def _italy(power: int) -> Chosen:
 
 
 def _four_by_four(settings: Settings, power: int, keyword: str) -> Chosen:
-    if (table := CELLS.read(settings.texts.get(CELLS.name, ""))) is not None:
+    if (table := settings.linked(CELLS)) is not None:
         settings.read(CELLS, table, CUSTOM)
         # In these links ε is in the costs' own units, and each side's masses are shares.
         example = Source[examples.Example]((table, "unscaled"), table.problem(scale=1.0))

@@ -2,6 +2,7 @@
 
 import pytest
 
+from sinkui.typed_table import BAKERIES
 from tests.ui.app import said, visit
 
 
@@ -10,6 +11,7 @@ from tests.ui.app import said, visit
     [
         ("playground", {"problem": "draw"}, "drawing", "points~1_2_3_40_50_6~700_800_900"),
         ("playground", {"problem": "4x4"}, "cells", "cells~1_1_1_1~1_1_1_1~" + "_".join("1" * 16)),
+        ("playground", {"problem": "table"}, "table", str(BAKERIES)),
         ("color", {"samples": "100"}, "keep", "strokes~40_100_200_300_400"),
     ],
 )

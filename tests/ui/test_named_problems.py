@@ -167,7 +167,9 @@ def test_a_table_with_no_feasible_plan_keeps_its_editor():
         app = visit("playground", problem=problem, table=str(table))
         assert "every route from Mill is forbidden" in said(app.error)
         assert app.get("bidi_component")
-    assert "is broken" in said(visit("playground", problem="table", table=str(table)[:-9]).warning)
+    assert "cannot be read" in said(
+        visit("playground", problem="table", table=str(table)[:-9]).warning
+    )
 
 
 def test_a_pin_survives_closing_a_lesson_and_editing_and_gives_its_count():
