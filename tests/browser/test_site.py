@@ -4,6 +4,7 @@ import io
 import subprocess
 import sys
 import zipfile
+from urllib.parse import unquote
 
 import numpy as np
 from playwright.sync_api import expect
@@ -54,6 +55,12 @@ def test_a_teachers_table_becomes_a_site_that_answers_as_solve_does(open_tab, tm
     page = "week 1/playground-lesson.html"
     frame = f'<iframe sandbox="allow-scripts" src="{page}" width="900" height="700">'
     (out.parent / "platform.html").write_text(frame)
-    tab.page.goto((out.parent / "platform.html").as_uri())
+    platform = "http://127.0.0.1:8000/courses/"  # the routing answers, and no server
+
+    def from_disk(route):
+        route.fulfill(path=out.parent / unquote(route.request.url.removeprefix(platform)))
+
+    tab.page.route(f"{platform}**", from_disk)
+    tab.page.goto(f"{platform}platform.html")
     player = tab.page.frame_locator("iframe").locator(harness.PLAYER)
     expect(player).to_have_attribute("data-status", "converged")

@@ -68,7 +68,7 @@ COST = "/playground?problem=cost"
         (lesson("/playgrund"), "line 3: There is no page “playgrund”. The pages are: playground"),
         (lesson("/playground?epsilon=1"), "line 3: This view has no setting “epsilon”. It has: "),
         (lesson("/playground?eps=50"), "line 3: “50” is not a value of eps. It takes "),
-        (lesson("/playground?method=best"), "“best” is not a value of method. It takes one of"),
+        (lesson("/playground?method=best"), "“best” is not a value of method. It takes sinkhorn, "),
         (lesson("/playground?hide=plan"), "line 3: “plan” cannot be hidden. These can: gaps"),
         (lesson(COST), "line 3: This link needs a file. Name it, as in “files: {matrix: "),
         (lesson(COST, "files: {matrix: b.csv}\n"), "no file “b.csv”. It has: bakeries.csv"),
