@@ -28,6 +28,8 @@ BARE = """
 * { background-color: transparent !important }
 svg text, .gridlayer, .sl-editor, .sl-tools, .sl-palette, .sl-enlarge { display: none }
 .sl-wipe-line span { display: none }
+.sl-map-marker, .sl-map svg > :not([data-place], polyline, [data-mark]) { display: none }
+.sl-map svg { clip-path: inset(0 0 4.25em 0) }
 .sl-body canvas ~ * { display: none !important }
 """
 
@@ -39,6 +41,8 @@ def picture(page: Page, url: str, lesson: Lesson) -> Image.Image:
     page.locator(".sl-body").first.wait_for()
     if page.locator(harness.PLAYER).count():
         page.locator(f'{harness.PLAYER}[data-loaded="true"]').wait_for(timeout=120_000)
+    if "scan" in link:
+        page.locator('[data-testid="map"][data-status="finished"]').wait_for(timeout=120_000)
     page.add_style_tag(content=BARE)
     body = page.locator(".sl-body").nth(panel)
     body.evaluate("node => node.style.cssText += 'flex: none; width: 620px; height: 290px'")

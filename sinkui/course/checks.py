@@ -13,7 +13,7 @@ from sinkui.course.lesson import Lesson
 from sinkui.hosts import saved_map, stops
 from sinkui.live.controls import Choice, Control, DateSlider, Slider, Switch
 from sinkui.live.files import File, Waiting
-from sinkui.live.map_plan import AXES, ON, MapPlan
+from sinkui.live.map_plan import AXES, LIMIT, MEASURE, OFF, ON, ZOOM, MapPlan
 from sinkui.live.settings import Declared, Settings
 from sinkui.live.setup import PARTS, Setup, hidden_parts
 from sinkui.live.spec import Job, Spec, Work
@@ -62,6 +62,8 @@ def control_values(lesson: Lesson, setup: Setup[Any]) -> dict[str, list[str]]:
         return {}
     if setup.map:
         return _axes_of_map(lesson, setup, setup.map)
+    if (asked := lesson.settings.get(AXES, OFF)) != OFF:
+        raise lesson.mistake("link", f"This view has no map of “{asked[:60]}”.")
     usual: dict[str, list[str]] = {"eps": []} if "eps" in setup.declared else {}
     values = {}
     for name, texts in (usual if lesson.controls is None else lesson.controls).items():
@@ -125,8 +127,9 @@ def _files(lesson: Lesson) -> dict[str, File]:
 def _check_names(lesson: Lesson, settings: Settings) -> None:
     """A copied link may hold settings that are not in use, such as τ of a balanced problem."""
     of_files = tuple(f"{picker}_" for picker in settings.pickers)
-    known = {*settings.declared, *settings.pickers, *OF_PAGES}
-    unknown = [n for n in lesson.settings if n not in known and not n.startswith(of_files)]
+    known = {*settings.declared, *settings.pickers, *OF_PAGES, AXES, MEASURE, LIMIT}
+    names = (name.removeprefix(ZOOM) for name in lesson.settings)
+    unknown = [n for n in names if n not in known and not n.startswith(of_files)]
     for each in settings.declared.values() if unknown else ():
         chooses = isinstance(each.control, Choice | Switch)
         for text in stops.values_around(each, STOPS) if chooses else ():

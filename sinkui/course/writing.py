@@ -52,7 +52,8 @@ def content(page: str, setup: Setup[Any]) -> bytes:
     }
     front |= {"files": files} if files else {}
     if isinstance(setup.spec, Spec):
-        front["controls"] = [name for name in ["eps"] if name in setup.declared]
+        usual = [name for name in ["eps"] if name in setup.declared]
+        front["controls"] = [axis.name for axis in setup.map.axes] if setup.map else usual
     lines = (_line(key, value) for key, value in front.items())
     text = f"---\n{''.join(lines)}---\n{BODY}".encode()
     if not files:

@@ -85,4 +85,4 @@ def in_one_column(scene: Scene) -> Scene:
     views = sorted(
         (view for views in others for view in views), key=lambda v: v["id"] != "marginal-gap"
     )
-    return replace(scene, panels=[first, views], grid=Grid('"a" "b"', "1fr", "5fr 3fr"))
+    return replace(scene, panels=[first, views], grid=Grid('"a" "b"', "1fr", "3fr 2fr"))

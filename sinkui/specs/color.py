@@ -78,7 +78,7 @@ def photo_names(swapped: bool) -> list[str]:
 class Transfer(Mappable):
     title, patience = "Color transfer", 0.25
     map_options = MapOptions(
-        {PICTURES: "Your photo"} | PLAN_MEASURES,
+        {PICTURES: "The photo"} | PLAN_MEASURES,
         axes=("eps", "tau"),
         values={"eps": sorted(acceleration.PAPER_EPS)},
         pictures_a_side=6,

@@ -36,6 +36,13 @@ def test_our_own_lessons_have_no_mistake():
     assert not courses.ours().mistakes
 
 
+def test_a_saved_map_is_a_lesson_and_a_closed_maps_settings_are_no_mistake(tmp_path):
+    setup = links.set_up("/playground?method=acc-sinkhorn&scan=mu0,m0&zoom.m0=1,4,16")
+    closed = lesson("/playground?scan=off&scan_by=work&zoom.eps=0.1,1&zoom.mu0=off")
+    course = read(tmp_path, {"a.md": writing.content("playground", setup), "b.md": closed})
+    assert not course.mistakes and checks.set_up(course.lessons[0], Work()).map == setup.map
+
+
 def test_lessons_go_by_their_numbers_and_a_subfolder_is_a_lecture(tmp_path):
     names = ["10-c.md", "2-b.md", "1 week_one/1.a.md", "README.md", ".draft/d.md"]
     course = read(tmp_path, dict.fromkeys(names, lesson()))
@@ -70,6 +77,13 @@ COST = "/playground?problem=cost"
         (lesson("/playground?eps=50"), "line 3: “50” is not a value of eps. It takes "),
         (lesson("/playground?method=best"), "“best” is not a value of method. It takes sinkhorn, "),
         (lesson("/playground?hide=plan"), "line 3: “plan” cannot be hidden. These can: gaps"),
+        (
+            lesson("/playground?scan=eps,mu0"),
+            "line 3: “mu0” cannot be a map's axis. These can: ",
+        ),
+        (lesson("/playground?scan=epsilon"), "line 3: This view has no map of “epsilon”"),
+        (lesson("/playground?scan=eps&zoom.eps=0,1"), "It takes two or more numbers from 1e-05"),
+        (lesson("/playground?scan=eps", "controls: [method]\n"), "line 4: A lesson with a map"),
         (lesson(COST), "line 3: This link needs a file. Name it, as in “files: {matrix: "),
         (lesson(COST, "files: {matrix: b.csv}\n"), "no file “b.csv”. It has: bakeries.csv"),
         (

@@ -58,3 +58,11 @@ def preview(app, **texts):
 
 def track_of(page, **link):
     return run_of(visit(page, **link)).tracks[0]
+
+
+def whole_map(app):
+    """What the page's map is about, and its cells in the order of their places."""
+    map, setup = app.session_state["session"].map, handle_of(app).setup
+    while not (found := map.next_slice(setup))["complete"]:
+        pass
+    return found["about"], sorted(found["cells"], key=lambda cell: cell["place"])

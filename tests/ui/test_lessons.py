@@ -5,6 +5,7 @@ from urllib.parse import parse_qsl
 
 import numpy as np
 import ot
+import pandas as pd
 import pytest
 from scipy.signal import find_peaks
 
@@ -18,7 +19,7 @@ from sinkui.live.keys import Source
 from sinkui.live.spec import Work
 from sinkui.specs.playground import SinkhornRates
 from sinkui.typed_table import BAKERIES
-from tests.ui.app import handle_of, run_of, visit
+from tests.ui.app import handle_of, run_of, visit, whole_map
 
 LESSONS = ours().lessons
 
@@ -143,6 +144,35 @@ def quantiles(run):
     natural, short, long = (run(**c).tracks[0] for c in ({}, {"eta": "0.3"}, {"eta": "2.5"}))
     assert natural.status == short.status == "converged" and len(short) > len(natural)
     assert long.status == "diverged" and long.last("independence_gap") > 0.1
+
+
+def iterations_in_map(slug):
+    """A row for each ε; NaN where the run diverged."""
+    lesson = next(each for each in LESSONS if each.slug == slug)
+    about, cells = whole_map(visit(lesson.page, **lesson.link))
+    assert {cell["status"] for cell in cells} <= {"converged", "diverged"}
+    counts = [c["numbers"]["iterations"] if c["status"] == "converged" else np.nan for c in cells]
+    rows, columns = ([float(text) for text in axis["texts"]] for axis in about["axes"])
+    return pd.DataFrame(np.reshape(counts, (len(rows), -1)), rows, columns)
+
+
+def best_momentum(run):
+    counts = iterations_in_map("best-momentum")
+    best = counts.idxmin(axis=1)
+    assert best[0.1] == 0.2 and (best / best.index).between(1.9, 2.6).all()
+    assert round(counts.loc[0.002, 0.2] / counts.loc[0.002].min()) == 9
+    above, below = (run(eps="0.01", mu0=mu0).tracks[0] for mu0 in ("0.2", "0.002"))
+    rises = [(np.diff(track.columns["marginal_gap"][5:]) > 0).mean() for track in (above, below)]
+    assert rises[0] == 0 and rises[1] > 0.2
+    assert len(run(eps="0.002", homotopy="1").tracks[0]) < 1.1 * counts.loc[0.002].min()
+
+
+def edge_of_divergence(run):
+    counts = iterations_in_map("edge-of-divergence")
+    edge = counts.apply(pd.Series.last_valid_index, axis=1)
+    assert (edge[0.02], edge[0.5]) == (1.4, 1.8) and edge.is_monotonic_increasing
+    assert counts.loc[0.02].idxmin() == 1.4 and counts.loc[0.02, 1.4] > 0.9 * counts.loc[0.02, 1]
+    assert counts[1].notna().all()
 
 
 @pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: lesson.slug)

@@ -5,15 +5,7 @@ import pytest
 
 import sinkcore as sc
 from sinkui.presets import PRESETS
-from tests.ui.app import download, handle_of, visit
-
-
-def whole_map(app):
-    while not (found := app.session_state["session"].map.next_slice(handle_of(app).setup))[
-        "complete"
-    ]:
-        pass
-    return found["about"], sorted(found["cells"], key=lambda cell: cell["place"])
+from tests.ui.app import download, visit, whole_map
 
 
 @pytest.mark.parametrize(

@@ -138,7 +138,7 @@ export class MapPanel {
     const status = !this.complete ? "computing" : this.problem ? "stopped" : "finished";
     Object.assign(node.dataset, { status, cells: cells.size, map: this.id ?? "", measure });
     setText(this.count, this.problem || this.progress);
-    setText(this.time, ` iterations${about?.seconds ? ` or ${about.seconds} s` : ""}. Choose a cell to play it.`);
+    setText(this.time, ` iterations${about?.seconds ? ` or ${about.seconds} s` : ""}. Choose one to play it.`);
     this.limits.hidden = !this.id || Boolean(this.problem);
     if (!about || !node.isConnected) return;
     this.tools.show(about, measure);
