@@ -4,16 +4,19 @@ import pandas as pd
 import streamlit as st
 
 from sinkui import text
+from sinkui.inputs import playground_problem, tables
 from sinkui.live.grid import ONE
 from sinkui.live.settings import MAIN, MORE
 from sinkui.live.setup import Setup
 from sinkui.live.spec import Spec
-from sinkui.presets import PRESETS
 from sinkui.shell import layout, stage
+from sinkui.specs.chosen import FOLDED
 from sinkui.specs.race import CLOCKS, Inside, Race, Sweeps, ToAccuracy, build
 from sinkui.views import race
 
-setup = Setup.of(build, stage.settings((MAIN, MORE, "more.seed"), view=layout.header("Race")))
+playground_problem.follow("preset")
+settings = stage.settings((MAIN, MORE, FOLDED, "more.seed"), view=layout.header("Race"))
+setup = Setup.of(build, settings)
 layout.notices(setup.warnings)
 
 
@@ -26,8 +29,8 @@ def show_race(spec: Race) -> None:
         + "\n\nOnly the slope of a guide means anything, and k is the iteration count. "
         "The paper's rates, 1/k for Sinkhorn and "
         "1/k² for Acc-Sinkhorn, bound the duality gap. The marginal gap is bounded by its square "
-        "root, so there the same argument gives 1/√k and 1/k. Overrelaxation starts at the ω that "
-        "is best for this problem at its first ε and seed; at others, tune it again. "
+        "root, so there the same argument gives 1/√k and 1/k. On the paper's problems, "
+        "overrelaxation starts at the best ω for their first ε and seed; elsewhere, tune it. "
         f"Each algorithm gets {live.run.seconds_each:.0f} s. Seconds are this server's, so they "
         "grow when it is busy; work does not."
     )
@@ -35,7 +38,7 @@ def show_race(spec: Race) -> None:
         run = stage.wait_for(live)
         layout.show_table(race.results(run, methods))
         st.caption(
-            f"{PRESETS[spec.preset].paper} The rates are those of its Table 1 (Xu and Chen, "
+            f"{spec.preset.paper} The rates are those of its Table 1 (Xu and Chen, "
             "arXiv:2605.30267), which lists plain Annealed Sinkhorn and not the debiased one."
         )
 
@@ -105,7 +108,9 @@ def show_accuracy(spec: ToAccuracy) -> None:
         )
     layout.show_table(stage.compute(spec))
     share = text.number(spec.share)
-    st.caption(f"δ is {share} of the largest cost ‖C‖∞, in the cost's own units.")
+    times = " times the total amount" if spec.preset.own else ""
+    of_eps = " ε is a share of the largest cost." if spec.preset.own else ""
+    st.caption(f"δ is {share} of the largest cost ‖C‖∞{times}, in the cost's own units.{of_eps}")
     layout.explain(
         "Entropy raises the cost by at most ε log nm, and rounding a plan that misses its sums "
         "by at most a multiple of the miss. Giving each half of δ yields a feasible plan within δ "
@@ -125,3 +130,4 @@ match setup.spec:
         show_accuracy(spec)
 if not isinstance(setup.spec, Spec):
     stage.lesson_button(setup)
+tables.previews()

@@ -5,18 +5,23 @@ from collections.abc import Sequence
 import streamlit as st
 
 from sinkui import text
+from sinkui.inputs import link, playground_problem, tables
 from sinkui.live.grid import PAIR
 from sinkui.live.handle import RunHandle
+from sinkui.live.settings import MAIN, MORE
 from sinkui.live.setup import Setup
 from sinkui.live.spec import Spec
 from sinkui.shell import layout, pins, stage
 from sinkui.specs import relaxation as specs
+from sinkui.specs.chosen import FOLDED
 from sinkui.views import race, relaxation
 
 SOURCE = "Fukunaga and Kasai, arXiv:2205.13846"
 
 top = layout.header("Relaxation", "Let the row sums miss their target, at a price τ.")
-setup = Setup.of(specs.build, stage.settings())
+if link.store().get("view") == "sweep":
+    playground_problem.follow("data")
+setup = Setup.of(specs.build, stage.settings((MAIN, MORE, FOLDED)))
 
 
 def play(reserve: float = 3, warnings: Sequence[str] = ()) -> RunHandle:
@@ -119,8 +124,10 @@ def show_three() -> None:
 
 
 def show_sweep(spec: specs.TauSweep) -> None:
+    layout.notices(setup.warnings)
     table = stage.compute(spec)
-    stage.show_charts("sweep", relaxation.sweep_charts(table), PAIR)
+    stage.show_charts("sweep", relaxation.sweep_charts(table, spec.labels), PAIR)
+    tables.previews()
     layout.explain(
         "As τ falls from 100 to 1e-4, each method moves from the exact plan toward the plan that "
         "keeps only the columns' constraint. FISTA and block-coordinate Frank-Wolfe (BCFW) solve "

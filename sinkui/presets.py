@@ -1,18 +1,23 @@
-"""The problems of Xu and Chen (arXiv:2605.30267), on the sample data."""
+"""The problems of Xu and Chen (arXiv:2605.30267), on the sample data; and the user's own."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from sinkcore import Transport
+from sinkcore import OverrelaxedSinkhorn, Transport
 from sinkcore.color.transfer import TOL, ColorSamples
+from sinkcore.examples import Example
 from sinkcore.experiments.acceleration import synthetic
+from sinkcore.transport.named import named
 from sinkui import samples
+from sinkui.live.keys import Source
+
+OWN_LABEL = "The Playground's problem"
 
 
 @dataclass(frozen=True)
 class Preset:
     label: str
-    build: Callable[[float, int], Transport]  # from ε and a seed
+    build: Callable[[float, int], Transport] = field(compare=False)  # from ε and a seed
     entries: int
     decades: tuple[int, int]  # the range of ε that makes sense, as powers of ten
     eps: float
@@ -20,6 +25,27 @@ class Preset:
     paper: str
     seeded: bool = True
     omega: float = 1.98  # the slider's best overrelaxation at this ε and seed 0
+    own: Source[Example] | None = None  # the user's problem
+    eps_note: str = ""
+    credit: str = ""
+
+    @classmethod
+    def of(cls, own: Source[Example], eps_note: str, credit: str) -> "Preset":
+        problem = named(own.value)
+        return cls(
+            OWN_LABEL,
+            lambda eps, seed: problem.transport(eps),
+            problem.cost.size,
+            (-5, 0),
+            1e-3,
+            1e-6,
+            "The paper has no figures for this problem.",
+            seeded=False,
+            omega=OverrelaxedSinkhorn.omega,
+            own=own,
+            eps_note=eps_note,
+            credit=credit,
+        )
 
 
 def _colors(eps: float, seed: int) -> Transport:

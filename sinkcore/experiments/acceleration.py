@@ -17,9 +17,8 @@ from sinkcore.methods.stability import conditions_hold, envelopes, least_stage, 
 from sinkcore.progress import Progress, parts, quietly
 from sinkcore.state import State
 from sinkcore.transport.exact import exact_plan
-from sinkcore.transport.gaps import transport_cost
+from sinkcore.transport.gaps import rounded, transport_cost
 from sinkcore.transport.problem import Transport
-from sinkcore.transport.rounding import round_plan
 
 PAPER_EPS = 1.0, 1e-1, 1e-2, 1e-3, 1e-4
 
@@ -131,11 +130,16 @@ def approximate(
     which Altschuler, Weed and Rigollet (arXiv:1705.09634) prove that rounding meets δ.
     """
     eps = delta / (2 * math.log(max(problem.cost.size, 2)))
-    tol = delta / (8 * float(abs(problem.cost).max() or 1.0))
+    tol = delta / (8 * largest_cost(problem))
     state = trial(at_eps(problem, eps), method, tol, progress, max_seconds=8)
-    cost = transport_cost(problem, round_plan(state.plan, problem.a, problem.b))
+    cost = transport_cost(problem, rounded(problem, state.plan))
     converged = bool(outcome(state)["converged"])
     return Approximation(eps, tol, state.iteration, state.seconds, converged, cost)
+
+
+def largest_cost(problem: Transport) -> float:
+    """‖C‖∞, of the pairs that are allowed."""
+    return float(abs(problem.cost).max(where=np.isfinite(problem.cost), initial=0.0)) or 1.0
 
 
 def exact_cost(problem: Transport) -> float:

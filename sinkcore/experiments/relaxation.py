@@ -177,10 +177,17 @@ def tau_sweep(
     progress: Progress = quietly,
 ) -> pd.DataFrame:
     """F.3: where each method's plan stands after a fixed number of iterations, for τ = 1/λ."""
-    cost, a, b = random_data(n, seed)
-    exact = exact_plan(Transport(cost, a, b))
+    return tau_sweep_of(Transport(*random_data(n, seed), eps), seed, iterations, progress)
+
+
+def tau_sweep_of(
+    problem: Transport, seed: int, iterations: int, progress: Progress = quietly
+) -> pd.DataFrame:
+    """As `tau_sweep`, on a balanced problem. The seed orders BCFW's columns."""
+    cost, a, b, eps = problem.cost, problem.a, problem.b, problem.eps
+    exact = exact_plan(problem)
     cheapest = np.zeros_like(cost)
-    cheapest[cost.argmin(axis=0), np.arange(n)] = b
+    cheapest[cost.argmin(axis=0), np.arange(len(b))] = b
     (_, first), (_, second), (_, third) = parts(range(3), progress)
     taus = np.array(TAUS, float)
     plans = {

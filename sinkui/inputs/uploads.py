@@ -88,6 +88,16 @@ def put(name: str, file: File | None) -> None:
     _keep(name, file)
 
 
+def of_page(page: str, name: str) -> File | None:
+    """The upload in another page's picker."""
+    return _files().get(f"{page}.{name}")
+
+
+def put_copy(name: str, file: File | None) -> None:
+    """As `put`, of another picker's file. Either can then be removed without the other."""
+    put(name, file and File(file.name, file.data, Private(uuid.uuid4().hex)))
+
+
 def forget(name: str) -> None:
     """From a callback: drop the upload of this page's picker `name`, and empty the picker."""
     put(name, None)

@@ -42,6 +42,7 @@ TOTALS: dict[Totals, str] = {
 # The settings that say what the problem is, and the pickers. Each picker has settings of its own.
 SETTINGS = "problem", "power", "size", "seed", "points", "drawing", "table", "cells", "totals"
 PICKERS = "matrix", "source", "target"
+PLAYGROUND = "playground"  # the page; and in another page's menu, its problem
 
 
 def settings_among(texts: Mapping[str, str]) -> dict[str, str]:
@@ -57,9 +58,12 @@ def choose(settings: Settings, name: str, *, can_relax: bool = True) -> Chosen:
 def from_the_playground(settings: Settings) -> Chosen:
     """For another page, which needs both sides' totals to be equal."""
     help = "At first, the one that you last had in the Playground."
-    label = "The Playground's problem"
+    label = "From the Playground"
     name = settings.choice("problem", label, PROBLEMS, help=help, resets=("totals",))
-    return choose(settings, name, can_relax=False)
+    chosen = choose(settings, name, can_relax=False)
+    if chosen.credit:
+        settings.caption(chosen.credit)
+    return chosen
 
 
 def _as_given(settings: Settings, name: str) -> Chosen:

@@ -10,6 +10,7 @@ from sinkcore.experiments import acceleration
 from sinkcore.experiments.trials import trial
 from sinkcore.interfaces import Method
 from sinkcore.progress import parts
+from sinkcore.transport.named import NamedProblem
 from sinkui.live.grid import PAIR
 from sinkui.live.map_plan import AXES, PLAN_MEASURES, MapOptions, Mappable
 from sinkui.live.run import Run
@@ -17,9 +18,9 @@ from sinkui.live.scene import Scene
 from sinkui.live.settings import MORE, Settings
 from sinkui.live.spec import Job, Spec, Work, display_option
 from sinkui.live.track import Track
-from sinkui.presets import PRESETS
-from sinkui.specs import solver
-from sinkui.views import gaps, race
+from sinkui.presets import OWN_LABEL, PRESETS, Preset
+from sinkui.specs import problems, solver
+from sinkui.views import gaps, race, units
 
 VIEWS = {
     "race": "Race",
@@ -52,6 +53,10 @@ def _methods(
         return tuple(configure(method) for slug, method in known.items() if slug in chosen)
 
 
+def _eps(settings: Settings, preset: Preset, note: str = "") -> float:
+    return solver.eps(settings, preset.eps, *preset.decades, note=note + preset.eps_note)
+
+
 def _clock(settings: Settings, label: str) -> str:
     help = (
         "Work counts passes over the kernel. It is fair to all, where one iteration can be "
@@ -64,7 +69,7 @@ def _clock(settings: Settings, label: str) -> str:
 class Race(Spec):
     title = "Race"
 
-    preset: str
+    preset: Preset
     seed: int
     methods: tuple[Method, ...]
     eps: float
@@ -74,23 +79,26 @@ class Race(Spec):
     log_x: bool = display_option(True)
 
     @classmethod
-    def from_settings(cls, settings: Settings, name: str, seed: int) -> Self:
-        preset = PRESETS[name]
-        eps, clock = solver.eps(settings, preset.eps, *preset.decades), _clock(settings, "Against")
+    def from_settings(cls, settings: Settings, preset: Preset, seed: int) -> Self:
+        eps, clock = _eps(settings, preset), _clock(settings, "Against")
         methods = _methods(settings, preset.omega, live=True)
         with settings.group(MORE):
             help = "Rates such as 1/k become straight lines."
             log_x = settings.switch("loglog", "Log-log axes", True, help)
             tol = solver.tolerance(settings, preset.tol, -9)
             max_iter = solver.iteration_limit(settings, 100_000)
-        return cls(name, seed, methods, eps, tol, max_iter, clock, log_x=log_x)
+        return cls(preset, seed, methods, eps, tol, max_iter, clock, log_x=log_x)
+
+    @property
+    def credit(self) -> str:
+        return self.preset.credit
 
     @property
     def entries(self) -> int:
-        return PRESETS[self.preset].entries * len(self.methods)
+        return self.preset.entries * len(self.methods)
 
     def compute(self, work: Work) -> Run:
-        problem = PRESETS[self.preset].build(self.eps, self.seed)
+        problem = self.preset.build(self.eps, self.seed)
         tracks = [Track(problem, method, self.tol, self.max_iter) for method in self.methods]
         return Run(tracks, gap_of=problem, clock=self.clock)
 
@@ -103,7 +111,7 @@ class Inside(Spec):
     title = "Inside Acc-Sinkhorn"
     label = "Finding the optimum to measure against…"
 
-    preset: str
+    preset: Preset
     seed: int
     method: sc.AccSinkhorn
     eps: float
@@ -111,9 +119,8 @@ class Inside(Spec):
     max_iter: int
 
     @classmethod
-    def from_settings(cls, settings: Settings, name: str, seed: int) -> Self:
-        preset = PRESETS[name]
-        eps = solver.eps(settings, preset.eps, *preset.decades)
+    def from_settings(cls, settings: Settings, preset: Preset, seed: int) -> Self:
+        eps = _eps(settings, preset)
         method = solver.configure(settings, sc.AccSinkhorn)
         assert isinstance(method, sc.AccSinkhorn)
         help = "Halve the step α, up to eight times, while the stability conditions fail."
@@ -128,11 +135,15 @@ class Inside(Spec):
             tol = solver.tolerance(settings, preset.tol, -9)
             max_iter = solver.iteration_limit(settings, 10_000)
         method = replace(method, backtrack=backtrack, carry_w=carry)
-        return cls(name, seed, method, eps, tol, max_iter)
+        return cls(preset, seed, method, eps, tol, max_iter)
+
+    @property
+    def credit(self) -> str:
+        return self.preset.credit
 
     @property
     def entries(self) -> int:
-        return PRESETS[self.preset].entries
+        return self.preset.entries
 
     @property
     def covered(self) -> bool:
@@ -140,7 +151,7 @@ class Inside(Spec):
         return self.method.homotopy and not self.method.backtrack
 
     def compute(self, work: Work) -> Run:
-        problem = PRESETS[self.preset].build(self.eps, self.seed)
+        problem = self.preset.build(self.eps, self.seed)
         measure = acceleration.Inside(trial(problem, None, 1e-9, work.progress, max_iter=3_000))
         track = Track(problem, self.method, self.tol, self.max_iter, measure=measure)
         return Run([track], gap_of=problem)
@@ -153,14 +164,14 @@ class Inside(Spec):
 class EpsSweep(Job[pd.DataFrame]):
     label = "Sweeping ε…"
 
-    preset: str
+    preset: Preset
     seed: int
     method: Method
     eps: float  # where the sweep ends
     tol: float
 
     def compute(self, work: Work) -> pd.DataFrame:
-        preset = PRESETS[self.preset]
+        preset = self.preset
         decades = (float(f"1e{k}") for k in range(preset.decades[0], preset.decades[1] + 1))
         values = [self.eps, *(value for value in decades if value > 1.5 * self.eps)]
         problem = preset.build(self.eps, self.seed)
@@ -180,7 +191,7 @@ class Sweeps(Mappable):
         limit=5_000,
     )
 
-    preset: str
+    preset: Preset
     seed: int
     method: Method
     eps: float
@@ -191,10 +202,10 @@ class Sweeps(Mappable):
     clock: str = field(default="work", kw_only=True, compare=False)
 
     @classmethod
-    def from_settings(cls, settings: Settings, name: str, seed: int) -> Self:
+    def from_settings(cls, settings: Settings, preset: Preset, seed: int) -> Self:
         settings.texts.setdefault(AXES, "mu0,m0")
-        preset, methods, clock = PRESETS[name], _methods(settings), _clock(settings, "Count")
-        eps = solver.eps(settings, preset.eps, *preset.decades, note="; the sweep ends here")
+        methods, clock = _methods(settings), _clock(settings, "Count")
+        eps = _eps(settings, preset, "; the sweep ends here")
         with settings.group(MORE):
             chosen = next((each for each in methods if isinstance(each, sc.AccSinkhorn)), None)
             method = chosen or solver.configure(settings, sc.AccSinkhorn, live=False)
@@ -202,11 +213,15 @@ class Sweeps(Mappable):
                 solver.tolerance(settings, preset.tol, -9),
                 solver.iteration_limit(settings, 10_000),
             )
-        return cls(name, seed, method, eps, *limits, methods=methods, clock=clock)
+        return cls(preset, seed, method, eps, *limits, methods=methods, clock=clock)
+
+    @property
+    def credit(self) -> str:
+        return self.preset.credit
 
     @property
     def entries(self) -> int:
-        return PRESETS[self.preset].entries
+        return self.preset.entries
 
     @property
     def over_eps(self) -> list[EpsSweep]:
@@ -214,7 +229,7 @@ class Sweeps(Mappable):
         return [EpsSweep(self.preset, self.seed, each, self.eps, self.tol) for each in self.methods]
 
     def map_problem(self, work: Work) -> sc.Transport:
-        return PRESETS[self.preset].build(self.eps, self.seed)
+        return self.preset.build(self.eps, self.seed)
 
     def compute(self, work: Work) -> Run:
         problem = self.map_problem(work)
@@ -228,33 +243,40 @@ class Sweeps(Mappable):
 class ToAccuracy(Job[pd.DataFrame]):
     label = "Solving…"
 
-    preset: str
+    preset: Preset
     seed: int
     methods: tuple[Method, ...]
     share: float  # δ over the largest cost
 
     @classmethod
-    def from_settings(cls, settings: Settings, name: str, seed: int) -> Self:
+    def from_settings(cls, settings: Settings, preset: Preset, seed: int) -> Self:
         help = "How far the cost may be above the exact optimum, as a share of the largest cost."
         share = settings.scale("delta", "Accuracy δ", solver.log_stops(-4, -1), 0.01, help)
-        return cls(name, seed, _methods(settings), share)
+        return cls(preset, seed, _methods(settings), share)
 
     def compute(self, work: Work) -> pd.DataFrame:
-        problem, rows = PRESETS[self.preset].build(1.0, self.seed), []
-        delta, exact = self.share * float(problem.cost.max()), acceleration.exact_cost(problem)
+        problem, rows = self.preset.build(1.0, self.seed), []
+        delta = self.share * acceleration.largest_cost(problem)
+        exact, given = acceleration.exact_cost(problem), self.preset.own and self.preset.own.value
+
+        def total(cost: float, digits: int = 5) -> str:
+            if not isinstance(given, NamedProblem):
+                return f"{cost:.{digits}g}"
+            return units.total(given, cost * given.scale * given.mass, digits)
+
         for method, part in parts(self.methods, work.progress):
             found = acceleration.approximate(problem, delta, method, part)
             ending = "" if found.converged else ", stopped short"
             rows.append(
                 {
                     "Algorithm": method.label_for("balanced"),
-                    "δ": delta,
+                    "δ": total(delta, 3) if given else delta,
                     "ε": found.eps,
                     "Tolerance": found.tol,
                     "Iterations": f"{found.iterations:,}{ending}",
                     "Seconds": found.seconds,
-                    "Rounded cost": f"{found.cost:.5g}",
-                    "Exact optimum": f"{exact:.5g}",
+                    "Rounded cost": total(found.cost),
+                    "Exact optimum": total(exact),
                     "Error / δ": (found.cost - exact) / delta,
                     "Within δ": "yes" if found.cost - exact <= delta else "no",
                 }
@@ -270,15 +292,23 @@ def build(settings: Settings) -> Experiment:
         view = settings.choice(
             "view", "Experiment", VIEWS, resets=(AXES,), buttons=True, hide_label=True
         )
-    labels = {name: preset.label for name, preset in PRESETS.items()}
-    help = "The paper's problems, with its ε and tolerance."
-    name = settings.choice("preset", "Problem", labels, help=help, resets=("eps", "tol", "omega"))
+    labels = {name: preset.label for name, preset in PRESETS.items()} | {
+        problems.PLAYGROUND: OWN_LABEL
+    }
+    help = "The paper's problems, with its ε and tolerance; or your own, from the Playground."
+    resets = "eps", "tol", "omega", "problem"
+    name = settings.choice("preset", "Problem", labels, help=help, resets=resets)
+    if name == problems.PLAYGROUND:
+        chosen = problems.from_the_playground(settings)
+        preset = Preset.of(chosen.example, chosen.eps_note, chosen.credit)
+    else:
+        preset = PRESETS[name]
     with settings.group("more.seed"):
-        seed = settings.seed() if PRESETS[name].seeded else 0
+        seed = settings.seed() if preset.seeded else 0
     kinds: dict[str, type[Experiment]] = {
         "race": Race,
         "inside": Inside,
         "sweeps": Sweeps,
         "accuracy": ToAccuracy,
     }
-    return kinds[view].from_settings(settings, name, seed)
+    return kinds[view].from_settings(settings, preset, seed)

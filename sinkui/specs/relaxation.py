@@ -4,19 +4,24 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Self
 
+import numpy as np
 import pandas as pd
 
 import sinkcore as sc
 from sinkcore.examples import Example
 from sinkcore.experiments import relaxation as paper
 from sinkcore.interfaces import Method
+from sinkcore.transport.named import Labels, named
 from sinkui import figures as fig
+from sinkui import text
+from sinkui.live.keys import Source
 from sinkui.live.run import Keep, Run
 from sinkui.live.scene import Scene
 from sinkui.live.settings import MORE, Settings
 from sinkui.live.spec import Job, Spec, Work, display_option
 from sinkui.live.track import Track
-from sinkui.specs import solver
+from sinkui.presets import OWN_LABEL
+from sinkui.specs import problems, solver
 from sinkui.views import plan, relaxation
 
 VIEWS = {
@@ -28,6 +33,7 @@ VIEWS = {
     "sweep": "A sweep of τ",
 }
 COLUMN_MASSES = 0.5, 0.8, 1.0, 1.25, 2.0
+SWEPT_SIDE = 200
 ETA = " (the paper writes η)"
 
 
@@ -218,16 +224,42 @@ class TauSweep(Job[pd.DataFrame]):
     seed: int
     eps: float
     iterations: int
+    own: Source[Example] | None = None  # in place of the paper's problem of that size
 
     @classmethod
     def from_settings(cls, settings: Settings) -> Self:
-        eps = solver.eps(settings, 0.05, -3, 0, ETA, live=False)
+        menu = {"paper": "The paper's: random", problems.PLAYGROUND: OWN_LABEL}
+        data = settings.choice("data", "Problem", menu, resets=("problem", "size", "seed"))
+        chosen = problems.from_the_playground(settings) if data == problems.PLAYGROUND else None
+        note = ETA + (text.markdown(chosen.eps_note) if chosen else "")
+        eps = solver.eps(settings, 0.05, -3, 0, note, live=False)
         with settings.group(MORE):
             iterations = solver.iteration_limit(settings, 1_000, 3_000)
-        return cls(*_size_and_seed(settings, 50, 100), eps, iterations)
+        if chosen is None:
+            return cls(*_size_and_seed(settings, 50, 100), eps, iterations)
+        cost = chosen.example.value.cost
+        if np.isinf(cost).any():
+            raise sc.InputError(
+                "FISTA and BCFW cannot forbid a route. Give such routes a high cost instead."
+            )
+        if cost.size > SWEPT_SIDE**2:
+            raise sc.InputError(
+                f"The sweep takes up to {SWEPT_SIDE} × {SWEPT_SIDE} routes, and this problem has "
+                f"{len(cost)} × {cost.shape[1]}. Choose fewer points, under More settings."
+            )
+        return cls(0, 0, eps, iterations, chosen.example)
+
+    @property
+    def labels(self) -> Labels:
+        return named(self.own.value).labels if self.own else Labels()
 
     def compute(self, work: Work) -> pd.DataFrame:
-        return paper.tau_sweep(self.size, self.eps, self.seed, self.iterations, work.progress)
+        if self.own is None:
+            return paper.tau_sweep(self.size, self.eps, self.seed, self.iterations, work.progress)
+        given = named(self.own.value)
+        table = paper.tau_sweep_of(given.transport(self.eps), 0, self.iterations, work.progress)
+        table[["row_gap", "deviation", "cost"]] *= given.mass
+        return table.assign(cost=table.cost * given.scale)
 
 
 Experiment = Bounds | Outlier | Accelerated | IterationCounts | ThreeRelaxations | TauSweep
@@ -235,7 +267,7 @@ Experiment = Bounds | Outlier | Accelerated | IterationCounts | ThreeRelaxations
 
 def build(settings: Settings) -> Experiment:
     help = "Each opens with the paper's settings, where it is from the paper."
-    own = "eps", "tau", "size", "max_iter", "tol"
+    own = "eps", "tau", "size", "max_iter", "tol", "problem"
     view = settings.choice("view", "Experiment", VIEWS, help=help, resets=own)
     kinds: dict[str, type[Experiment]] = {
         "bounds": Bounds,

@@ -9,13 +9,14 @@ from sinkcore.arrays import Array
 from sinkcore.examples import Example
 from sinkcore.experiments.relaxation import Theorems
 from sinkcore.state import State
+from sinkcore.transport.named import Labels, with_unit
 from sinkui import figures as fig
 from sinkui import text
 from sinkui.figures import Json
 from sinkui.live.grid import FOUR, PAIR, PAIR_OVER_ONE, THREE
 from sinkui.live.run import Run
 from sinkui.live.scene import Scene
-from sinkui.views import gaps, plan
+from sinkui.views import gaps, plan, units
 
 BOUND = fig.PINK
 HEADROOM = 100  # a full bound is drawn once it is within this factor of its gap or its limit
@@ -161,11 +162,11 @@ def count_charts(table: pd.DataFrame) -> list[Json]:
     ]
 
 
-def sweep_charts(table: pd.DataFrame) -> list[Json]:
+def sweep_charts(table: pd.DataFrame, labels: Labels) -> list[Json]:
     colors = {"SR-Sinkhorn": fig.BLUE, "FISTA": fig.OLIVE, "BCFW": fig.WINE}
     symbols = {"Exact plan": "star", "One-constraint plan": "square"}
 
-    def chart(column: str, title: str, axis: str) -> Json:
+    def chart(column: str, title: str, axis: str, unit: str) -> Json:
         data = []
         for name, rows in table.groupby("method", sort=False):
             x, y, label = rows.row_gap, rows[column], str(name)
@@ -177,11 +178,18 @@ def sweep_charts(table: pd.DataFrame) -> list[Json]:
             )
             taus = [f"τ = {text.number(tau)}" for tau in np.asarray(rows.tau)]
             data.append(trace | {"text": taus, "hovertemplate": "%{text}: %{y:.4g}<extra></extra>"})
-        return fig.chart(column, title, data, fig.axis("Marginal gap ‖P1 − a‖₂"), fig.axis(axis))
+        titles = with_unit("Marginal gap ‖P1 − a‖₂", labels.amount_unit), with_unit(axis, unit)
+        across, up = (fig.axis(text.plotly(each)) for each in titles)
+        return fig.chart(column, title, data, across, up)
 
     return [
-        chart("cost", "Transport cost", "⟨C, P⟩"),
-        chart("deviation", "Distance from the exact plan", "‖P − exact plan‖, Frobenius"),
+        chart("cost", "Transport cost", "⟨C, P⟩", units.total_unit(labels)),
+        chart(
+            "deviation",
+            "Distance from the exact plan",
+            "‖P − exact plan‖, Frobenius",
+            labels.amount_unit,
+        ),
     ]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from sinkcore.arrays import Array
 from sinkcore.io.tables.numbers import CURRENCY
-from sinkcore.transport.named import NamedProblem
+from sinkcore.transport.named import Labels, NamedProblem
 from sinkui.text import number
 
 
@@ -38,7 +38,7 @@ def total(problem: NamedProblem, value: float, digits: int = 5, *, brief: bool =
     """Of a whole plan: money, or else such as 120 t·km. A `brief` one keeps only a currency."""
     if math.isnan(value):
         return "–"
-    figure, unit = plain(value, digits), _total_unit(problem)
+    figure, unit = plain(value, digits), total_unit(problem.labels)
     if 1e9 <= abs(value) < 1e15:
         figure = f"{plain(value / 1e9, digits)} billion"
     return _beside(figure, "" if brief and not re.fullmatch(CURRENCY, unit) else unit)
@@ -46,11 +46,10 @@ def total(problem: NamedProblem, value: float, digits: int = 5, *, brief: bool =
 
 def around_total(problem: NamedProblem) -> list[str]:
     """What stands before and after the figure of a total."""
-    return _beside("\0", _total_unit(problem)).split("\0", 1)
+    return _beside("\0", total_unit(problem.labels)).split("\0", 1)
 
 
-def _total_unit(problem: NamedProblem) -> str:
-    labels = problem.labels
+def total_unit(labels: Labels) -> str:
     unit, *per = re.split(r" ?/ ?| per ", labels.cost_unit)
     if unit and labels.amount_unit and not per and not re.fullmatch(CURRENCY, unit):
         return f"{labels.amount_unit}·{unit}"

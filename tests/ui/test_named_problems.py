@@ -8,6 +8,7 @@ from math import inf
 import numpy as np
 import pandas as pd
 import pytest
+from streamlit.util import calc_hash
 
 import sinkcore as sc
 from sinkcore.io.export import to_safe_csv
@@ -15,6 +16,8 @@ from sinkcore.transport.named import Labels
 from sinkui import samples
 from sinkui.live.files import File
 from sinkui.live.keys import Private
+from sinkui.live.spec import Work
+from sinkui.specs import links
 from sinkui.typed_table import BAKERIES, TypedTable
 from sinkui.views import units
 from tests.ui.app import checked, download, handle_of, run_of, visit
@@ -188,3 +191,45 @@ def test_a_pin_survives_closing_a_lesson_and_editing_and_gives_its_count():
 def test_italy_carries_its_credit():
     app = visit("playground", problem="italy", eps="0.1")
     assert "GeoNames" in handle_of(app).spec.credit and "GeoNames" in said(app.caption)
+
+
+def go(app, page):
+    """As by the navigation bar, which brings no settings."""
+    app._page_hash = calc_hash(page)
+    app.query_params.clear()
+    return checked(app.run())
+
+
+def test_race_takes_the_playgrounds_upload_and_then_its_drawing():
+    app = uploaded({"matrix": BREAD}, problem="cost", matrix="upload", matrix_cost_unit="€")
+    go(app, "race").selectbox(key="race.preset").set_value("playground")
+    assert handle_of(checked(app.run())).spec.private
+    assert {track.status for track in run_of(app).tracks} == {"converged"}
+    checked(app.button_group(key="race.view").set_value("accuracy").run())
+    assert "<td>€295</td>" in app.main.get("html")[0].proto.body
+
+    go(app, "playground").selectbox(key="playground.problem").set_value("draw")
+    drawn = handle_of(checked(app.run())).spec.example
+    checked(go(app, "race").button_group(key="race.view").set_value("race").run())
+    assert handle_of(app).spec.preset.own == drawn
+    link = {name: app.query_params[name] for name in ("preset", "problem", "drawing")}
+    assert handle_of(visit("race", **link)).spec.preset.own == drawn
+
+
+@pytest.mark.parametrize("view", ["inside", "accuracy"])
+def test_race_takes_forbidden_routes(view):
+    table = replace(BAKERIES, costs=(inf, *BAKERIES.costs[1:]))
+    app = visit("race", preset="playground", problem="table", table=str(table), view=view)
+    assert not app.error
+    if view == "accuracy":
+        assert app.main.get("html")[0].proto.body.count("<td>yes</td>") == 4
+
+
+def test_the_sweep_of_tau_is_in_the_problems_units():
+    link = "/relaxation?view=sweep&data=playground&problem=table&max_iter=100"
+    table = links.set_up(link).spec.compute(Work()).set_index("method")
+    assert table.cost["Exact plan"] == pytest.approx(44)
+    assert table.cost["One-constraint plan"] == pytest.approx(3 * 1 + 4 * 4 + 5 * 3)
+    assert table.row_gap["One-constraint plan"] == pytest.approx(np.linalg.norm([2, -4, 2]))
+    with pytest.raises(sc.InputError, match="cannot forbid"):
+        links.set_up(f"{link}&table={str(BAKERIES).replace('_9_', '_inf_')}")
