@@ -10,7 +10,7 @@ import statistics
 import subprocess
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -70,14 +70,16 @@ def _heading(tables: int) -> None:
     print("|---" * 6 + "|")
 
 
-def _cases(seed: int, only_rows: int) -> Iterator[tuple[str, int, np.random.Generator]]:
-    for (k, kind), rows in itertools.product(enumerate(KINDS), [only_rows] if only_rows else ROWS):
+def _cases(
+    kinds: Sequence[str], seed: int, only_rows: int
+) -> Iterator[tuple[str, int, np.random.Generator]]:
+    for (k, kind), rows in itertools.product(enumerate(kinds), [only_rows] if only_rows else ROWS):
         yield kind, rows, np.random.default_rng(seed + 2 * k + (rows > ROWS[0]))
 
 
 def one_response(tables: int = 300, only_rows: int = 0) -> None:
     _heading(tables)
-    for kind, rows, rng in _cases(2_000, only_rows):
+    for kind, rows, rng in _cases(KINDS, 2_000, only_rows):
         held, z = [], stats.norm.ppf(LEVELS)
         for _ in range(tables):
             x, y, weights, growth = _table(rng, kind, rows, 1)
@@ -94,7 +96,7 @@ def two_responses(tables: int = 20, only_rows: int = 0) -> None:
     u = np.array([[0, 0], [0.5, 0], [0, -0.5], [-0.8, 0], [0, 0.8]])
     radius = np.linalg.norm(u, axis=1, keepdims=True)
     noise = u / np.maximum(radius, 1e-9) * stats.chi.ppf(radius, 2)
-    for kind, rows, rng in _cases(4_000, only_rows):
+    for kind, rows, rng in _cases(KINDS[:4], 5_000, only_rows):
         held = []
         for table in range(tables):
             x, y, weights, growth = _table(rng, kind, rows, 2)

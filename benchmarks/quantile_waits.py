@@ -1,4 +1,4 @@
-"""The Quantiles page's wait for its first frame on 2,000 rows, beside another checkout's.
+"""The Quantiles page's wait for its first frame, beside another checkout's.
 
 `python -m benchmarks quantile_waits CHECKOUT`. Each page uses its own defaults.
 """
@@ -11,6 +11,8 @@ from benchmarks import harness
 from benchmarks.classroom import Student
 
 LINKS = {
+    "Weather, as the page opens": {},
+    "Engel": {"data": "engel"},
     "Gaussian, two responses": {"data": "gaussian"},
     "Banana, two responses": {"data": "banana"},
     "Banana, one response": {"data": "banana", "responses": "y2", "covariates": "x"},
@@ -36,4 +38,4 @@ def main(other: str = "") -> None:
                 [_wait(s.url, {**link, "seed": k}) for s in (this, that)] for k in range(6)
             )
             new, old = map(statistics.median, zip(*rounds, strict=True))
-            print(f"{name}: {new:.2f} s against {old:.2f} s; ratio {new / old:.2f} (target 2).")
+            print(f"{name}: {new:.2f} s against {old:.2f} s; ratio {new / old:.2f} (target 1.2).")

@@ -15,7 +15,7 @@ from sinkcore.quantiles.contrasts import Contrast, contrasts
 from sinkcore.quantiles.design import Design
 from sinkcore.quantiles.problem import QuantileProblem
 from sinkcore.quantiles.regions import Regions
-from sinkcore.quantiles.sandwich import Estimates
+from sinkcore.quantiles.sandwich import LEAST_FREEDOM, Estimates, rows_that_count
 
 REFITS = 100
 TOL = 0.005
@@ -41,8 +41,10 @@ def estimate(
         problem = QuantileProblem(u, other.x, other.y, eps, other.weights.relative)
         state = calibration.rough_fit(problem, TOL, share)
         refits.append(point_effects(regions.refitted(other, state), few, levels, share))
-    effects = point_effects(regions, contrasts(design, at, ROWS), levels, lambda _: progress(1.0))
-    return Estimates(effects, np.std(refits, axis=0, ddof=1), np.full(effects.shape, REFITS - 1.0))
+    wanted = contrasts(design, at, ROWS)
+    effects = point_effects(regions, wanted, levels, lambda _: progress(1.0))
+    freedoms = np.broadcast_to(_freedoms(design, wanted, levels)[:, None], effects.shape)
+    return Estimates(effects, np.std(refits, axis=0, ddof=1), freedoms)
 
 
 def point_effects(
@@ -55,3 +57,13 @@ def point_effects(
         change = regions.quantiles(levels, each.after) - regions.quantiles(levels, each.before)
         effects.append(np.tensordot(each.factors, change, 1).T)
     return np.array(effects)
+
+
+def _freedoms(design: Design, wanted: list[Contrast], levels: Array) -> Array:
+    """An error rests on the refits, and on the rows beyond the level's contour on its own side."""
+    steps = [c.factors @ (design.whiten_x(c.after) - design.whiten_x(c.before)) for c in wanted]
+    influence = np.array(steps) @ design.x.T * design.weights.relative
+    share = (1 - np.linalg.norm(levels, axis=1)) / 4
+    rows = np.maximum(np.outer(rows_that_count(influence**2), share), LEAST_FREEDOM)
+    freedoms: Array = 1 / (1 / rows + 1 / (REFITS - 1))
+    return freedoms

@@ -53,7 +53,7 @@ def estimate(
             residuals = design.untamed_y[:, 0] - basis @ lines[k]
             scores = np.where(abs(residuals) < ROUNDING, scores, (level - (residuals < 0)) ** 2)
         errors[:, k] = np.sqrt(squares @ scores)
-        freedoms[:, k] = np.maximum(window * _rows_that_count(squares * densities), LEAST_FREEDOM)
+        freedoms[:, k] = np.maximum(window * rows_that_count(squares * densities), LEAST_FREEDOM)
     return Estimates(effects[:, None], errors[:, None], freedoms[:, None])
 
 
@@ -106,7 +106,7 @@ def _effects(design: Design, contrasts: list[Contrast], lines: Array) -> tuple[A
     return effects, gradients
 
 
-def _rows_that_count(squares: Array) -> Array:
+def rows_that_count(squares: Array) -> Array:
     """Satterthwaite's count, from each row's part in the precision of an effect."""
     shares = squares / np.maximum(squares.sum(axis=1, keepdims=True), 1e-300)
     count: Array = 1 / np.maximum((shares**2).sum(axis=1), 1 / squares.shape[1])

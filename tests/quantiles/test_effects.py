@@ -257,3 +257,12 @@ def test_an_empty_cell_is_named():
 def test_bad_arguments_of_effects_are_named(options, cause):
     with pytest.raises(sc.InputError, match=cause):
         sc.fit_quantiles(*trial(), 1.0).effects(**options)
+
+
+def test_a_bootstrap_interval_is_wider_where_its_error_rests_on_few_rows(monkeypatch):
+    monkeypatch.setattr(bootstrap, "REFITS", 12)
+    rng = np.random.default_rng(0)
+    model = sc.fit_quantiles(rng.random(150), rng.normal(size=(150, 2)), 0.1, grid=100)
+    found = model.effects([[0, 0], [0.9, 0]])
+    center, edge = ((found.high - found.effect) / found.std_error)[:2]
+    assert 2 < center < 2.5 and edge > 3.5
