@@ -108,14 +108,18 @@ def latex(effects: Effects) -> str:
         return [f"${_in_math(cell)}$" if cell else "" for cell in cells]
 
     blank = ("",) * keys if keys > 1 else ""
-    names = values.index.names if keys > 1 else values.index.name
+    if effects.several:
+        heads = [line(values.index.names, map(text.latex, values.columns))]
+    else:  # in two rows, to fit across a page
+        above = rf"\multicolumn{{{len(REPORTED)}}}{{c}}{{Quantile level}}"
+        heads = [line("", [above, "Least"]), line("Effect", [*map(spell, REPORTED), "squares"])]
     lines = [
         r"\begin{table}",
-        r"\centering",
+        r"\centering\small",
         rf"\caption{{{text.latex(effects.method)} They are in parentheses.}}",
         rf"\begin{{tabular}}{{{'l' * keys}{'r' * values.shape[1]}}}",
         r"\hline",
-        line(names, map(text.latex, values.columns)),
+        *heads,
         r"\hline",
     ]
     for (labels, cells), (_, beneath) in zip(values.iterrows(), errors.iterrows(), strict=True):
