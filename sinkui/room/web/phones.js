@@ -2,27 +2,35 @@
 
 const PHONE_ICON = "M7 2h10a2 2 0 0 1 2 2v16a2 2 0 0 1-2 2H7a2 2 0 0 1-2-2V4a2 2 0 0 1 2-2zm0 3v13h10V5z";
 const POLL_MILLISECONDS = 1000;
+const NO_PHOTOS = { left: 0, photos: [], discarded: [] };
 
 function timeIn(seconds) {
   return new Date(Date.now() + 1000 * seconds).toLocaleTimeString([], { hour: "numeric", minute: "2-digit" });
 }
 
+function photosAt(numbers) {
+  return `photos?${new URLSearchParams(numbers.map((number) => ["number", number]))}`;
+}
+
 DIALOGS.phones = class extends Dialog {
   constructor(settings) {
     super("Photos from phones", settings);
-    this.state = { left: 0, photos: [] };
+    this.state = NO_PHOTOS;
     this.asked = this.heard = 0; // so that a late answer never undoes a newer one
-    this.rows = new Map(); // by number; they stay put, so that an arrival takes no click or focus
+    // By number. No row or button moves while the dialog is open, or a double click would hit another.
+    this.rows = new Map();
+    this.discards = []; // the numbers that each press discarded
     this.count = element("span", { class: "count", role: "status" });
     this.opener = element("button", { onclick: () => this.open() }, icon(PHONE_ICON), "From a phone", this.count);
     this.stage = element("div", { class: "stage steady" });
-    this.linkLine = element("p");
+    this.linkLine = element("p", { class: "link-line" });
     this.closer = button("Close the link", () => this.change("link"));
     this.heading = element("h3");
-    this.discardAll = button("Discard all", () => this.discard(...this.rows.keys()), "bare");
+    this.discardAll = button("Discard all", () => this.discard(...this.waiting), "bare");
+    this.undo = button("Undo", () => this.restore(...this.lastDiscarded), "bare");
     this.list = element("ul");
     this.side = element("div", { class: "side" },
-      this.linkLine, this.closer, row(this.heading, this.discardAll), this.list,
+      this.linkLine, this.closer, row(this.heading, this.undo, this.discardAll), this.list,
       element("p", { class: "quiet" }, "Nothing is shown until you open it."));
     this.node.addEventListener("close", () => this.put(null));
     this.refresh().then(() => this.watch());
@@ -32,9 +40,18 @@ DIALOGS.phones = class extends Dialog {
     return `inboxes/${this.settings.inbox}`;
   }
 
+  get waiting() {
+    return this.state.photos.map(({ number }) => number);
+  }
+
+  get lastDiscarded() {
+    const restorable = this.discards.map((numbers) => numbers.filter((number) => this.state.discarded.includes(number)));
+    return restorable.findLast((numbers) => numbers.length) ?? [];
+  }
+
   async watch() {
     while (this.node.isConnected) {
-      if (this.state.left || this.state.photos.length) await this.refresh();
+      if (this.state.left || this.state.photos.length || this.state.discarded.length) await this.refresh();
       await pause(POLL_MILLISECONDS);
     }
   }
@@ -42,9 +59,10 @@ DIALOGS.phones = class extends Dialog {
   async open() {
     await this.refresh();
     // Someone who comes back for the photos of a closed link has not asked for a new one.
-    if (this.state.left || !this.state.photos.length) await this.openLink();
+    const hasPhotos = this.state.photos.length || this.state.discarded.length;
+    if (this.state.left || !hasPhotos) await this.openLink();
     else this.showCode();
-    const isBlocked = this.code?.refused && !this.state.photos.length;
+    const isBlocked = this.code?.refused && !hasPhotos;
     this.show(...(isBlocked ? [notice(this.code.refused)] : [this.stage, this.side]));
   }
 
@@ -78,11 +96,16 @@ DIALOGS.phones = class extends Dialog {
   }
 
   discard(...numbers) {
-    return this.change(`photos?${new URLSearchParams(numbers.map((number) => ["number", number]))}`);
+    this.discards.push(numbers);
+    return this.change(photosAt(numbers));
   }
 
-  async change(path) {
-    const { refused } = await ask(`${this.inbox}/${path}`, "DELETE");
+  restore(...numbers) {
+    return this.change(photosAt(numbers), "POST");
+  }
+
+  async change(path, method = "DELETE") {
+    const { refused } = await ask(`${this.inbox}/${path}`, method);
     if (refused) this.put(null, notice(refused));
     await this.refresh();
   }
@@ -92,9 +115,9 @@ DIALOGS.phones = class extends Dialog {
     const state = await ask(this.inbox);
     if (state.offline || turn < this.heard) return;
     this.heard = turn;
-    this.state = state.refused ? { left: 0, photos: [] } : state;
+    this.state = state.refused ? NO_PHOTOS : state;
     this.draw();
-    const isStillThere = this.showing === "code" ? this.state.left : this.rows.has(this.showing);
+    const isStillThere = this.showing === "code" ? this.state.left : this.waiting.includes(this.showing);
     if (this.showing && !isStillThere) this.showCode();
   }
 
@@ -107,12 +130,16 @@ DIALOGS.phones = class extends Dialog {
     setText(this.linkLine, left
       ? `Scan to send a photo. The link ends in ${Math.ceil(left / 60)} min, at ${timeIn(left)}, or when you leave this page.`
       : "The link has ended, and phones can send no more.");
-    this.closer.hidden = !left;
-    this.discardAll.hidden = photos.length < 2;
+    this.closer.disabled = !left;
+    this.discardAll.disabled = !photos.length;
+    this.undo.disabled = !this.lastDiscarded.length;
     for (const photo of photos) if (!this.rows.has(photo.number)) this.addRow(photo);
     for (const [number, item] of this.rows) {
+      const isGone = !this.waiting.includes(number);
       item.classList.toggle("opened", number === this.showing);
-      if (photos.some((photo) => photo.number === number)) continue;
+      item.classList.toggle("gone", isGone);
+      for (const each of item.querySelectorAll("button")) each.disabled = isGone;
+      if (!isGone || this.node.open) continue;
       item.remove();
       this.rows.delete(number);
     }
