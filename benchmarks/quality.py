@@ -30,6 +30,7 @@ OURS: dict[str, dict[str, Any]] = {
     **{look.label: {"tau": look.tau, **vars(look.finish)} for look in LOOKS.values()},
 }
 TILE = 240, 170
+WORST = 5
 
 Pair = tuple[Image.Image, Image.Image]
 
@@ -55,12 +56,31 @@ def colors(folder: str | None) -> None:
     for content, palette in pairs(folder):
         judge = Judge(content, palette)
         pictures = dict(_pictures(judge, palette))
-        rows += [{"picture": name, **judge(image)._asdict()} for name, image in pictures.items()]
-        tiles.append([ImageOps.pad(image, TILE) for image in (palette, *pictures.values())])
-    summary = {"distance": "mean", "structure": "mean", "grain": ["median", "max"]}
-    table = pd.DataFrame(rows).groupby("picture", sort=False).agg(summary)
-    print(f"Over {len(tiles)} pairs:\n{table.round(3)}")
-    print(f"Each pair's palette, and then these pictures in this order: {_contact_sheet(tiles)}")
+        scores = {name: judge(image) for name, image in pictures.items()}
+        for name, score in scores.items():
+            removed = 1 - score.distance / scores["Before"].distance
+            rows.append({"picture": name, "removed": removed, **score._asdict()})
+        shown = {"Palette": palette, **pictures}
+        tiles.append({name: ImageOps.pad(image, TILE) for name, image in shown.items()})
+    table = pd.DataFrame(rows)
+    summary = table.groupby("picture", sort=False).agg(
+        distance=("distance", "mean"),
+        median_removed=("removed", "median"),
+        removed_on_9_in_10=("removed", lambda shares: shares.quantile(0.1)),
+        structure=("structure", "mean"),
+        median_grain=("grain", "median"),
+        worst_grain=("grain", "max"),
+    )
+    print(f"Over {len(tiles)} pairs:\n{summary.round(3).to_string()}")
+    every = _contact_sheet([list(row.values()) for row in tiles])
+    print(f"Each pair's palette, and then these pictures in this order: {every}")
+    vivid = table[table.picture == "Vivid"].reset_index()
+    orders = (sign * vivid[k] for k, sign in (("removed", 1), ("structure", 1), ("grain", -1)))
+    worst = [
+        [tiles[k][name] for k in ks for name in ("Before", "Palette", "Vivid")]
+        for ks in zip(*(order.nsmallest(WORST).index for order in orders), strict=True)
+    ]
+    print(f"Vivid's worst by distance, structure and grain, side by side: {_contact_sheet(worst)}")
 
 
 def _contact_sheet(tiles: Sequence[Sequence[Image.Image]]) -> Path:

@@ -11,15 +11,14 @@ from sinkui.live.settings import MAIN, MORE
 from sinkui.live.setup import Setup
 from sinkui.shell import layout, pins, stage
 from sinkui.specs import looks
-from sinkui.specs.color import STROKES, Comparison, OverEps, Transfer, photo_names
-from sinkui.specs.photos import BRUSH, wants_upload
+from sinkui.specs.color import Comparison, LookPictures, OverEps, Transfer, photo_names
 from sinkui.views import papers
 
 STRIP_SAMPLES = 1_000  # the paper's
 
 top = layout.header("Color transfer", "Give one photo the colors of another.")
-st.html(photos.tiles_style())
-linked_strokes = link.store().get(BRUSH.name)
+st.html(photos.style(has_sidebar=not link.hides("sidebar")))
+linked = dict(link.store())
 settings = stage.settings(("look", "content", "palette", "swap", MAIN, "more.algorithm", MORE))
 setup = Setup.of(Transfer.from_settings, settings)
 spec, (content, palette) = setup.spec, setup.spec.photos
@@ -27,29 +26,31 @@ one, other = photo_names(setup.declared["swap"].value)
 look = looks.name_of(spec.tau, spec.finish)
 with settings.place("look"):
     photos.look_buttons(look)
-    if not spec.finish.keep_skin:
-        st.caption("For a face, choose Portrait.")
 with settings.place("content"):
-    photos.thumbnails(settings, one, STROKES)
+    photos.thumbnails(settings, one)
 with settings.place("palette"):
     photos.thumbnails(settings, other)
     room.controls({f"{one}_file": "Recolor it", f"{other}_file": "Use its colors"})
-photos.remember_strokes(content, wants_upload(settings, one) and not content.tile, linked_strokes)
+photos.remember_strokes(content, one, linked)
 
 layout.notices(setup.warnings, setup.errors)
 live = stage.start(setup)
 with top:
+    photos.own_photo_button(one)
     look_name = looks.LOOKS[look].label if look else "Your look"
     pins.buttons(live, f"{look_name}, {palette.name} palette")
 stage.play(live)
+photos.show_on_look_buttons(stage.compute(LookPictures(spec.clouds, spec.keep)))
 layout.explain(
     "Each photo is a cloud of sampled colors. The plan sends every content color to a mix of "
     "palette colors, and it moves to their average; all other pixels follow the samples near them. "
+    "**Morph** takes every color along a straight line from its old place to its new one. "
     "At a large **ε** every color gets the same mix, so the picture fades to one tone.\n\n"
     "**Full palette** must use every palette color in its proportion, even if that turns a sky "
-    "green. **Natural** and **Portrait** relax that: **τ** is the price of using more or less of a "
-    "color, so a small τ lets the photo skip colors that are far from its own. They also smooth "
-    "the change along the photo's edges, keep shadows dark, and turn nothing green that was not. "
+    "green. The other looks relax that: **τ** is the price of using more or less of a color, so a "
+    "small τ lets the photo skip colors that are far from its own. **Vivid** has a large τ, and "
+    "**Natural** a small one. They also smooth the change along the photo's edges, keep shadows "
+    "dark, and turn nothing green that was not. For a face, **Portrait** is the gentlest. "
     "**Keep colors** is a brush for a part that should not change, such as a face; paint just "
     "inside it, and the edge finds the outline."
 )
@@ -81,4 +82,4 @@ if strip:
         papers.CAPTION.format(2)
         + " The paper used other photos. For its Figure 2, choose Full palette and open the Map."
     )
-st.caption(" · ".join(photo.credit for photo in (content, palette) if photo.credit))
+st.caption(spec.credit)

@@ -1,38 +1,87 @@
 """The Color page's own widgets: thumbnails of the photos, and the looks."""
 
-from collections.abc import Hashable, Sequence
-from contextlib import suppress
-from functools import cache
+from collections.abc import Iterable, Mapping
+from functools import cache, partial
 
 import streamlit as st
 
-from sinkcore import InputError
-from sinkui import samples
-from sinkui.inputs import link, widgets
+import sinkcore as sc
+from sinkui import paths, samples, text
+from sinkui.inputs import link, uploads, widgets
+from sinkui.live.files import File
+from sinkui.live.keys import Private
 from sinkui.live.settings import Settings
 from sinkui.specs import looks, photos
-from sinkui.specs.photos import BRUSH, Photo
-
-OWN = "own"
+from sinkui.specs.photos import ANY_UPLOAD, BRUSH, Photo
 
 
-def thumbnails(settings: Settings, name: str, resets: Sequence[str] = ()) -> None:
-    """The samples, and the upload if there is one. Another photo forgets `resets`."""
+def thumbnails(settings: Settings, name: str) -> None:
+    """The samples, and then the user's own photos, the newest first."""
     control, sample, _ = settings.declared[name]
-    own = None
-    with suppress(InputError):  # the spec has reported it, if it is in use
-        own = photos.uploaded(settings, name) if f"{name}_file" in settings.files else None
+    picker, own = f"{name}_file", _own_tiles(settings, name)
+    files = {str(hash(file.key)): file for file in own}
+    upload = settings.files.get(picker)
 
     def pick(tile: str) -> None:
-        link.change(f"{name}_file", "upload" if tile == OWN else None, resets)
-        link.change(name, sample if tile == OWN else tile)
+        if tile not in files:
+            link.change(picker, None)
+            link.change(name, tile)
+        elif files[tile] is upload:
+            link.change(picker, "upload")
+        elif files[tile] in uploads.held(picker):
+            uploads.put(picker, files[tile])
 
-    tiles = photos.SAMPLES | ({OWN: "Yours"} if own else {})
+    # The browser knows a button by its label, so each has its own, and keeps it.
+    numbers: dict[str, int] = st.session_state.setdefault("photo numbers", {})
+    labels = {
+        id: f"Yours {numbers.setdefault(id, len(numbers) + 1)}: {text.markdown(file.name)}"
+        for id, file in files.items()
+    }
     with st.container(key=f"tiles-{name}"):
-        current = OWN if own and photos.wants_upload(settings, name) else sample
+        in_use = upload and upload in own and photos.wants_upload(settings, name)
+        current = str(hash(upload.key)) if upload and in_use else sample
+        tiles = photos.SAMPLES | labels
         widgets.shortcuts(name, control.label, tiles, current, pick, hide_label=True)
-    if own:
-        st.html(f"<style>.st-key-tiles-{name} {_tile_rule(len(tiles), own.tile)}</style>")
+    st.html(_backgrounds(f".st-key-tiles-{name}", own.values(), after=len(photos.SAMPLES)))
+
+
+def _own_tiles(settings: Settings, name: str) -> dict[File, str]:
+    """Of the files that can be read. Only the picker's present file stays decoded."""
+    picker, tiles = f"{name}_file", {}
+    present = settings.files.get(picker)  # a lesson's is not among the held ones
+    for file in reversed(dict.fromkeys(filter(None, [*uploads.held(picker), present]))):
+        is_present = file is present
+        try:
+            if is_present:
+                make = partial(photos.tile, photos.uploaded(settings, name).image)
+            else:
+                file.forget(())
+                make = partial(_read_tile, file)
+            tiles[file] = file.read("tile", make)
+        except sc.InputError:  # the spec has reported it, if it is in use
+            if not is_present:
+                uploads.drop(picker, file)
+    return tiles
+
+
+def _read_tile(file: File) -> str:
+    return photos.tile(sc.read_image(file.data, max_side=2 * max(photos.TILE)))
+
+
+def own_photo_button(name: str) -> None:
+    """For a phone, where the sidebar and its pickers are closed. The style hides it elsewhere."""
+    if link.hides("sidebar"):
+        return
+    key = f"own photo {st.session_state.get('own photos', 0)}"
+
+    def picked() -> None:
+        if file := st.session_state[key]:
+            uploads.put(f"{name}_file", File(file.name, file.getvalue(), Private(file.file_id)))
+            # A new widget is an empty one, ready for the next photo.
+            st.session_state["own photos"] = st.session_state.get("own photos", 0) + 1
+
+    with st.container(key="own-photo", width="content"):
+        st.file_uploader("Use your own photo", key=key, on_change=picked)
 
 
 def look_buttons(current: str | None) -> None:
@@ -44,36 +93,38 @@ def look_buttons(current: str | None) -> None:
         widgets.shortcuts("look", "Look", looks.LOOK.options, current, pick, looks.LOOK.help)
 
 
-def remember_strokes(photo: Photo, stands_in: bool, linked: str | None) -> None:
+def show_on_look_buttons(pictures: Iterable[str]) -> None:
+    st.html(_backgrounds(".st-key-looks", pictures))
+
+
+def remember_strokes(photo: Photo, name: str, linked: Mapping[str, str]) -> None:
     """A photo that is chosen again gets its own strokes back; the page then runs again.
 
-    `linked` is their text before the spec was built. `stands_in` says that the photo is a sample
-    in place of a missing upload.
+    `name` is the photo's in the link, and `linked` the link as it was before the spec was built.
     """
-    first = "strokes" not in st.session_state
-    painted: dict[Hashable, str] = st.session_state.setdefault("strokes", {})
-    if first and stands_in:  # a link's strokes wait for the file that they were painted on
-        painted[OWN] = linked or ""
-        del link.store()[BRUSH.name]
+    painted: dict[str, str] = st.session_state.setdefault("strokes", {})
+    owner = photos.painted_on(linked, photo, name)
+    if BRUSH.name in linked:
+        painted[owner] = linked[BRUSH.name]
+    if photo.is_upload and ANY_UPLOAD in painted:
+        painted[photo.mark] = painted.pop(ANY_UPLOAD)
+    if owner != photo.mark and BRUSH.read(painted.get(photo.mark, "")):
+        link.change(BRUSH.name, painted[photo.mark])
         st.rerun()
-    if photo.tile and OWN in painted:
-        link.change(BRUSH.name, painted.pop(OWN) or None)
-        st.rerun()
-    if linked is None and BRUSH.read(painted.get(photo.key, "")):
-        link.change(BRUSH.name, painted[photo.key])
-        st.rerun()
-    painted[photo.key] = link.store()[BRUSH.name]
 
 
-def _tile_rule(number: int, uri: str) -> str:
-    return f"[role=radiogroup] > :nth-child({number}) {{ background-image: url({uri}) }}"
+def _backgrounds(group: str, pictures: Iterable[str], after: int = 0) -> str:
+    """Streamlit's buttons take only text, so their pictures are backgrounds."""
+    rules = (
+        f"{group} [role=radiogroup] > :nth-child({number}) {{ background-image: url({uri}) }}"
+        for number, uri in enumerate(pictures, after + 1)
+    )
+    return f"<style>/* {group} */{''.join(rules)}</style>"
 
 
 @cache
-def tiles_style() -> str:
-    """Streamlit's buttons take only text, so the thumbnails are their backgrounds."""
-    rules = (
-        _tile_rule(number, photos.tile(samples.photo(name)))
-        for number, name in enumerate(samples.PHOTOS, 1)
-    )
-    return f"<style>{''.join(f'[class*=st-key-tiles-] {rule}' for rule in rules)}</style>"
+def style(has_sidebar: bool) -> str:
+    names = ["photos.css", *["photos_stage.css"] * has_sidebar]
+    css = "".join((paths.PACKAGE / "inputs" / name).read_text(encoding="utf-8") for name in names)
+    tiles = (photos.tile(samples.photo(name)) for name in samples.PHOTOS)
+    return f"<style>{css}</style>{_backgrounds('[class*=st-key-tiles-]', tiles)}"

@@ -2,7 +2,7 @@
 
 import uuid
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import streamlit as st
 
@@ -17,6 +17,7 @@ from sinkui.live.keys import Private
 from sinkui.live.scheduler import SCHEDULER
 
 EXAMPLE_LINES = 5
+MOST_HELD, MOST_HELD_BYTES = 25, 200_000_000  # for a picker that keeps its earlier files
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class _Picker:
     resets: Sequence[str] = ()
     emptied: int = 0  # Streamlit can empty a picker only by making a new one
     refusal: str = ""
+    keeps_earlier: bool = False
+    held: list[File] = field(default_factory=list)  # its file and the earlier ones, oldest first
 
 
 def _key(name: str) -> str:
@@ -69,17 +72,49 @@ def _keep(name: str, new: File | None) -> None:
     picker.refusal = ""
     if old:
         _forget_bytes(old)
-        SCHEDULER.release_upload(old)  # the run on screen holds it until the next one starts
+        if not (new and picker.keeps_earlier):
+            drop(name, old)  # the run on screen holds it until the next one starts
     awaited = not old and link.store().get(name) == "upload"
     if new:
         try:
-            SCHEDULER.admit_upload(new, len(new.data))
+            _hold(name, new)
             _files()[_key(name)] = new
         except InputError as refusal:
             _forget_bytes(new)
             picker.refusal, new = str(refusal), None
     # The file that a link asked for must meet the link's settings, not fresh ones.
     link.change(name, "upload" if new else None, () if awaited else picker.resets)
+
+
+def _hold(name: str, new: File) -> None:
+    """Count it among the server's uploads. The oldest of the picker's files make room for it."""
+    earlier, size = [file for file in held(name) if file is not new], len(new.data)
+
+    def fits() -> bool:
+        few = len(earlier) < MOST_HELD
+        small = size + sum(len(file.data) for file in earlier) <= MOST_HELD_BYTES
+        return few and small and SCHEDULER.has_room(size, without=[new])
+
+    if not SCHEDULER.has_room(size, without=[new]):
+        SCHEDULER.make_room()
+    if SCHEDULER.has_room(size, without=[*earlier, new]):  # or else they would go for nothing
+        while earlier and not fits():
+            drop(name, oldest := earlier.pop(0))
+            st.toast(f"{text.markdown(oldest.name)} was removed, to make room.")
+    SCHEDULER.admit_upload(new, size)
+    if new not in held(name):
+        _picker(name).held.append(new)
+
+
+def held(name: str) -> list[File]:
+    """The file of this page's picker `name` and those that it has kept, oldest first."""
+    return list(_picker(name).held)
+
+
+def drop(name: str, file: File) -> None:
+    """Let go of one of the `held` files."""
+    _picker(name).held = [each for each in held(name) if each is not file]
+    SCHEDULER.release_upload(file)
 
 
 def put(name: str, file: File | None) -> None:
@@ -107,7 +142,7 @@ def upload(declared: Picker) -> File | None:
     """A file picker. Any extension is taken: the readers go by what is in the file."""
     name, label, help = declared.name, declared.label, declared.help
     key, picker = _key(name), _picker(name)
-    picker.resets = declared.resets
+    picker.resets, picker.keeps_earlier = declared.resets, declared.keeps_earlier
     widget = f"{key}.{picker.emptied}" if picker.emptied else key
 
     def picked() -> None:

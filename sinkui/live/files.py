@@ -24,6 +24,7 @@ class Picker:
     label: str
     help: str
     resets: Sequence[str] = ()  # as a control's, when the file is replaced
+    keeps_earlier: bool = False  # a replaced file stays with the session, to be chosen again
 
 
 @dataclass(eq=False)
@@ -36,6 +37,11 @@ class File:
 
     def is_read(self, options: Hashable) -> bool:
         return options in self._results
+
+    def forget(self, options: Hashable) -> None:
+        """Free what was read with these options."""
+        with self._lock:
+            self._results.pop(options, None)
 
     def read(self, options: Hashable, reader: Callable[[], T]) -> T:
         """Call `reader` once for these options. Its refusal is remembered too."""

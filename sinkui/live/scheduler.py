@@ -3,7 +3,7 @@
 import os
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TypeVar
@@ -55,10 +55,10 @@ class Scheduler:
 
     def admit_upload(self, upload: object, size: int) -> None:
         """It is counted for as long as it lives. One that grows is admitted again."""
-        if not self._has_room(upload, size):
+        if not self.has_room(size, without=[upload]):
             self.make_room()
         with self._lock:
-            if not self._has_room(upload, size):
+            if not self.has_room(size, without=[upload]):
                 raise InputError(
                     "The server has no room for this file: it holds "
                     f"{self.limits.upload_bytes / 1e6:,.0f} MB of everyone's uploads. Remove one "
@@ -67,10 +67,11 @@ class Scheduler:
                 )
             self._uploads[upload] = size
 
-    def _has_room(self, upload: object, size: int) -> bool:
+    def has_room(self, size: int, without: Iterable[object]) -> bool:
+        """Whether an upload of this size would be admitted, if these were not counted."""
         with self._lock:
-            others = sum(self._uploads.values()) - self._uploads.get(upload, 0)
-        return others + size <= self.limits.upload_bytes
+            freed = sum(self._uploads.get(upload, 0) for upload in without)
+            return sum(self._uploads.values()) - freed + size <= self.limits.upload_bytes
 
     def release_upload(self, upload: object) -> None:
         with self._lock:

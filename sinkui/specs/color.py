@@ -1,13 +1,13 @@
 """Color transfer between two photos."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Self
 
 import pandas as pd
 from PIL import Image
 
-from sinkcore import State
+from sinkcore import State, solve
 from sinkcore.arrays import Array
 from sinkcore.color.brush import KeptRegion, Stroke
 from sinkcore.color.maps import Look, SmoothMap
@@ -20,16 +20,17 @@ from sinkui.live.keys import Source
 from sinkui.live.map_plan import AXES, PICTURES, PLAN_MEASURES, MapOptions, Mappable
 from sinkui.live.run import Keep, Run
 from sinkui.live.scene import Scene
-from sinkui.live.settings import MORE, PLAYER, Settings
+from sinkui.live.settings import MORE, Settings
 from sinkui.live.spec import Download, Job, Shown, Work, display_option
 from sinkui.live.track import Track
 from sinkui.specs import looks, photos, solver
 from sinkui.specs.photos import Photo
 from sinkui.views import color, gaps
 
-JUDGED_SIDE, MAP_PICTURE_SIDE = 320, 240
+JUDGED_SIDE = 320
 USUAL_PHOTOS = {"content": "sunset", "palette": "brushes"}  # by their names in the link
-STROKES = (photos.BRUSH.name,)  # they belong to the photo that they were painted on
+EPS = 1e-3
+LOOK_SAMPLES = 250  # enough for a small picture
 SAMPLE_COUNTS = 50, 100, 250, 500, 1_000, 2_000, MAX_SAMPLES
 LONG_NAMES = {
     "Reinhard": "Reinhard's match",
@@ -92,6 +93,7 @@ class Transfer(Mappable):
     max_iter: int
     finish: Look = display_option(Look())
     keep: tuple[Stroke, ...] = display_option(())  # over the part that keeps its colors
+    look: str = display_option("")  # the name of the one that was chosen last
     cramped: bool = display_option(False)  # as by a lesson above it
     # The content and the palette, as the clouds have them, with their credits and full sizes.
     photos: tuple[Photo, ...] = field(default=(), kw_only=True, compare=False)
@@ -103,15 +105,15 @@ class Transfer(Mappable):
             settings.texts.setdefault(AXES, "eps")
         with settings.group("swap"):
             help = "Recolor the palette photo instead."
-            one, other = photo_names(settings.switch("swap", "Swap the two", False, help, STROKES))
+            one, other = photo_names(settings.switch("swap", "Swap the two", False, help))
         with settings.group("content"):
             help = "The photo to recolor."
-            content = photos.choose(settings, one, "Content", USUAL_PHOTOS[one], help, STROKES)
+            content = photos.choose(settings, one, "Content", USUAL_PHOTOS[one], help)
         with settings.group("palette"):
             help = "The photo whose colors it takes."
             palette = photos.choose(settings, other, "Palette", USUAL_PHOTOS[other], help)
         with settings.group(MORE):
-            eps = solver.eps(settings, 1e-3, note=", and washes the colors out")
+            eps = solver.eps(settings, EPS, note=", and washes the colors out")
             tau = looks.relaxation(settings, usual)
             with settings.group("more.algorithm"):
                 kind: Kind = "semi-relaxed" if tau else "balanced"
@@ -129,7 +131,8 @@ class Transfer(Mappable):
         return cls(
             *(Clouds(*pair, count, space, seed), method, eps, tau, *limits),
             finish=finish,
-            keep=settings.read(photos.BRUSH, (), PLAYER),
+            look=settings.declared[looks.LOOK.name].value,
+            keep=photos.strokes_on(content, settings, one),
             cramped="lesson" in settings.texts,
             photos=(content, palette),
         )
@@ -137,6 +140,10 @@ class Transfer(Mappable):
     @property
     def entries(self) -> int:
         return self.clouds.count**2
+
+    @property
+    def credit(self) -> str:
+        return " · ".join(dict.fromkeys(photo.credit for photo in self.photos if photo.credit))
 
     def compute(self, work: Work) -> Run:
         clouds = work.get(self.clouds)
@@ -166,6 +173,9 @@ class Transfer(Mappable):
             curves,
             self.large or self.cramped or bool(self.pins),
         )
+        # The player morphs when its subject changes, and shows only the stage if it is `large`.
+        subject = " ".join([*(photo.mark for photo in self.photos), self.look])
+        scene.panels[0][0].update(subject=subject, large=self.large)
         if self.draft:  # the player has these photos already, and they are most of an answer
             scene.panels[0][0].update(before=None, palette=None)
         return scene
@@ -176,8 +186,7 @@ class Transfer(Mappable):
     def map_picture(self, state: State, work: Work) -> str:
         clouds, preview = work.get(self.clouds), work.get(Previews(self.clouds.content))
         kept = work.get(Kept(self.clouds.content, self.keep)) if self.keep else None
-        small = color.reduced(preview.moving, MAP_PICTURE_SIDE)
-        paint = preview.painter(small, clouds.content, self.finish, kept)
+        paint = preview.painter(preview.small, clouds.content, self.finish, kept)
         return color.as_uri(paint(clouds.moved(state)))
 
     def downloads(self) -> list[Download]:
@@ -204,6 +213,28 @@ class Transfer(Mappable):
 
     def _lut(self, shown: Shown) -> str:
         return SmoothMap(shown.work.get(self.clouds).content, shown.snapshot(), self.finish).cube()
+
+
+@dataclass(frozen=True)
+class LookPictures(Job[list[str]]):
+    """The photo in each of the looks, small, and at the usual ε."""
+
+    label = "Drawing the looks…"
+
+    clouds: Clouds
+    keep: tuple[Stroke, ...]
+
+    def compute(self, work: Work) -> list[str]:
+        content, pictures = self.clouds.content, list[str]()
+        clouds = replace(self.clouds, count=LOOK_SAMPLES).compute(work)
+        preview = work.get(Previews(content))
+        kept = work.get(Kept(content, self.keep)) if self.keep else None
+        for look in looks.LOOKS.values():
+            work.progress(len(pictures) / len(looks.LOOKS))
+            moved = clouds.moved(solve(clouds.problem(EPS, look.tau), tol=TOL).state)
+            paint = preview.painter(preview.small, clouds.content, look.finish, kept)
+            pictures.append(color.as_uri(paint(moved), 75))
+        return pictures
 
 
 @dataclass(frozen=True)

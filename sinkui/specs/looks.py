@@ -1,4 +1,4 @@
-"""The Color page's three looks, and the expert controls that they set."""
+"""The Color page's looks, and the expert controls that they set."""
 
 from dataclasses import dataclass
 
@@ -33,11 +33,15 @@ class Preset:
             "detail": int(finish.keep_detail),
             "skin": int(finish.keep_skin),
             "casts": int(finish.avoid_casts),
+            "warm": int(finish.warm_skin),
         }
 
 
 # Chosen by eye; docs/quality.md has the reasons.
 LOOKS = {
+    "vivid": Preset(
+        "Vivid", 1.0, Look(smoothness=0.1, keep_detail=True, avoid_casts=True, warm_skin=True)
+    ),
     "natural": Preset(
         "Natural", 0.05, Look(strength=0.8, smoothness=0.1, keep_detail=True, avoid_casts=True)
     ),
@@ -58,8 +62,9 @@ LOOKS = {
 LOOK = Choice(
     "look",
     "Look",
-    "Natural takes the palette's mood and keeps the photo's detail. Portrait is gentler, and "
-    "spares skin tones. Full palette uses every color in its proportion, as the papers do.",
+    "Vivid takes most of the palette, and keeps skies and faces believable. Natural takes only its "
+    "mood. Portrait also keeps the light and the skin tones. Full palette uses every color in its "
+    "proportion, as the papers do.",
     {name: each.label for name, each in LOOKS.items()},
 )
 
@@ -68,11 +73,11 @@ def start(settings: Settings) -> Preset:
     """The look that was chosen last, which gives the expert controls their defaults."""
     given = settings.texts
     old = "look" not in given and any(name in given for name in VERSION_1.split())
-    return LOOKS[settings.read(LOOK, "full" if old else "natural", CUSTOM)]
+    return LOOKS[settings.read(LOOK, "full" if old else "vivid", CUSTOM)]
 
 
 def name_of(tau: float | None, finish: Look) -> str | None:
-    """The look that these settings are; None if they have left all three."""
+    """The look that these settings are; None if they have left them all."""
     same = (name for name, each in LOOKS.items() if (each.tau, each.finish) == (tau, finish))
     return next(same, None)
 
@@ -93,6 +98,8 @@ def finish(settings: Settings, usual: Look) -> Look:
     brightness = settings.switch("brightness", "Keep brightness", usual.keep_brightness, help)
     help = "Colors like skin's, light or dark, move only a quarter as far. So do wood and sand."
     skin = settings.switch("skin", "Spare skin tones", usual.keep_skin, help)
+    help = "Colors like skin's take the new light, but do not turn blue or ashen."
+    warm = settings.switch("warm", "Keep skin warm", usual.warm_skin, help)
     help = "What was not green does not turn green, and shadows stay dark."
     casts = settings.switch("casts", "Avoid color casts", usual.avoid_casts, help)
     help = "The paper gives each pixel its nearest sample's color, which bands; smoothing does not."
@@ -100,4 +107,4 @@ def finish(settings: Settings, usual: Look) -> Look:
     smoothness, help = usual.smoothness, "The width of the averaging, in RGB."
     if mapping == "smooth":
         smoothness = settings.scale("smoothness", "Smoothness", SMOOTHNESS, smoothness, help)
-    return Look(mapping, strength, smoothness, brightness, detail, skin, casts)
+    return Look(mapping, strength, smoothness, brightness, detail, skin, casts, warm)

@@ -1,23 +1,27 @@
 """A photo: the user's upload, or one of the samples."""
 
+import hashlib
 import io
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
-from PIL import Image, ImageOps
+from PIL import Image, ImageCms, ImageOps
 
 import sinkcore as sc
+from sinkcore.color.brush import Stroke
 from sinkui import samples
 from sinkui.live.controls import Choice
 from sinkui.live.files import File, Picker
-from sinkui.live.settings import CUSTOM, Settings
+from sinkui.live.settings import CUSTOM, PLAYER, Settings
 from sinkui.strokes import BrushControl
 from sinkui.views.color import as_uri
 
 WORKING_SIDE = 1600
 TILE = 120, 80
 BRUSH = BrushControl("keep", "Keep colors", "")
+PAINTED_ON = "keep_on"  # in the link: the `mark` of the photo that its strokes belong to
+ANY_UPLOAD = "upload"  # in place of a mark, for a link of version 2, which has none
 SAMPLES = {name: name.title() for name in samples.PHOTOS}
 
 
@@ -26,20 +30,22 @@ class Photo:
     image: Image.Image  # reduced, for samples and previews
     full: Callable[[], Image.Image]
     key: Hashable
+    mark: str = ""  # the same in every session: a sample's name, or a short hash of an upload
     name: str = "your"
     credit: str = ""
-    tile: str = ""  # an upload's thumbnail
+
+    @property
+    def is_upload(self) -> bool:
+        return self.mark not in SAMPLES
 
 
-def choose(
-    settings: Settings, name: str, label: str, default: str, help: str, resets: Sequence[str] = ()
-) -> Photo:
-    """The upload if the link asks for it, or else a sample. A new photo forgets `resets`.
+def choose(settings: Settings, name: str, label: str, default: str, help: str) -> Photo:
+    """The upload if the link asks for it, or else a sample.
 
     The sample also stands in for an upload that is missing or cannot be read.
     """
     help = f"{help} JPEG, PNG, HEIC, WebP and more."
-    picker = Picker(f"{name}_file", f"{label} photo", help, resets)
+    picker = Picker(f"{name}_file", f"{label} photo", help, keeps_earlier=True)
     file = settings.file(picker)
     sample = settings.read(Choice(name, f"{label} sample", "", SAMPLES), default, CUSTOM)
     if file and wants_upload(settings, name):
@@ -48,7 +54,21 @@ def choose(
         except sc.InputError as refusal:
             settings.errors.append(f"{refusal} The sample photo stands in for it.")
     image, credit = samples.photo(sample), f"{SAMPLES[sample]}: {samples.PHOTOS[sample]}"
-    return Photo(image, lambda: image, sample, SAMPLES[sample], credit)
+    return Photo(image, lambda: image, sample, sample, SAMPLES[sample], credit)
+
+
+def strokes_on(photo: Photo, settings: Settings, name: str) -> tuple[Stroke, ...]:
+    """The link's strokes, unless they were painted on another photo than this one, `name`."""
+    if painted_on(settings.texts, photo, name) != photo.mark:
+        settings.texts.pop(BRUSH.name, None)
+    settings.texts[PAINTED_ON] = photo.mark
+    return settings.read(BRUSH, (), PLAYER)
+
+
+def painted_on(texts: Mapping[str, str], photo: Photo, name: str) -> str:
+    """The mark of the photo that a link's strokes belong to, while `photo` is shown."""
+    stands_in = f"{name}_file" in texts and not photo.is_upload
+    return texts.get(PAINTED_ON, ANY_UPLOAD if stands_in else photo.mark)
 
 
 def wants_upload(settings: Settings, name: str) -> bool:
@@ -63,7 +83,7 @@ def uploaded(settings: Settings, name: str) -> Photo:
 def _read(file: File) -> Photo:
     read = partial(sc.read_image, file.data, name=file.name)
     image = read(max_side=WORKING_SIDE)
-    return Photo(image, read, file.key, tile=tile(image))
+    return Photo(image, read, file.key, hashlib.sha256(file.data).hexdigest()[:8])
 
 
 def tile(image: Image.Image) -> str:
@@ -71,7 +91,7 @@ def tile(image: Image.Image) -> str:
 
 
 def encode(image: Image.Image, format: str) -> bytes:
-    """Pixels only: nothing of the upload's metadata, so not where it was taken."""
+    """Tagged as sRGB, and with nothing of the upload's metadata, so not where it was taken."""
     image.info.clear()
     if format == "JPEG" and image.mode == "RGBA":
         flat = Image.new("RGB", image.size, "white")
@@ -79,5 +99,6 @@ def encode(image: Image.Image, format: str) -> bytes:
         image = flat
     buffer = io.BytesIO()
     options = {"quality": 93, "subsampling": 0} if format == "JPEG" else {"compress_level": 2}
-    image.save(buffer, format, **options)
+    srgb = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+    image.save(buffer, format, icc_profile=srgb, **options)
     return buffer.getvalue()

@@ -20,6 +20,7 @@ from sinkui.live.grid import MAIN_AND_TWO, Grid
 from sinkui.live.scene import Scene
 
 MOVING_SIDE, STILL_SIDE = 720, 1280  # pixels: frames on the way, and the one that stays
+SMALL_SIDE = 240
 UPRIGHT, PANORAMA = 0.9, 2.3  # width over height
 CLOUD_POINTS = 250
 _LAB = "Lightness L*", "Green to red, a*", "Blue to yellow, b*"
@@ -61,6 +62,10 @@ class Preview:
         return reduced(self.still, MOVING_SIDE)
 
     @cached_property
+    def small(self) -> Image.Image:
+        return reduced(self._image, SMALL_SIDE)
+
+    @cached_property
     def detail(self) -> DetailFilter:
         return DetailFilter(self.still)
 
@@ -76,7 +81,7 @@ class Preview:
 
     @cached_property
     def thumbnail(self) -> str:
-        return as_uri(reduced(self._image, 240))
+        return as_uri(self.small)
 
 
 @dataclass
@@ -98,11 +103,16 @@ class _Frames:
         paint = self._painter(self.content.still) if last else self._small
         frame: Json = {"photo": {"image": as_uri(paint(moved), 88 if last else 72)}}
         colors = _some(self.look.finish(self.clouds.content, moved))
-        lab, marker = to_lab(colors), {"color": _hex(colors)}
-        for id, (_, x, y) in _CLOUDS.items():
-            change = {"x": fig.packed(lab[:, x]), "y": fig.packed(lab[:, y]), "marker": marker}
-            frame[id] = {"traces": {1: change}}
-        return frame
+        return frame | {id: {"traces": {1: points}} for id, points in _points(colors).items()}
+
+
+def _points(colors: Array) -> dict[str, Json]:
+    """For each cloud, the trace of these colors."""
+    lab, marker = to_lab(colors), {"color": _hex(colors)}
+    return {
+        id: {"x": fig.packed(lab[:, x]), "y": fig.packed(lab[:, y]), "marker": marker}
+        for id, (_, x, y) in _CLOUDS.items()
+    }
 
 
 def scene(
@@ -126,7 +136,8 @@ def scene(
         "editor": "brush",
         "control": "keep",
     }
-    views = [_cloud(id, clouds) for id in _CLOUDS]
+    starts = _points(_some(clouds.content))  # where a morph begins
+    views = [_cloud(id, clouds) | {"kind": "cloud", "start": starts[id]} for id in _CLOUDS]
     # Large type, a lesson or a row of pins leaves no room for three charts in a column.
     stacked = cramped and UPRIGHT < aspect <= PANORAMA
     charts = [curves] if stacked else [[curve] for curve in curves]

@@ -96,6 +96,17 @@ def test_a_phones_photo_reaches_its_teacher_and_nobody_else(classroom, open_tab)
     from_a_phone(teacher)
     expect(teacher.page.get_by_role("img", name="Photo 1")).to_have_count(0)
     expect(teacher.page.get_by_text("rude")).to_have_count(0)
+    places = "all => all.map((each) => JSON.stringify(each.getBoundingClientRect()))"
+    buttons = teacher.page.locator("dialog[open] .side button")
+    teacher.sees("2 waiting")
+    before = buttons.evaluate_all(places)
+    for label, left in ("Discard Photo 1", "1"), ("Discard all", "None"):
+        teacher.page.get_by_role("button", name=label).dblclick(delay=150)
+        teacher.sees(f"{left} waiting")
+        assert buttons.evaluate_all(places) == before
+    for left in 1, 2:
+        teacher.press("Undo")
+        teacher.sees(f"{left} waiting")
     teacher.press("Discard Photo 2")
     teacher.sees("1 waiting")
     teacher.press("Open Photo 1")
@@ -121,8 +132,10 @@ def test_a_phones_photo_reaches_its_teacher_and_nobody_else(classroom, open_tab)
     teacher.sees("None waiting")
 
     links = [link, scan(teacher)]
+    before = buttons.evaluate_all(places)
     teacher.press("Close the link")
     teacher.sees("The link has ended")
+    assert buttons.evaluate_all(places) == before
     teacher.press("Open a new link")
     links.append(scan(teacher))
     assert [phone.page.request.get(each).status for each in links] == [404, 404, 200]
@@ -156,7 +169,7 @@ def test_the_webcam_and_a_views_code_on_localhost(open_tab):
     tab.press("Use its colors")
     tab.until_not("run", run)
     tab.sees("Remove Webcam photo")
-    expect(tab.page.get_by_text("red.png")).to_have_count(0)
+    expect(tab.page.get_by_role("radio", name="red.png")).not_to_be_checked()
 
     tab.idle()
     tab.press("QR code of this view")

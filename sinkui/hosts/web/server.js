@@ -49,7 +49,11 @@ export function mount(parent, page, setStateValue) {
   /** @param {Change} change */
   const commit = (change) => setStateValue("committed", change);
   if (!parent.player?.root.isConnected) {
-    const player = new Player(parent, { ask, commit, makesGifs: true }, "run" in page);
+    const player = new Player(
+      parent,
+      { ask, commit, makesGifs: true, screen: document.documentElement },
+      "run" in page,
+    );
     [parent.player, parent.fit] = [player, fillWindow(player, () => parent.latest)];
   }
   parent.player.host.commit = commit;

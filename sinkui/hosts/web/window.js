@@ -26,12 +26,13 @@ export function fillWindow(player, room) {
       clearInterval(watch);
       return listeners.abort();
     }
-    const { large, reserve, height } = room();
+    const { large, reserve: usual, height } = room();
+    const [reserve, most] = root.classList.contains("sl-staged") ? [0.4, Infinity] : [usual, MOST_LINES];
     const line = Number.parseFloat(getComputedStyle(document.documentElement).fontSize);
     let top = root.getBoundingClientRect().top;
     for (let node = root.parentElement; node; node = node.parentElement) top += node.scrollTop;
     const free = Math.max(innerHeight - top - reserve * line, LEAST_LINES * line + player.pins.node.offsetHeight);
-    root.style.setProperty("--height", `${Math.round(height ? height * line : Math.min(free, MOST_LINES * line))}px`);
+    root.style.setProperty("--height", `${Math.round(height ? height * line : Math.min(free, most * line))}px`);
     player.restyle(!large ? 1 : innerHeight < 900 ? 1.2 : 1.45);
   };
   /** @param {KeyboardEvent} event */

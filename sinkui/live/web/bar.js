@@ -123,6 +123,7 @@ export class Bar {
     setText(this.seconds, ` · solver ${duration(Math.max(...at("seconds")))}`);
     setText(this.status, status);
     setText(this.message, feed.problem || (finished[0] ? feed.tracks[0].message : ""));
+    this.message.classList.toggle("sl-trouble", Boolean(feed.problem) || (finished[0] && status !== "converged"));
     this.message.hidden = rows.length > 1 && !feed.problem;
     this.results.forEach((node, track) => {
       setText(node, `${whole(iterations[track])}${finished[track] ? `, ${feed.tracks[track].status}` : ""}`);

@@ -52,7 +52,9 @@ function drawElement(pen, node) {
   const picture =
     node instanceof HTMLImageElement || node instanceof HTMLCanvasElement ? node : lastDrawn.get(node)?.image;
   if (node instanceof HTMLElement) drawBox(pen, box, css);
+  pen.globalAlpha = Number(css.opacity);
   if (picture?.width) pen.drawImage(picture, box.x, box.y, box.width, box.height);
+  pen.globalAlpha = 1;
   if (node instanceof SVGElement) return;
   for (const child of node.childNodes) {
     if (child instanceof Element) drawElement(pen, child);

@@ -4,6 +4,7 @@ import { Display } from "./display.js";
 import { element, setText, whole } from "./dom.js";
 import { Feed, NEWEST } from "./feed.js";
 import { trackEntry } from "./legend.js";
+import { eased, morphOf } from "./parts/morph.js";
 import { briskly } from "./playhead.js";
 
 /** @import { Player } from "./player.js" */
@@ -70,14 +71,8 @@ export class Movie {
 
   /** The Move view alone, by the plan at which the player is paused, or else by the last. */
   async move() {
-    const { feed, display, player } = this;
-    display.time = player.playhead.pausedAt ?? Infinity;
-    if (display.time === Infinity) player.skipToEnd();
-    await this.task.until(
-      () => feed.has(display.time) && (feed.ended || display.time < Infinity),
-      "Finishing the run",
-      () => feed.problem,
-    );
+    const { feed, display } = this;
+    await this.waitForPlan();
     const view = this.scene.panels.flat().filter(({ kind }) => kind === "move");
     this.show({ ...this.scene, panels: [view], grid: { areas: '"a"', columns: "1fr", rows: "1fr" } }, feed);
     /** @type {any} */
@@ -89,6 +84,31 @@ export class Movie {
       const plan = `iteration ${whole(display.frameIteration)}`;
       await this.shoot([...this.settings(), plan, `t = ${(step / STEPS).toFixed(2)}`], step / STEPS);
     }
+  }
+
+  /** The photo and its cloud, from the old colors to the new. */
+  async morph() {
+    const { feed, display, scene } = this;
+    await this.waitForPlan();
+    const grid = { areas: '"a b"', columns: "5fr 2fr", rows: "1fr" };
+    this.show({ ...scene, panels: scene.panels.slice(0, 2), grid }, feed);
+    for (let step = 0; step <= STEPS; step++) {
+      const share = eased(step / STEPS);
+      morphOf(display).hold(share);
+      await this.shoot([...this.settings(), `t = ${share.toFixed(2)}`], step / STEPS);
+    }
+  }
+
+  /** For the plan at which the player is paused, or else for the last. */
+  async waitForPlan() {
+    const { feed, display, player } = this;
+    display.time = player.playhead.pausedAt ?? Infinity;
+    if (display.time === Infinity) player.skipToEnd();
+    await this.task.until(
+      () => feed.has(display.time) && (feed.ended || display.time < Infinity),
+      "Finishing the run",
+      () => feed.problem,
+    );
   }
 
   /**

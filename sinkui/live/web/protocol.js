@@ -5,6 +5,7 @@
  * @property {(request: Request) => Promise<Answer>} ask It never rejects: a failure is an answer.
  * @property {(change: Change) => void} commit Takes changed settings, and later loads a new `Page`.
  * @property {boolean} makesGifs Whether it answers a `GifRequest`.
+ * @property {HTMLElement} [screen] What goes full screen, if more than the player.
  *
  * @typedef {{ at: number, texts: Record<string, string> }} Change
  */

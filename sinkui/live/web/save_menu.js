@@ -122,6 +122,7 @@ export class SaveMenu {
     const { scene, controls } = this.player;
     /** @type {[string, string][]} */
     const figures = [["replay", "The replay"]];
+    if (scene?.panels.flat().some(({ kind }) => kind === "picture")) figures.unshift(["morph", "The morph"]);
     if (scene?.panels.flat().some(({ kind }) => kind === "move")) figures.push(["move", "Move"]);
     for (const { control, symbol } of controls.sliders) {
       if (control.sweep?.length) figures.push([`sweep-${control.name}`, `A sweep of ${symbol}`]);
@@ -189,7 +190,7 @@ export class SaveMenu {
     const movie = new Movie(player, task);
     try {
       const slider = player.controls.sliders.find(({ control }) => figure === `sweep-${control.name}`);
-      await (slider ? movie.sweep(slider) : figure === "move" ? movie.move() : movie.replay());
+      await (slider ? movie.sweep(slider) : figure === "move" || figure === "morph" ? movie[figure]() : movie.replay());
     } finally {
       movie.remove();
     }

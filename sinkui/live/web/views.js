@@ -1,5 +1,4 @@
 import { Chart } from "./chart.js";
-import { Picture } from "./picture.js";
 
 /** @import { Display, Moment } from "./display.js" */
 /** @import { View } from "./protocol.js" */
@@ -23,4 +22,4 @@ import { Picture } from "./picture.js";
  * By a view's `kind`. Files in parts/ add their own.
  * @type {Record<string, ViewKind>}
  */
-export const VIEWS = { chart: Chart, picture: Picture };
+export const VIEWS = { chart: Chart };

@@ -2,5 +2,6 @@
 import "./brush.js";
 import "./by_hand.js";
 import "./move.js";
+import "./picture.js";
 import "./shapes.js";
 import "./table.js";
