@@ -135,6 +135,7 @@ def test_no_path_leaves_the_folder(tmp_path, path):
     try:
         (folder / "link.csv").symlink_to(tmp_path / "mine.csv")
         (folder / "link.md").symlink_to(tmp_path / "mine.md")
+        (folder / "link.md").stat()  # Wine makes none, and raises nothing
     except OSError:
         pytest.skip("this system makes no symbolic links")
     course = read(folder)
