@@ -18,6 +18,7 @@ playground_problem.follow("preset")
 settings = stage.settings((MAIN, MORE, FOLDED, "more.seed"), view=layout.header("Race"))
 setup = Setup.of(build, settings)
 layout.notices(setup.warnings)
+layout.point(setup.spec.point if isinstance(setup.spec, Race) else "")
 
 
 def show_race(spec: Race) -> None:

@@ -18,17 +18,18 @@ from sinkui.views import race, relaxation
 
 SOURCE = "Fukunaga and Kasai, arXiv:2205.13846"
 
-top = layout.header("Relaxation", "Let the row sums miss their target, at a price τ.")
+top = layout.header("Relaxation")
 if link.store().get("view") == "sweep":
     playground_problem.follow("data")
-setup = Setup.of(specs.build, stage.settings((MAIN, MORE, FOLDED)))
+setup = Setup.of(specs.build, stage.settings((MAIN, MORE, FOLDED), view=top))
 
 
-def play(reserve: float = 3, warnings: Sequence[str] = ()) -> RunHandle:
+def play(reserve: float = 3, warnings: Sequence[str] = (), point: str = "") -> RunHandle:
     live = stage.start(setup)
     with top:
         pins.buttons(live)
     layout.notices([*setup.warnings, *warnings])
+    layout.point(point)
     stage.play(live, reserve=reserve)
     return live
 
@@ -69,7 +70,10 @@ def show_bounds(spec: specs.Bounds) -> None:
 
 
 def show_outlier() -> None:
-    live = play()
+    live = play(
+        point="Balanced transport must carry even the far points. Relaxed transport may leave mass "
+        "behind, at a price τ: move τ and see how much of them is served."
+    )
     served = st.container()
     layout.explain(
         "A tenth of the source lies far away. Balanced transport must carry all of it, whatever "

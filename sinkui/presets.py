@@ -17,6 +17,7 @@ OWN_LABEL = "The Playground's problem"
 @dataclass(frozen=True)
 class Preset:
     label: str
+    task: str
     build: Callable[[float, int], Transport] = field(compare=False)  # from ε and a seed
     entries: int
     decades: tuple[int, int]  # the range of ε that makes sense, as powers of ten
@@ -34,6 +35,7 @@ class Preset:
         problem = named(own.value)
         return cls(
             OWN_LABEL,
+            "the one from the Playground",
             lambda eps, seed: problem.transport(eps),
             problem.cost.size,
             (-5, 0),
@@ -55,7 +57,8 @@ def _colors(eps: float, seed: int) -> Transport:
 
 def _figure_1(panel: str, m: int, omega: float) -> Preset:
     return Preset(
-        f"Figure 1{panel}: random, 100×{m}",
+        f"Random, 100×{m} (Figure 1{panel})",
+        "moving mass at random costs",
         lambda eps, seed: synthetic(100, m, eps, seed),
         100 * m,
         (-9, -4),
@@ -72,6 +75,7 @@ PRESETS = {
     "figure-1b": _figure_1("b", 100, 1.98),
     "colors": Preset(
         "Colors, 1,000×1,000",
+        "matching two photos' colors",
         _colors,
         1_000**2,
         (-5, 0),
@@ -82,6 +86,7 @@ PRESETS = {
     ),
     "words": Preset(
         "Words, 500×500",
+        "matching two languages' words",
         lambda eps, seed: samples.words().problem(eps),
         samples.WORD_PAIRS**2,
         (-5, 0),

@@ -66,6 +66,14 @@ def notices(
                     st.button(remedy[0], on_click=remedy[1])
 
 
+def point(words: str) -> None:
+    """A line on what the player shows. Always one element, so that the player keeps its place."""
+    if words and not (link.presenting() or link.store().get("lesson")):
+        st.markdown(words)
+    else:
+        st.empty()
+
+
 def explain(body: str, title: str = "What you are seeing") -> None:
     with st.expander(title, expanded=not link.presenting()):
         st.markdown(body)

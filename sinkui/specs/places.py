@@ -85,11 +85,16 @@ def _choose_places(
         help = "Draw at three values of a covariate at once, or at each of its categories."
         few = len(terms) == 1 and len(study.design.categories.get(along, COLORS)) <= 3
         usual = few and f"at.{along}" not in settings.texts
-        spread = not (one or effects) and settings.switch("spread", "Several at once", usual, help)
+        spread = not (one or effects) and settings.switch(
+            "spread", "Compare several values", usual, help
+        )
         if (one or spread) and len(terms) > 1:
             options = {name: name for name in terms}
             along = settings.choice(
-                "along", "Along", options, help="The covariate that varies in the picture."
+                "along",
+                "Covariate to vary",
+                options,
+                help="The covariate that varies in the picture.",
             )
     # Arrows between two groups set that covariate themselves.
     stepped = effects_of(study.design)[effects[0]] if effects and not one else None

@@ -27,6 +27,7 @@ from sinkui.views import quantiles as view
 from sinkui.views.quantiles.drawing import Drawing, Place, quantile_levels
 from sinkui.views.quantiles.effects import Effects, csv_table, latex
 
+MOST_ITERATIONS = 10_000
 ROW_LIMITS = 200, 500, 1_000, 2_000, 3_000, 5_000
 GRIDS = 25, 50, 100, 200, 400, 600, 1_000
 QUICK_EPS = 0.01, 0.015, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 1.0
@@ -87,7 +88,7 @@ class Regression(Mappable):
             )
             calibrate = settings.switch("calibrate", "Calibrate the contours", True, help)
             tol = solver.tolerance(settings, 1e-4, -8)
-            max_iter = solver.iteration_limit(settings, 3_000, 10_000)
+            max_iter = solver.iteration_limit(settings, 3_000, MOST_ITERATIONS)
             seed = settings.seed("Which rows are fitted and which held out.")
 
         table = Source(data.key, data.frame)
@@ -132,7 +133,7 @@ class Regression(Mappable):
             return QuantileModel(design, state, margins, warn=False)
 
         problem = self.map_problem(work)
-        track = Track(problem, self.method, self.tol, self.max_iter)
+        track = Track(problem, self.method, self.tol, self.max_iter, highest=MOST_ITERATIONS)
         return Run([track], gap_of=problem, keep=Keep(model_of, first=24, growth=1.15))
 
     def scene(self, run: Run, work: Work) -> Scene:

@@ -94,6 +94,13 @@ class Race(Spec):
         return self.preset.credit
 
     @property
+    def point(self) -> str:
+        return (
+            f"Each algorithm solves the same problem, {self.preset.task}, and **the first "
+            "to bring its error down wins**. A small ε is what makes Sinkhorn slow."
+        )
+
+    @property
     def entries(self) -> int:
         return self.preset.entries * len(self.methods)
 

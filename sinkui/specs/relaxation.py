@@ -25,13 +25,15 @@ from sinkui.specs import problems, solver
 from sinkui.views import plan, relaxation
 
 VIEWS = {
-    "bounds": "Theorems against a run",
-    "outlier": "Why relax: an outlier",
-    "accelerated": "Accelerating it",
-    "counts": "Predicted iterations",
-    "three": "Three relaxations",
-    "sweep": "A sweep of τ",
+    "outlier": "Why relax",
+    "bounds": "Theorems",
+    "counts": "Iterations",
+    "three": "Three kinds",
+    "sweep": "Sweep of τ",
+    "accelerated": "Accelerated",
 }
+# A saved link that has one of these and no view means the theorems, on which the page once opened.
+OF_THE_THEOREMS = {"eps", "tau", "full", "rival", "mass", "max_iter", "size", "seed"}
 COLUMN_MASSES = 0.5, 0.8, 1.0, 1.25, 2.0
 SWEPT_SIDE = 200
 ETA = " (the paper writes η)"
@@ -63,7 +65,7 @@ class Theory(Job[paper.Theorems]):
 
 
 class _CutShort(sc.Sinkhorn):
-    advice = "Raise the iteration limit, under More settings, to see it converge."
+    advice = "Raise the iteration limit, under More settings, or lower τ, to see it converge."
 
 
 @dataclass(frozen=True)
@@ -124,7 +126,9 @@ class Outlier(Spec):
 
     def compute(self, work: Work) -> Run:
         problem = sc.Transport(self.example().cost, eps=self.eps, tau_a=self.tau)
-        track = Track(problem, sc.Sinkhorn(), 1e-6, 30_000, measure=paper.outlier_served)
+        track = Track(
+            problem, sc.Sinkhorn(), 1e-6, 30_000, measure=paper.outlier_served, highest=30_000
+        )
         return Run([track], keep=Keep(plan.snapshot))
 
     def scene(self, run: Run, work: Work) -> Scene:
@@ -187,7 +191,15 @@ class ThreeRelaxations(Spec):
         for problem, (dash, color) in zip(problems, styles, strict=True):
             measure = partial(paper.cost_and_margins, problem)
             tracks.append(
-                Track(problem, sc.Sinkhorn(), 1e-13, self.max_iter, measure=measure, dash=dash)
+                Track(
+                    problem,
+                    sc.Sinkhorn(),
+                    1e-13,
+                    self.max_iter,
+                    measure=measure,
+                    dash=dash,
+                    highest=3_000,
+                )
             )
             tracks[-1].color = color  # one algorithm, which would have one color
         return Run(tracks)
@@ -266,9 +278,12 @@ Experiment = Bounds | Outlier | Accelerated | IterationCounts | ThreeRelaxations
 
 
 def build(settings: Settings) -> Experiment:
-    help = "Each opens with the paper's settings, where it is from the paper."
+    usual = "bounds" if OF_THE_THEOREMS & settings.texts.keys() else "outlier"
     own = "eps", "tau", "size", "max_iter", "tol", "problem"
-    view = settings.choice("view", "Experiment", VIEWS, help=help, resets=own)
+    with settings.group("view"):
+        view = settings.choice(
+            "view", "Experiment", VIEWS, usual, resets=own, buttons=True, hide_label=True
+        )
     kinds: dict[str, type[Experiment]] = {
         "bounds": Bounds,
         "outlier": Outlier,

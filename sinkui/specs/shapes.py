@@ -26,6 +26,7 @@ from sinkui.specs.shape_choices import Strokes
 from sinkui.views import gaps, shapes, shapes_flow
 from sinkui.views.shapes import Shape
 
+MOST_ITERATIONS, MOST_FLOW_STEPS = 10_000, 3_000
 VIEWS = {"barycenter": "Barycenter", "flow": "Flow"}
 DEFAULTS = {
     "pictures": ("star", "ring", "heart", "cross"),
@@ -112,7 +113,7 @@ class Blend(Spec):
         with settings.group(MORE):
             method = solver.configure(settings, algorithm, live=False)
             tol = solver.tolerance(settings, 1e-3, -6)
-            max_iter = solver.iteration_limit(settings, 3_000, 10_000)
+            max_iter = solver.iteration_limit(settings, 3_000, MOST_ITERATIONS)
         at = shape_choices.point(settings, len(chosen.given))
         return cls(chosen, at, eps, debias, method, tol, max_iter)
 
@@ -133,7 +134,7 @@ class Blend(Spec):
     def compute(self, work: Work) -> Run:
         problem = _problem(work.get(self.shapes), self.weights, self.eps, self.debias)
         return Run(
-            [Track(problem, self.method, self.tol, self.max_iter)],
+            [Track(problem, self.method, self.tol, self.max_iter, highest=MOST_ITERATIONS)],
             gap_of=problem,
             gap_tol=self.tol / TIGHTER[self.debias],
             gap_after=HEAD_START[self.debias],
@@ -220,7 +221,10 @@ class Flow(Spec):
         with settings.group(MORE):
             counts = 25, 50, 100, 200, 400
             count = settings.count("points", "Points", counts, 200, "In each cloud.")
-            max_iter, seed = solver.iteration_limit(settings, 1_000, 3_000), settings.seed()
+            max_iter, seed = (
+                solver.iteration_limit(settings, 1_000, MOST_FLOW_STEPS),
+                settings.seed(),
+            )
         return cls(Cloud(start, count, seed), Cloud(target, count, seed + 1), eps, eta, max_iter)
 
     @property
@@ -251,7 +255,8 @@ class Flow(Spec):
             advice = " Lower ε to match its finer detail too." if self.eps > FINE_EPS else ""
             return sc.Status.CONVERGED, sizes + advice
         if iteration == self.max_iter:
-            advice = "Raise the iteration limit, or bring η nearer to 1."
+            more = ", or raise the iteration limit" if iteration < MOST_FLOW_STEPS else ""
+            advice = f"Bring η nearer to 1{more}."
             return sc.Status.OUT_OF_ITERATIONS, f"Out of iterations, and still moving. {advice}"
         return sc.Status.RUNNING, ""
 

@@ -9,6 +9,7 @@ from sinkui.live.controls import Slider
 from sinkui.live.settings import PLAYER, Settings
 
 IN_THE_PLAYER = "mu0", "eta"  # beside ε and τ
+RARELY_USED = "greenkhorn", "apdagd", "apdamd", "annealed"
 ITERATION_LIMITS = 10, 30, 100, 300, 1_000, 3_000, 10_000, 30_000, 100_000
 
 
@@ -56,7 +57,9 @@ def methods_for(kind: Kind) -> dict[str, type[Method]]:
 
 
 def labels_for(kind: Kind) -> dict[str, str]:
-    return {name: method().label_for(kind) for name, method in methods_for(kind).items()}
+    """For a menu, with the rarely used algorithms last."""
+    methods = sorted(methods_for(kind).items(), key=lambda pair: pair[0] in RARELY_USED)
+    return {name: method().label_for(kind) for name, method in methods}
 
 
 def algorithm(

@@ -63,7 +63,7 @@ class MatrixView:
         i, j = _edges(len(a)), _edges(len(b))
         target: Json = {"width": 0, "fillcolor": fig.faded(fig.GREY, 0.38)}
         data = [
-            fig.line(j, _steps(b), "Target sums", fig.GREY, fill="tozeroy", **target, **ABOVE),
+            fig.line(j, _steps(b), "Required sums", fig.GREY, fill="tozeroy", **target, **ABOVE),
             fig.line(_steps(a), i, "", fig.GREY, fill="tozerox", **target, **BESIDE),
             fig.line(j, [], "Current sums", self.color, **ABOVE),
             fig.line([], i, "", self.color, **BESIDE),

@@ -77,7 +77,7 @@ def bounds_scene(run: Run, theorems: Theorems, full: bool) -> Scene:
             fig.curve_chart(id, title, data, fig.axis(axis, log=True), floor), theorem
         )
 
-    unrounded = fig.curve("ot_gap_unrounded", "Not rounded (size)", track.color, "dot")
+    unrounded = fig.curve("ot_gap_unrounded", "Before rounding, absolute", track.color, "dot")
     distance = view("ot-gap", "OT distance gap", "Cost over exact", "4.11", unrounded)
     distance["empty"] = "Unequal masses have no exact plan."
     columns = fig.curve_chart(
@@ -90,7 +90,7 @@ def bounds_scene(run: Run, theorems: Theorems, full: bool) -> Scene:
     )
     margins = [
         view("rows-4-9", "Marginal gap", "‖P1 − a‖∞", "4.9"),
-        view("rows-4-7", "Any masses", "‖P1 − a‖∞", "4.7"),
+        view("rows-4-7", "Marginal gap, any totals", "‖P1 − a‖∞", "4.7"),
         with_bound(columns, "columns"),
     ]
     if "4.9" not in theorems.bounds:
@@ -197,7 +197,7 @@ def bounds_table(run: Run, theorems: Theorems) -> pd.DataFrame:
     track = run.tracks[0]
     quantities = {
         "4.1": "functional value gap",
-        "4.7": "marginal gap, any masses",
+        "4.7": "marginal gap, any totals",
         "4.9": "marginal gap",
         "4.11": "OT distance gap",
     }

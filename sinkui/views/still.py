@@ -196,7 +196,7 @@ def _draw(pen: ImageDraw.ImageDraw, trace: Json, points: Array) -> None:
             piece = piece[np.isfinite(piece).all(axis=1)]
             if len(piece) > 2 and trace.get("fill") == "toself":
                 pen.polygon(piece.ravel().tolist(), _color(trace["fillcolor"]))
-            # Target sums are a filled area with no line.
+            # Required sums are a filled area with no line.
             color = _color(line["color"] if line["width"] else fig.GREY)
             for dash in [piece] if line["dash"] == "solid" else _dashes(piece):
                 pen.line(dash.ravel().tolist(), color, round(ZOOM * max(line["width"], 1)))

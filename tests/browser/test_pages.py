@@ -5,7 +5,7 @@ from sinkui.course import courses
 
 LESSONS = courses.ours().lessons
 PATHS = ["/", "/playground", "/race?eps=1e-6", "/relaxation", "/color", "/quantiles", "/words"]
-PATHS += ["/shapes", "/shapes?view=flow&points=50"]
+PATHS += ["/relaxation?view=bounds", "/shapes", "/shapes?view=flow&points=50"]
 
 # Text that runs out of its panel or off the page, and chart labels that lie on one another.
 FAULTS = """() => {

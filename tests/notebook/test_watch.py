@@ -72,6 +72,12 @@ def test_a_relaxed_problem_has_a_slider_for_tau():
     np.testing.assert_allclose(cell.table("history.csv").residual, solution.history.residual)
 
 
+def test_a_plan_of_tiny_mass_is_played_as_far_as_it_is_solved():
+    problem = sc.Transport(COST + 40, A, B, 0.1, tau_a=1, tau_b=1)
+    FrontEnd(watched := watch(problem, sc.Sinkhorn())).finish()
+    assert len(watched._handle.run.tracks[0]) == sc.solve(problem, sc.Sinkhorn()).iterations
+
+
 def test_a_solution_is_played_with_its_method_and_limits():
     solution = sc.solve(PROBLEM, sc.AccSinkhorn(0.2), tol=1e-3)
     history = FrontEnd(watch(solution)).table("history.csv")

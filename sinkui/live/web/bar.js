@@ -126,8 +126,9 @@ export class Bar {
     this.message.classList.toggle("sl-trouble", Boolean(feed.problem) || (finished[0] && status !== "converged"));
     this.message.hidden = rows.length > 1 && !feed.problem;
     this.results.forEach((node, track) => {
-      setText(node, `${whole(iterations[track])}${finished[track] ? `, ${feed.tracks[track].status}` : ""}`);
-      node.title = finished[track] ? feed.tracks[track].message : "Iterations so far";
+      const count = `${whole(iterations[track])} iteration${iterations[track] === 1 ? "" : "s"}`;
+      setText(node, `${count}${finished[track] ? `, ${feed.tracks[track].status}` : ""}`);
+      node.title = finished[track] ? feed.tracks[track].message : "";
     });
     Object.assign(root.dataset, { iteration: Math.ceil(iteration), status, run: feed.run.id, loaded: feed.full });
 

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 import sinkcore as sc
-from sinkcore.driver import RELATIVE_TOL
 from sinkcore.interfaces import Method, Problem
 from sinkcore.methods.function import as_method
 from sinkcore.scanning import ORIGIN, Origin
@@ -162,7 +161,7 @@ class Scanned(Premapped):
         if transport := self._transport():
             return transport.compute(work)
         problem, method, tol, max_iter = self._arguments()
-        track = CallersTrack(problem, method, tol, max_iter)
+        track = CallersTrack(problem, method, tol, max_iter, highest=math.inf)
         return Run([track], gap_of=problem, gap_after=math.inf)
 
     def scene(self, run: Run, work: Work) -> Scene:
@@ -173,11 +172,10 @@ class Scanned(Premapped):
     def downloads(self) -> list[Download]:
         return [HISTORY]
 
-    def _arguments(self) -> tuple[Problem, Method, float, int]:
+    def _arguments(self) -> tuple[Problem, Method, float | None, int]:
         table = self.table.value
         values = {name: table.options[name][text] for name, text in self.cell}
         problem, method, tol, max_iter = table.origin.arguments(values)
-        tol = RELATIVE_TOL * problem.mass if tol is None else tol
         return problem, as_method(method), tol, int(max_iter)
 
     def _transport(self) -> Watched | None:

@@ -15,7 +15,6 @@ import pandas as pd
 import sinkcore as sc
 from sinkcore import validation
 from sinkcore.arrays import Array
-from sinkcore.driver import RELATIVE_TOL
 from sinkcore.interfaces import Kind, Method
 from sinkcore.methods import METHODS
 from sinkcore.methods.function import FunctionMethod
@@ -106,8 +105,10 @@ class Watched(Spec):
     def compute(self, work: Work) -> Run:
         given = self.given.value
         problem = given.problem.with_parameters(**dict(self.parameters))
-        tol = RELATIVE_TOL * problem.mass if given.tol is None else given.tol
-        tracks = [CallersTrack(problem, method, tol, given.max_iter) for method in given.methods]
+        tracks = [
+            CallersTrack(problem, method, given.tol, given.max_iter, highest=float("inf"))
+            for method in given.methods
+        ]
         styles = _labels(given.methods, problem.kind), _colors(given.methods), cycle(DASHES)
         for track, label, color, dash in zip(tracks, *styles, strict=False):
             track.label, track.color, track.dash = text.plotly(label), color, dash
