@@ -97,8 +97,8 @@ class Settings:
         value = None if text is None else control.read(text)
         if text and value is None and control.handiwork:
             self.warnings.append(
-                f"The link's {control.handiwork} (“{control.name}”) cannot be read, and is left "
-                "out. Mail and chat programs can cut a long link short: copy the whole of it."
+                f"The {control.handiwork} in this link cannot be read, and is left out. "
+                "Mail and chat programs can cut a long link short: copy the whole of it."
             )
         return value
 

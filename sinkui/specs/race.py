@@ -97,7 +97,7 @@ class Race(Spec):
     def point(self) -> str:
         return (
             f"Each algorithm solves the same problem, {self.preset.task}, and **the first "
-            "to bring its error down wins**. A small ε is what makes Sinkhorn slow."
+            "to bring its error down wins**. A small ε slows Sinkhorn down."
         )
 
     @property

@@ -15,7 +15,7 @@ from tests.ui.app import said, visit
         ("color", {"samples": "100"}, "keep", "strokes~40_100_200_300_400"),
     ],
 )
-def test_what_cannot_be_read_is_named(page, link, name, whole):
+def test_what_cannot_be_read_is_mentioned(page, link, name, whole):
     assert "cannot be read" not in said(visit(page, **link, **{name: whole}).warning)
     cut = whole.rpartition("_")[0]
-    assert f"(“{name}”) cannot be read" in said(visit(page, **link, **{name: cut}).warning)
+    assert "in this link cannot be read" in said(visit(page, **link, **{name: cut}).warning)

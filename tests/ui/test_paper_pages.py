@@ -60,7 +60,8 @@ def test_a_saved_race_runs_as_it_did():
 
 
 def test_relaxation_opens_on_the_outlier_and_that_run_converges():
-    app = visit("relaxation", show="result")
+    app = visit("relaxation")
+    assert handle_of(app).setup.texts["show"] == "result"
     assert handle_of(app).spec.title == "Why relax" and run_of(app).tracks[0].status == "converged"
 
 
@@ -74,7 +75,7 @@ def test_a_saved_relaxation_runs_as_it_did(view):
 @pytest.mark.parametrize("method", [m() for m in METHODS if "balanced" in m.takes], ids=repr)
 def test_a_limit_that_is_at_its_highest_is_not_to_be_raised(method):
     example = sc.examples.make("mixtures", 16)
-    problem = sc.Transport(example.cost, example.a, example.b, 0.01)
+    problem = sc.Transport(example.cost, example.a, example.b, 1e-4)
     tracks = [Track(problem, method, 1e-13, 2, highest=highest) for highest in (2, 3)]
     Run(tracks).finish()
     assert tracks[0].status == "out of iterations" and "limit" not in tracks[0].message
