@@ -199,7 +199,7 @@ class Watch:
         lines = [
             f"{html.unescape(track.label)}: {track.status} at iteration "
             f"{track.last('iteration'):,.0f}"
-            + (f". {track.message}" if track.status in ("diverged", "stopped") else "")
+            + (f". {track.message}" if track.done and track.status != "converged" else "")
             for track in self._handle.run.tracks
         ]
         return "\n".join([f"{self._setup.spec.title}, {settings}", *lines])

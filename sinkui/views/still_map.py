@@ -36,7 +36,7 @@ def view(whole: MapSlice) -> Json:
         stops = np.linspace(0, 1, len(RAMP))
         pixels[known] = np.transpose([np.interp(shares, stops, channel) for channel in RAMP.T])
         title = f"Iterations: {low:,.0f} (yellow) to {high:,.0f} (purple)"
-        title += "" if known.all() else "; gray has none"
+        title += "" if known.all() else "; gray: not converged"
     chart = fig.chart("map", title, [], *map(_axis, axes))
     chart["layout"]["images"] = [{"source": _uri(np.rot90(pixels))}]
     return chart

@@ -57,8 +57,9 @@ def test_costs_and_masses_stay_in_the_callers_units():
     problem = sc.Transport(5_000 * COST, 300 * A, 300 * B, 400)
     cell = FrontEnd(watch(problem, log_sinkhorn))
     plan = sc.solve(problem, log_sinkhorn).plan
-    last = len(cell.finish()["keyRows"]) - 1
-    seen = cell.ask(type="probe", view="matrix", frame=last, row=2, column=-1)
+    ((last, frame),) = cell.finish()["frames"].items()
+    assert frame["caption"] == f"Run's cost {np.vdot(problem.cost, plan):,.0f}"
+    seen = cell.ask(type="probe", view="matrix", frame=int(last), row=2, column=-1)
     assert seen["columns"][0] == plan[2].argmax()
     assert float(seen["lines"][0].split("sends ")[1].split()[0].rstrip(":")) == pytest.approx(
         300 * A[2], rel=0.01

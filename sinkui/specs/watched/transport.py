@@ -6,6 +6,7 @@ import traceback
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import count, cycle
 from pathlib import Path
 from typing import Any, Self
@@ -32,7 +33,7 @@ from sinkui.live.spec import Download, Shown, Spec, Work
 from sinkui.live.track import Track
 from sinkui.specs import solver
 from sinkui.specs.watched.common import eps_slider, powers, private
-from sinkui.views import gaps, plan
+from sinkui.views import gaps, plan, units
 from sinkui.views.move import MoveView
 from sinkui.views.snapshots import Snapshot, reduced
 
@@ -113,12 +114,12 @@ class Watched(Spec):
         for track, label, color, dash in zip(tracks, *styles, strict=False):
             track.label, track.color, track.dash = text.plotly(label), color, dash
         move, scale, mass = MoveView.of(given.example), given.example.scale, given.example.mass
-        mover = move.draw if move else None
+        mover, pricer = move.draw if move else None, partial(units.plan_cost, given.example)
 
         def snapshot(state: sc.State) -> Snapshot:
-            shot = plan.snapshot(state, mover)
+            shot = plan.snapshot(state, mover, pricer)
             if mass != 1:  # the potentials stay the caller's, so they cannot give this plan
-                shot = replace(shot, plan=reduced(state.build_plan() / mass, mover))
+                shot = replace(shot, plan=reduced(state.build_plan() / mass, mover, pricer))
             return replace(shot, f=shot.f / scale, g=shot.g / scale, eps=shot.eps / scale)
 
         run = Run(tracks, gap_of=problem, keep=Keep(snapshot))
