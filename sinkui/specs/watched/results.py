@@ -128,7 +128,7 @@ def _of_transfer(result: ColorTransfer) -> Callable[[Settings], Transfer]:
     assert given is not None and tol is not None
     pair = private(given.content), private(given.palette)
     clouds = Clouds(*pair, given.samples, given.space, given.seed)
-    full = tuple(photos.Photo(each.value, each.value.copy, each.key) for each in pair)
+    full = tuple(photos.Photo(each.value, each.value.copy, each.key, "given") for each in pair)
 
     def build(settings: Settings) -> Transfer:
         eps = eps_slider(settings, result.solution.problem.eps, 1e-4, 1)
