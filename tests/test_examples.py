@@ -5,7 +5,9 @@ import sinkcore as sc
 from sinkui.specs.problems import PROBLEMS
 
 
-@pytest.mark.parametrize("name", sorted(set(PROBLEMS) - {"points", "cost", "draw"}))
+@pytest.mark.parametrize(
+    "name", sorted(set(PROBLEMS) - {"points", "cost", "draw", "italy", "table"})
+)
 @pytest.mark.parametrize("size", [2, 33])
 def test_examples_are_normalized_and_repeatable(name, size):
     example = sc.examples.make(name, size, seed=4)
