@@ -5,7 +5,7 @@ import sys
 
 PARTS = [
     *("engine", "costs", "stress", "quality", "quantiles", "effects", "quantile_waits"),
-    *("shapes", "tables", "papers", "browser", "player", "classroom", "notebook"),
+    *("shapes", "tables", "papers", "browser", "player", "classroom", "maps", "notebook"),
 ]
 
 if sys.argv[1:] and sys.argv[1] not in PARTS:

@@ -185,7 +185,7 @@ def _peak_megabytes(process: psutil.Process, jobs: list[Future[None]]) -> float:
     return peak
 
 
-def _warm_up(server: harness.Server) -> None:
+def warm_up(server: harness.Server) -> None:
     for page in set(PAGES):
         link = settings_for(page, random.Random(0))
         Student(server.url).attend(page, [link], [0], time.monotonic() + 120)
@@ -197,11 +197,11 @@ def main(seconds: str = "180", other: str = "") -> bool:
         if other:
             with harness.serve(harness.streamlit(Path(other) / "app.py"), Path(other)) as server:
                 print(f"The server in {other}:")
-                _warm_up(server)
+                warm_up(server)
                 _one_class(server, browser, float(seconds), 0)
         with harness.serve() as server:
             print("\nThis server:")
-            _warm_up(server)
+            warm_up(server)
             process, soon = psutil.Process(server.pid), time.monotonic() + 120
             before, crowd = _megabytes(process), [Student(server.url) for _ in range(STUDENTS)]
             with ThreadPoolExecutor(STUDENTS) as pool:
