@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
 
+import numpy as np
+
 from sinkcore import validation
 from sinkcore.arrays import Array, total
 from sinkcore.errors import InputError
@@ -98,14 +100,15 @@ class AccSinkhorn(Method):
         yield state
         while True:
             alpha = math.sqrt(2 * mu)
+            damping, pull = np.array(1 + alpha), np.array(alpha**2 - 2)  # faster than floats
             for _ in range(m):  # Algorithm 1
                 if self.backtrack:
                     state, sx, y = _backtrack(sweep, state, sx, w / alpha, mu)
                     w = alpha * y
                 else:
-                    x = (w + sx) / (1 + alpha)
+                    x = (w + sx) / damping
                     state, sx = _normalized(sweep, x)
-                    w = (w + (alpha**2 - 2) * x + 2 * sx) / (1 + alpha)
+                    w = (w + pull * x + (sx + sx)) / damping
                 state.mu, state.momentum = mu, w / alpha
                 yield state
             if self.homotopy:  # Algorithm 2
