@@ -123,7 +123,8 @@ export class MapPanel {
     if (id !== this.id) [this.cells, this.pointed] = [new Map(), null];
     for (const cell of cells) this.cells.set(cell.place.join(), cell);
     [this.id, this.about, this.complete, this.problem] = [id, about, complete, problem];
-    if (news || this.measure !== this.drawing?.scale.name) this.draw();
+    // Later, so that the server computes the next cells while these are drawn.
+    if (news || this.measure !== this.drawing?.scale.name) setTimeout(() => this.draw());
   }
 
   /** @param {string} problem */
