@@ -32,9 +32,10 @@ export class Stage {
 
   update() {
     if (this.listeners.signal.aborted) return;
-    const { root, page } = this.player;
+    const { root, page, map } = this.player;
     this.player.fitWidth();
-    this.details.hidden = !(this.large || document.fullscreenElement) || root.classList.contains("sl-narrow");
+    const wanted = (this.large && !map.open) || document.fullscreenElement;
+    this.details.hidden = !wanted || root.classList.contains("sl-narrow");
     root.classList.toggle("sl-staged", !this.details.hidden && this.details.ariaPressed !== "true");
     root.classList.toggle("sl-taught", Boolean(page?.lesson)); // a lesson asks for its sliders
   }
