@@ -57,7 +57,11 @@ def scan(plan: MapPlan | None, spec: Mappable, problem: str) -> str:
         *(f"{name}={value}" for name, value in keywords.items()),
     ]
     listed = "".join(f"    {argument},\n" for argument in arguments)
-    return f"\n\n{''.join(remarks)}table = sc.scan(\n{listed})\nprint(table)"
+    units = "".join(
+        f'table["{name}"] *= {factor!r}  # in your own units\n'
+        for name, factor in spec.map_units.items()
+    )
+    return f"\n\n{''.join(remarks)}table = sc.scan(\n{listed})\n{units}print(table)"
 
 
 def barycenter(spec: Blend) -> str | None:

@@ -91,6 +91,7 @@ class Cells:
         state = yield from _run(problem, spec.method, spec.tol, plan.limit)
         wants_exact = plan.measure == "cost_gap" or plan.entries <= QUICK_EXACT_ENTRIES
         row = scanning.measures(problem, state, self._exact_plan(problem) if wants_exact else None)
+        row |= {name: row[name] * factor for name, factor in spec.map_units.items()}
         if not wants_exact:
             row.pop("cost_gap", None)
         if state.status is sc.Status.RUNNING:

@@ -10,6 +10,7 @@ import numpy as np
 
 from sinkcore import State
 from sinkcore.interfaces import Method, Problem
+from sinkcore.transport.named import NamedProblem
 from sinkui.live.controls import Control, Seed, Slider
 from sinkui.live.protocol import MapAxis, MapSlice
 from sinkui.live.settings import PLAYER, Declared, Settings
@@ -61,6 +62,11 @@ class Mappable(Spec):
     @abstractmethod
     def map_problem(self, work: Work) -> Problem:
         """The problem of its run."""
+
+    @property
+    def map_units(self) -> Mapping[str, float]:
+        """What to multiply some measures by, if its problem is a scaled copy of the user's."""
+        return {}
 
     def map_picture(self, state: State, work: Work) -> str:
         """A small picture of the last state, as a data URI, if `PICTURES` is among the measures."""
@@ -172,6 +178,13 @@ class Premapped(Spec):
 
     @abstractmethod
     def whole_map(self) -> MapSlice: ...
+
+
+def units_of(problem: NamedProblem) -> dict[str, float]:
+    """`Mappable.map_units`, for a view of this problem."""
+    total = float(problem.scale * problem.mass)
+    factors = {"cost": total, "cost_gap": total, "mass": float(problem.mass)}
+    return {name: factor for name, factor in factors.items() if not math.isclose(factor, 1)}
 
 
 def _parameters(declared: Mapping[str, Declared], only: Sequence[str]) -> dict[str, Slider]:

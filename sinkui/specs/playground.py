@@ -18,7 +18,7 @@ from sinkcore.transport.rates import Rates, observed_rate, rates
 from sinkui.drawing import Drawing
 from sinkui.live.grid import MAIN_AND_TWO, ONE, Grid
 from sinkui.live.keys import Source
-from sinkui.live.map_plan import PICTURES, PLAN_MEASURES, MapOptions, Mappable
+from sinkui.live.map_plan import PICTURES, PLAN_MEASURES, MapOptions, Mappable, units_of
 from sinkui.live.run import Keep, Run
 from sinkui.live.scene import Scene
 from sinkui.live.settings import MORE, Settings
@@ -149,6 +149,10 @@ class Playground(Mappable):
 
     def map_problem(self, work: Work) -> sc.Transport:
         return self.problem()
+
+    @property
+    def map_units(self) -> dict[str, float]:
+        return units_of(self.named)
 
     def map_picture(self, state: sc.State, work: Work) -> str:
         return heat.picture(heat.shades(state.plan))

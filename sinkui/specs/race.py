@@ -10,9 +10,9 @@ from sinkcore.experiments import acceleration
 from sinkcore.experiments.trials import trial
 from sinkcore.interfaces import Method
 from sinkcore.progress import parts
-from sinkcore.transport.named import NamedProblem
+from sinkcore.transport.named import NamedProblem, named
 from sinkui.live.grid import PAIR
-from sinkui.live.map_plan import AXES, PLAN_MEASURES, MapOptions, Mappable
+from sinkui.live.map_plan import AXES, PLAN_MEASURES, MapOptions, Mappable, units_of
 from sinkui.live.run import Run
 from sinkui.live.scene import Scene
 from sinkui.live.settings import MORE, Settings
@@ -237,6 +237,10 @@ class Sweeps(Mappable):
 
     def map_problem(self, work: Work) -> sc.Transport:
         return self.preset.build(self.eps, self.seed)
+
+    @property
+    def map_units(self) -> dict[str, float]:
+        return units_of(named(self.preset.own.value)) if self.preset.own else {}
 
     def compute(self, work: Work) -> Run:
         problem = self.map_problem(work)

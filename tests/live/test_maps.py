@@ -7,6 +7,7 @@ import weakref
 from types import SimpleNamespace
 
 import numpy as np
+import ot
 import pytest
 
 import sinkcore as sc
@@ -20,6 +21,7 @@ from sinkui.live.protocol import MapRequest
 from sinkui.live.scheduler import Limits, Scheduler
 from sinkui.live.session import Sessions
 from sinkui.specs import links
+from tests.course.sample import BAKERIES
 from tests.live.fakes import Endless
 
 SMALL = "/playground?problem=mixtures&size=16&method=acc-sinkhorn"
@@ -139,6 +141,20 @@ def test_an_upload_is_mapped_for_its_owner_alone_and_is_let_go():
     mine.session.jobs.results = Results()  # they keep the latest exact plans
     gc.collect()
     assert example() is None
+
+
+@pytest.mark.parametrize(
+    "page", ["playground?problem=cost", "race?view=sweeps&preset=playground&problem=cost"]
+)
+def test_costs_and_mass_are_in_the_owners_units(page):
+    file = File("bakeries.csv", BAKERIES.encode(), Private("mine"))
+    link = f"/{page}&scan=eps&zoom.eps=0.001,0.1,1"
+    sharp, _, blurred = sorted(Viewer().open(link, {"matrix": file}).cells().items())
+    least = ot.emd2([30.0, 20, 50], [40.0, 35, 25], np.array([[2.0, 4, 7], [5, 1, 3], [6, 8, 2]]))
+    assert sharp[1]["numbers"]["cost"] == pytest.approx(least, rel=1e-3)
+    numbers = blurred[1]["numbers"]
+    assert numbers["cost_gap"] == pytest.approx(numbers["cost"] - least, rel=1e-3)
+    assert numbers["mass"] == pytest.approx(100)
 
 
 def test_a_class_on_one_link_shares_a_map_wherever_its_markers_are(solves):
