@@ -147,6 +147,8 @@ def upload(declared: Picker) -> File | None:
 
     def picked() -> None:
         file = st.session_state[widget]
+        # Streamlit replaces a file by removing it first, which would look like the user's wish.
+        picker.emptied += picker.keeps_earlier
         _keep(name, File(file.name, file.getvalue(), Private(file.file_id)) if file else None)
 
     def take(file_name: str, content: str) -> None:

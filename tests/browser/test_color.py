@@ -34,6 +34,7 @@ def test_a_painted_face_keeps_its_colors_in_the_preview_and_the_download(open_ta
         tab.until_not("run", run)
     expect(tab.page.locator(".sl-after")).to_have_js_property("naturalHeight", 1280)
     tab.idle()
+    expect(tab.page.get_by_role("radio", name="first.png")).to_be_visible()
     panel, frame = (tab.page.locator(s).first.bounding_box() for s in (".sl-panel", ".sl-wipe"))
     assert frame["width"] * frame["height"] > 0.75 * panel["width"] * panel["height"]
 
