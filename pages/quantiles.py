@@ -99,7 +99,8 @@ def show_scores() -> None:
     assert spec.new_rows is not None
     model, levels = Source(live.run.id, live.run.last_snapshot()), quantile_levels(drawing.levels)
     try:
-        found = stage.compute(Scores(spec.rows, model, spec.new_rows, tuple(levels)))
+        table = Source(spec.new_rows.key, spec.new_rows.value.table.frame)
+        found = stage.compute(Scores(spec.rows, model, table, tuple(levels)))
     except InputError as refusal:
         with scored:
             say(verdict.Verdict("error", str(refusal)), "scored")

@@ -22,7 +22,7 @@ from sinkui.live.spec import Download, Shown, Work, display_option
 from sinkui.live.track import Track
 from sinkui.specs import places, regression, solver
 from sinkui.specs.quantile_jobs import Calibration, CheckedRows, Coverage, EffectsTable, Model, Rows
-from sinkui.specs.tables import user_table
+from sinkui.specs.tables import UserTable, user_table
 from sinkui.views import quantiles as view
 from sinkui.views.quantiles.drawing import Drawing, Place, quantile_levels
 from sinkui.views.quantiles.effects import Effects, csv_table, latex
@@ -57,7 +57,7 @@ class Regression(Mappable):
     effects: EffectsTable | None = display_option(None)  # in the Effects tab
     # Several responses' effects with intervals, once they are asked for. The key is their job.
     intervals: Source[Effects] | None = display_option(None)
-    new_rows: Source[pd.DataFrame] | None = display_option(None)  # to score
+    new_rows: Source[UserTable] | None = display_option(None)  # to score
     # Where the table of `rows` is from.
     data: regression.Data | None = field(default=None, kw_only=True, compare=False)
 
@@ -174,7 +174,8 @@ class Regression(Mappable):
             return view.Fan(shown.work.get(self.rows), self.drawing).table(shown.snapshot)
 
         def levels(shown: Shown) -> pd.DataFrame:
-            return shown.work.get(self.rows).rows_with_levels(shown.snapshot)
+            rows = shown.work.get(self.rows).rows_with_levels(shown.snapshot)
+            return self.data.user.as_typed(rows) if self.data and self.data.user else rows
 
         def table(shown: Shown) -> pd.DataFrame:
             return self.rows.table.value
@@ -182,7 +183,8 @@ class Regression(Mappable):
         def scores(shown: Shown) -> pd.DataFrame:
             assert self.new_rows is not None
             study, wanted = shown.work.get(self.rows), quantile_levels(self.drawing.levels)
-            return scoring.score(study, shown.snapshot, self.new_rows.value, wanted).table
+            new = self.new_rows.value
+            return new.as_typed(scoring.score(study, shown.snapshot, new.table.frame, wanted).table)
 
         def effects_csv(shown: Shown) -> pd.DataFrame:
             return csv_table(self._effects(shown.work))
@@ -240,7 +242,7 @@ def _choose_estimates(
     return drawing.places[0] if here else None, float(confidence)
 
 
-def _choose_new_rows(settings: Settings) -> Source[pd.DataFrame] | None:
+def _choose_new_rows(settings: Settings) -> Source[UserTable] | None:
     """A file that cannot be read leaves the fit on the page."""
     with settings.group("scoring"), settings.folded("Score new rows"):
         try:
@@ -249,7 +251,7 @@ def _choose_new_rows(settings: Settings) -> Source[pd.DataFrame] | None:
             settings.errors.append(str(refusal))
             return None
     settings.warnings += user.doubts() if user else []
-    return Source(user.key, user.table.frame) if user else None
+    return Source(user.key, user) if user else None
 
 
 def _doubts(data: regression.Data, study: Study, drawing: Drawing) -> list[str]:

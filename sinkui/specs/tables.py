@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import pandas as pd
+
 from sinkcore import InputError
 from sinkcore.io.tables import Table, TableError, inspect_table
 from sinkcore.io.tables.legacy import ENCODINGS
@@ -52,6 +54,12 @@ class UserTable:
         """The call that reads this file in the same way."""
         options = "".join(f", {name}={value!r}" for name, value in self.options.items())
         return f"sc.read_table({self.name!r}{options})"
+
+    def as_typed(self, extended: pd.DataFrame) -> pd.DataFrame:
+        """This table with added columns, in which its own cells are again as the file has them."""
+        cells = self.table.cells()
+        added = extended.drop(columns=cells.columns).set_axis(cells.index)
+        return pd.concat([cells, added], axis=1)
 
     def doubts(self) -> list[str]:
         return [f"{self.name}: {doubt}" for doubt in self.table.doubts]

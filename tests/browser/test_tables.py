@@ -79,6 +79,11 @@ def test_each_layout_comes_back_in_its_names_and_amounts(open_tab):
         tab.sees(f"{heads[0]}.csv")
     check(tab, ((X[:, None] - Y) ** 2).sum(axis=2), SUPPLY, DEMAND)
 
+    tab.go("Race")
+    tab.choose("Problem", "The Playground's problem")
+    tab.sees("Remove depot.csv")
+    tab.page.wait_for_url("**problem=points*")
+
 
 def test_a_table_is_edited_saved_filled_in_and_handed_back(open_tab, tmp_path):
     tab = open_tab("/playground?problem=table&show=result")
@@ -98,8 +103,10 @@ def test_a_table_is_edited_saved_filled_in_and_handed_back(open_tab, tmp_path):
     put("Cost from Oak to Park", "x")
     tab.press("Add a target")
     put("Demand of Café 4", "2")
+    field("Supply of Bridge").fill("5")  # and it stays while a row "(unmet)" is added
     tab.sees("14: 2 short")
-    put("Supply of Bridge", "5")
+    expect(tab.player.get_by_role("rowheader", name="(unmet)")).to_be_visible()
+    tab.page.keyboard.press("Enter")
     costs = np.array([[1, 4, 5, 9], [np.inf, 7, 9, 9], [8, 6, 3, 9]])
     least = f"€{least_cost(costs, [5, 4, 5], [3, 4, 5, 2]):g}"
     expect(caption).to_contain_text(least)
@@ -126,6 +133,9 @@ def test_a_table_is_edited_saved_filled_in_and_handed_back(open_tab, tmp_path):
     saved.sees("<b>x</b>_~")
     saved.sees(least)
     assert not saved.player.locator(".sl-typed input").count()
+
+    tab.page.get_by_role("button", name="Pin this run").click()
+    expect(tab.page.get_by_role("img", name="The result of")).to_be_visible()
 
     tab.press("Fill in by hand")
     tab.sees("7 of the 7 sums are wrong")

@@ -93,7 +93,7 @@ def test_a_european_table_is_fitted_and_a_covariate_needs_no_refit(open_tab):
     assert levels.startswith(codecs.BOM_UTF8)  # or Excel on Windows garbles "Größe"
     rows = pd.read_csv(io.BytesIO(levels))
     assert rows.columns[1] == f"'{NASTY}" and rows["quantile level"].count() == 299
-    np.testing.assert_array_equal(rows["Größe"], table["Größe"])
+    assert list(rows["Größe"]) == [str(value).replace(".", ",") for value in table["Größe"]]
     assert len(pd.read_csv(io.BytesIO(tab.download("Contours as CSV")))) == 3 * 73
 
 

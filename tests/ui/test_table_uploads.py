@@ -9,7 +9,7 @@ import sinkcore as sc
 from sinkcore.io.tables.legacy import ENCODINGS
 from sinkui.live.files import File
 from sinkui.live.keys import Private
-from tests.ui.app import checked, run_of, visit
+from tests.ui.app import checked, download, run_of, visit
 
 COSTS = "Title\na,b\n1,2\n3,4\n5,6\n"
 
@@ -150,3 +150,25 @@ def test_words_warns_of_swapped_files_and_prints_its_score():
     assert any("translates 8 of the 8 source words. For 7" in c.value for c in app.caption)
     assert any("**Accuracy 100.0%**: 7 of 7" in m.value for m in app.markdown)
     assert "says little" in with_words(english, german, "sun Sonne\n").warning[0].value
+
+
+def test_rows_with_their_levels_have_the_files_own_cells():
+    rows = [
+        [
+            f"{202400000000000001 + n}",
+            f"{37 * n:05}",
+            ["NA", "EU", ""][n % 3],
+            f"{n % 7}.50",
+            height,
+        ]
+        for n, height in enumerate([f"{150 + 7 * k % 40}" for k in range(39)] + ["n/a"])
+    ]
+    text = "\n".join(map(",".join, [["id", "postcode", "region", "dose", "height"], *rows]))
+    link = {"data": "own", "grid": "25", "responses": "height", "covariates": "dose"}
+    app = with_upload("quantiles", "table", text, **link)
+    app.session_state["uploads"]["quantiles.new"] = File("new", text.encode(), Private("new"))
+    for label in "Rows with their levels", "New rows, scored":
+        data = download(checked(app.run()), label)["data"]
+        back = pd.read_csv(io.BytesIO(data), dtype=str, keep_default_na=False)
+        assert back.iloc[:, :5].to_numpy().tolist() == rows
+        assert list(back["quantile level"] == "") == [False] * 39 + [True]

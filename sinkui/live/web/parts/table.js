@@ -94,7 +94,6 @@ class TableView {
   show() {
     const { sources, targets, supply, demand } = this.table;
     const shape = JSON.stringify([sources.length, targets.length, this.view.spare?.line, this.editable]);
-    const focused = document.activeElement;
     if (shape !== this.shape) this.build();
     [this.shape, this.plan] = [shape, undefined];
     for (const [node, { label, text }] of this.entries) {
@@ -102,7 +101,7 @@ class TableView {
       if (!(node instanceof HTMLInputElement)) setText(node, text());
       else {
         // What is being typed stays.
-        if (node !== focused || node.value === node.defaultValue) this.fill(node, text());
+        if (node !== document.activeElement || node.value === node.defaultValue) this.fill(node, text());
         node.ariaLabel = label();
       }
     }
