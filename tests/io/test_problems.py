@@ -203,3 +203,10 @@ def test_a_sample_of_a_cloud_keeps_the_files_order_and_units():
     assert list(problem.sources) == sorted(problem.sources) and len(problem.sources[0]) == 3
     np.testing.assert_allclose(problem.unit_costs[:, 0], [100 - int(n) for n in problem.sources])
     assert (problem.mass, problem.labels.cost_unit, problem.labels.amount_unit) == (20, "km", "t")
+
+
+def test_an_empty_margin_is_no_column_and_a_name_spelled_twice_is_doubted():
+    problem = read_costs(b",From,A,B,Supply\n,Elm,1,2,3\n,Oak,4,5,6\n,Demand,4,5,9\n")
+    assert problem.sources == ("Elm", "Oak") and problem.unit_costs.tolist() == [[1, 2], [4, 5]]
+    with pytest.warns(UserWarning, match="“ELM” and “Elm” were read as two places"):
+        read_costs(b"from,to,cost\nELM,A,1\nElm,B,2\nOak,A,3\n")

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 
@@ -69,6 +70,13 @@ class Cells:
             for i, text in enumerate(self.texts[:, j]):
                 if not (text[:1].isdigit() and text[-1].isdigit() and self.values[i, j] >= 0):
                     self._read(i, j, declared=bool(gaps[i]) and bool(table.declared))
+        # An empty column with no heading is a margin, as beside a table that starts in cell B2.
+        kept = [any(self.texts[:, j]) or not is_unnamed(h) for j, h in enumerate(self.headings)]
+        if any(kept):
+            self.headings = list(compress(self.headings, kept))
+            self.texts, self.values, self.units = (
+                a[:, kept] for a in (self.texts, self.values, self.units)
+            )
 
     def _read(self, i: int, j: int, declared: bool) -> None:
         text = self.texts[i, j]

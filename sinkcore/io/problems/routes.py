@@ -2,6 +2,7 @@
 
 import re
 from itertools import permutations
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -92,6 +93,7 @@ def routes_from(cells: Cells, cost_column: str | None, most: int | None) -> Read
     if absent := costs.size - len(set(zip(i, j, strict=True))):
         account += f" The {absent:,} that it does not list are forbidden."
     doubts = [doubt for block in (priced, *amounts) for doubt in cells.doubts(*block)]
+    doubts += _spelled_twice(sources) + _spelled_twice(targets)
     if unused := [headings[k] for k in others if k != likely[0]]:
         doubts.append(
             f"Not used: {', '.join(f'“{name}”' for name in unused[:5])}. Choose the column of "
@@ -100,6 +102,16 @@ def routes_from(cells: Cells, cost_column: str | None, most: int | None) -> Read
     if supply is None or demand is None:
         account += f" {equal_shares(supply, demand)}"
     return Reading(problem, account, doubts, {"cost_column": headings[likely[0]]})
+
+
+def _spelled_twice(names: np.ndarray) -> list[str]:
+    """A slip in one line would make a second place, with a supply or demand of its own."""
+    seen: dict[str, str] = {}
+    for name in names:
+        letters = normalize("NFKC", name).casefold().rstrip(".")
+        if (first := seen.setdefault(letters, name)) != name:
+            return [f"“{first}” and “{name}” were read as two places. Spell them alike if not."]
+    return []
 
 
 def _amounts(cells: Cells, column: int | None, owner: Indices, names: np.ndarray) -> Array | None:
