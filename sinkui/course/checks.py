@@ -27,9 +27,10 @@ OF_PAGES = "hide", "sheet", "strip", "table"
 
 
 def set_up(lesson: Lesson, work: Work, changes: Mapping[str, str] | None = None) -> Setup[Any]:
-    """The lesson's view, as from its link with these changes."""
+    """The lesson's view in a site, as from its link with these changes."""
     settings = Settings(lesson.link | dict(changes or {}), lesson.files, work)
-    return Setup.of(BUILDERS[lesson.page], settings)
+    setup = Setup.of(BUILDERS[lesson.page], settings)
+    return setup.with_display(public=True) if isinstance(setup.spec, Spec) else setup
 
 
 def checked(lesson: Lesson, work: Work) -> Lesson:

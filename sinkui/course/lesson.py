@@ -38,6 +38,7 @@ class Lesson:
     to_try: str = ""
     answer: str = ""
     pictures: dict[str, Picture] = field(default_factory=dict)  # by their paths in the text
+    links: dict[str, str] = field(default_factory=dict)  # other lessons' slugs, likewise
     cover: Path | None = None  # the picture on its card
     exercise: File | None = None  # to download, such as a notebook
     # Where the file says what: "link", and such as "files.matrix" and "controls.eps".
@@ -105,6 +106,7 @@ def read(folder: Folder, path: Path) -> Lesson:
         to_try=to_try,
         answer=answer,
         pictures=pictures_in(folder, path, body, first_line),
+        links=_links_in(folder, path, body, first_line),
         cover=next((cover for cover in covers if cover.is_file()), None),
         exercise=_exercise(folder, path, values["exercise"]) if "exercise" in values else None,
         lines=lines,
@@ -126,11 +128,13 @@ def _exercise(folder: Folder, path: Path, value: front_matter.Value) -> File:
 def pictures_in(folder: Folder, path: Path, text: str, first_line: int) -> dict[str, Picture]:
     """The pictures of a text. Raises Mistake for a bad picture or formula."""
     pictures = {}
-    for line, token in markup.tokens(text) if "$" in text or "![" in text else ():
+    for line, token in markup.tokens(text) if re.search(r"\$|!\[|\\\(", text) else ():
         with _blamed(folder.name_of(path), first_line + line):
             if token.type == "image":
                 written = markup.picture_path(token)
                 pictures[written] = folder.picture(folder.find(written, path))
+            elif markup.has_foreign_formula(token):
+                raise InputError(r"Put a formula between dollar signs, as $x$, and not \(x\).")
             elif token.type.startswith("math_"):
                 try:
                     markup.mathml(token.content, False)
@@ -138,6 +142,22 @@ def pictures_in(folder: Folder, path: Path, text: str, first_line: int) -> dict[
                     formula = " ".join(token.content.split())
                     raise InputError(f"The formula ${formula}$ cannot be read: {error}.") from None
     return pictures
+
+
+def _links_in(folder: Folder, path: Path, text: str, first_line: int) -> dict[str, str]:
+    """A link that starts with / leads to a page of the app, and is plain text in a site."""
+    slugs = {}
+    for line, token in markup.tokens(text) if re.search(r"\][(:]", text) else ():
+        written = markup.link_path(token) if token.type == "link_open" else None
+        if written and not written.startswith("/"):
+            with _blamed(folder.name_of(path), first_line + line):
+                if not written.lower().endswith(".md"):
+                    raise InputError(
+                        f"“{written}” is neither a lesson's .md file nor a whole web address. "
+                        "To offer a file, name it as the “exercise”."
+                    )
+                slugs[written] = slug_of(folder.find(written, path))
+    return slugs
 
 
 @contextmanager

@@ -25,6 +25,9 @@ def mathml(latex: str, block: bool) -> str:
     """Raises ValueError if the formula cannot be read."""
     from latex2mathml.converter import convert_to_element  # it reads a large table of symbols
 
+    braces = re.sub(r"\\.", "", latex)
+    if braces.count("{") != braces.count("}"):  # the library would close them
+        raise ValueError("its { and } do not match")
     try:
         root = convert_to_element(latex, display="block" if block else "inline")
     except Exception as error:  # the library has no common class for its errors
@@ -74,20 +77,34 @@ def headings(text: str) -> list[tuple[int, int, str]]:
     ]
 
 
-def to_html(text: str, address_of: Callable[[str], str]) -> str:
-    """`address_of` says where the site keeps a picture, given its path in the text."""
+def link_path(token: Token) -> str | None:
+    """Where a link leads, unless that is another site or this page."""
+    address = str(token.attrs["href"])
+    return None if re.match(r"[a-zA-Z][\w+.-]*:|//|#|$", address) else unquote(address)
+
+
+def has_foreign_formula(token: Token) -> bool:
+    """Whether a paragraph has one between \\( and \\), which Markdown would take for brackets."""
+    prose = _DOLLARS.sub(lambda m: m[0] if m[0].startswith("\\") else "", token.content)
+    return token.type == "inline" and bool(re.search(r"\\\(.+?\\\)", prose))
+
+
+def to_html(text: str, address_of: Callable[[str], str], pages: Mapping[str, str]) -> str:
+    """Given its path in the text, `address_of` says where a picture is, and `pages` a lesson."""
     parser = _parser()
     blocks = parser.parse(text)
     for token in (child for block in blocks for child in block.children or ()):
         if token.type == "image":
             token.attrs["src"] = address_of(picture_path(token))
+        elif token.type == "link_open" and (path := link_path(token)):
+            token.attrs = {"href": pages[path]} if path in pages else {}
         elif token.type == "link_open":  # a learning platform's frame would refuse most sites
             token.attrs |= {"target": "_blank"} if "://" in str(token.attrs["href"]) else {}
     return str(parser.renderer.render(blocks, parser.options, {}))
 
 
 def for_streamlit(text: str, addresses: Mapping[str, str]) -> str:
-    """`addresses` replace the pictures' paths."""
+    """`addresses` replace the paths of pictures and of other lessons."""
     text = _DOLLARS.sub(lambda match: r"\$" if match["money"] else match[0], text)
 
     def replaced(match: re.Match[str]) -> str:

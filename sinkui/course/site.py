@@ -125,7 +125,7 @@ def contents(lesson: Lesson, course: Course) -> list[str]:
     forms = {
         "color": "as a picture, without its metadata",
         "shapes": "as a shape",
-        "quantiles": "the names and values of the columns in use, as points",
+        "quantiles": "the headings of the columns in use, and each row's values in them",
         "words": "the words in use, and their places",
     }
     form = forms.get(lesson.page, "its names and its numbers")
@@ -212,7 +212,10 @@ class _Writer:
 
     def _html(self, text: str, lesson: Lesson | None = None) -> Markup:
         pictures = lesson.pictures if lesson else {}
-        return Markup(markup.to_html(text, lambda path: self._picture(pictures[path])))
+        pages = (
+            {path: quote(f"{slug}.html") for path, slug in lesson.links.items()} if lesson else {}
+        )
+        return Markup(markup.to_html(text, lambda path: self._picture(pictures[path]), pages))
 
     def _store(self, stem: str, suffix: str, data: bytes) -> str:
         """Returns its address, which follows its contents so that no browser keeps an old one."""

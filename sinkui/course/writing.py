@@ -10,6 +10,7 @@ from urllib.parse import urlencode
 import yaml
 
 from sinkui.course.checks import OF_PAGES
+from sinkui.hosts import file
 from sinkui.live.setup import Setup
 from sinkui.live.spec import Download, Spec
 
@@ -52,9 +53,13 @@ def content(page: str, setup: Setup[Any]) -> bytes:
     }
     front |= {"files": files} if files else {}
     if isinstance(setup.spec, Spec):
-        usual = [name for name in ["eps"] if name in setup.declared]
+        covariates = [name for name in file.adjustable(setup) if name.startswith("at.")]
+        usual = covariates[:1] or [name for name in ["eps"] if name in setup.declared]
         front["controls"] = [axis.name for axis in setup.map.axes] if setup.map else usual
-    lines = (_line(key, value) for key, value in front.items())
+    lines = [_line(key, value) for key, value in front.items()]
+    if "controls" in front and not setup.map:
+        others = ", ".join(" ".join(name.split()) for name in file.adjustable(setup))
+        lines.append(f"# Those stay adjustable in a site. You can choose among: {others}\n")
     text = f"---\n{''.join(lines)}---\n{BODY}".encode()
     if not files:
         return text
@@ -73,9 +78,9 @@ def _line(key: str, value: object) -> str:
 def _files(setup: Setup[Any]) -> dict[str, str]:
     """For each picker whose file is in use, a name that is safe on any disk."""
     names: dict[str, str] = {}
-    for picker, file in setup.files.items():
+    for picker, upload in setup.files.items():
         if picker in setup.texts:  # a photo is kept while a sample is tried
-            name = PurePosixPath(file.name.replace("\\", "/")).name
+            name = PurePosixPath(upload.name.replace("\\", "/")).name
             name = re.sub(r"[^\w.() -]+", "_", name).strip(". ")[-80:] or picker
             name += ".txt" if name.lower().endswith(".md") else ""
             names[picker] = f"{picker}-{name}" if name in names.values() else name

@@ -146,7 +146,12 @@ def _with_stops(declared: Declared, texts: Sequence[str]) -> ControlMessage:
 
 
 def _stop(there: Setup[Any], opening: Opening, changes: Mapping[str, str]) -> Stop:
-    fixed = [each for name, each in there.declared.items() if name not in changes]
+    of_reading = tuple(f"{picker}_" for picker in there.files)  # no concern of a viewer's
+    fixed = [
+        each
+        for name, each in there.declared.items()
+        if name not in changes and not name.startswith(of_reading)
+    ]
     # What a picture is drawn at belongs to it, even if the link hides the sidebar.
     main = [each for each in fixed if each.group == PLAYER or each.control.name.startswith("at.")]
     more: list[Declared] = []

@@ -105,6 +105,8 @@ class Spec(Job[Run]):
     large: bool = field(default=False, kw_only=True, metadata={"display": True})  # for a projector
     # For a preview: no picture stays, so none gets the last one's extra detail.
     draft: bool = field(default=False, kw_only=True, metadata={"display": True})
+    # For a site: it shows nothing from a column of the user's that is not in use.
+    public: bool = field(default=False, kw_only=True, metadata={"display": True})
     hide_gaps: bool = field(default=False, kw_only=True, metadata={"display": True})
     beside_map: bool = field(default=False, kw_only=True, metadata={"display": True})
     pins: tuple[Pin, ...] = field(default=(), kw_only=True, metadata={"display": True})

@@ -3,6 +3,7 @@
 import base64
 import re
 from contextlib import suppress
+from urllib.parse import quote
 
 import streamlit as st
 
@@ -41,10 +42,10 @@ def banner() -> None:
 
 def _banner(course: Course, lesson: Lesson) -> None:
     number = course.number(lesson)
-    # In Presentation the teacher gives the background, and the picture needs the room.
-    folded = link.presenting() and bool(lesson.question)
+    # In Presentation the teacher gives the background. A long one would bury the question.
+    folded = bool(lesson.question) and (link.presenting() or not _is_a_paragraph(lesson.background))
     parts = {"Background": lesson.background if folded else "", "Answer": lesson.answer}
-    named = "" if folded else f" {text.markdown(lesson.title)}"
+    named = "" if folded and link.presenting() else f" {text.markdown(lesson.title)}"
     heading = f"**Lesson {number}.{named}{'.' if lesson.title[-1].isalnum() and named else ''}**"
     asked = _joined(_bold(lesson.question), lesson.to_try, " ")
     words = _joined(heading, asked if folded else _joined(lesson.background, asked, "  \n"), " ")
@@ -70,16 +71,17 @@ def _banner(course: Course, lesson: Lesson) -> None:
 
 
 def _is_open(label: str, lesson: Lesson) -> bool:
-    """Draw the button that opens and closes a part. Another lesson starts with its parts closed."""
-    key = f"{label} open"
-    is_open = st.session_state.get(key) == lesson.slug
+    """Draw the button that opens and closes a part. Another lesson starts afresh."""
+    key, starts_open = f"{label} flipped", label == "Background" and not link.presenting()
+    flipped = st.session_state.get(key) == lesson.slug
+    is_open = bool(flipped) != starts_open
 
     def flip() -> None:
-        st.session_state[key] = None if is_open else lesson.slug
+        st.session_state[key] = None if flipped else lesson.slug
 
     icon = f":material/expand_{'less' if is_open else 'more'}:"
     st.button(label, on_click=flip, icon=icon, icon_position="right")
-    return bool(is_open)
+    return is_open
 
 
 def _is_a_paragraph(words: str) -> bool:
@@ -103,6 +105,10 @@ def _markdown(lesson: Lesson, words: str) -> str:
         path: f"data:{picture.media_type};base64,{base64.b64encode(picture.data).decode()}"
         for path, picture in lesson.pictures.items()
     }
+    for path, slug in lesson.links.items():
+        with suppress(InputError):  # the home page says what is wrong with that lesson
+            if found := courses.find(slug):
+                addresses[path] = f"{found[1].page}?lesson={quote(slug)}"
     return markup.for_streamlit(words, addresses)
 
 

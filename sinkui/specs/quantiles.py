@@ -145,7 +145,8 @@ class Regression(Mappable):
         if self.effects:
             only = None if self.has_intervals else self.drawing.effects[0]
             found = self._effects(work, only)
-        return view.scene(run, work.get(rows), self.drawing, truth, found)
+        drawing = replace(self.drawing, row_names=not self.public)
+        return view.scene(run, work.get(rows), drawing, truth, found)
 
     @property
     def has_intervals(self) -> bool:

@@ -1,5 +1,6 @@
 """A transport plan as a matrix, with its sums along the edges."""
 
+import textwrap
 from collections.abc import Sequence
 
 import numpy as np
@@ -36,7 +37,7 @@ class MatrixView:
         self.marked = heat.marked_cells(self._barred)
 
     def view(self, id: str, title: str) -> Json:
-        main = 0.66 if self._painted else 0.8
+        main, unit = 0.66 if self._painted else 0.8, self.example.labels.amount_unit
         data, tops = self._numbers() if self.written else self._bars()
         if self.marked is not None:  # no points: this is for the legend
             data.append(fig.points([], [], self._marks_mean, color=heat.FORBIDDEN, symbol="square"))
@@ -54,7 +55,7 @@ class MatrixView:
                 "Columns", domain=[main + 0.015, 1], range=[0, tops[1]], anchor="x", **edge
             ),
             margin={"l": 48},
-            note=heat.NOTE,
+            note=f"amounts in {unit}" if self.written and unit else heat.NOTE,
         )
 
     def _bars(self) -> tuple[list[Json], tuple[float, float]]:
@@ -123,20 +124,31 @@ def named_axes(problem: NamedProblem) -> tuple[Json, Json]:
     """Across the targets, and down the sources."""
     across, down = fig.axis("Target j"), fig.axis("Source i")
     if problem.targets:
-        across = fig.axis(plotly(problem.labels.target), **name_ticks(problem.targets))
+        across = fig.axis(plotly(problem.labels.target), **name_ticks(problem.targets, 11))
+        across |= {"tickangle": "auto", "autotickangles": [0, -40, -90]}
     if problem.sources:
         down = fig.axis(plotly(problem.labels.source), **name_ticks(problem.sources))
     return across, down
 
 
-def name_ticks(names: Sequence[str]) -> Json:
-    """For an axis that counts from 1: all the names, or as many as fit."""
+def name_ticks(names: Sequence[str], letters: int = 16) -> Json:
+    """For an axis that counts from 1: all the names, or as many as fit.
+
+    If they are few, each may take two lines of about so many `letters`.
+    """
     shown = range(0, len(names), -(-len(names) // MOST_TICKS))
+
+    def label(name: str) -> str:
+        if len(names) > WRITTEN_UP_TO:
+            return plotly(name, 16)
+        first, *rest = textwrap.wrap(name, letters, break_long_words=False) or [""]
+        return "<br>".join(plotly(line, 16) for line in (first, " ".join(rest)) if line)
+
     return {
         "tickmode": "array",
         "dtick": None,
         "tickvals": [k + 1 for k in shown],
-        "ticktext": [plotly(names[k], 16) for k in shown],
+        "ticktext": [label(names[k]) for k in shown],
         "automargin": True,
     }
 

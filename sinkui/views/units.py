@@ -20,6 +20,7 @@ def plain(value: float, digits: int = 4) -> str:
 
 def _beside(figure: str, unit: str) -> str:
     if re.fullmatch(CURRENCY, unit) and not unit.isalpha():
+        figure += "0" if re.search(r"\.\d$", figure) else ""  # $2.50
         return f"−{unit}{figure[1:]}" if figure.startswith("-") else unit + figure
     return f"{figure} {unit}".strip()
 

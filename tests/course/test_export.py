@@ -1,5 +1,7 @@
 """`sinkhorn-lab export`."""
 
+import base64
+import gzip
 import re
 
 import pytest
@@ -22,7 +24,8 @@ def files_in(folder):
 
 @pytest.mark.slow
 def test_a_site_stands_alone_and_says_what_it_makes_public(tmp_path, capsys):
-    folder = sample.bread(tmp_path / "course", ring=QUICK.replace("A title", "<i>R</i>"), bad="x")
+    ring = QUICK.replace("A title", "<i>R</i>") + "[Back](01-bread.md), [the app](/race)"
+    folder = sample.bread(tmp_path / "course", ring=ring, bad="x")
     sample.write(folder, {"marks.csv": "Name,Mark\nA,1\n"})
     out = tmp_path / "site"
     assert run(folder, out) == 1
@@ -74,3 +77,17 @@ def test_a_site_offers_a_lessons_exercise(tmp_path, capsys):
     address = re.search(r'href="([^"]*)" download="task.py"', (out / "a.html").read_text("utf-8"))
     assert (out / address[1]).read_text() == "Mine"
     assert "task.py (the whole file)" in capsys.readouterr().out
+
+
+@pytest.mark.slow
+def test_a_column_that_is_not_in_use_stays_out_of_the_site(tmp_path):
+    rows = "".join(f"Person{k},{500 + k * 37 % 400},{30 + k * 11 % 70}\n" for k in range(80))
+    text = lesson(
+        "/quantiles?data=own&responses=Rent&covariates=Area",
+        "files: {table: a.csv}\ncontrols: []\n",
+    )
+    folder = sample.write(tmp_path / "course", {"a.md": text, "a.csv": f"Tenant,Rent,Area\n{rows}"})
+    assert run(folder, tmp_path / "site") == 0
+    (script,) = (tmp_path / "site" / "runs").iterdir()
+    stop = gzip.decompress(base64.b64decode(script.read_text().split('"')[1])).decode()
+    assert "Rent: 537" in stop and "Person" not in stop

@@ -98,6 +98,10 @@ COST = "/playground?problem=cost"
         (lesson(more="controls:\n  eps: [1, 99]\n"), "line 5: “99” is not a value of eps"),
         (lesson(body="A\n\n## Anwser\nB"), "line 7: Is “Anwser” meant as “Answer”?"),
         (lesson(body="A\n$\\epsilom$"), "line 6: The formula $\\epsilom$ cannot be read"),
+        (lesson(body="$\\frac{a}{b$"), "line 5: The formula $\\frac{a}{b$ cannot be read: its {"),
+        (lesson(body="`\\(a\\)`\n\nA \\(b\\)"), "line 7: Put a formula between dollar signs"),
+        (lesson(body="[Next](gone.md)"), "line 5: The course has no file “gone.md”"),
+        (lesson(body="[Data](bakeries.csv)"), "line 5: “bakeries.csv” is neither a lesson's"),
         (lesson(body="\n![](gone.png)"), "line 6: The course has no file “gone.png”"),
         (
             lesson(body="![](https://example.org/a.png)"),
@@ -144,7 +148,7 @@ def test_no_path_leaves_the_folder(tmp_path, path):
 
 def test_text_stays_text_and_money_is_no_formula():
     text = "<img src=x onerror=f()> $5 or $10, $\\text{<b>}x$ [a](javascript:f())"
-    html = markup.to_html(text, str)
+    html = markup.to_html(text, str, {})
     assert html.count("<math") == 1 and "$5 or $10" in html
     assert not any(part in html for part in ("<img", "<b>", "<a"))
     assert markup.for_streamlit("`$`, $5 or $10, and $x$", {}) == r"`$`, \$5 or \$10, and $x$"

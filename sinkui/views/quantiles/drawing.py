@@ -47,6 +47,7 @@ class Drawing:
     outliers: float | None = None  # mark the rows beyond this level
     widened: bool = False  # one response's intervals are wider than its quantiles
     effects: tuple[str, ...] = ()  # those to chart; with several responses one, which gets arrows
+    row_names: bool = True  # pointing at a row gives its name, from a column that is not in use
 
 
 def quantile_levels(shares: tuple[float, ...]) -> list[float]:

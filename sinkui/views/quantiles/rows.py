@@ -19,7 +19,8 @@ from sinkui.views.quantiles.drawing import COLORS, Drawing
 MAX_POINTS = 1_500
 MAX_OUTLIERS = 300
 MAX_NAMED_COLUMNS = 5
-_NAMES: WeakKeyDictionary[Study, list[str]] = WeakKeyDictionary()  # a moving x redraws often
+# By the column that names the rows. A moving x redraws often.
+_NAMES: WeakKeyDictionary[Study, dict[str | None, list[str]]] = WeakKeyDictionary()
 _HOVER = {"hovertemplate": "%{hovertext}<extra></extra>"}
 
 
@@ -28,7 +29,7 @@ class Scatter:
 
     def __init__(self, study: Study, drawing: Drawing, axes: Sequence[Axis], x: Array, y: Array):
         self._study, self._drawing, self._axes, self._values = study, drawing, axes, (x, y)
-        self._title_column = _title_column(study)
+        self._title_column = _title_column(study) if drawing.row_names else None
 
     def traces(
         self, marks: Sequence[tuple[str, Mask]], colors: Sequence[str] = COLORS
@@ -36,8 +37,9 @@ class Scatter:
         """`marks` are the rows to color, with their labels. The last trace is for `outliers`."""
         shown = np.arange(min(len(self._study.checked), MAX_POINTS))
         dots = fig.points([], [], "Data", color=fig.faded(fig.GREY, 0.4), size=4.5)
-        if (names := _NAMES.get(self._study)) is None:
-            names = _NAMES[self._study] = self._names(shown)
+        known = _NAMES.setdefault(self._study, {})
+        if (names := known.get(self._title_column)) is None:
+            names = known[self._title_column] = self._names(shown)
         data = [dots | self._at(shown) | {"hovertext": names} | _HOVER]
         for (label, marked), color in zip(marks, colors, strict=False):
             dots = fig.points([], [], text.plotly(label), color=fig.faded(color, 0.7), size=5.5)
