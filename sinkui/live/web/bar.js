@@ -45,9 +45,7 @@ export class Bar {
       player.steer((feed) => player.axis.toggleLog(feed));
       player.refit();
     };
-    this.place = element("span");
-    this.seconds = element("span", { class: "sl-seconds" });
-    const readout = element("span", { class: "sl-readout" }, this.place, this.seconds);
+    this.readout = element("span", { class: "sl-readout" });
     this.status = element("span", { class: "sl-status" });
     this.node = element(
       "div",
@@ -60,7 +58,7 @@ export class Bar {
       this.scrubber,
       speed,
       this.log,
-      element("span", { class: "sl-state" }, readout, this.status),
+      element("span", { class: "sl-state" }, this.readout, this.status),
       player.saveMenu.node,
     );
     this.message = element("div", { class: "sl-message", role: "status" });
@@ -119,8 +117,8 @@ export class Bar {
 
     let place = `Iteration ${whole(Math.ceil(iteration))}`;
     if (feed.run.halfSteps) place += iteration % 1 ? ", rows fixed" : ", columns fixed";
-    setText(this.place, place);
-    setText(this.seconds, ` · solver ${duration(Math.max(...at("seconds")))}`);
+    const roomy = !root.classList.contains("sl-narrow");
+    setText(this.readout, roomy ? `${place} · solver ${duration(Math.max(...at("seconds")))}` : place);
     setText(this.status, status);
     setText(this.message, feed.problem || (finished[0] ? feed.tracks[0].message : ""));
     this.message.classList.toggle("sl-trouble", Boolean(feed.problem) || (finished[0] && status !== "converged"));
