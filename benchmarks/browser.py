@@ -202,17 +202,22 @@ def first_frames(browser: Browser) -> None:
             page.close()
 
 
+def upload_wait(page: Page, sample: str) -> float:
+    """The seconds from uploading this photo, at 12 megapixels, to its first frame."""
+    samples.photo(sample).resize((4000, 3000)).save(buffer := io.BytesIO(), "JPEG", quality=92)
+    run, began = page.locator(PLAYER).get_attribute("data-run"), time.perf_counter()
+    page.locator("input[type=file]").first.set_input_files(
+        {"name": f"{sample}.jpg", "mimeType": "image/jpeg", "buffer": buffer.getvalue()}
+    )
+    page.wait_for_selector(f'{PLAYER}[data-run]:not([data-run="{run}"])')
+    wait = time.perf_counter() - began
+    page.wait_for_selector(f'{PLAYER}[data-loaded="true"]')
+    return wait
+
+
 def upload(browser: Browser, app: str) -> None:
-    page, waits = open_tab(browser, f"{app}/color", f'{PLAYER}[data-loaded="true"]'), []
-    for name in "peaks", "autumn", "stream":
-        samples.photo(name).resize((4000, 3000)).save(buffer := io.BytesIO(), "JPEG", quality=92)
-        run, began = page.locator(PLAYER).get_attribute("data-run"), time.perf_counter()
-        page.locator("input[type=file]").first.set_input_files(
-            {"name": "photo.jpg", "mimeType": "image/jpeg", "buffer": buffer.getvalue()}
-        )
-        page.wait_for_selector(f'{PLAYER}[data-run]:not([data-run="{run}"])')
-        waits.append(time.perf_counter() - began)
-        page.wait_for_selector(f'{PLAYER}[data-loaded="true"]')
+    page = open_tab(browser, f"{app}/color", f'{PLAYER}[data-loaded="true"]')
+    waits = [upload_wait(page, name) for name in ("peaks", "autumn", "stream")]
     page.close()
     print(f"A 12-megapixel JPEG, from upload to first frame: {statistics.median(waits):.1f} s.")
 

@@ -36,13 +36,19 @@ export class Stage {
     this.player.fitWidth();
     const wanted = (this.large && !map.open) || document.fullscreenElement;
     this.details.hidden = !wanted || root.classList.contains("sl-narrow");
-    root.classList.toggle("sl-staged", !this.details.hidden && this.details.ariaPressed !== "true");
+    this.mark(!this.details.hidden && this.details.ariaPressed !== "true");
     root.classList.toggle("sl-taught", Boolean(page?.lesson)); // a lesson asks for its sliders
+  }
+
+  /** @param {boolean} staged The page around the player makes room too. */
+  mark(staged) {
+    this.player.root.classList.toggle("sl-staged", staged);
+    this.player.host.screen?.classList.toggle("sl-has-stage", staged);
   }
 
   remove() {
     this.listeners.abort();
     this.details.remove();
-    this.player.root.classList.remove("sl-staged");
+    this.mark(false);
   }
 }
