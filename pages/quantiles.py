@@ -84,11 +84,15 @@ def show_effects() -> None:
     if not spec.has_intervals:
         return
     found = spec.intervals.value if spec.intervals else stage.compute(spec.effects)
-    layout.show_table(effects.summary(found))
+    with st.container(key="effects"):
+        layout.show_table(effects.summary(found))
+    averaged = study.design.effects_vary and spec.effects.at is None
     st.caption(
         text.markdown(
             f"{found.method} In parentheses: {found.confidence:.0%} intervals. The Save menu has "
-            "this table as LaTeX, and as CSV with every level and its standard error."
+            "the effects with standard errors as LaTeX, and as CSV with every level and interval."
+            + " For one group's own slope, set Effects to “At the chosen x”."
+            * averaged
         )
     )
     for doubt in found.doubts:
@@ -138,7 +142,7 @@ with verdict_place:
     say(verdict.Verdict("info", "Coverage is checked when the run ends…"), "pending")
 with heading:
     pins.buttons(live)
-stage.play(live, reserve=2.5)
+stage.play(live, reserve=2.5, least=36 if len(drawing.effects) > 1 else None)
 
 with layout.row():
     notes = " ".join([*study.design.notes(), verdict.describe_rows(study)])

@@ -38,10 +38,11 @@ _WORDS = (
     {"f": "f", "g": "g", "a": "a", "b": "b", "line": "row", "axis": "1", "spread": "g[None, :]"},
     {"f": "g", "g": "f", "a": "b", "b": "a", "line": "column", "axis": "0", "spread": "f[:, None]"},
 )
+_WORDS[0]["product"], _WORDS[1]["product"] = "K @ v", "K.T @ u"
 _AXES = Mistake(
     "swapped axes",
     "The update of {f} mixes up rows and columns. It needs a sum along each {line} of the cost: "
-    "axis={axis}, with {spread} in the exponent.",
+    "axis={axis}, with {spread} in the exponent. With a kernel K and scalings, it is {product}.",
 )
 _PARTLY_DAMPED = Mistake(
     "misplaced τ",

@@ -39,6 +39,7 @@ def mount(
     *,
     large: bool,
     reserve: float,
+    least: float | None = None,
     height: float | None = None,
     on_commit: Callable[[float | None, dict[str, str]], None] | None = None,
 ) -> None:
@@ -49,6 +50,7 @@ def mount(
         page: What it shows.
         large: Use type and lines for a projector.
         reserve: It fills the window, but for this many lines of text beneath it.
+        least: Its least height in lines, if not the usual one.
         height: In lines of text, if it should not fill the window.
         on_commit: Called before the next rerun with the time and the texts of a change that the
             user has made in the player.
@@ -62,7 +64,13 @@ def mount(
     component = st.components.v2.component(
         "player", js=COMPONENT, css=scripts.CSS, isolate_styles=False
     )
-    host = {"scripts": _addresses(), "large": large, "reserve": reserve, "height": height}
+    host = {
+        "scripts": _addresses(),
+        "large": large,
+        "reserve": reserve,
+        "least": least,
+        "height": height,
+    }
     callbacks: dict[str, Any] = {"on_committed_change": committed} if on_commit else {}
     component(key=key, data=_with_feed({**page, **host}), **callbacks)
 

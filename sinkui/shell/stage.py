@@ -92,15 +92,20 @@ def start(setup: Setup[Any]) -> RunHandle:
     return handle
 
 
-def play(handle: RunHandle, *, reserve: float = 1.5, saving: bool = True) -> None:
-    """The player fills the window, but for `reserve` lines beneath it. `saving` adds its menu."""
+def play(
+    handle: RunHandle, *, reserve: float = 1.5, least: float | None = None, saving: bool = True
+) -> None:
+    """The player fills the window, but for `reserve` lines beneath it. `saving` adds its menu.
+
+    One with many charts can ask for at `least` so many lines, even if the page must then scroll.
+    """
     assert handle.setup is not None
     page = cast(Page, {**handle.opening, "lesson": link.store().get("lesson")})
     if saving:
         page["downloads"] = [each.describe() for each in handle.downloads]
     if link.presenting() or link.hides("formulas") or page["lesson"]:
         reserve = 0.5 if link.presenting() else min(reserve, 1.5)
-    _mount_with_controls("player", page, handle.setup, reserve)
+    _mount_with_controls("player", page, handle.setup, reserve, least)
     if st.session_state.get("has played"):
         # The browser would draw the rest of the page first, and keep the new picture waiting.
         handle.drawn.wait(PICTURE_FIRST_SECONDS)
@@ -141,7 +146,9 @@ def _still(views: Sequence[Json], grid: Grid) -> Page:
     return Page(scene=scene.describe())
 
 
-def _mount_with_controls(key: str, page: Page, setup: Setup[Any], reserve: float) -> None:
+def _mount_with_controls(
+    key: str, page: Page, setup: Setup[Any], reserve: float, least: float | None = None
+) -> None:
     def take(at: float | None, texts: dict[str, str]) -> None:
         st.session_state["heard"] = at
         for control, _, _ in setup.in_player:
@@ -151,7 +158,7 @@ def _mount_with_controls(key: str, page: Page, setup: Setup[Any], reserve: float
     page["controls"] = [each.describe() for each in setup.in_player]
     page["choices"], page["heard"] = setup.player_choices, st.session_state.get("heard")
     page["session"] = session().id[:8]
-    server.mount(key, page, large=link.presenting(), reserve=reserve, on_commit=take)
+    server.mount(key, page, large=link.presenting(), reserve=reserve, least=least, on_commit=take)
 
 
 def wait_for(handle: RunHandle) -> Run:

@@ -186,7 +186,7 @@ class EffectsTable(Job[Effects]):
         if self.model:
             errors = f"from {bootstrap.REFITS} bootstrap refits"
         days = " A date's effect is by the day." if study.calendars else ""
-        form = "" if study.design.straight else f" {' '.join(study.design.notes())}"
+        form = "".join(f" {n}" for n in study.design.notes() if not n.endswith("a straight line."))
         if set(study.design.scales) != {scales.LINEAR}:
             form += " Least squares is fitted on the same scale."
         return (

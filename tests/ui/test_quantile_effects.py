@@ -15,6 +15,7 @@ import sinkcore as sc
 from sinkcore.quantiles import bootstrap, classical, synthetic
 from sinkui import samples, text
 from sinkui.hosts import stops
+from sinkui.views.quantiles import effects as view
 from tests.quantiles.references import linear_program, with_one
 from tests.ui.app import checked, download, handle_of, preview, run_of, said, visit
 
@@ -60,7 +61,10 @@ def test_engel_is_fitted_whole_and_checked_on_a_second_fit_and_the_code_repeats_
     assert "a second fit, to 188" in said(app.caption)
     assert {"95% interval", "Least squares", "Quantile effect"} <= set(traces(app, 1))
     latex = download(app, "Effects as LaTeX")["data"].decode()
-    assert r"income & $0.402$ & $0.474$ & $0.560$ & $0.644$ & $0.686$ & $0.485$ \\" in latex
+    starred = " & ".join(
+        f"${slope}{{}}^*$" for slope in ("0.402", "0.474", "0.560", "0.644", "0.686")
+    )
+    assert rf"income & {starred} & $0.485$ \\" in latex
     monkeypatch.setattr(sc, "read_table", lambda name: samples.table("engel"))
     exec(app.code[0].value, names)
     np.testing.assert_allclose(names["effects"].high, effects.high)
@@ -184,3 +188,17 @@ def test_effects_at_a_moving_x_solve_no_more_programs(monkeypatch):
     spring = preview(app, **{"at.date": "2000-04-15"})
     assert "15 Apr" in (found := spring.spec._effects(spring.jobs)).method
     assert (autumn < 0).all() and (found.table.effect > 0).all()
+
+
+def test_a_tiny_effect_is_rescaled_once_and_only_a_clear_one_gets_a_star():
+    rows = [
+        (name, "wage", level, effect, error, effect - 2 * error, effect + 2 * error)
+        for name, effect, error in [("income", 2.4e-5, 4.6e-6), ("age", 0.5, 0.3)]
+        for level in view.REPORTED
+    ]
+    columns = "covariate", "response", "level", "effect", "std_error", "low", "high"
+    means = pd.DataFrame({"wage": [2.77e-5, 0.4]}, ["income", "age"])
+    found = view.Effects(pd.DataFrame(rows, columns=columns), means, 0.95, "")
+    latex, shown = view.latex(found), view.summary(found).iloc[0].tolist()
+    assert "income (in units of 1e-5) & $2.40{}^*$" in latex and "age & $0.50$" in latex
+    assert (shown[1].split(), shown[-1]) == (["2.40", "(1.48", "to", "3.32)"], "2.77")

@@ -6,6 +6,7 @@
  * @typedef {object} Room
  * @property {boolean} large Whether type and lines are for a projector.
  * @property {number} reserve Lines of text to leave beneath the player.
+ * @property {number | null} [least] Lines that it needs, if not the usual number.
  * @property {number | null} [height] In lines of text, if it should not fill the window.
  */
 
@@ -26,12 +27,12 @@ export function fillWindow(player, room) {
       clearInterval(watch);
       return listeners.abort();
     }
-    const { large, reserve: usual, height } = room();
+    const { large, reserve: usual, least, height } = room();
     const [reserve, most] = root.classList.contains("sl-staged") ? [0.4, Infinity] : [usual, MOST_LINES];
     const line = Number.parseFloat(getComputedStyle(document.documentElement).fontSize);
     let top = root.getBoundingClientRect().top;
     for (let node = root.parentElement; node; node = node.parentElement) top += node.scrollTop;
-    const free = Math.max(innerHeight - top - reserve * line, LEAST_LINES * line + player.pins.node.offsetHeight);
+    const free = Math.max(innerHeight - top - reserve * line, (least ?? LEAST_LINES) * line + player.pins.node.offsetHeight);
     root.style.setProperty("--height", `${Math.round(height ? height * line : Math.min(free, most * line))}px`);
     player.restyle(!large ? 1 : innerHeight < 900 ? 1.2 : 1.45);
   };

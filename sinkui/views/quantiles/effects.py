@@ -1,6 +1,6 @@
 """Effects against the level as charts, and as tables to read or to put in a paper."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -41,6 +41,7 @@ def chart(effects: Effects, name: str, response: str, unit: str = "") -> Json:
     mean = float(effects.least_squares[response][name])
     curve = fig.marked_line(x, rows.effect, "Quantile effect", fig.MASS)
     curve["hovertemplate"] = "%{y:.4~g} at %{x:.2~f}<extra></extra>"
+    curve["showlegend"] = False  # the title names it, and a second line would cost the chart's room
     data, heights = [], np.r_[rows.effect, mean]
     if "low" in rows:
         fill: Json = {"fill": "toself", "fillcolor": fig.faded(fig.MASS, 0.2), "width": 0}
@@ -74,8 +75,9 @@ def summary(effects: Effects) -> pd.DataFrame:
 
     def cell(row: Any) -> str:
         effect, low, high = (_rounded(v, row.std_error) for v in (row.effect, row.low, row.high))
-        return f"{effect} ({low} to {high})".replace("-", "−")
+        return f"{effect} ({low}\xa0to\xa0{high})".replace("-", "−")
 
+    effects = _rescaled(effects)
     wide = _wide(effects, [cell(row) for row in effects.table.itertuples()])
     return wide.reset_index()
 
@@ -95,9 +97,11 @@ def csv_table(effects: Effects) -> pd.DataFrame:
 
 def latex(effects: Effects) -> str:
     """Effects with their standard errors beneath, in a table that needs no package."""
-    rows = list(zip(effects.table.effect, effects.table.std_error, strict=True))
-    values = _wide(effects, [_rounded(effect, error) for effect, error in rows])
-    errors = _wide(effects, [f"({_rounded(error, error)})" for _, error in rows])
+    effects = _rescaled(effects)
+    rows: list[Any] = list(effects.table.itertuples())
+    starred = (_rounded(r.effect, r.std_error) + "*" * (r.low > 0 or r.high < 0) for r in rows)
+    values = _wide(effects, list(starred))
+    errors = _wide(effects, [f"({_rounded(row.std_error, row.std_error)})" for row in rows])
     keys = values.index.nlevels
 
     def line(labels: Any, cells: Any) -> str:
@@ -107,6 +111,8 @@ def latex(effects: Effects) -> str:
     def numbers(cells: Any) -> list[str]:
         return [f"${_in_math(cell)}$" if cell else "" for cell in cells]
 
+    stars = f"A star marks an effect whose {effects.confidence:.0%} interval, by Student's t, "
+    stars += "leaves out zero."
     blank = ("",) * keys if keys > 1 else ""
     if effects.several:
         heads = [line(values.index.names, map(text.latex, values.columns))]
@@ -116,7 +122,7 @@ def latex(effects: Effects) -> str:
     lines = [
         r"\begin{table}",
         r"\centering\small",
-        rf"\caption{{{text.latex(effects.method)} They are in parentheses.}}",
+        rf"\caption{{{text.latex(f'{effects.method} They are in parentheses. {stars}')}}}",
         rf"\begin{{tabular}}{{{'l' * keys}{'r' * values.shape[1]}}}",
         r"\hline",
         *heads,
@@ -126,6 +132,22 @@ def latex(effects: Effects) -> str:
         lines.append(line(labels, numbers(cells)))
         lines.append(line(blank, numbers(cell * cell.startswith("(") for cell in beneath)))
     return "\n".join([*lines, r"\hline", r"\end{tabular}", r"\end{table}", ""])
+
+
+def _rescaled(effects: Effects) -> Effects:
+    """A tiny or huge effect gives its power of ten once, beside its name, and not in every cell."""
+    table = effects.table
+    errors = table.groupby("covariate", sort=False).std_error.median()
+    far = errors[(errors > 0) & ((errors < 1e-3) | (errors > 1e5)) & np.isfinite(errors)]
+    powers = {name: int(np.floor(np.log10(error))) + 1 for name, error in far.items()}
+    names = {name: f"{name} (in units of 1e{power})" for name, power in powers.items()}
+    units = pd.Series({name: 10.0 ** powers.get(name, 0) for name in errors.index})
+    numbers = {
+        c: table[c] / table.covariate.map(units) for c in ("effect", "std_error", "low", "high")
+    }
+    table = table.assign(covariate=[names.get(name, name) for name in table.covariate], **numbers)
+    means = effects.least_squares.div(units[effects.least_squares.index], axis=0)
+    return replace(effects, table=table, least_squares=means.rename(index=names))
 
 
 def _wide(effects: Effects, cells: list[str]) -> pd.DataFrame:
@@ -157,6 +179,6 @@ def _rounded(value: float, error: float) -> str:
 
 
 def _in_math(cell: str) -> str:
-    number = cell.strip("()")
+    cell, number = cell.replace("*", "{}^*"), cell.strip("()*")
     mantissa, _, exponent = number.partition("e")
     return cell.replace(number, rf"{mantissa} \times 10^{{{int(exponent)}}}") if exponent else cell

@@ -61,6 +61,7 @@ def judge(study: Study, fit: Fit, report: Report, coverage: pd.DataFrame) -> Ver
 
     if report.bent:
         found = f"The rows curve along “{report.bent[0]}”, so straight lines miss them in places."
+        found += " An interaction can look like this too." * (len(study.covariates) > 1)
         return Verdict("warning", found, CHOOSE_CURVES)
 
     if overall and (off := overall.too_few | (overall.too_many & (not report.tied))).any():
