@@ -33,7 +33,7 @@ PAIR = Grid('"a b"', "1fr 1fr")
 THREE = Grid('"a b c"', "1fr 1fr 1fr")
 FOUR = Grid('"a b" "c d"', "1fr 1fr", "1fr 1fr")
 MAIN_AND_TWO = Grid('"a b" "a c"', "11fr 9fr", "1fr 1fr")
-PAIR_OVER_ONE = Grid('"a b" "c c"', "1fr 1fr", "7fr 3fr")
+PAIR_OVER_ONE = Grid('"a b" "c c"', "1fr 1fr", "2fr 1fr")
 
 Cells = list[list[str | None]]
 

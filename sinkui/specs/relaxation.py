@@ -278,10 +278,11 @@ Experiment = Bounds | Outlier | Accelerated | IterationCounts | ThreeRelaxations
 
 
 def build(settings: Settings) -> Experiment:
-    usual = "bounds" if OF_THE_THEOREMS & settings.texts.keys() else "outlier"
-    if usual == "outlier" and "view" not in settings.texts:
+    texts = settings.texts
+    usual = "bounds" if "view" not in texts and OF_THE_THEOREMS & texts.keys() else "outlier"
+    if usual == "outlier" and texts.get("view") not in VIEWS and texts.get("show") != "replay":
         # Its first iterations serve the far points more than fully, which is not its point.
-        settings.texts.setdefault("show", "result")
+        texts["show"] = "result"
     own = "eps", "tau", "size", "max_iter", "tol", "problem"
     with settings.group("view"):
         view = settings.choice(

@@ -104,7 +104,7 @@ def outlier_scene(run: Run, example: Example, tau: float, balanced: Array) -> Sc
     live = plans.views[0] | {"title": f"Semi-relaxed, τ = {text.number(tau)}"}
     fixed = plans.still("balanced", "Balanced", balanced)
     top = 1.1 * max(1.0, *run.tracks[0].columns["served"])
-    y = fig.axis("Served", range=[-0.05, top], tickformat=".0%")
+    y = fig.axis("Served", range=[-0.05, top], tickformat=".0%", nticks=3)
     chart = fig.curve_chart(
         "served", "How much of the outlier is served", gaps.curves(run, "served"), y
     )

@@ -1,5 +1,6 @@
 """What a lecture does to a live page."""
 
+import re
 import time
 
 from playwright.sync_api import expect
@@ -20,7 +21,7 @@ def test_no_button_holds_up_a_page_whose_run_is_unfinished(open_tab):
     tab.press("History as CSV")
     tab.sees("Finishing the run")
     tab.page.get_by_role("button", name="Pin this run").click()
-    tab.sees("Greenkhorn, ε = 1e-5, unfinished")
+    tab.sees(re.compile(r"Greenkhorn, ε = 1e-5: [\d,]+ iterations so far"))
     run = tab.data("run")
     tab.choose("Algorithm", "Auto")
     tab.until_not("run", run)

@@ -99,7 +99,9 @@ def test_lessons_and_the_presentation_switch_travel_in_links(open_tab):
     tab.page.get_by_role("button", name="Pin this run").click()
     tab.sees("Clear pins")
     tab.sees(f"Lesson 4. {LESSONS[3].question}")
-    assert tab.link().items() >= {"present": "1", "problem": "mixtures"}.items()
+    tab.nudge("Entropy weight ε")  # until a change, the lesson's name stands for its settings
+    tab.page.wait_for_url("**problem=mixtures*")
+    assert tab.link().items() >= {"present": "1", "lesson": "entropy"}.items()
     assert "here" not in tab.link()
 
 

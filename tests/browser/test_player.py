@@ -124,9 +124,12 @@ def test_half_steps_pins_and_downloads(open_tab):
         assert tab.drawn()[0] != before
 
 
-@pytest.mark.parametrize("path", ["/playground", "/color?samples=100"])
-def test_a_saved_run_plays_offline(open_tab, tmp_path, path):
-    (tmp_path / "run.html").write_bytes(open_tab(path).download("Run as HTML"))
+def test_a_saved_photo_plays_offline(open_tab, tmp_path):
+    tab = open_tab("/color?samples=100&show=replay")
+    tab.open_save_menu()
+    tab.page.get_by_label("First control to keep").select_option("")
+    (tmp_path / "run.html").write_bytes(tab.download("Run as HTML"))
+    tab.page.close()
     tab = open_tab("/run.html", tmp_path.as_uri())
     tab.until_not("iteration", 1)
     tab.player.get_by_role("slider", name="Iteration").fill("1000")

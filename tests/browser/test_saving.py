@@ -69,6 +69,7 @@ def test_a_choice_in_a_saved_page_is_not_the_replay_switch(open_tab, tmp_path):
     live.open_save_menu()
     live.page.get_by_label("First control to keep").select_option("method")
     (tmp_path / "run.html").write_bytes(live.download("Run as HTML"))
+    live.page.close()
     saved = open_tab("/run.html", tmp_path.as_uri(), offline=True)
     saved.page.get_by_role("combobox", name="Algorithm").select_option("acc-sinkhorn")
     example = sc.examples.make("4x4")
@@ -112,18 +113,19 @@ def test_a_plans_svg_has_true_cells_and_no_bitmap(open_tab):
     assert not svg.findall(".//{*}image") and painted == set(map(tuple, np.argwhere(exact > 1e-9)))
 
 
-@pytest.mark.parametrize("figure", ["replay", "move", "sweep-eps"])
-def test_a_moving_figure_is_five_seconds_of_a_slide(open_tab, figure):
+def test_a_moving_figure_is_five_seconds_of_a_slide(open_tab):
     tab = open_tab("/playground?problem=bumps&eps=0.01&max_iter=1000&show=result&hide=gaps")
-    tab.open_save_menu()
-    tab.page.get_by_label("What the figure shows").select_option(figure)
-    gif = Image.open(io.BytesIO(tab.download("GIF")))
-    frames = [
-        (np.asarray(f.convert("L"), int), f.info["duration"]) for f in ImageSequence.Iterator(gif)
-    ]
-    assert gif.size == (960, 540) and sum(milliseconds for _, milliseconds in frames) == 5000
-    # Below the caption, which changes whatever the picture does.
-    assert len(frames) > 10 and (abs(frames[0][0] - frames[-1][0])[60:] > 30).mean() > 0.005
+    for figure in "replay", "move", "sweep-eps":
+        tab.open_save_menu()
+        tab.page.get_by_label("What the figure shows").select_option(figure)
+        gif = Image.open(io.BytesIO(tab.download("GIF")))
+        frames = [
+            (np.asarray(f.convert("L"), int), f.info["duration"])
+            for f in ImageSequence.Iterator(gif)
+        ]
+        assert gif.size == (960, 540) and sum(milliseconds for _, milliseconds in frames) == 5000
+        # Below the caption, which changes whatever the picture does.
+        assert len(frames) > 10 and (abs(frames[0][0] - frames[-1][0])[60:] > 30).mean() > 0.005
 
 
 def test_an_mp4_is_one_that_other_programs_read(open_tab, tmp_path):
