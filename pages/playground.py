@@ -15,6 +15,7 @@ from sinkui.specs.playground import ExactPlans, Playground, SinkhornRates
 from sinkui.specs.table_forms import InfeasibleTable, PlanByHand, TableToEdit
 from sinkui.typed_table import BAKERIES, TypedTable
 from sinkui.views import formulas, rates
+from sinkui.views.matrix import WRITTEN_UP_TO
 
 READING = (
     "The **plan** says how much mass goes from each source point to each target point. The "
@@ -36,7 +37,7 @@ ITALY = (
     "share, and its price in the Potentials tab shows it."
 )
 
-top = layout.header("Playground")
+top = layout.header("Playground", "Watch an algorithm find the cheapest plan.")
 settings = stage.settings(("problem", "data", MAIN, MORE, FOLDED, "more.limits"))
 try:
     setup, errors = Setup.of(playground.build, settings), []
@@ -111,7 +112,9 @@ def show_run(spec: Playground) -> None:
 
     remedy = {} if chosen.totals == "keep" else {chosen.unequal: ("Relax the problem", relax)}
     layout.notices(setup.warnings, remedies=remedy)
-    stage.play(live, reserve=7.2)
+    # Beside a map, a table of numbers needs more height than the window may have left.
+    is_table = isinstance(spec.edited, TypedTable) or max(spec.named.cost.shape) <= WRITTEN_UP_TO
+    stage.play(live, reserve=7.2, least=42 if setup.map and is_table else None)
     example, kind, method = spec.example, spec.kind, spec.method
     with layout.formulas():
         with layout.row():

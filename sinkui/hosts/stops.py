@@ -150,7 +150,7 @@ def _stop(there: Setup[Any], opening: Opening, changes: Mapping[str, str]) -> St
     fixed = [
         each
         for name, each in there.declared.items()
-        if name not in changes and not name.startswith(of_reading)
+        if name not in (*changes, "tab") and not name.startswith(of_reading)
     ]
     # What a picture is drawn at belongs to it, even if the link hides the sidebar.
     main = [each for each in fixed if each.group == PLAYER or each.control.name.startswith("at.")]

@@ -103,7 +103,7 @@ def play(
     page = cast(Page, {**handle.opening, "lesson": link.store().get("lesson")})
     if saving:
         page["downloads"] = [each.describe() for each in handle.downloads]
-    if link.presenting() or link.hides("formulas") or page["lesson"]:
+    if link.presenting() or link.hides("formulas") or page["lesson"] or handle.setup.map:
         reserve = 0.5 if link.presenting() else min(reserve, 1.5)
     _mount_with_controls("player", page, handle.setup, reserve, least)
     if st.session_state.get("has played"):

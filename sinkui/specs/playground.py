@@ -185,9 +185,17 @@ class Playground(Mappable):
     def downloads(self) -> list[Download]:
         problem = self.named
 
-        def plan_table(shown: Shown) -> pd.DataFrame:
-            table = problem.plan_table(self.plan_shown(shown))
+        def as_table(amounts: Array) -> pd.DataFrame:
+            table = problem.plan_table(amounts)
             return table if problem.sources else table.iloc[:, 1:]
+
+        def plan_table(shown: Shown) -> pd.DataFrame:
+            return as_table(self.plan_shown(shown))
+
+        def exact_table(shown: Shown) -> pd.DataFrame:
+            for exact in shown.work.get(ExactPlans(self.example)):
+                return as_table(exact)
+            raise sc.InputError("No plan meets all the sums, so there is no exact one.")
 
         def routes(shown: Shown) -> pd.DataFrame:
             return problem.routes(self.plan_shown(shown))
@@ -198,13 +206,18 @@ class Playground(Mappable):
         tables = {
             "Plan": (plan_table, "The amount on every route, a row for each source."),
             "Routes": (routes, "A row for each route in use, with its amount and its cost."),
-            "Prices": (prices, "The potentials of the sources and targets, in the cost's units."),
+            "Prices": (
+                prices,
+                "The potentials, in the cost's units: shadow prices, up to a shift and ε.",
+            ),
         }
         own = [
             Download(f"{name} as CSV", f"{name.lower()}.csv", make, help, of_iterate=True)
             for name, (make, help) in tables.items()
         ]
-        return [*own, HISTORY]
+        help = "The linear program's, with no entropy."
+        exact = Download("Exact plan as CSV", "exact-plan.csv", exact_table, help, needs_run=False)
+        return [*own, exact, HISTORY]
 
     def plan_shown(self, shown: Shown) -> Array:
         if shown.frame is None:

@@ -77,7 +77,10 @@ class MatrixView:
         text = {"mode": "text", "hoverinfo": "skip", "textfont": {"size": 15}}
         small = text | {"textfont": {"size": 13}, "cliponaxis": False}
         x, y = np.tile(j, len(i)).tolist(), np.repeat(i, len(j))
-        costs = [plotly(cost_label(self.example, *pair)) for pair in np.ndindex(self._barred.shape)]
+        costs = [cost_label(self.example, *pair) for pair in np.ndindex(self._barred.shape)]
+        if max(map(len, costs)) > 11:  # their unit says what they are, and the cells are narrow
+            costs = [label.removeprefix("cost ") for label in costs]
+        costs = [plotly(label) for label in costs]
         data = [
             text | {"x": x, "y": (y - 0.17).tolist()},
             small | ABOVE | {"x": j.tolist(), "y": [0.5] * len(j)},

@@ -135,6 +135,8 @@ def test_how_a_table_was_read_is_shown_and_can_be_changed():
     assert "0.01 for €0.08" in handle_of(app).setup.declared["eps"].control.help
     summary = handle_of(app).spec.summary(run_of(app), [])
     assert summary["Transport cost ⟨C, P⟩"][0] == "€295"
+    exact = table_of(app, "Exact plan as CSV").to_numpy()
+    assert np.vdot(exact, handle_of(app).spec.named.unit_costs) == pytest.approx(295, abs=1e-9)
     prices = table_of(app, "Prices as CSV").set_index("Name")["Price (€)"]
     assert prices["Mill"] + prices["Hill"] == pytest.approx(2, abs=0.1)
     checked(app.selectbox(key="playground.matrix_layout").set_value("matrix").run())

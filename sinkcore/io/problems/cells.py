@@ -142,7 +142,9 @@ class Cells:
         if signs := [
             t for t in texts[np.isinf(values)] if t.lower() not in ("inf", "infinity", "∞")
         ]:
-            doubts.append(f"{len(signs):,} cell(s) such as {excerpt(signs[0])} forbid their route.")
+            doubts.append(
+                f"A cell such as {excerpt(signs[0])} forbids its route ({len(signs):,} in all)."
+            )
         bare = (units == "") & np.isfinite(values) & (values != 0)
         odd = (units != "") & bare.any()  # 5k among plain numbers
         odd[values < 0] |= np.array([t[-1] in "-–−)" for t in texts[values < 0]], bool)

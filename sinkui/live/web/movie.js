@@ -92,6 +92,7 @@ export class Movie {
     await this.waitForPlan();
     const grid = { areas: '"a b"', columns: "5fr 2fr", rows: "1fr" };
     this.show({ ...scene, panels: scene.panels.slice(0, 2), grid }, feed);
+    this.caption.parentElement?.replaceChildren(this.caption); // it has no curve to name
     for (let step = 0; step <= STEPS; step++) {
       const share = eased(step / STEPS);
       morphOf(display).hold(share);

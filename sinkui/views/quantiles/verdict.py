@@ -79,7 +79,9 @@ def judge(study: Study, fit: Fit, report: Report, coverage: pd.DataFrame) -> Ver
         return Verdict("info", f"Coverage is not checked on new rows: {few}.")
     shares = ", ".join(f"{share:.0%}" for share in overall.found[:, 0])
     levels = ", ".join(f"{level:.0%}" for level in report.levels)
-    found = f"{shares} of {len(study.held_out):,} held-out rows are inside (aim: {levels})"
+    found = (
+        f"{shares} of {len(study.held_out):,} held-out rows are inside the contours (aim: {levels})"
+    )
     if any(each.too_many.any() for each in (overall, *(p.shares for p in report.profiles))):
         cause = f"Many rows share one value of “{report.tied[0]}”, and a region takes all or none"
         return Verdict("info", f"{found}. {cause}, so in places it holds more than its level.")
