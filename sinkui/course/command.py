@@ -1,6 +1,7 @@
 """`sinkhorn-lab export`."""
 
 import argparse
+import io
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -22,6 +23,8 @@ def export(arguments: Sequence[str]) -> int:
     parser.add_argument("folder", nargs="?", type=Path, help="the lessons; without it, our own")
     parser.add_argument("--out", required=True, type=Path, metavar="SITE", help="a new folder")
     options = parser.parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # its encoding may lack a letter of a file's name
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         return _export(options.folder, options.out)
     except InputError as refusal:

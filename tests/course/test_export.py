@@ -2,6 +2,7 @@
 
 import base64
 import gzip
+import io
 import re
 
 import pytest
@@ -91,3 +92,11 @@ def test_a_column_that_is_not_in_use_stays_out_of_the_site(tmp_path):
     (script,) = (tmp_path / "site" / "runs").iterdir()
     stop = gzip.decompress(base64.b64decode(script.read_text().split('"')[1])).decode()
     assert "Rent: 537" in stop and "Person" not in stop
+
+
+def test_a_name_that_the_terminal_cannot_show_is_no_fault(tmp_path, monkeypatch):
+    monkeypatch.setattr(
+        "sys.stdout", io.TextIOWrapper(said := io.BytesIO(), "ascii", write_through=True)
+    )
+    assert run(sample.write(tmp_path / "course", {"łódź.md": QUICK}), tmp_path / "site") == 0
+    assert rb"\u0142" in said.getvalue()
