@@ -32,7 +32,10 @@ export function fillWindow(player, room) {
     const line = Number.parseFloat(getComputedStyle(document.documentElement).fontSize);
     let top = root.getBoundingClientRect().top;
     for (let node = root.parentElement; node; node = node.parentElement) top += node.scrollTop;
-    const free = Math.max(innerHeight - top - reserve * line, (least ?? LEAST_LINES) * line + player.pins.node.offsetHeight);
+    const free = Math.max(
+      innerHeight - top - reserve * line,
+      (least ?? LEAST_LINES) * line + player.pins.node.offsetHeight,
+    );
     root.style.setProperty("--height", `${Math.round(height ? height * line : Math.min(free, most * line))}px`);
     player.restyle(!large ? 1 : innerHeight < 900 ? 1.2 : 1.45);
   };
