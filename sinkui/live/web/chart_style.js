@@ -18,7 +18,8 @@ export function themed(layout, { ink, paper, font, scale }) {
     // Few enough ticks that a log axis keeps to whole decades, until it is zoomed.
     const log = axis.type === "log";
     const decades = axis.range ? Math.abs(axis.range[1] - axis.range[0]) : 4;
-    const room = name[0] === "x" ? (layout.width / scale - 80) / 60 : (layout.height / scale - 46) / 19;
+    const inner = layout.height / scale - 40 - (layout.margin?.t ?? 6); // a note above it takes some of the height
+    const room = name[0] === "x" ? (layout.width / scale - 80) / 60 : inner / 19;
     // A new range does not move the title, so where labels change in width it keeps to the chart's edge.
     const standoff = name === "yaxis" && log ? 60 : 6;
     layout[name] = {
