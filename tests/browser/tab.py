@@ -62,6 +62,14 @@ class Tab:
         app = self.page.get_by_test_id("stApp")
         expect(app).to_have_attribute("data-test-script-state", "notRunning")
 
+    def stop_the_clock(self):
+        """What plays then stays in mid-play on any machine. Returns a way to let seconds pass."""
+        self.page.evaluate("""() => {
+          window.stoppedAt = performance.now();
+          performance.now = () => stoppedAt;
+        }""")
+        return lambda seconds: self.page.evaluate(f"stoppedAt += {1000 * seconds}")
+
     def nudge(self, label, key="ArrowLeft"):
         self.page.get_by_role("slider", name=label).press(key)
 

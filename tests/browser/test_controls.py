@@ -139,6 +139,7 @@ def test_a_paused_player_stays_at_its_iteration_and_home_and_end_jump(open_tab):
     tab.press("Result")
     tab.until("status", "converged")
     tab.page.wait_for_url("**show=result*")
+    tab.stop_the_clock()
     tab.press("Play")
     tab.until("status", "running")
 
@@ -163,13 +164,15 @@ def test_a_covariate_plays_through_with_no_new_fit(open_tab):
     tab = open_tab("/quantiles?data=banana&rows=200&show=result")
     tab.until("status", "converged")
     run, pictures = tab.data("run"), set()
+    let_pass = tab.stop_the_clock()
     tab.press("Play through x")
     for _ in range(3):
-        tab.until_not("scene", tab.data("scene"))
+        scene = tab.data("scene")
+        let_pass(1)
+        tab.until_not("scene", scene)
         pictures.add(tab.drawn()[0])
     assert len(pictures) > 1 and tab.data("run") == run and "at.x" not in tab.link()
-    if (stop := tab.page.get_by_role("button", name="Stop x")).count():
-        stop.click()
+    tab.press("Stop x")
     tab.page.wait_for_url("**at.x=*")
 
 

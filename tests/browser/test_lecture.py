@@ -1,6 +1,7 @@
 """What a lecture does to a live page."""
 
 import re
+import sys
 import time
 
 from playwright.sync_api import expect
@@ -12,6 +13,15 @@ ENDLESS = (
     "/playground?problem=mixtures&size=500&eps=1e-05&tol=1e-12&max_iter=100000&method=greenkhorn"
 )
 AXIS_END = "document.querySelectorAll('.js-plotly-plot')[2].layout.xaxis.range[1]"
+# No machine finishes it before the test has clicked.
+WITH_AN_ENDLESS_SWEEP = """
+import sinkcore.experiments.acceleration, sinkui.launcher
+def sweep_eps(problem, methods, values, tol, progress):
+    while True:
+        progress(0.5)
+sinkcore.experiments.acceleration.sweep_eps = sweep_eps
+sinkui.launcher.main()
+"""
 
 
 def test_no_button_holds_up_a_page_whose_run_is_unfinished(open_tab):
@@ -28,14 +38,13 @@ def test_no_button_holds_up_a_page_whose_run_is_unfinished(open_tab):
 
 
 def test_a_change_ends_a_long_job(open_tab):
-    tab = open_tab("/race?view=sweeps&preset=words&eps=1e-5&methods=sinkhorn,apdagd,apdamd")
-    expect(tab.page.get_by_role("progressbar")).to_be_visible()
-    tab.page.evaluate("""() => new MutationObserver(() => {
-      window.swept ||= Boolean(document.querySelector('[data-testid=charts]'));
-    }).observe(document.body, { childList: true, subtree: true })""")
-    tab.page.get_by_text("Inside Acc-Sinkhorn").first.click()
-    tab.data("iteration")
-    assert not tab.page.evaluate("window.swept")
+    with harness.serve([sys.executable, "-c", WITH_AN_ENDLESS_SWEEP]) as server:
+        tab = open_tab("/race?view=sweeps&eps=1e-5&scan=off", server.url)
+        tab.sees("Sweeping ε…")
+        tab.page.get_by_text("Inside Acc-Sinkhorn").first.click()
+        tab.sees("The μ staircase")
+        tab.page.close()
+        assert "Traceback" not in server.log.read_text()
 
 
 def test_the_axis_glides_to_fit_a_slow_run(open_tab):

@@ -1,5 +1,7 @@
+import contextlib
+
 import pytest
-from playwright.sync_api import expect
+from playwright.sync_api import TimeoutError, expect
 
 from sinkui.course import courses
 
@@ -35,6 +37,15 @@ FAULTS = """() => {
 }"""
 
 
+def faults_of(tab):
+    """Those that stay on a still picture: a chart is redrawn a moment after its panel moves."""
+    tab.stop_the_clock()
+    with contextlib.suppress(TimeoutError):
+        tab.page.wait_for_function(f"() => !({FAULTS})().length", timeout=5_000)
+        return []
+    return tab.page.evaluate(FAULTS)
+
+
 @pytest.mark.parametrize(
     ("size", "scheme", "present"),
     [
@@ -49,7 +60,7 @@ def test_nothing_is_clipped_or_overlapping(open_tab, size, scheme, present):
     for path in PATHS:
         tab.visit(f"{path}{'&' if '?' in path else '?'}present={present}")
         tab.until_not("iteration", 1)
-        faults[path] = tab.page.evaluate(FAULTS)
+        faults[path] = faults_of(tab)
     assert not any(faults.values()), faults
 
 
@@ -73,6 +84,7 @@ def test_an_axis_title_stays_clear_of_labels_that_grow_wider(open_tab):
     tab.nudge("Marginal relaxation τ", "Home")
     tab.until_not("run", run)
     expect(tab.page.locator(".ytick").filter(has_text="5x10")).to_have_count(1)
+    tab.settle()
     assert not tab.page.evaluate(FAULTS)
 
 

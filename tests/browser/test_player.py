@@ -13,10 +13,14 @@ LONG = "/playground?problem=mixtures&size=500&eps=1e-5&max_iter=100000&method=gr
 
 def test_it_plays_pauses_steps_and_starts_again_on_a_change(open_tab):
     tab = open_tab("/playground")
-    tab.data("iteration")
-    first, ranges = tab.drawn(), tab.plots(RANGES)
-    tab.page.wait_for_function(f"document.querySelector('{harness.PLAYER}').dataset.iteration > 4")
+    tab.until_not("iteration", 1)
+    let_pass = tab.stop_the_clock()
+    tab.until("status", "running")
+    first, ranges, began = tab.drawn(), tab.plots(RANGES), int(tab.data("iteration"))
+    while int(tab.data("iteration")) < began + 4:
+        let_pass(0.2)
     tab.page.keyboard.press("Space")
+    tab.until("status", "paused")
     tab.settle()
     assert all(before != after for before, after in zip(first, tab.drawn(), strict=True))
     assert tab.plots(RANGES) == ranges
@@ -38,7 +42,7 @@ def test_it_plays_pauses_steps_and_starts_again_on_a_change(open_tab):
     tab.nudge("Entropy weight ε")
     tab.until_not("run", run)
     tab.until("status", "running")
-    assert "eps=0.002" in tab.page.url
+    tab.page.wait_for_url("**eps=0.002*")
 
 
 def test_scrubbing_leaves_no_line_behind(open_tab):
@@ -120,7 +124,7 @@ def test_half_steps_pins_and_downloads(open_tab):
         before = tab.drawn()[0]
         tab.press(title)
         expect(tab.player.get_by_role("img", name=title)).to_be_visible()
-        tab.page.wait_for_timeout(300)
+        tab.settle()
         assert tab.drawn()[0] != before
 
 

@@ -59,6 +59,7 @@ def test_a_saved_page_gives_the_servers_numbers_at_each_stop(open_tab, tmp_path)
     assert len(seen) >= 11 and len({json.dumps(each) for each in seen}) == len(seen)
     assert "0.100" in str(seen[0][2]) and saved.slices == 0
 
+    saved.stop_the_clock()
     saved.press("Replay")  # a stop is a whole run
     slider.fill("6")
     saved.until("status", "running")
