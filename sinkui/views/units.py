@@ -18,31 +18,43 @@ def plain(value: float, digits: int = 4) -> str:
     return f"{value:,.{max(digits, len(f'{abs(value):.0f}'))}g}"
 
 
+def _is_money_sign(unit: str) -> bool:
+    return bool(re.fullmatch(CURRENCY, unit)) and not unit.isalpha()
+
+
+def _quantity(value: float, digits: int, unit: str) -> str:
+    figure = plain(value, digits)
+    if _is_money_sign(unit) and re.search(r"\.\d$", figure):
+        figure = f"{value:,.2f}"  # $2.50, with the value's own cents
+    return _beside(figure, unit)
+
+
 def _beside(figure: str, unit: str) -> str:
-    if re.fullmatch(CURRENCY, unit) and not unit.isalpha():
-        figure += "0" if re.search(r"\.\d$", figure) else ""  # $2.50
+    if _is_money_sign(unit):
         return f"−{unit}{figure[1:]}" if figure.startswith("-") else unit + figure
     return f"{figure} {unit}".strip()
 
 
 def amount(problem: NamedProblem, value: float, digits: int = 3) -> str:
-    return _beside(plain(value, digits), problem.labels.amount_unit)
+    return _quantity(value, digits, problem.labels.amount_unit)
 
 
 def cost(problem: NamedProblem, value: float, digits: int | None = None) -> str:
     """Of one unit on one route. A typed cost keeps its digits, and a computed one gets three."""
     typed = float(f"{value:.8g}") == value
-    return _beside(plain(value, digits or (8 if typed else 3)), problem.labels.cost_unit)
+    return _quantity(value, digits or (8 if typed else 3), problem.labels.cost_unit)
 
 
 def total(problem: NamedProblem, value: float, digits: int = 5, *, brief: bool = False) -> str:
     """Of a whole plan: money, or else such as 120 t·km. A `brief` one keeps only a currency."""
     if math.isnan(value):
         return "–"
-    figure, unit = plain(value, digits), total_unit(problem.labels)
+    unit = total_unit(problem.labels)
+    if brief and not re.fullmatch(CURRENCY, unit):
+        unit = ""
     if 1e9 <= abs(value) < 1e15:
-        figure = f"{plain(value / 1e9, digits)} billion"
-    return _beside(figure, "" if brief and not re.fullmatch(CURRENCY, unit) else unit)
+        return _beside(f"{plain(value / 1e9, digits)} billion", unit)
+    return _quantity(value, digits, unit)
 
 
 def around_total(problem: NamedProblem) -> list[str]:

@@ -210,3 +210,50 @@ def test_an_empty_margin_is_no_column_and_a_name_spelled_twice_is_doubted():
     assert problem.sources == ("Elm", "Oak") and problem.unit_costs.tolist() == [[1, 2], [4, 5]]
     with pytest.warns(UserWarning, match="“ELM” and “Elm” were read as two places"):
         read_costs(b"from,to,cost\nELM,A,1\nElm,B,2\nOak,A,3\n")
+
+
+@pytest.mark.parametrize("city", ["Stockholm", "Stockton", "Supplyville", "Offredo"])
+def test_a_place_that_starts_like_a_heading_is_a_place(city):
+    found = reading(f",Oslo,Bergen,{city}\nOslo,0,460,520\nBergen,460,0,980\n{city},520,980,0\n")
+    assert found.problem.targets == ("Oslo", "Bergen", city) and not found.doubts
+
+
+@pytest.mark.parametrize(
+    "heads", ["Source,Destination 1,Destination 2", "From,To Harbor,To Hill", "Source,Target,B"]
+)
+def test_the_textbooks_own_headings_are_no_list_of_routes(heads):
+    problem = reading(f"{heads},Supply\nElm,4,6,30\nMill,7,2,45\nDemand,40,35,75\n").problem
+    assert problem.unit_costs.tolist() == [[4, 6], [7, 2]] and problem.demand.tolist() == [40, 35]
+
+
+@pytest.mark.parametrize(
+    ("text", "shape", "doubt"),
+    [
+        ("Plant,1,2,3/Elm,4,6,8/Mill,7,2,5", (3, 3), "could number the targets"),
+        (
+            "P,A,B,C,Vans/Elm,40,60,80,3/Oak,70,20,50,5/Orders,2,3,2,8",
+            (3, 4),
+            "if they are supplies",
+        ),
+        ("P,A,B,Vans/Elm,4,6,30/Oak,7,2,45/Orders,40,35,0", (3, 3), "if they are supplies"),
+        ("P,A,B,Vans/Elm,4,6,30/Oak,7,2,45/Orders,40,30,-", (3, 3), "if they are supplies"),
+        ("1,2,3/4,5,6/7,8,9", (3, 3), "if they are supplies"),
+        ("plant,A,B,C,D/205,4,6,8,1/101,7,2,5,2/307,1,2,5,4", (3, 5), "names or costs"),
+        ("plant,A,B,C,D/0205,4,6,8,1/0101,7,2,5,2/0307,1,2,5,4", (3, 4), ""),
+        ("plant,shop,cost/1,1,4/1,2,6/2,1,7/2,2,2", (2, 2), ""),
+        ("from,to,cost,capacity/a,x,1,5/a,y,2,6/b,x,3,7", (2, 2), "Not used: “capacity”"),
+        ("P,A,B,Supply (t)/Elm,4,6,3/Oak,7,2,4/Demand (kg),5,2,", (2, 2), "read as one unit"),
+        ("from,to,cost,supply (t),demand (kg)/a,x,1,5,5", (1, 1), "read as one unit"),
+    ],
+)
+def test_a_table_that_could_mean_something_else_gets_a_doubt(text, shape, doubt):
+    found = reading(text.replace("/", "\n"))
+    assert found.problem.unit_costs.shape == shape
+    assert doubt in " ".join(found.doubts) and bool(doubt) == bool(found.doubts)
+
+
+def test_clouds_with_other_headings_say_how_they_are_matched():
+    crosswise = coordinate_doubts(*roles("lat,lon\n1,2", "longitude,latitude\n3,4"))
+    assert "“lat”, “lon” are matched with “longitude”, “latitude”" in crosswise[0]
+    assert "one unit" in coordinate_doubts(*roles("x (km)\n1", "x (m)\n3"))[1]
+    assert not coordinate_doubts(*roles("1,2\n5,6", "3,4\n7,8"))

@@ -235,3 +235,9 @@ def test_the_sweep_of_tau_is_in_the_problems_units():
     assert table.row_gap["One-constraint plan"] == pytest.approx(np.linalg.norm([2, -4, 2]))
     with pytest.raises(sc.InputError, match="cannot forbid"):
         links.set_up(f"{link}&table={str(BAKERIES).replace('_9_', '_inf_')}")
+
+
+def test_money_has_its_own_cents():
+    problem = BAKERIES.problem()
+    written = [units.total(problem, value) for value in (1216.41, 1234.56, 2.5, 44.0004)]
+    assert written == ["€1,216.41", "€1,234.56", "€2.50", "€44"]

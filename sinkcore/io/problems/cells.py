@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
 
@@ -17,7 +17,10 @@ from sinkcore.io.tables.numbers import CURRENCY, parse_number, split_unit
 from sinkcore.transport.named import NamedProblem
 
 # Headings. They settle only what the numbers leave open.
-SUPPLY = re.compile(r"\b(suppl(y|ies)|capacit(y|ies)|stock|availab\w+|angebot|offre|oferta)", re.I)
+SUPPLY = re.compile(
+    r"\b(suppl(y|ies)|capacit(y|ies)|stocks?|availab\w+|angebot\w*|offres?|ofertas?)(?![^\W\d_])",
+    re.I,
+)
 DEMAND = re.compile(r"\b(demand\w*|needs?|needed|require\w+|bedarf|nachfrage)\b", re.I)
 FROM = re.compile(r"(from|source|origin|von)(?![a-z])", re.I)
 TO = re.compile(r"(to|target|dest|destination|sink|nach)(?![a-z])", re.I)
@@ -48,6 +51,19 @@ def split_heading(heading: str) -> tuple[str, str]:
     """The name and the unit of a heading such as "Supply (tonnes)"."""
     match = _BRACKETED.fullmatch(heading)
     return (match[1], match[2]) if match and not match[2].isdigit() else (heading, "")
+
+
+def _differ(units: Iterable[str]) -> bool:
+    """1 crate and 2 crates are in one unit."""
+    return len({unit.lower().removesuffix("s") for unit in units if unit}) > 1
+
+
+def unit_doubts(*headings: str) -> list[str]:
+    """A notice if headings that should share a unit name two."""
+    if not _differ(split_heading(heading)[1] for heading in headings):
+        return []
+    named = " and ".join(f"“{heading}”" for heading in headings)
+    return [f"{named} were read as one unit. Nothing is converted: if they differ, convert one."]
 
 
 def is_unnamed(heading: str) -> bool:
@@ -128,8 +144,7 @@ class Cells:
     def unit(self, blocks: Sequence[tuple[slice, slice]], what: str) -> str:
         """The one unit that is written in these cells, if any."""
         units = sorted({unit for block in blocks for unit in self.units[block].ravel()} - {""})
-        # 1 crate and 2 crates are in one unit.
-        if len({unit.lower().removesuffix("s") for unit in units}) > 1:
+        if _differ(units):
             raise InputError(f"the {what} mix the units {', '.join(units)}; convert them to one.")
         return str(units[-1]) if units else ""
 

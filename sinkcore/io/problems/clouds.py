@@ -10,7 +10,7 @@ import pandas as pd
 
 from sinkcore.arrays import Array
 from sinkcore.errors import InputError
-from sinkcore.io.problems.cells import IDENTIFIER, is_unnamed, split_heading
+from sinkcore.io.problems.cells import IDENTIFIER, is_unnamed, split_heading, unit_doubts
 from sinkcore.io.source import Source, file_name
 from sinkcore.io.tables import Table, inspect_table
 from sinkcore.io.tables.labels import clean
@@ -156,11 +156,14 @@ def coordinate_doubts(source: Roles, target: Roles) -> list[str]:
             "an amount or a name, take it out of the coordinates."
         )
     ours, theirs = ({name.lower() for name in roles.coordinates} for roles in (source, target))
-    if ours != theirs and ours & theirs:
+    if ours != theirs and not any(all(map(is_unnamed, side)) for side in (ours, theirs)):
         doubts.append(
             f"The coordinates {_listed(source.coordinates)} are matched with "
             f"{_listed(target.coordinates)}, in that order."
         )
+        for pair in zip(source.coordinates, target.coordinates, strict=True):
+            doubts += unit_doubts(*pair)
+    doubts += unit_doubts(source.amounts, target.amounts)
     if any(re.fullmatch(r"lat(itude)?", name) for name in ours):
         doubts.append("Latitude and longitude count as a flat grid, so the costs are in degrees.")
     return doubts

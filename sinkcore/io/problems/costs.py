@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from sinkcore.arrays import Array
 from sinkcore.errors import InputError
 from sinkcore.io.problems.cells import (
     DEMAND,
@@ -20,6 +21,7 @@ from sinkcore.io.problems.cells import (
     equal_shares,
     is_unnamed,
     split_heading,
+    unit_doubts,
 )
 from sinkcore.io.problems.routes import looks_like_routes, routes_from
 from sinkcore.io.source import Source, file_name, read_bytes
@@ -37,6 +39,7 @@ MARGINS = {
 }
 LAYOUTS = (*MARGINS, "routes")
 _MARGIN = re.compile(r"(supply|supplies|capacity|demands?|totals?|sum):?", re.I)
+_PADDED = re.compile(r"0\d+")
 _SWAMPED = 0.002  # a median cost that a usual ε would blur away
 
 
@@ -185,11 +188,17 @@ def _matrix_from(cells: Cells, layout: str | None, names: bool | None, most: int
                 f"The corner holds {total:,.10g}, but the supplies add up to {totals[0]:,.10g} and "
                 f"the demands to {totals[1]:,.10g}. It is not used."
             )
+        doubts += unit_doubts(heading, label)
         if DEMAND.search(heading) and SUPPLY.search(label):
             doubts.append(
                 "The demands are in the last column. The plan is the same either way, but the "
                 "rows are shown as sending, and the columns as getting."
             )
+    if names and not cells.table.header and _counts_up(costs[0]):
+        doubts.append(
+            f"The first row, “{sources[0]}”, could number the targets, and was read as costs. "
+            "Set the header if that is wrong."
+        )
     places = [*problem.sources, *problem.targets]
     if odd := [name for name in places if _MARGIN.fullmatch(split_heading(name)[0])]:
         doubts.append(
@@ -199,6 +208,10 @@ def _matrix_from(cells: Cells, layout: str | None, names: bool | None, most: int
     for block in [(rows, columns)] + [beside] * supplies + [below] * demands:
         doubts += cells.doubts(*block)
     return Reading(problem, account, doubts, {"layout": layout, "names": names})
+
+
+def _counts_up(numbers: Array) -> bool:
+    return len(numbers) > 2 and bool((numbers == numbers[0] // 1 + np.arange(len(numbers))).all())
 
 
 def _has_names(cells: Cells, doubts: list[str]) -> bool:
@@ -212,15 +225,16 @@ def _has_names(cells: Cells, doubts: list[str]) -> bool:
         return True
     if np.isnan(first[-1]) and not np.isnan(first[:-1]).any() and _margins_by_corner(cells, True):
         return True  # numbered sources, above the label of the demands
-    if DEMAND.search(cells.texts[-1, 0]):
+    if DEMAND.search(cells.texts[-1, 0]) or any(map(_PADDED.fullmatch, cells.texts[:, 0])):
         return True
     whole = np.isfinite(first).all() and (first % 1 == 0).all() and len(set(first)) == len(first)
     if not (cells.table.header and whole and len(first) > 1):
         return False
     if FROM.match(heading) or IDENTIFIER.fullmatch(heading):
         return True
-    counts = len(first) > 2 and bool((np.diff(first) == 1).all())
-    if counts or (np.diff(first) > 0).all() or len(cells.headings) == len(first) + 1:
+    counts, rest = _counts_up(first), cells.values[:, 1:]
+    apart = first.min() > np.max(rest, where=np.isfinite(rest), initial=0)
+    if apart or (np.diff(first) > 0).all() or len(cells.headings) == len(first) + 1:
         reading = "names" if counts else "costs"
         doubts.append(
             f"The first column, “{heading}”, could hold names or costs, and was read as {reading}. "
@@ -240,9 +254,19 @@ def _margins_by_corner(cells: Cells, names: bool) -> bool:
     totals = [np.isclose(side.sum(), corner) and corner > 0 for side in sides]
     if math.isinf(corner):  # a dash
         return bool(np.isclose(sides[0].sum(), sides[1].sum()) and sides[0].sum() < math.inf)
-    # In a small matrix one sum can match by chance, but hardly if the amounts exceed the costs.
+    # One sum can match by chance, as in 1 to 9. It takes names too, and amounts above the costs.
     large = corner > np.max(values[:-1, :-1], where=np.isfinite(values[:-1, :-1]), initial=0)
-    return min(values.shape) > 2 and bool(all(totals) or (any(totals) and large))
+    return min(values.shape) > 2 and bool(all(totals) or (any(totals) and large and names))
+
+
+def _could_have_margins(values: Array) -> bool:
+    """Whether a matrix's last row and column have some, but not all, of the signs of amounts."""
+    if min(values.shape) < 3 or np.array_equal(values, values.T):
+        return False
+    corner, sums = values[-1, -1], np.array([values[:-1, -1].sum(), values[-1, :-1].sum()])
+    only_dash = np.isinf(corner) and np.isinf(values).sum() == 1
+    matches = np.isclose(*sums) or np.isclose(sums, corner).any()
+    return bool(only_dash or (matches and np.isfinite(sums).all()))
 
 
 def _find_layout(cells: Cells, names: bool, doubts: list[str]) -> str:
@@ -264,6 +288,11 @@ def _find_layout(cells: Cells, names: bool, doubts: list[str]) -> str:
         return layout
     if min(cells.values[:, int(names) :].shape) > 1 and heading.lower() == label.lower() == "total":
         return "table"
+    if _could_have_margins(cells.values[:, int(names) :]):
+        doubts.append(
+            "The last column and the last row were read as costs. Set the layout if they are "
+            "supplies and demands."
+        )
     return "matrix"
 
 

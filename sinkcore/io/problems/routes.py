@@ -19,6 +19,7 @@ from sinkcore.io.problems.cells import (
     equal_shares,
     is_unnamed,
     split_heading,
+    unit_doubts,
 )
 from sinkcore.transport.named import Labels, from_costs
 
@@ -32,10 +33,13 @@ def looks_like_routes(cells: Cells) -> bool:
     if len(cells.headings) < 3:
         return False
     first, second = (np.isnan(cells.values[:, j]) & (cells.texts[:, j] != "") for j in (0, 1))
+    repeats = len(set(cells.texts[:, 0])) < len(first)
     headed = any(FROM.match(a) and TO.match(b) for a, b in permutations(cells.headings[:2]))
-    repeats = first.all() and len(set(cells.texts[:, 0])) < len(first)
+    if not repeats and (TO.match(cells.headings[2]) or DEMAND.search(cells.texts[-1, 0])):
+        headed = False  # the textbook's Source, Destination 1, Destination 2
     pairs = {(source, target) for source, target in cells.texts[:, :2]}
-    listed = repeats and len(cells.headings) == 3 and len(pairs) == len(first)
+    named = first.all() or _COST.search(cells.headings[2])
+    listed = repeats and named and len(cells.headings) == 3 and len(pairs) == len(first)
     return bool(headed or listed or (second.mean() > 0.5 and len(first) > 1))
 
 
@@ -54,9 +58,10 @@ def routes_from(cells: Cells, cost_column: str | None, most: int | None) -> Read
         raise InputError(f"{len(sources):,} sources and {len(targets):,} targets are too many.")
 
     rest = range(2, len(headings))
+    # In a list, a capacity is usually the route's own, and not what its source has.
+    free = [k for k in rest if headings[k] != cost_column and "capacit" not in headings[k].lower()]
     has, needs = (
-        next((k for k in rest if word.search(headings[k]) and headings[k] != cost_column), None)
-        for word in (SUPPLY, DEMAND)
+        next((k for k in free if word.search(headings[k])), None) for word in (SUPPLY, DEMAND)
     )
     others = [k for k in rest if k not in (has, needs)]
     likely = [k for k in others if _COST.search(headings[k])]
@@ -93,6 +98,7 @@ def routes_from(cells: Cells, cost_column: str | None, most: int | None) -> Read
     if absent := costs.size - len(set(zip(i, j, strict=True))):
         account += f" The {absent:,} that it does not list are forbidden."
     doubts = [doubt for block in (priced, *amounts) for doubt in cells.doubts(*block)]
+    doubts += unit_doubts(*(headings[k] for k in (has, needs) if k is not None))
     doubts += _spelled_twice(sources) + _spelled_twice(targets)
     if unused := [headings[k] for k in others if k != likely[0]]:
         doubts.append(
