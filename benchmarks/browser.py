@@ -202,14 +202,21 @@ def first_frames(browser: Browser) -> None:
             page.close()
 
 
+# Not just any new run: a picker that first removes its old file shows the sample meanwhile.
+SHOWS_UPLOAD = """(before) => {
+  const { src, naturalWidth, naturalHeight } = document.querySelector(".sl-before");
+  return src !== before && naturalWidth === 1280 && naturalHeight === 960;
+}"""
+
+
 def upload_wait(page: Page, sample: str) -> float:
     """The seconds from uploading this photo, at 12 megapixels, to its first frame."""
     samples.photo(sample).resize((4000, 3000)).save(buffer := io.BytesIO(), "JPEG", quality=92)
-    run, began = page.locator(PLAYER).get_attribute("data-run"), time.perf_counter()
+    before, began = page.locator(".sl-before").get_attribute("src"), time.perf_counter()
     page.locator("input[type=file]").first.set_input_files(
         {"name": f"{sample}.jpg", "mimeType": "image/jpeg", "buffer": buffer.getvalue()}
     )
-    page.wait_for_selector(f'{PLAYER}[data-run]:not([data-run="{run}"])')
+    page.wait_for_function(SHOWS_UPLOAD, arg=before)
     wait = time.perf_counter() - began
     page.wait_for_selector(f'{PLAYER}[data-loaded="true"]')
     return wait
