@@ -15,8 +15,9 @@ from sinkui.live.controls import Choice, Control, DateSlider, Slider, Switch
 from sinkui.live.files import File, Waiting
 from sinkui.live.map_plan import AXES, LIMIT, MEASURE, OFF, ON, ZOOM, MapPlan
 from sinkui.live.settings import Declared, Settings
-from sinkui.live.setup import PARTS, Setup, hidden_parts
+from sinkui.live.setup import PARTS, SHOW, Setup, hidden_parts
 from sinkui.live.spec import Job, Spec, Work
+from sinkui.specs import tables
 from sinkui.specs.links import BUILDERS
 
 T = TypeVar("T")
@@ -31,6 +32,14 @@ def set_up(lesson: Lesson, work: Work, changes: Mapping[str, str] | None = None)
     settings = Settings(lesson.link | dict(changes or {}), lesson.files, work)
     setup = Setup.of(BUILDERS[lesson.page], settings)
     return setup.with_display(public=True) if isinstance(setup.spec, Spec) else setup
+
+
+def names_a_setting(lesson: Lesson, texts: Mapping[str, str]) -> bool:
+    """Whether a link to this lesson sets its run, and not only what is shown or `utm_source`."""
+    names = set(texts) - {"lesson", "hide", SHOW.name}
+    if not names or names & set(lesson.link):
+        return bool(names)
+    return bool(names & set(_quickly_read(lesson.page, lesson.link, lesson.files).declared))
 
 
 def checked(lesson: Lesson, work: Work) -> Lesson:
@@ -127,10 +136,10 @@ def _files(lesson: Lesson) -> dict[str, File]:
 
 def _check_names(lesson: Lesson, settings: Settings) -> None:
     """A copied link may hold settings that are not in use, such as τ of a balanced problem."""
-    of_files = tuple(f"{picker}_" for picker in settings.pickers)
     known = {*settings.declared, *settings.pickers, *OF_PAGES, AXES, MEASURE, LIMIT}
+    known |= {name for picker in settings.pickers for name in tables.of_reading(picker)}
     names = (name.removeprefix(ZOOM) for name in lesson.settings)
-    unknown = [n for n in names if n not in known and not n.startswith(of_files)]
+    unknown = [n for n in names if n not in known]
     for each in settings.declared.values() if unknown else ():
         chooses = isinstance(each.control, Choice | Switch)
         for text in stops.values_around(each, STOPS) if chooses else ():

@@ -79,7 +79,7 @@ def _say_what_is_public(export: site.Export) -> None:
     lines = [
         f"  {lesson.slug}.html: {each}"
         for lesson in export.lessons
-        for each in site.contents(lesson, export.course)
+        for each in site.contents(lesson, export)
     ]
     print("Whoever can open the site can read the lessons and their answers", end="")
     print(

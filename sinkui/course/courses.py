@@ -78,6 +78,9 @@ def read(root: Path, work: Work | None = None) -> Course:
                 Lecture("") if path.parent == folder.root else about(path.parent)
             )
         lectures[path.parent].lessons.append(found)
+    for each in (each for lecture in lectures.values() for each in lecture.lessons):
+        if each.exercise:  # one in Markdown was never meant as a lesson
+            mistakes = {p: m for p, m in mistakes.items() if p != folder.path_of(each.exercise)}
     whole = about(folder.root)
     return Course(folder, whole.title, whole.summary, list(lectures.values()), mistakes)
 
@@ -149,10 +152,13 @@ def teachers() -> Course | None:
     return _WATCHED.get(Path(root)) if root else None
 
 
-def find(slug: str) -> tuple[Course, Lesson] | None:
-    """The teacher's lesson of this name, or else ours. Raises InputError for a faulty one."""
+def find(slug: str, page: str | None = None) -> tuple[Course, Lesson] | None:
+    """The teacher's lesson of this name, or else ours; only one of `page`, if that is given.
+
+    Raises InputError for a faulty one.
+    """
     for course in filter(None, (teachers(), ours())):
-        if found := course.find(slug):
+        if (found := course.find(slug)) and page in (None, found.page):
             return course, found
         for path, mistake in course.mistakes.items():
             if lesson.slug_of(path) == slug:

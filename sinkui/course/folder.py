@@ -1,5 +1,6 @@
 """The files of a course's folder. No path leaves it."""
 
+import base64
 import io
 from contextlib import suppress
 from dataclasses import dataclass
@@ -23,6 +24,10 @@ class Picture:
     @property
     def suffix(self) -> str:
         return "." + self.media_type.removeprefix("image/").removesuffix("+xml")
+
+    @property
+    def uri(self) -> str:
+        return f"data:{self.media_type};base64,{base64.b64encode(self.data).decode()}"
 
 
 class Folder:
@@ -84,6 +89,10 @@ class Folder:
             data = self.read(path)
             self._files[path] = File(path.name, data, (self.name_of(path), hash(data)))
         return self._files[path]
+
+    def path_of(self, file: File) -> Path | None:
+        """Where one of `data_file`'s came from."""
+        return next((path for path, each in self._files.items() if each is file), None)
 
     def cover(self, path: Path | None) -> Picture | None:
         """The picture on a lesson's card, if it has one that can be read. It needs none."""

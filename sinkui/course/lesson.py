@@ -1,7 +1,8 @@
-"""One lesson, read from its Markdown file. docs/teaching.md describes the format."""
+"""One lesson, read from its Markdown file. docs/courses.md describes the format."""
 
 import difflib
 import re
+import textwrap
 import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -19,6 +20,7 @@ from sinkui.live.files import File
 KEYS = "title", "link", "files", "controls", "exercise"
 SECTIONS = "Question", "Try", "Answer"
 PAGES = paths.PAGES[1:]
+_LIKE_AN_ANSWER = re.compile(r"^##+ *(answers?\b.*|solutions? *([:(].*)?)\r?$", re.I | re.M)
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,9 @@ def read(folder: Folder, path: Path) -> Lesson:
     controls = _controls(values["controls"], lines) if "controls" in values else None
     stems = dict.fromkeys([path.stem, without_number(path.stem)])
     covers = (path.with_name(stem + suffix) for stem in stems for suffix in PICTURE_SUFFIXES)
+    pictures = pictures_in(
+        folder, path, body, first_line
+    )  # first: a bad formula can hide a heading
     background, question, to_try, answer = _sections(name, body, first_line)
     return Lesson(
         path=path,
@@ -105,7 +110,7 @@ def read(folder: Folder, path: Path) -> Lesson:
         question=question,
         to_try=to_try,
         answer=answer,
-        pictures=pictures_in(folder, path, body, first_line),
+        pictures=pictures,
         links=_links_in(folder, path, body, first_line),
         cover=next((cover for cover in covers if cover.is_file()), None),
         exercise=_exercise(folder, path, values["exercise"]) if "exercise" in values else None,
@@ -128,18 +133,21 @@ def _exercise(folder: Folder, path: Path, value: front_matter.Value) -> File:
 def pictures_in(folder: Folder, path: Path, text: str, first_line: int) -> dict[str, Picture]:
     """The pictures of a text. Raises Mistake for a bad picture or formula."""
     pictures = {}
-    for line, token in markup.tokens(text) if re.search(r"\$|!\[|\\\(", text) else ():
+    for line, token in markup.tokens(text) if re.search(r"\$|!\[|\\[(\[]", text) else ():
         with _blamed(folder.name_of(path), first_line + line):
             if token.type == "image":
                 written = markup.picture_path(token)
                 pictures[written] = folder.picture(folder.find(written, path))
             elif markup.has_foreign_formula(token):
-                raise InputError(r"Put a formula between dollar signs, as $x$, and not \(x\).")
+                raise InputError(
+                    "Put a formula between dollar signs, with no space inside them and no digit "
+                    r"beside them: $x$ or $$x$$, and not \(x\), \[x\] or $ x $."
+                )
             elif token.type.startswith("math_"):
                 try:
                     markup.mathml(token.content, False)
                 except ValueError as error:
-                    formula = " ".join(token.content.split())
+                    formula = textwrap.shorten(token.content, 80, placeholder="…")
                     raise InputError(f"The formula ${formula}$ cannot be read: {error}.") from None
     return pictures
 
@@ -151,12 +159,13 @@ def _links_in(folder: Folder, path: Path, text: str, first_line: int) -> dict[st
         written = markup.link_path(token) if token.type == "link_open" else None
         if written and not written.startswith("/"):
             with _blamed(folder.name_of(path), first_line + line):
-                if not written.lower().endswith(".md"):
+                file = re.sub(r"(?i)(?<=\.md)#.*", "", written)  # a page has no places to link to
+                if not file.lower().endswith(".md"):
                     raise InputError(
                         f"“{written}” is neither a lesson's .md file nor a whole web address. "
                         "To offer a file, name it as the “exercise”."
                     )
-                slugs[written] = slug_of(folder.find(written, path))
+                slugs[written] = slug_of(folder.find(file, path))
     return slugs
 
 
@@ -201,12 +210,15 @@ def _sections(file: str, body: str, first_line: int) -> list[str]:
         elif meant := difflib.get_close_matches(heading, SECTIONS, 1, 0.75):
             problem = f"Is “{words}” meant as “{meant[0]}”? The parts are: {', '.join(SECTIONS)}."
             raise Mistake(file, first_line + first, problem)
+    if "Answer" not in starts and (like := _LIKE_AN_ANSWER.search(body)):
+        problem = f"“{like[0].strip()}” would be shown to everyone. To hide it, write “## Answer”."
+        raise Mistake(file, first_line + body.count("\n", 0, like.start()), problem)
     ends = [*(first for heading, (first, _) in starts.items() if heading), len(lines)]
     texts = {
         heading: "\n".join(lines[after:end]).strip("\n").rstrip()
         for (heading, (_, after)), end in zip(starts.items(), ends, strict=True)
     }
     # Each part is drawn by itself, so each needs the addresses that are defined by name.
-    named = "\n".join(re.findall(r"^ {0,3}\[[^\]\n]+\]: .*$", body, re.MULTILINE))
+    named = markup.definitions(body) if "]:" in body else ""
     parts = [texts.get(heading, "") for heading in ("", *SECTIONS)]
     return [f"{text}\n\n{named}" if named and "[" in text else text for text in parts]

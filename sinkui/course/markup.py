@@ -19,6 +19,11 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 _DOLLARS = re.compile(
     r"(`+).+?\1|\\.|\$\$.+?\$\$|(?<!\d)\$(?=\S)[^$]*?(?<=\S)\$(?!\d)|(?P<money>\$)", re.DOTALL
 )
+_SAME_AS = {"aligned": "{split}", "gathered": "{matrix}"}  # of which the library knows only these
+# \(x\); \[x = y\], but not an escaped \[1\]; and $ \alpha $, which has spaces inside its signs.
+_FOREIGN = re.compile(
+    r"\\\(.+?\\\)|\\\[[^\]]*([=^_]|\\[a-z]).*?\\\]|(?<!\\)\$[^$]*\\[A-Za-z]{2}[^$]*\$", re.DOTALL
+)
 
 
 def mathml(latex: str, block: bool) -> str:
@@ -28,10 +33,16 @@ def mathml(latex: str, block: bool) -> str:
     braces = re.sub(r"\\.", "", latex)
     if braces.count("{") != braces.count("}"):  # the library would close them
         raise ValueError("its { and } do not match")
+    if "$$" in latex:  # it would take in all the text up to the next, the answer too
+        raise ValueError("put the closing $$ at the end of its line")
+    latex = re.sub(r"(\\begin|\\end)\{(aligned|gathered)\}", lambda m: m[1] + _SAME_AS[m[2]], latex)
     try:
         root = convert_to_element(latex, display="block" if block else "inline")
     except Exception as error:  # the library has no common class for its errors
         raise ValueError(type(error).__name__) from error
+    blocks = re.findall(r"\\begin\{(?!equation|subarray)(.*?)\}", latex)
+    if blocks and next(root.iter("mtable"), None) is None:
+        raise ValueError(f"{blocks[0]} cannot be drawn; use aligned, cases, array or a matrix")
     # The library's own writer unescapes everything, also a < in \text{…}.
     for node in root.iter():
         node.text = node.text and html.unescape(node.text)
@@ -84,9 +95,18 @@ def link_path(token: Token) -> str | None:
 
 
 def has_foreign_formula(token: Token) -> bool:
-    """Whether a paragraph has one between \\( and \\), which Markdown would take for brackets."""
-    prose = _DOLLARS.sub(lambda m: m[0] if m[0].startswith("\\") else "", token.content)
-    return token.type == "inline" and bool(re.search(r"\\\(.+?\\\)", prose))
+    """Whether a paragraph has one that Markdown would take for brackets, or for money."""
+    prose = _DOLLARS.sub(lambda m: m[0] if m["money"] or m[0][0] == "\\" else "", token.content)
+    return token.type == "inline" and bool(_FOREIGN.search(prose))
+
+
+def definitions(text: str) -> str:
+    """The lines that give an address a name, as in [name]: address."""
+    found: dict[str, Any] = {}
+    _parser().parse(text, found)
+    lines = text.splitlines()
+    spans = (each["map"] for each in found.get("references", {}).values())
+    return "\n".join(line for first, after in spans for line in lines[first:after])
 
 
 def to_html(text: str, address_of: Callable[[str], str], pages: Mapping[str, str]) -> str:

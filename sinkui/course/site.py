@@ -5,7 +5,7 @@ import json
 import math
 import shutil
 import tempfile
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -22,6 +22,7 @@ from sinkui.course.folder import Picture
 from sinkui.course.lesson import Lesson
 from sinkui.hosts import file, stops
 from sinkui.live import scripts
+from sinkui.live.downloads import finish
 from sinkui.live.job_context import Jobs
 from sinkui.live.protocol import Progress
 from sinkui.live.scheduler import Scheduler
@@ -120,8 +121,8 @@ def _write_manifest(out: Path, files: set[str]) -> None:
     (out / MANIFEST).write_text(json.dumps({"files": sorted(files)}, indent=1), encoding="utf-8")
 
 
-def contents(lesson: Lesson, course: Course) -> list[str]:
-    """Which of the teacher's files a lesson's page makes public, and in what form."""
+def contents(lesson: Lesson, export: Export) -> list[str]:
+    """Which of the teacher's data a lesson's page makes public, and in what form."""
     forms = {
         "color": "as a picture, without its metadata",
         "shapes": "as a shape",
@@ -130,8 +131,11 @@ def contents(lesson: Lesson, course: Course) -> list[str]:
     }
     form = forms.get(lesson.page, "its names and its numbers")
     pictures = [picture.name for picture in lesson.pictures.values()]
-    pictures += [course.folder.name_of(lesson.cover)] if lesson.cover else []
+    pictures += [export.course.folder.name_of(lesson.cover)] if lesson.cover else []
     data = [f"{each.name} ({form})" for each in lesson.files.values()]
+    declared = checks.set_up(lesson, export.jobs).declared
+    made = (each.control.handiwork for name, each in declared.items() if lesson.settings.get(name))
+    data += [f"the {what} in its link" for what in dict.fromkeys(made) if what]
     data += [f"{lesson.exercise.name} (the whole file)"] if lesson.exercise else []
     return [*data, *(f"{name} (as a picture)" for name in dict.fromkeys(pictures))]
 
@@ -184,7 +188,7 @@ class _Writer:
             steps = stops.compute(
                 setup, values, jobs, size, lambda to: checks.set_up(lesson, jobs, to)
             )
-            saved = _drained(steps, lambda progress: report(lesson, progress))
+            saved = finish(steps, lambda progress: report(lesson, progress))
             saved["stops"] = [self._stop(lesson, packed) for packed in saved["stops"]]
             view = {"saved": saved}
         elif isinstance(setup.spec, Form):
@@ -212,9 +216,8 @@ class _Writer:
 
     def _html(self, text: str, lesson: Lesson | None = None) -> Markup:
         pictures = lesson.pictures if lesson else {}
-        pages = (
-            {path: quote(f"{slug}.html") for path, slug in lesson.links.items()} if lesson else {}
-        )
+        links = lesson.links.items() if lesson else ()
+        pages = {path: quote(f"{slug}.html") for path, slug in links if slug in self.export.values}
         return Markup(markup.to_html(text, lambda path: self._picture(pictures[path]), pages))
 
     def _store(self, stem: str, suffix: str, data: bytes) -> str:
@@ -236,14 +239,3 @@ def _page_of(lesson: Lesson) -> str:
 def _form(setup: Setup[Form], jobs: Jobs) -> dict[str, Any]:
     controls = [each.describe() for each in setup.in_player]
     return {"scene": replace(jobs.get(setup.spec), id="form").describe(), "controls": controls}
-
-
-def _drained(
-    steps: Generator[Progress, None, stops.Saved], report: Callable[[Progress], None]
-) -> stops.Saved:
-    try:
-        while True:
-            report(next(steps))
-    except StopIteration as end:
-        saved: stops.Saved = end.value
-        return saved

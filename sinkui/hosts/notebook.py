@@ -20,6 +20,7 @@ from sinkui.figures import Json
 from sinkui.hosts import file
 from sinkui.live import protocol
 from sinkui.live.answers import answer
+from sinkui.live.downloads import finish
 from sinkui.live.fair_queue import FairQueue
 from sinkui.live.map_plan import Premapped
 from sinkui.live.scheduler import Limits, Scheduler
@@ -91,12 +92,8 @@ class Watch:
         if controls is None:
             controls = file.download(self._setup, self._session.jobs).keeps
         kept = [controls] if isinstance(controls, str) else list(controls)
-        steps = file.saved_page(self._setup, kept, self._session.jobs)
-        try:
-            while True:
-                next(steps)
-        except StopIteration as end:
-            target.write_text(end.value, encoding="utf-8", errors="replace")
+        page = finish(file.saved_page(self._setup, kept, self._session.jobs))
+        target.write_text(page, encoding="utf-8", errors="replace")
         return target
 
     def _show(self, setup: Setup[Spec], heard: float | None) -> None:

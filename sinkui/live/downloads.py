@@ -1,8 +1,9 @@
 """Making a download a step at a time, so that it shows its progress and stops with its tab."""
 
 import time
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from pathlib import PurePosixPath
+from typing import TypeVar
 
 import pandas as pd
 
@@ -12,6 +13,8 @@ from sinkui.live.fair_queue import use_one_core
 from sinkui.live.handle import RunHandle
 from sinkui.live.protocol import DownloadRequest, Progress, SavedFile
 from sinkui.live.spec import Download, Shown
+
+T = TypeVar("T")
 
 STEP_SECONDS = 0.25
 MEDIA_TYPES = {
@@ -76,3 +79,15 @@ def _steps(
         content = to_safe_csv(content, bom=True)
     data = content.encode(errors="replace") if isinstance(content, str) else content
     return SavedFile(fileName=str(name), mediaType=media_type(name.name), data=data)
+
+
+def finish(
+    steps: Generator[Progress, None, T], report: Callable[[Progress], None] = lambda _: None
+) -> T:
+    """All the steps at once, for a caller that can wait."""
+    try:
+        while True:
+            report(next(steps))
+    except StopIteration as end:
+        result: T = end.value
+        return result

@@ -1,6 +1,5 @@
 """Lessons in the app: the banner of the one being followed, and the home page's cards."""
 
-import base64
 import re
 from contextlib import suppress
 from urllib.parse import quote
@@ -9,7 +8,7 @@ import streamlit as st
 
 from sinkcore import InputError
 from sinkui import text
-from sinkui.course import courses, markup
+from sinkui.course import checks, courses, markup
 from sinkui.course.courses import Course
 from sinkui.course.lesson import Lesson
 from sinkui.inputs import link
@@ -19,25 +18,24 @@ from sinkui.shell.pages import page_named
 def set_up() -> None:
     """A link that names a lesson and no setting gets the lesson's. One with settings is its own."""
     store = link.store()
-    if set(store) - {"hide"} == {"lesson"}:
-        with suppress(InputError):  # the banner says what is wrong
-            found = courses.find(store["lesson"])
-            if found and found[1].page == st.session_state["page"]:
-                store |= found[1].link | store
+    with suppress(InputError):  # the banner says what is wrong
+        found = "lesson" in store and courses.find(store["lesson"], st.session_state["page"])
+        if found and not checks.names_a_setting(found[1], store):
+            store |= found[1].link | store
 
 
 def banner() -> None:
     if (slug := link.store().get("lesson")) is None:
         return
     try:
-        if (found := courses.find(slug)) is None:
-            raise InputError(f"This server has no lesson “{slug[:60]}”. The home page lists them.")
+        if (found := courses.find(slug, st.session_state["page"])) is None:
+            where = "on this page" if courses.find(slug) else "on this server"
+            raise InputError(f"There is no lesson “{slug[:60]}” {where}. The home page lists them.")
     except InputError as mistake:
         st.warning(text.markdown(mistake), icon=":material/warning:")
         return
-    if found[1].page == st.session_state["page"]:
-        with st.container(key="lesson-banner"):
-            _banner(*found)
+    with st.container(key="lesson-banner"):
+        _banner(*found)
 
 
 def _banner(course: Course, lesson: Lesson) -> None:
@@ -101,10 +99,7 @@ def _joined(first: str, second: str, gap: str) -> str:
 
 
 def _markdown(lesson: Lesson, words: str) -> str:
-    addresses = {
-        path: f"data:{picture.media_type};base64,{base64.b64encode(picture.data).decode()}"
-        for path, picture in lesson.pictures.items()
-    }
+    addresses = {path: picture.uri for path, picture in lesson.pictures.items()}
     for path, slug in lesson.links.items():
         with suppress(InputError):  # the home page says what is wrong with that lesson
             if found := courses.find(slug):
@@ -141,8 +136,9 @@ def _card(course: Course, lesson: Lesson) -> None:
     number = course.number(lesson)
     with st.container(border=True):
         if cover := course.folder.cover(lesson.cover):
-            is_svg = cover.media_type == "image/svg+xml"
-            st.image(cover.data.decode(errors="replace") if is_svg else cover.data, width="stretch")
+            # Streamlit raises on what it cannot parse, and only these two are of our own making.
+            is_ours = cover.media_type in ("image/png", "image/jpeg")
+            st.image(cover.data if is_ours else cover.uri, width="stretch")
         title = f"**{number}. {text.markdown(lesson.title)}**"
         st.markdown(_markdown(lesson, _joined(title, lesson.question, "  \n")))
         lesson_link(lesson, f"Open lesson {number}")

@@ -113,6 +113,11 @@ def of_sheet(name: str) -> list[str]:
     return [f"{name}_{option}" for option in (*ROWS, *TYPES, "missing")]
 
 
+def of_reading(name: str) -> list[str]:
+    """All that say how a table is read, though no one file has a use for them all."""
+    return [*of_sheet(name), *(f"{name}_{option}" for option in (*MENUS, "sheet"))]
+
+
 def _menu(settings: Settings, name: str, option: str) -> dict[str, Any]:
     """The option, if the user has set it."""
     title, choices = MENUS[option]

@@ -100,3 +100,18 @@ def test_a_name_that_the_terminal_cannot_show_is_no_fault(tmp_path, monkeypatch)
     )
     assert run(sample.write(tmp_path / "course", {"łódź.md": QUICK}), tmp_path / "site") == 0
     assert rb"\u0142" in said.getvalue()
+
+
+def test_a_table_in_a_link_is_named_as_public(tmp_path, capsys):
+    link = "/playground?problem=hand&table=Staff_Ward_EUR_h~Ann_Bo~East_West~1_1~1_1~5_7_8_3"
+    assert run(sample.write(tmp_path / "course", {"a.md": lesson(link)}), tmp_path / "site") == 0
+    assert "a.html: the table in its link" in capsys.readouterr().out
+
+
+def test_a_site_has_no_trace_of_what_is_left_out(tmp_path):
+    too_many = lesson("/playground?method=acc-sinkhorn", "controls: [eps, mu0, method]\n")
+    body = "[B](later/b.md) ![x][p]\n\n## Answer\n```\n[p]: p.svg\n```"
+    files = {"a.md": QUICK + body, "later/b.md": too_many}
+    assert run(sample.write(tmp_path / "course", files), tmp_path / "site") == 1
+    assert "b.html" not in (tmp_path / "site" / "a.html").read_text("utf-8")
+    assert "Later" not in (tmp_path / "site" / "index.html").read_text("utf-8")

@@ -100,6 +100,18 @@ COST = "/playground?problem=cost"
         (lesson(body="A\n$\\epsilom$"), "line 6: The formula $\\epsilom$ cannot be read"),
         (lesson(body="$\\frac{a}{b$"), "line 5: The formula $\\frac{a}{b$ cannot be read: its {"),
         (lesson(body="`\\(a\\)`\n\nA \\(b\\)"), "line 7: Put a formula between dollar signs"),
+        (lesson(body="\\[ K_{ij} = 1 \\]"), "line 5: Put a formula between dollar signs"),
+        (lesson(body="A\nand $ \\varepsilon $"), "line 5: Put a formula between dollar signs"),
+        (lesson(body="4$\\times$4"), "line 5: Put a formula between dollar signs"),
+        (lesson(body="$$\nK\n$$.\n\n## Answer\n44\n\n$$\nx\n$$"), "put the closing $$ at the end"),
+        (lesson(body="$$\\begin{CD}a&b\\end{CD}$$"), "CD cannot be drawn; use aligned"),
+        (lesson(body="A\n\n## Solution\nB"), "line 7: “## Solution” would be shown to everyone"),
+        (lesson(body="##Answer\nB"), "line 5: “##Answer” would be shown to everyone"),
+        (lesson(body="## Answer (hidden)\nB"), "To hide it, write “## Answer”"),
+        (
+            lesson(f"{COST}&matrix_headr=1", "files: {matrix: bakeries.csv}\n"),
+            "line 3: This view has no setting “matrix_headr”",
+        ),
         (lesson(body="[Next](gone.md)"), "line 5: The course has no file “gone.md”"),
         (lesson(body="[Data](bakeries.csv)"), "line 5: “bakeries.csv” is neither a lesson's"),
         (lesson(body="\n![](gone.png)"), "line 6: The course has no file “gone.png”"),
@@ -208,3 +220,17 @@ def test_each_of_our_exercises_names_the_lessons_that_offer_it():
     offering = [each for each in courses.ours().lessons if each.exercise]
     assert len({each.exercise.name for each in offering}) == 3
     assert all(f"*{each.title}*" in each.exercise.data.decode() for each in offering)
+
+
+def test_what_only_looks_like_a_mistake_is_none(tmp_path):
+    body = "\\[1\\] costs $5 or $6, \\$7 with $\\tau$.\n\n## Solution of the dual\n[On](b.md#try)"
+    files = {"a.md": lesson(more="exercise: work.md\n", body=body), "work.md": "# Homework"}
+    files["b.md"] = lesson(f"{COST}&matrix_last_row=5", "files: {matrix: bakeries.csv}\n")
+    course = read(sample.bread(tmp_path), files)
+    assert not course.mistakes and course.find("a").links == {"b.md#try": "b"}
+
+
+@pytest.mark.parametrize("block", ["aligned", "gathered", "align*", "cases", "pmatrix"])
+def test_a_formula_of_several_lines_has_a_row_for_each(block):
+    drawn = markup.mathml(rf"\begin{{{block}}}a&=b\\c&=d\end{{{block}}}", True)
+    assert drawn.count("<mtr") == 2 and "&amp;" not in drawn

@@ -9,6 +9,7 @@ import pytest
 
 import sinkcore as sc
 from sinkui.hosts import file
+from sinkui.live.downloads import finish
 from sinkui.live.job_context import Jobs
 from sinkui.live.scheduler import Scheduler
 from sinkui.specs import links
@@ -17,12 +18,10 @@ SPITE = "</script><script>alert(1)</script></title><b>{{player}}<!--"
 
 
 def page_of(link, controls=()):
-    steps = file.saved_page(links.set_up(link), controls, Jobs(Scheduler()))
-    try:
-        while True:
-            assert 0 <= next(steps)["progress"] <= 1
-    except StopIteration as end:
-        return end.value
+    def report(step):
+        assert 0 <= step["progress"] <= 1
+
+    return finish(file.saved_page(links.set_up(link), controls, Jobs(Scheduler())), report)
 
 
 def data_of(page):

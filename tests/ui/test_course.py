@@ -38,7 +38,8 @@ def test_everyone_gets_the_lessons_table_and_one_run(folder):
 
 def test_a_link_to_a_faulty_or_unknown_lesson_says_so(folder):
     assert "is not a value of eps" in words(visit("playground", lesson="bad"))
-    assert "has no lesson “gone”" in words(visit("playground", lesson="gone"))
+    assert "no lesson “gone” on this server" in words(visit("playground", lesson="gone"))
+    assert "no lesson “bread” on this page" in words(visit("race", lesson="bread", eps="1e-4"))
 
 
 def test_a_lessons_name_alone_sets_it_up_but_listed_settings_win():
@@ -46,3 +47,23 @@ def test_a_lessons_name_alone_sets_it_up_but_listed_settings_win():
     assert (texts["method"], texts["eps"], texts["mu0"]) == ("acc-sinkhorn", "0.0004", "0.05")
     texts = handle_of(visit("playground", lesson="momentum", eps="0.1")).setup.texts
     assert (texts["method"], texts["eps"]) == ("sinkhorn", "0.1")
+
+
+def test_what_a_mail_program_adds_to_a_link_is_no_setting():
+    app = visit("playground", lesson="momentum", utm_source="mail", show="result")
+    texts = handle_of(app).setup.texts
+    assert (texts["method"], texts["show"]) == ("acc-sinkhorn", "result")
+
+
+def test_a_teachers_lesson_of_another_page_leaves_our_link_alone(folder):
+    sample.write(folder, {"momentum.md": sample.lesson("/race")})
+    assert handle_of(visit("playground", lesson="momentum")).setup.texts["method"] == "acc-sinkhorn"
+
+
+@pytest.mark.parametrize(
+    ("name", "data"), [("bread.svg", "<!-- Mine --><svg/>"), ("bread.gif", "")]
+)
+def test_no_picture_on_a_card_takes_the_home_page_down(folder, name, data):
+    sample.write(folder, {name: data, "next.md": sample.lesson()})
+    app = visit("home")
+    assert not app.exception and "2. A title" in words(app)
