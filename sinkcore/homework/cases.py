@@ -10,12 +10,13 @@ from sinkcore.methods.function import TAUS, FunctionMethod
 from sinkcore.transport.problem import Transport
 
 EQUAL, UNEQUAL, NOT_SQUARE, SMALL_EPS = "Equal weights", "Unequal weights", "Not square", "Small ε"
+OTHER_SCALE = "Other scale"
 RELAXED = {"tau_a": "Relaxed rows", "tau_b": "Relaxed columns", "both": "Both relaxed"}
 _TAU = {"tau_a": 0.3, "tau_b": 0.5}
 
 
 def cases(method: FunctionMethod) -> Iterator[tuple[str, Transport]]:
-    """Four problems, and a relaxed one for each τ that is optional.
+    """Five problems, and a relaxed one for each τ that is optional.
 
     A function that needs a τ is not meant for a hard side, so it gets that τ in every problem.
     """
@@ -26,6 +27,7 @@ def cases(method: FunctionMethod) -> Iterator[tuple[str, Transport]]:
     yield EQUAL, Transport(cost, eps=0.1, **needed)
     yield UNEQUAL, Transport(cost, a, b, eps=0.1, **needed)
     yield NOT_SQUARE, Transport(*_clouds(5, 8, seed=2), eps=0.1, **needed)
+    yield OTHER_SCALE, Transport(2 * cost, 3 * a, 3 * b, eps=0.1, **needed)
     yield SMALL_EPS, Transport(*_far_clusters(), eps=1e-3, **needed)
     for name in optional:
         yield RELAXED[name], Transport(cost, a, b, eps=0.1, **needed, **{name: _TAU[name]})

@@ -12,7 +12,6 @@ from sinkcore.homework import cases
 from sinkcore.homework.mistakes import Mistake, find_mistakes
 from sinkcore.homework.trial import MAX_ITER, Trial
 from sinkcore.methods.function import Function, FunctionMethod, as_method
-from sinkcore.transport.problem import Transport
 
 PATIENCE = 500  # iterations without progress, after which a run is given up
 _PACKAGE = Path(__file__).parent.parent
@@ -31,6 +30,11 @@ _WEIGHTS = Mistake(
     "ignored weights", "It works only with equal weights. The rows must sum to a, the columns to b."
 )
 _FIXED_EPS = Mistake("ignored ε", "It uses an ε of its own. Use the argument eps.")
+_RESCALED = Mistake(
+    "rescaled input",
+    "It works only if the largest cost and the total mass are 1. Use cost, a and b as they are "
+    "given: dividing them by a maximum or a sum makes another problem.",
+)
 _CONSTANT = Mistake(
     "wrong total mass",
     "The updates are right up to a constant. A constant added to one potential, such as its mean, "
@@ -71,9 +75,10 @@ class Check:
 def check(function: Function) -> Check:
     """Run your own algorithm on a few small seeded problems, and name its mistakes.
 
-    The problems have equal weights, unequal weights, a cost that is not square, and an ε at which
-    exp(−C/ε) underflows. A function that takes `tau_a` or `tau_b` also gets relaxed ones; if such
-    a parameter has no default of None or infinity, that side is relaxed in all of them.
+    The problems have equal weights, unequal weights, a cost that is not square, costs and masses
+    that are not scaled to 1, and an ε at which exp(−C/ε) underflows. A function that names `tau_a`
+    or `tau_b` also gets relaxed ones; if such a parameter has no default of None or infinity, that
+    side is relaxed in all of them.
 
     Args:
         function: A generator function of (cost, a, b, eps) that yields the potentials (f, g) after
@@ -98,18 +103,21 @@ def check(function: Function) -> Check:
             # At a small ε a right algorithm can stand still for long, so it gets every iteration.
             patient = name == cases.SMALL_EPS and trials[cases.UNEQUAL].passed
             trials[name] = Trial(method.function, problem, MAX_ITER if patient else PATIENCE)
-    return Check(method.label, trials, list(dict.fromkeys(_diagnose(trials))))
+        mistakes = list(dict.fromkeys(_diagnose(method.function, trials)))
+    return Check(method.label, trials, mistakes)
 
 
-def _diagnose(trials: dict[str, Trial]) -> Iterator[Mistake]:
+def _diagnose(function: Function, trials: dict[str, Trial]) -> Iterator[Mistake]:
     unequal, oblong, small = (trials[k] for k in (cases.UNEQUAL, cases.NOT_SQUARE, cases.SMALL_EPS))
     if not unequal.passed:
-        found = _mistakes_in(unequal)
+        found = _mistakes_in(unequal) or [_FIXED_EPS] * _ignores_eps(function, unequal)
         yield from found or ([_WEIGHTS] if trials[cases.EQUAL].passed and unequal.stuck else [])
         return
     if not oblong.passed and not oblong.unfinished:
         yield _AXES
-    if small.stuck and _ignores_eps(small, unequal.problem.eps):
+    if trials[cases.OTHER_SCALE].stuck:
+        yield _RESCALED
+    if not small.passed and _ignores_eps(function, unequal):
         yield _FIXED_EPS
     elif small.not_finite or small.stuck or isinstance(small.error, ArithmeticError):
         yield _UNDERFLOW
@@ -118,10 +126,12 @@ def _diagnose(trials: dict[str, Trial]) -> Iterator[Mistake]:
             yield from _mistakes_in(trial)
 
 
-def _ignores_eps(trial: Trial, eps: float) -> bool:
-    p = trial.problem
-    at_eps = Transport(p.cost, p.a, p.b, eps, tau_a=p.tau_a, tau_b=p.tau_b)
-    return find_mistakes(at_eps, trial.pairs) == []
+def _ignores_eps(function: Function, trial: Trial) -> bool:
+    """Whether it yields the same at another ε."""
+    other = Trial(function, trial.problem.with_parameters(eps=2 * trial.problem.eps), 3)
+    if min(len(trial.pairs), len(other.pairs)) < 3:
+        return False
+    return np.array_equal(np.r_[trial.pairs[2]], np.r_[other.pairs[2]])
 
 
 def _mistakes_in(trial: Trial) -> list[Mistake]:

@@ -26,6 +26,8 @@ STALLED = 2_000  # iterations without it, after which a run at the limit is not 
 class _Recorded(FunctionMethod):
     yielded: list[Pair] = field(default_factory=list)
 
+    ends_on_overflow = False  # a mistake is recognized from several pairs
+
     def pairs(self, problem: Transport) -> Iterator[Any]:
         for pair in super().pairs(problem):
             with suppress(InputError):  # the run ends with that error in a moment

@@ -46,6 +46,7 @@ class FunctionMethod(Method):
     summary = "Your own function."
     formula = r"P_{ij}=e^{(f_i+g_j-C_{ij})/\varepsilon}"
     takes = ("balanced", "semi-relaxed", "unbalanced")
+    ends_on_overflow = True
 
     @property
     def function_name(self) -> str:
@@ -115,9 +116,12 @@ class FunctionMethod(Method):
             if pair is _END:
                 break
             try:
-                state = state_of(problem, pair, sweep)
+                new = state_of(problem, pair, sweep)
+                if self.ends_on_overflow and new.row_sums.max() > _OVERFLOW:
+                    raise _Overflow("the plan exp((f + g - cost) / eps) overflows.")
+                state = new
             except NotFinite as error:
-                reason = f"at iteration {iteration}, {error} {self._why_not_finite(problem)}"
+                reason = f"at iteration {iteration}, {error} {self._advice_on(error, problem)}"
                 if state is not None:
                     raise Diverged(reason) from None
                 # A run needs a state to end on.
@@ -140,8 +144,10 @@ class FunctionMethod(Method):
         except ValueError:  # a compiled function may not say
             return inspect.signature(lambda *arguments, **keywords: None)
 
-    def _why_not_finite(self, problem: Transport) -> str:
+    def _advice_on(self, error: NotFinite, problem: Transport) -> str:
         causes = []
+        if isinstance(error, _Overflow):
+            causes.append("If you yield the scalings, yield eps * log(u), eps * log(v) instead.")
         if math.inf in self.taus(problem).values():
             causes.append("A hard side's τ is inf, and inf / inf is NaN: use 1 / (1 + eps / tau).")
         if not problem.support.whole or problem.support.has_forbidden:
@@ -155,7 +161,12 @@ class FunctionMethod(Method):
         return f"{' '.join(causes) or usual} sc.check({self.function_name}) may tell you more."
 
 
+class _Overflow(NotFinite):
+    """The potentials are finite, and their plan is not."""
+
+
 _END = object()
+_OVERFLOW = 1e250  # a state clips its sums a little above this, to keep them finite
 
 
 def is_required(parameter: inspect.Parameter) -> bool:

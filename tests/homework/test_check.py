@@ -53,6 +53,10 @@ WRONG = {
     "simultaneous updates": [
         (LOGS, "f = eps", "new = eps", YIELD, f"f = new\n        {YIELD}"),
     ],
+    "rescaled input": [
+        (LOGS, "    f, g = np", "    cost = cost / cost.max()\n    f, g = np"),
+        (LOGS, "    f, g = np", "    a, b = a / a.sum(), b / b.sum()\n    f, g = np"),
+    ],
     "no progress": [(LOGS, "True:", "True:\n        g = np.zeros(len(b))")],
     "ignored τ": [(RELAXED, " / (1 + eps / tau_a)", "")],
     "misplaced τ": [
@@ -117,10 +121,10 @@ def test_a_right_function_passes(source):
 
 def test_the_report_says_what_holds():
     assert sc.check(written(SCALING)).results == {
-        "Equal weights": True, "Unequal weights": True, "Not square": True, "Small ε": False,
+        "Equal weights": True, "Unequal weights": True, "Not square": True, "Other scale": True, "Small ε": False,
     }  # fmt: skip
     relaxed = sc.check(written(RELAXED))
-    assert relaxed.passed and list(relaxed.results)[4:] == [
+    assert relaxed.passed and list(relaxed.results)[5:] == [
         "Relaxed rows", "Relaxed columns", "Both relaxed",
     ]  # fmt: skip
 
@@ -149,3 +153,17 @@ def test_a_missing_yield_is_reported():
 def test_a_built_in_method_is_refused():
     with pytest.raises(sc.InputError, match="of your own"):
         sc.check(sc.Sinkhorn())
+
+
+@pytest.mark.parametrize("eps", [0.1, 0.05, 0.5])
+def test_an_eps_of_its_own_is_named_whatever_its_value(eps):
+    mine = written(LOGS, "    f, g = np", f"    eps = {eps}\n    f, g = np")
+    assert sc.check(mine).mistakes == ["ignored ε"]
+
+
+def test_solve_ends_at_once_on_scalings_whose_plan_overflows():
+    example = sc.examples.make("bumps")
+    problem = sc.Transport(example.cost, example.a, example.b, 0.01)
+    solution = sc.solve(problem, written(SCALING, LOG_YIELD, "yield u, v"))
+    assert solution.status == "diverged" and solution.iterations < 10
+    assert "If you yield the scalings" in solution.message

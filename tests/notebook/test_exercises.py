@@ -46,7 +46,7 @@ def test_run_all_works_before_anything_is_filled_in(name):
 
 def test_only_logarithms_survive_a_small_eps():
     _, (_, first_check, check, race) = run("1-sinkhorn", solved=True)
-    assert list(first_check.results.values()) == [True, True, True, False] and check.passed
+    assert list(first_check.results.values()) == [True] * 4 + [False] and check.passed
     mine, _, built_in = residuals(race)
     np.testing.assert_allclose(mine, built_in, rtol=1e-6)
     statuses = [track["status"] for track in FrontEnd(race).finish()["tracks"]]
