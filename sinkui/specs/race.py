@@ -65,8 +65,20 @@ def _clock(settings: Settings, label: str) -> str:
     return settings.choice("clock", label, CLOCKS, help=help, buttons=True)
 
 
+class _OnPreset:
+    preset: Preset
+
+    @property
+    def credit(self) -> str:
+        return self.preset.credit
+
+    @property
+    def entries(self) -> int:
+        return self.preset.entries
+
+
 @dataclass(frozen=True)
-class Race(Spec):
+class Race(_OnPreset, Spec):
     title = "Race"
 
     preset: Preset
@@ -90,10 +102,6 @@ class Race(Spec):
         return cls(preset, seed, methods, eps, tol, max_iter, clock, log_x=log_x)
 
     @property
-    def credit(self) -> str:
-        return self.preset.credit
-
-    @property
     def point(self) -> str:
         return (
             f"Each algorithm solves the same problem, {self.preset.task}, and **the first "
@@ -114,7 +122,7 @@ class Race(Spec):
 
 
 @dataclass(frozen=True)
-class Inside(Spec):
+class Inside(_OnPreset, Spec):
     title = "Inside Acc-Sinkhorn"
     label = "Finding the optimum to measure against…"
 
@@ -143,14 +151,6 @@ class Inside(Spec):
             max_iter = solver.iteration_limit(settings, 10_000)
         method = replace(method, backtrack=backtrack, carry_w=carry)
         return cls(preset, seed, method, eps, tol, max_iter)
-
-    @property
-    def credit(self) -> str:
-        return self.preset.credit
-
-    @property
-    def entries(self) -> int:
-        return self.preset.entries
 
     @property
     def covered(self) -> bool:
@@ -186,7 +186,7 @@ class EpsSweep(Job[pd.DataFrame]):
 
 
 @dataclass(frozen=True)
-class Sweeps(Mappable):
+class Sweeps(_OnPreset, Mappable):
     """Acc-Sinkhorn's run, beside a map of its two parameters."""
 
     title = "Sweeps"
@@ -221,14 +221,6 @@ class Sweeps(Mappable):
                 solver.iteration_limit(settings, 10_000),
             )
         return cls(preset, seed, method, eps, *limits, methods=methods, clock=clock)
-
-    @property
-    def credit(self) -> str:
-        return self.preset.credit
-
-    @property
-    def entries(self) -> int:
-        return self.preset.entries
 
     @property
     def over_eps(self) -> list[EpsSweep]:
