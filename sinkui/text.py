@@ -20,6 +20,13 @@ _LATEX |= {
     "“": "``",
     "”": "''",
 }
+# With no package, pdfLaTeX stops at these.
+_IN_MATH = "≥ge ≤le ≠ne ≈approx ∞infty ′prime"
+_IN_MATH += " αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu νnu"
+_IN_MATH += " ξxi πpi ρrho σsigma τtau υupsilon φvarphi χchi ψpsi ωomega"
+_IN_MATH += " ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega"
+_LATEX |= {word[0]: f"$\\{word[1:]}$" for word in _IN_MATH.split()} | {"−": "$-$"}
+_LATEX |= {letter: f"$_{digit}$" for digit, letter in enumerate("₀₁₂₃₄₅₆₇₈₉")}
 
 
 def number(value: float, digits: int = 3) -> str:

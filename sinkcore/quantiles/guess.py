@@ -25,6 +25,9 @@ _IDENTIFIERS = {
     "key",
     "subject",
 }
+_WEIGHTS = re.compile(
+    r"(survey|sampl\w+|design|person|case|[pfa])[ _.]?(weight|wgt|wt)s?|wgt", re.I
+)
 _LOGARITHMS = {"log", "ln", "lg"}
 _SEXES = {"sex", "gender"}
 _CLOCKS = {"age", "time", "times", "year", "month", "week", "day", "hour", "dose", "x", "t"}
@@ -41,7 +44,7 @@ def guess_columns(frame: pd.DataFrame) -> tuple[list[str], list[str]]:
     }
     dated = [n for n, c in filled.items() if c.nunique() > 2 and dates.looks_like_dates(c)]
     numeric = [n for n, c in filled.items() if is_numeric(c) and n not in dated]
-    named = [name for name in numeric if not names_rows(name)]
+    named = [name for name in numeric if not names_rows(name) and not _WEIGHTS.fullmatch(name)]
     clocks = [name for name in named if _words(name) & _CLOCKS]
     counters = [name for name in named if _counts_rows(frame, name)]
     measured = [name for name in named if name not in clocks + counters]

@@ -100,7 +100,8 @@ class Lines:
     def radius(self, places: Array, values: Array) -> Array:
         """The level of the smallest central interval that holds each row; 1 if none does."""
         distance = abs(2 * self.level(places, values) - 1)
-        return np.where(distance < 1, np.round(distance * (1 - self._lost), 12), 1.0)
+        possible = values[:, 0] <= self._bounds.natural(places)[1][:, 0]
+        return np.where((distance < 1) & possible, np.round(distance * (1 - self._lost), 12), 1.0)
 
     def sample(self, size: int, place: Array, rng: np.random.Generator) -> Array:
         draws = self._interpolated(self._fan(place), rng.random(size)).T

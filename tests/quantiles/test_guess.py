@@ -25,6 +25,7 @@ NOISE, ORDER = RNG.random((3, 100)), RNG.permutation(100)
         ({"arm": ["drug", "placebo"] * 50, "score": NOISE[0]}, ["score"], ["arm"]),
         ({"sex": ["F", "M"] * 50, "age": NOISE[0], "cm": NOISE[1]}, ["cm"], ["age", "sex"]),
         ({"height": range(58, 158), "weight": NOISE[0]}, ["weight"], ["height"]),
+        ({"size": NOISE[0], "rent": NOISE[1], "survey_weight": NOISE[2]}, ["rent"], ["size"]),
         ({"flat": [1.0] * 100}, ["flat"], []),
     ],
 )

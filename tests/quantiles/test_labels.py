@@ -149,3 +149,11 @@ def test_a_rank_points_the_way_in_which_a_row_is_extreme_and_inverts_quantile():
 def test_a_bad_level_is_refused(level):
     with pytest.raises(sc.InputError, match="level must be"):
         sc.fit_quantiles(*long_tail(50), 0.1).quantile(level, [0.5])
+
+
+def test_no_interval_holds_a_share_above_one():
+    rng = np.random.default_rng(0)
+    x = rng.random((300, 1))
+    model = sc.fit_quantiles(x, np.minimum(0.4 + 0.6 * x + rng.normal(0, 0.15, (300, 1)), 1))
+    assert model.contour(0.9, [0.99]).max() == 1 < 1.01 < model.quantile(0.95, [0.99])
+    assert not model.contains(0.9, [0.99], [1.01]) and model._radius([0.99], [1.01]) == 1

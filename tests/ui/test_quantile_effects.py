@@ -15,6 +15,7 @@ import sinkcore as sc
 from sinkcore.quantiles import bootstrap, classical, synthetic
 from sinkui import samples, text
 from sinkui.hosts import stops
+from sinkui.live.downloads import finish
 from sinkui.views.quantiles import effects as view
 from tests.quantiles.references import linear_program, with_one
 from tests.ui.app import checked, download, handle_of, preview, run_of, said, visit
@@ -171,11 +172,8 @@ def test_a_saved_page_has_quick_stops_its_x_and_its_credit():
     handle = handle_of(visit("quantiles", data="engel", **{"at.income": "1500"}))
     values = stops.values_around(handle.setup.declared["eps"], 12)
     assert (len(values), values[0], values[-1]) == (12, "0.01", "1")
-    steps = stops.compute(handle.setup, {}, handle.jobs, 1e5)
-    with pytest.raises(StopIteration) as end:
-        while True:
-            next(steps)
-    stop = json.loads(gzip.decompress(base64.b64decode(end.value.value["stops"][0])))
+    saved_stops = finish(stops.compute(handle.setup, {}, handle.jobs, 1e5))["stops"]
+    stop = json.loads(gzip.decompress(base64.b64decode(saved_stops[0])))
     assert "income: 1500" in stop["settings"].replace(",", "") and "statsmodels" in stop["credit"]
 
 
@@ -202,3 +200,15 @@ def test_a_tiny_effect_is_rescaled_once_and_only_a_clear_one_gets_a_star():
     latex, shown = view.latex(found), view.summary(found).iloc[0].tolist()
     assert "income (in units of 1e-5) & $2.40{}^*$" in latex and "age & $0.50$" in latex
     assert (shown[1].split(), shown[-1]) == (["2.40", "(1.48", "to", "3.32)"], "2.77")
+
+
+def test_signs_and_greek_letters_need_no_package_of_latexs():
+    assert text.latex("≥65 ΔT CO₂ −1") == r"$\ge$65 $\Delta$T CO$_2$ $-$1"
+
+
+def test_a_response_may_have_the_name_of_one_of_the_tables_columns():
+    rows = [("x", name, (0.0, 0.0), 1.0, 0.1, 0.8, 1.2) for name in ("Level", "Effect")]
+    columns = "covariate", "response", "level", "effect", "std_error", "low", "high"
+    means = pd.DataFrame({"Level": [1.0], "Effect": [1.0]}, ["x"])
+    found = view.Effects(pd.DataFrame(rows, columns=columns), means, 0.95, "")
+    assert text.html_table(view.summary(found)).count("1.00 (0.80") == 2

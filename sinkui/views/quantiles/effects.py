@@ -79,7 +79,7 @@ def summary(effects: Effects) -> pd.DataFrame:
 
     effects = _rescaled(effects)
     wide = _wide(effects, [cell(row) for row in effects.table.itertuples()])
-    return wide.reset_index()
+    return wide.reset_index(allow_duplicates=True)  # a response may be called Level
 
 
 def csv_table(effects: Effects) -> pd.DataFrame:
