@@ -103,6 +103,23 @@ def listen_on_both_loopbacks() -> None:
     Server.startup = with_ipv6  # type: ignore[method-assign, assignment]
 
 
+@_guarded("each small answer may wait 40 ms")
+def send_without_delay() -> None:
+    """asyncio turns Nagle's algorithm off only for a socket whose protocol was named, and
+    Streamlit's is not. An answer's body then waits until its headers are acknowledged."""
+    from uvicorn import Server
+
+    startup = Server.startup
+
+    async def undelayed(server: Server, sockets: list[socket.socket] | None = None) -> None:
+        for each in sockets or ():
+            with contextlib.suppress(OSError):  # it is no TCP socket
+                each.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # connections inherit it
+        await startup(server, sockets)
+
+    Server.startup = undelayed  # type: ignore[method-assign, assignment]
+
+
 @_guarded("a replaced upload is kept until its session ends")
 def forget_upload(file_id: str) -> None:
     """Streamlit forgets a picker when its page is left, but would keep its file to the end."""

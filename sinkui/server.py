@@ -38,6 +38,7 @@ GOODBYES = 1000, 1001  # the codes with which a browser closes a websocket on pu
 
 def options() -> dict[str, Any]:
     """For `st.App`. It also prepares what must be ready before the server listens."""
+    compat.send_without_delay()  # first, so that it also gets the socket that the next one adds
     compat.listen_on_both_loopbacks()
     middleware = [Middleware(NoteCutOffs)]
     limit = open_files.raise_limit()

@@ -121,7 +121,8 @@ def test_a_right_function_passes(source):
 
 def test_the_report_says_what_holds():
     assert sc.check(written(SCALING)).results == {
-        "Equal weights": True, "Unequal weights": True, "Not square": True, "Other scale": True, "Small ε": False,
+        "Equal weights": True, "Unequal weights": True, "Not square": True, "Other scale": True,
+        "Small ε": False,
     }  # fmt: skip
     relaxed = sc.check(written(RELAXED))
     assert relaxed.passed and list(relaxed.results)[5:] == [

@@ -97,3 +97,16 @@ def test_localhost_is_served_on_both_loopbacks(address, hosts, monkeypatch):
     bound = []
     loops.run(uvicorn.Server.startup(Mock(), [socket.create_server(("127.0.0.1", 0))]))
     assert bound == [(host, bound[0][1]) for host in ["127.0.0.1", *hosts]]
+
+
+def test_a_connection_does_not_hold_small_answers_back(monkeypatch):
+    async def startup(server, sockets):
+        with socket.create_connection(sockets[0].getsockname()), sockets[0].accept()[0] as accepted:
+            undelayed.append(accepted.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY))
+
+    undelayed = []
+    monkeypatch.setattr(uvicorn.Server, "startup", startup)
+    compat.send_without_delay()
+    with socket.create_server(("127.0.0.1", 0)) as listening:
+        loops.run(uvicorn.Server.startup(None, [listening]))
+    assert all(undelayed) and undelayed
