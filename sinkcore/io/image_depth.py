@@ -56,8 +56,6 @@ def _with_low_bytes(image: TiffImageFile, data: bytes, name: str) -> Image.Image
     if white_level(image.tag_v2, brightest << 8) == FULL_WHITE:
         return image
     if image.tag_v2.get(Tag.PlanarConfiguration) == 2 or packing.startswith("RGBa"):
-        if not brightest:
-            return image
         raise InputError(
             f"{name} is a planar or premultiplied 16-bit TIFF that uses only its lower bits, which "
             "cannot be read. Save it as an 8-bit TIFF."

@@ -155,8 +155,9 @@ def test_a_dark_sixteen_bit_tiff_stays_dark_and_a_full_alpha_is_kept():
     np.testing.assert_array_equal(read_image(tiff((mixed, {}))), LEVELS)
 
 
-def test_ten_planar_bits_are_refused_and_not_shown_black():
-    planes = (4 * LEVELS[..., :3]).astype("u2").transpose(2, 0, 1)
+@pytest.mark.parametrize("factor", [1, 4])
+def test_few_planar_bits_are_refused_and_not_shown_black(factor):
+    planes = (factor * LEVELS[..., :3]).astype("u2").transpose(2, 0, 1)
     options = {"photometric": "rgb", "planarconfig": "separate", "compression": "zlib"}
     with pytest.raises(InputError, match="uses only its lower bits"):
         read_image(tiff((planes, options)))

@@ -257,3 +257,11 @@ def test_clouds_with_other_headings_say_how_they_are_matched():
     assert "“lat”, “lon” are matched with “longitude”, “latitude”" in crosswise[0]
     assert "one unit" in coordinate_doubts(*roles("x (km)\n1", "x (m)\n3"))[1]
     assert not coordinate_doubts(*roles("1,2\n5,6", "3,4\n7,8"))
+
+
+@pytest.mark.parametrize("order", ["cost to from", "id from to cost", "from cost to"])
+def test_the_ends_of_a_route_may_stand_in_any_column(order):
+    routes = {"id": [1, 2, 3], "from": list("aab"), "to": list("xyx"), "cost": [4.5, 6, 2]}
+    problem = reading(pd.DataFrame(routes)[order.split()].to_csv(index=False)).problem
+    assert (problem.sources, problem.targets) == (("a", "b"), ("x", "y"))
+    assert problem.unit_costs.tolist() == [[4.5, 6], [2, np.inf]]

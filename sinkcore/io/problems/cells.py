@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import compress
 
 import numpy as np
 
@@ -89,10 +88,7 @@ class Cells:
         # An empty column with no heading is a margin, as beside a table that starts in cell B2.
         kept = [any(self.texts[:, j]) or not is_unnamed(h) for j, h in enumerate(self.headings)]
         if any(kept):
-            self.headings = list(compress(self.headings, kept))
-            self.texts, self.values, self.units = (
-                a[:, kept] for a in (self.texts, self.values, self.units)
-            )
+            self.keep_columns([j for j, wanted in enumerate(kept) if wanted])
 
     def _read(self, i: int, j: int, declared: bool) -> None:
         text = self.texts[i, j]
@@ -107,12 +103,18 @@ class Cells:
         elif value is not None:
             self.values[i, j], self.units[i, j] = value, unit
 
+    def keep_columns(self, columns: list[int]) -> None:
+        """Only these, and in this order."""
+        self.headings = [self.headings[j] for j in columns]
+        self.texts, self.values, self.units = (
+            a[:, columns] for a in (self.texts, self.values, self.units)
+        )
+
     def drop_last_column(self) -> str:
         """Returns its heading."""
-        self.texts, self.values, self.units = (
-            a[:, :-1] for a in (self.texts, self.values, self.units)
-        )
-        return self.headings.pop()
+        heading = self.headings[-1]
+        self.keep_columns(list(range(len(self.headings) - 1)))
+        return heading
 
     def costs(self, rows: slice, columns: slice) -> Array:
         values = self.values[rows, columns]

@@ -28,6 +28,12 @@ _MOST_ENTRIES = 25_000_000
 _ALL = slice(None)
 
 
+def _headed_ends(cells: Cells) -> list[int]:
+    """The columns headed just From and To, wherever they stand; none unless it has both."""
+    found = [[j for j, h in enumerate(cells.headings) if word.fullmatch(h)] for word in (FROM, TO)]
+    return [*found[0], *found[1]] if list(map(len, found)) == [1, 1] else []
+
+
 def looks_like_routes(cells: Cells) -> bool:
     """Two columns of names; or of numbers, if the headings or repeated sources say so."""
     if len(cells.headings) < 3:
@@ -35,6 +41,8 @@ def looks_like_routes(cells: Cells) -> bool:
     first, second = (np.isnan(cells.values[:, j]) & (cells.texts[:, j] != "") for j in (0, 1))
     repeats = len(set(cells.texts[:, 0])) < len(first)
     headed = any(FROM.match(a) and TO.match(b) for a, b in permutations(cells.headings[:2]))
+    if (ends := _headed_ends(cells)) and max(ends) > 1:
+        return True
     if not repeats and (TO.match(cells.headings[2]) or DEMAND.search(cells.texts[-1, 0])):
         headed = False  # the textbook's Source, Destination 1, Destination 2
     pairs = {(source, target) for source, target in cells.texts[:, :2]}
@@ -44,6 +52,8 @@ def looks_like_routes(cells: Cells) -> bool:
 
 
 def routes_from(cells: Cells, cost_column: str | None, most: int | None) -> Reading:
+    if first := _headed_ends(cells):
+        cells.keep_columns(first + [j for j in range(len(cells.headings)) if j not in first])
     headings = cells.headings
     if len(headings) < 3:
         raise InputError("a list of routes needs three columns: from, to and cost.")
