@@ -64,6 +64,11 @@ def test_the_switch_opens_a_map_whose_cells_play_their_runs(open_tab):
     expect(map).to_have_count(0)
 
 
+def test_no_tolerance_is_marked_as_the_best(open_tab):
+    tab = open_tab(f"{PAGE}&scan=eps,tol&zoom.eps=0.02,0.05,0.2&zoom.tol=1e-6,1e-4,0.01")
+    expect(full(tab).locator("svg[data-best]")).to_have_attribute("data-best", "")
+
+
 def test_a_map_is_saved_as_a_table_a_figure_and_a_page(open_tab, tmp_path):
     tab = open_tab(f"{NINE}&eps=0.02")
     table = pd.read_csv(io.BytesIO(tab.download("Map as CSV")))

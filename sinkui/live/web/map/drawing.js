@@ -105,10 +105,18 @@ export class Drawing {
     this.add("polyline", { ...line, stroke: "#fff", "stroke-width": 2 });
   }
 
+  /**
+   * A tolerance has none: a looser one only asks for less.
+   * @param {{ name: string }} axis
+   */
+  hasBest({ name }) {
+    return !this.scale.flat && name !== "tol";
+  }
+
   /** For each value across, the place of the best cell of its column, once that has all come. */
   findBests() {
     const [across, up] = this.about.axes;
-    if (!up || this.pictures || this.scale.flat) return [];
+    if (!up || this.pictures || !this.hasBest(up)) return [];
     return across.texts.map((_, i) => {
       const column = up.texts.flatMap((_, j) => this.at([i, j]) ?? []);
       return column.length === up.texts.length ? this.scale.best(column)?.place : undefined;
@@ -257,7 +265,7 @@ export class Drawing {
       value === null ? "" : `${k && points[k - 1].value !== null ? "L" : "M"}${x} ${y}`,
     );
     this.add("path", { d: joined.join(""), fill: "none", stroke: GREY, "stroke-width": 2 });
-    const best = cells.length === layout.columns && !scale.flat ? scale.best(cells) : undefined;
+    const best = cells.length === layout.columns && this.hasBest(this.about.axes[0]) ? scale.best(cells) : null;
     for (const { cell, value, x, y } of points) {
       const dot = { cx: x, cy: y, r: 0.4 * em, stroke: this.style.ink, "data-place": cell.place.join() };
       if (value !== null) this.add("circle", { ...dot, fill: scale.color(scale.share(value)).fill });
