@@ -26,11 +26,12 @@ one, other = photo_names(setup.declared["swap"].value)
 look = looks.name_of(spec.tau, spec.finish)
 with settings.place("look"):
     photos.look_buttons(look)
+    # Above the thumbnails, which grow with every photo from the room.
+    room.controls({f"{one}_file": "Recolor it", f"{other}_file": "Use its colors"})
 with settings.place("content"):
     photos.thumbnails(settings, one)
 with settings.place("palette"):
     photos.thumbnails(settings, other)
-    room.controls({f"{one}_file": "Recolor it", f"{other}_file": "Use its colors"})
 photos.remember_strokes(content, one, linked)
 
 layout.notices(setup.warnings, setup.errors)

@@ -32,7 +32,7 @@ with words:
         lessons.lesson_link(ours.lessons[0], "**Start with lesson 1**")
     st.page_link(page_named("playground"), label="Or explore the Playground")
 
-with picture:
+with picture, st.container(key="welcome"):
     setup = Setup.of(Welcome.from_settings, stage.settings(()))
     stage.play(stage.start(setup), reserve=17, saving=False)
 

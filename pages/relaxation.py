@@ -26,7 +26,8 @@ setup = Setup.of(specs.build, stage.settings((MAIN, MORE, FOLDED), view=top))
 
 def play(reserve: float = 3, warnings: Sequence[str] = (), point: str = "") -> RunHandle:
     live = stage.start(setup)
-    with top:
+    # In large type, the header has no room left beside its six views.
+    with st.sidebar if link.presenting() and not link.hides("sidebar") else top:
         pins.buttons(live)
     layout.notices([*setup.warnings, *warnings])
     layout.point(point)

@@ -18,7 +18,7 @@ words = stage.compute(chosen)
 
 layout.notices(setup.warnings)
 live = stage.start(setup)
-stage.play(live)
+stage.play(live, reserve=3)
 score = st.empty()
 if isinstance(chosen, OwnWords):
     st.caption(view.coverage(words))

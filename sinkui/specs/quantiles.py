@@ -95,9 +95,6 @@ class Regression(Mappable):
         columns = tuple(responses), tuple(covariates)
         rows = Rows(table, *columns, limit, seed, form, hold_out, weight, tuple(categories))
         study = settings.compute(rows)
-        if notes := " ".join(study.design.notes()):
-            with settings.group("form"):
-                settings.caption(notes)
         with settings.group("more.drawing"):
             drawing = places.choose_drawing(settings, study, calibrate)
         settings.warnings += _doubts(data, study, drawing)

@@ -105,7 +105,7 @@ class Translation(Spec):
         with settings.group(MORE):
             stops, help = COUNTS if own else COUNTS[:-1], "The first so many of each language."
             count = settings.count("count", "Number of words", stops, 500, help)
-            method = solver.configure(settings, algorithm)
+            method = solver.configure(settings, algorithm, live=False)
             max_iter = solver.iteration_limit(settings, 30_000)
         with settings.group("data"):
             chosen = OwnWords.from_settings(settings, count) if own else SampleWords(count)

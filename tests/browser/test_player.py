@@ -162,3 +162,16 @@ def test_a_link_repeats_the_run_on_a_fresh_server_under_a_prefix(open_tab):
         assert again.data("iteration") == tab.data("iteration")
         assert again.drawn()[0] == tab.drawn()[0]
         again.page.close()
+
+
+def test_a_race_has_ended_within_ten_seconds_of_its_replay(open_tab):
+    tab = open_tab("/race?eps=1e-7&methods=sinkhorn,acc-sinkhorn&show=result")
+    tab.until("loaded", "true")
+    seconds = tab.player.evaluate("""(root) => {
+      const { playhead, feed } = root.parentElement.player;
+      playhead.restart(feed);
+      let now = 0;
+      for (; playhead.playing; now += 20) playhead.tick(feed, { now, log: true, frozen: false });
+      return now / 1000;
+    }""")
+    assert 5 < seconds < 10

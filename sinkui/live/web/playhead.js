@@ -7,6 +7,7 @@ import { countUpTo } from "./dom.js";
 const STEPS_A_SECOND = 2.5;
 const GROWTH_A_SECOND = 0.45;
 const BRISK_SECONDS = 4; // but a replay that follows a change takes this long in all
+const RACE_SECONDS = 9; // and a race, whose point is how it ends, at most this long
 
 /**
  * The time that lies a share of a short replay after `time`. It moves evenly along a logarithmic
@@ -115,7 +116,9 @@ export class Playhead {
    */
   after(feed, log, seconds) {
     if (this.brisk) return briskly(feed, log, this.time, seconds / BRISK_SECONDS);
-    const pace = Math.max(STEPS_A_SECOND * feed.start, GROWTH_A_SECOND * this.time, log ? 0 : feed.extent / 100);
+    const racing = feed.tracks.length > 1 ? Math.log(feed.extent / feed.start) / RACE_SECONDS : 0;
+    const growth = Math.max(GROWTH_A_SECOND, racing);
+    const pace = Math.max(STEPS_A_SECOND * feed.start, growth * this.time, log ? 0 : feed.extent / 100);
     return this.time + seconds * pace * (this.speed ?? 1) * (feed.run.halfSteps ? 0.4 : 1);
   }
 }
