@@ -90,6 +90,7 @@ def compute(
             there = set_up_at(changes) if set_up_at else setup.with_settings(changes, jobs)
             if not isinstance(there.spec, Spec):
                 raise InputError("This choice has no run to play. The app can show it.")
+            _require_taken(dict(zip(values, texts, strict=True)), setup, there)
             if there.spec in known:
                 saved["positions"].append((texts, known[there.spec]))
                 continue
@@ -107,6 +108,15 @@ def compute(
         saved["stops"].append(packed(json.dumps(stop, separators=(",", ":"))))
         size -= len(saved["stops"][-1])
     return saved
+
+
+def _require_taken(wanted: Mapping[str, str], setup: Setup[Any], there: Setup[Any]) -> None:
+    """A value that another control rules out falls back on a default, whose run is not its own."""
+    for name, text in wanted.items():
+        if name in there.declared and there.declared[name].text != text:
+            control = setup.declared[name].control
+            chosen = f"{control.label}: {control.spell(control.read(text)) or text}"
+            raise InputError(f"“{chosen}” does not go with the other settings. Choose another.")
 
 
 def packed(text: str) -> str:

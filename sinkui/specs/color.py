@@ -30,6 +30,7 @@ from sinkui.views import color, gaps
 JUDGED_SIDE = 320
 USUAL_PHOTOS = {"content": "sunset", "palette": "brushes"}  # by their names in the link
 EPS = 1e-3
+QUICK_EPS = tuple(solver.log_stops(-4, 0))  # below these, momentum may never settle
 LOOK_SAMPLES = 250  # enough for a small picture
 SAMPLE_COUNTS = 50, 100, 250, 500, 1_000, 2_000, MAX_SAMPLES
 LONG_NAMES = {
@@ -113,7 +114,9 @@ class Transfer(Mappable):
             help = "The photo whose colors it takes."
             palette = photos.choose(settings, other, "Palette", USUAL_PHOTOS[other], help)
         with settings.group(MORE):
-            eps = solver.eps(settings, EPS, note=", and washes the colors out")
+            eps = solver.eps(
+                settings, EPS, note=", and washes the colors out", quick_stops=QUICK_EPS
+            )
             tau = looks.relaxation(settings, usual)
             with settings.group("more.algorithm"):
                 kind: Kind = "semi-relaxed" if tau else "balanced"

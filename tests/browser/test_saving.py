@@ -15,6 +15,7 @@ from PIL import Image, ImageSequence
 from playwright.sync_api import expect
 
 import sinkcore as sc
+from tests.live.test_saved_pages import page_of
 
 EPS = "Entropy weight ε"
 FOUR = "/playground?problem=4x4&eps=0.1&show=result"
@@ -150,3 +151,34 @@ def test_a_link_hides_parts(open_tab):
     tab.nudge(EPS)
     tab.page.wait_for_url("**eps=0.05*")
     assert tab.link()["hide"] == "gaps,sidebar,formulas"
+
+
+def test_a_saved_pages_pins_are_told_apart_and_keep_to_their_clock(open_tab, tmp_path):
+    live = open_tab(FOUR)
+    live.until("status", "converged")
+    live.page.get_by_role("button", name="Pin this run").click()
+    live.sees("Clear pins")
+    run = live.data("run")
+    live.nudge(EPS)
+    live.until_not("run", run)
+    live.idle()
+    live.open_save_menu()
+    live.page.get_by_label("First control to keep").select_option("kind")
+    (tmp_path / "run.html").write_bytes(live.download("Run as HTML"))
+    live.page.close()
+    saved = open_tab("/run.html", tmp_path.as_uri(), offline=True)
+    saved.until("status", "converged")
+    saved.press("Pin this run")
+    legend = saved.player.locator(".sl-pins figure")
+    expect(legend).to_contain_text(["ε = 0.1:", "Problem type: Balanced"])
+    saved.settle()
+    dashes = saved.plots("p.data.filter((t) => t.meta?.ghost).map((t) => t.line.dash)")[-1]
+    assert sorted(dashes) == ["dash", "dot"]
+
+    race = page_of("/race?eps=1e-4&methods=sinkhorn,auto&clock=iteration&show=result", ["clock"])
+    (tmp_path / "race.html").write_text(race, encoding="utf-8")
+    saved.visit("/race.html").until("status", "finished")
+    saved.press("Pin this run")
+    expect(legend).to_contain_text("Against: Iterations")
+    saved.press("Seconds")
+    expect(legend).to_have_count(0)

@@ -8,7 +8,7 @@ from html.parser import HTMLParser
 import pytest
 
 import sinkcore as sc
-from sinkui.hosts import file
+from sinkui.hosts import file, stops
 from sinkui.live.downloads import finish
 from sinkui.live.job_context import Jobs
 from sinkui.live.scheduler import Scheduler
@@ -82,3 +82,15 @@ def test_hidden_gaps_are_left_out(link):
         return {view["title"] for views in panels for view in views}
 
     assert titles(link) - titles(f"{link}&hide=gaps") == {"Duality gap", "Marginal gap"}
+
+
+def test_an_algorithm_that_the_other_control_rules_out_is_refused_and_not_replaced():
+    setup = links.set_up("/playground?problem=4x4&eps=0.1")
+    values = {"kind": ["balanced", "unbalanced"], "method": ["sinkhorn", "greenkhorn"]}
+    saved = finish(stops.compute(setup, values, Jobs(Scheduler()), 1e5))
+    refusals = {
+        texts: json.loads(gzip.decompress(base64.b64decode(saved["stops"][index]))).get("refused")
+        for texts, index in saved["positions"]
+    }
+    assert "Algorithm: Greenkhorn" in refusals.pop(("unbalanced", "greenkhorn"))
+    assert list(refusals.values()) == [None] * 3

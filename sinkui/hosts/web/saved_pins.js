@@ -2,7 +2,7 @@
 import { whole } from "../../live/web/dom.js";
 
 /** @import { Feed } from "../../live/web/feed.js" */
-/** @import { SceneMessage, View } from "../../live/web/protocol.js" */
+/** @import { Opening, SceneMessage, View } from "../../live/web/protocol.js" */
 /** @typedef {{ feed: Feed, label: string }} Pin */
 
 export const DASHES = ["dash", "dot", "dashdot"]; // one for each pin that can be held
@@ -20,37 +20,43 @@ export function pinOf(feed, settings) {
 }
 
 /**
- * @param {SceneMessage} scene
- * @param {Pin[]} pins
+ * After those that were saved with the scene. A pin on another clock has no place on its axes.
+ * @param {Opening} opening
+ * @param {Pin[]} held
  * @returns {SceneMessage}
  */
-export function withPins(scene, pins) {
+export function withPins({ scene, run: { clock } }, held) {
+  const saved = scene.pins ?? [];
+  const pins = held
+    .filter(({ feed }) => feed.run.clock === clock)
+    .map((pin, k) => ({ ...pin, dash: DASHES[(saved.length + k) % DASHES.length] }));
   if (!pins.length) return scene;
+  const legend = pins.map(({ feed: { run }, label, dash }) => ({
+    run: run.id,
+    label,
+    color: run.tracks[0].color,
+    dash,
+  }));
   return {
     ...scene,
     id: [scene.id, ...pins.map(({ feed }) => feed.run.id)].join(" "),
     panels: scene.panels.map((views) => views.map((view) => withPinnedCurves(view, pins))),
-    pins: pins.map(({ feed: { run }, label }, k) => ({
-      run: run.id,
-      label,
-      color: run.tracks[0].color,
-      dash: DASHES[k],
-    })),
+    pins: [...saved, ...legend],
   };
 }
 
 /**
  * Of the column that the view's first curve shows.
  * @param {View} view
- * @param {Pin[]} pins
+ * @param {(Pin & { dash: string })[]} pins
  */
 function withPinnedCurves(view, pins) {
   const column = view.data?.find((/** @type {View} */ trace) => trace.meta?.column)?.meta.column;
   if (!column) return view;
-  const curves = pins.flatMap(({ feed, label }, k) =>
+  const curves = pins.flatMap(({ feed, label, dash }) =>
     feed.run.tracks.map(({ color }, track) => {
       const [x, y] = [feed.run.clock, column].map((name) => [...feed.column(track, name)]);
-      const line = { color, dash: DASHES[k], width: 2.2 };
+      const line = { color, dash, width: 2.2 };
       // Names reach Plotly as markup.
       const name = label.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
       return {

@@ -122,7 +122,7 @@ export class SavedPlayer {
 
   /** @param {Opening} opening */
   pinned(opening) {
-    return { ...opening, scene: withPins(opening.scene, this.pins) };
+    return { ...opening, scene: withPins(opening, this.pins) };
   }
 
   /**
@@ -146,7 +146,12 @@ export class SavedPlayer {
     await this.player.upToDate();
     const { feed, controls } = this.player;
     if (!feed || this.pins.some((pin) => pin.feed.run.id === feed.run.id)) return;
-    const settings = controls.sliders.map((slider) => slider.caption(slider.control.text));
+    // A single run's label names its algorithm already.
+    const choices = controls.all
+      .map(({ control }) => control)
+      .filter(({ kind, name }) => kind === "Choice" && name !== "method")
+      .map(({ label, text, options }) => `${label}: ${options?.find(([value]) => value === text)?.[1]}`);
+    const settings = [...choices, ...controls.sliders.map((slider) => slider.caption(slider.control.text))];
     this.setPins([...this.pins, pinOf(feed, settings)].slice(-DASHES.length));
   }
 
