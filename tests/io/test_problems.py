@@ -265,3 +265,9 @@ def test_the_ends_of_a_route_may_stand_in_any_column(order):
     problem = reading(pd.DataFrame(routes)[order.split()].to_csv(index=False)).problem
     assert (problem.sources, problem.targets) == (("a", "b"), ("x", "y"))
     assert problem.unit_costs.tolist() == [[4.5, 6], [2, np.inf]]
+
+
+def test_a_column_that_numbers_the_routes_is_no_source():
+    found = reading("id,Plant,Depot,Cost,Supply\n1,a,x,4,5\n2,a,y,6,5\n3,b,x,2,7\n")
+    assert (found.problem.sources, found.problem.targets) == (("a", "b"), ("x", "y"))
+    assert found.problem.supply.tolist() == [5, 7] and not found.doubts

@@ -12,6 +12,7 @@ from sinkcore.errors import InputError
 from sinkcore.io.problems.cells import (
     DEMAND,
     FROM,
+    IDENTIFIER,
     SUPPLY,
     TO,
     Cells,
@@ -28,10 +29,14 @@ _MOST_ENTRIES = 25_000_000
 _ALL = slice(None)
 
 
-def _headed_ends(cells: Cells) -> list[int]:
-    """The columns headed just From and To, wherever they stand; none unless it has both."""
+def _plain_ends(cells: Cells) -> list[int]:
+    """The columns headed just From and To, wherever they stand; or two of names after an ID."""
     found = [[j for j, h in enumerate(cells.headings) if word.fullmatch(h)] for word in (FROM, TO)]
-    return [*found[0], *found[1]] if list(map(len, found)) == [1, 1] else []
+    if list(map(len, found)) == [1, 1]:
+        return [*found[0], *found[1]]
+    numbered = len(cells.headings) > 3 and IDENTIFIER.fullmatch(cells.headings[0])
+    is_key = numbered and len(set(cells.texts[:, 0])) == len(cells.texts)
+    return [1, 2] if is_key and not np.isfinite(cells.values[:, 1:3]).any() else []
 
 
 def looks_like_routes(cells: Cells) -> bool:
@@ -41,7 +46,7 @@ def looks_like_routes(cells: Cells) -> bool:
     first, second = (np.isnan(cells.values[:, j]) & (cells.texts[:, j] != "") for j in (0, 1))
     repeats = len(set(cells.texts[:, 0])) < len(first)
     headed = any(FROM.match(a) and TO.match(b) for a, b in permutations(cells.headings[:2]))
-    if (ends := _headed_ends(cells)) and max(ends) > 1:
+    if (ends := _plain_ends(cells)) and max(ends) > 1:
         return True
     if not repeats and (TO.match(cells.headings[2]) or DEMAND.search(cells.texts[-1, 0])):
         headed = False  # the textbook's Source, Destination 1, Destination 2
@@ -52,7 +57,7 @@ def looks_like_routes(cells: Cells) -> bool:
 
 
 def routes_from(cells: Cells, cost_column: str | None, most: int | None) -> Reading:
-    if first := _headed_ends(cells):
+    if first := _plain_ends(cells):
         cells.keep_columns(first + [j for j in range(len(cells.headings)) if j not in first])
     headings = cells.headings
     if len(headings) < 3:
@@ -73,7 +78,7 @@ def routes_from(cells: Cells, cost_column: str | None, most: int | None) -> Read
     has, needs = (
         next((k for k in free if word.search(headings[k])), None) for word in (SUPPLY, DEMAND)
     )
-    others = [k for k in rest if k not in (has, needs)]
+    others = [k for k in rest if k not in (has, needs) and not IDENTIFIER.fullmatch(headings[k])]
     likely = [k for k in others if _COST.search(headings[k])]
     likely += [k for k in others if not np.isnan(cells.values[:, k]).all()] + others
     if cost_column is not None:
