@@ -30,7 +30,8 @@ with words:
     )
     if theirs is None:
         lessons.lesson_link(ours.lessons[0], "**Start with lesson 1**")
-    st.page_link(page_named("playground"), label="Or explore the Playground")
+    explore = "Explore" if theirs else "Or explore"
+    st.page_link(page_named("playground"), label=f"{explore} the Playground")
 
 with picture, st.container(key="welcome"):
     setup = Setup.of(Welcome.from_settings, stage.settings(()))

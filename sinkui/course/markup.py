@@ -36,6 +36,8 @@ def mathml(latex: str, block: bool) -> str:
     if "$$" in latex:  # it would take in all the text up to the next, the answer too
         raise ValueError("put the closing $$ at the end of its line")
     latex = re.sub(r"(\\begin|\\end)\{(aligned|gathered)\}", lambda m: m[1] + _SAME_AS[m[2]], latex)
+    if "\\\\" in latex and not re.search(r"\\(begin|substack)", latex):
+        latex = rf"\begin{{matrix}}{latex}\end{{matrix}}"  # Chrome breaks lines only in a table
     try:
         root = convert_to_element(latex, display="block" if block else "inline")
     except Exception as error:  # the library has no common class for its errors
@@ -123,9 +125,18 @@ def to_html(text: str, address_of: Callable[[str], str], pages: Mapping[str, str
     return str(parser.renderer.render(blocks, parser.options, {}))
 
 
+def _dollars_for_streamlit(match: re.Match[str]) -> str:
+    found = match[0]
+    if found.startswith("$$") and "\n" in found:  # it drops what shares a line with such signs
+        indent = match.string[: match.start()].rpartition("\n")[2]
+        if not indent.strip():
+            return f"$$\n{indent}{found[2:-2].strip()}\n{indent}$$"
+    return r"\$" if match["money"] else found
+
+
 def for_streamlit(text: str, addresses: Mapping[str, str]) -> str:
     """`addresses` replace the paths of pictures and of other lessons."""
-    text = _DOLLARS.sub(lambda match: r"\$" if match["money"] else match[0], text)
+    text = _DOLLARS.sub(_dollars_for_streamlit, text)
 
     def replaced(match: re.Match[str]) -> str:
         return match[1] + addresses.get(unquote(match[2].strip("<>")), match[2])

@@ -234,3 +234,9 @@ def test_what_only_looks_like_a_mistake_is_none(tmp_path):
 def test_a_formula_of_several_lines_has_a_row_for_each(block):
     drawn = markup.mathml(rf"\begin{{{block}}}a&=b\\c&=d\end{{{block}}}", True)
     assert drawn.count("<mtr") == 2 and "&amp;" not in drawn
+
+
+def test_a_formula_of_two_lines_may_touch_its_dollar_signs():
+    text = "So\n$$a = b \\\\\nc = d$$\nfor $5."
+    assert markup.for_streamlit(text, {}) == "So\n$$\na = b \\\\\nc = d\n$$\nfor \\$5."
+    assert markup.to_html(text, str, {}).count("<mtr") == 2
