@@ -149,7 +149,7 @@ class NamedProblem(Example):
             pd.Series(np.array(targets, object)[j], name=labels.target),
             pd.Series(amounts, name=with_unit("Amount", labels.amount_unit)),
             pd.Series(costs, name=with_unit("Unit cost", labels.cost_unit)),
-            pd.Series(amounts * costs, name="Amount × unit cost"),
+            pd.Series([float(f"{x:.12g}") for x in amounts * costs], name="Amount × unit cost"),
         ]
         return pd.concat(columns, axis=1)
 

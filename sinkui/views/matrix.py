@@ -52,7 +52,11 @@ class MatrixView:
                 "Row sums", domain=[main + 0.015, 1], range=[0, tops[0]], anchor="y", **edge
             ),
             yaxis2=fig.axis(
-                "Columns", domain=[main + 0.015, 1], range=[0, tops[1]], anchor="x", **edge
+                "Sums" if self.written else "Columns",
+                domain=[main + 0.015, 1],
+                range=[0, tops[1]],
+                anchor="x",
+                **edge,
             ),
             margin={"l": 48},
             note=f"amounts in {unit}" if self.written and unit else heat.NOTE,
@@ -78,7 +82,8 @@ class MatrixView:
         small = text | {"textfont": {"size": 13}, "cliponaxis": False}
         x, y = np.tile(j, len(i)).tolist(), np.repeat(i, len(j))
         costs = [cost_label(self.example, *pair) for pair in np.ndindex(self._barred.shape)]
-        if max(map(len, costs)) > 11:  # their unit says what they are, and the cells are narrow
+        # A unit says what they are, and the cells are narrow.
+        if self.example.labels.cost_unit or max(map(len, costs)) > 11:
             costs = [label.removeprefix("cost ") for label in costs]
         costs = [plotly(label) for label in costs]
         data = [

@@ -1,5 +1,6 @@
 """The tabs that show a transport plan, and what goes with it."""
 
+import math
 from functools import partial
 
 import numpy as np
@@ -19,12 +20,13 @@ from sinkui.views.clouds import CloudsView
 from sinkui.views.matrix import MatrixView, cost_label, name_ticks, named_axes
 from sinkui.views.move import MoveView
 from sinkui.views.readout import destinations
-from sinkui.views.snapshots import Snapshot, reduced, snapshot
+from sinkui.views.snapshots import Reduced, Snapshot, reduced, snapshot
 from sinkui.views.table import table_frame, table_view
 
 __all__ = ["TABS", "PlanViews", "snapshot"]
 
 # By their names in links.
+FAR_FROM_FEASIBLE = 0.01  # of the mass: such a plan's cost is no measure of its quality
 TABS = {
     "plan": "Plan",
     "move": "Move",
@@ -101,7 +103,7 @@ class PlanViews:
         if self._typed:
             frame["plan"] = table_frame(self.example, plan)
         if plan.cost is not None:
-            frame["caption"] = self._caption(plan.cost)
+            frame["caption"] = self._caption(plan.cost, plan)
         if plan.moving:
             frame["move"] = plan.moving
         if "potentials" in shown:
@@ -109,12 +111,17 @@ class PlanViews:
             frame["potentials"] = {"traces": {0: {"y": fig.packed(f)}, 1: {"y": fig.packed(g)}}}
         return frame
 
-    def _caption(self, cost: float) -> str:
+    def _caption(self, cost: float, plan: Reduced) -> str:
+        missed = abs(plan.rows - self.example.a).sum() + abs(plan.columns - self.example.b).sum()
         brief = partial(units.total, self.example, brief=True)
         caption = f"Run's cost {units.total(self.example, cost)}"
         for optimum in self._optima:
+            if cost >= optimum and missed > FAR_FROM_FEASIBLE:
+                return f"{caption}, but its sums are off. The exact optimum is {brief(optimum)}"
             if brief(cost) == brief(optimum):
                 return f"{caption}: the exact optimum"
+            if math.isclose(cost, optimum, rel_tol=1e-5):  # the solver's tolerance shows in cents
+                return f"{caption}: all but the exact optimum, {brief(optimum)}"
             if cost < optimum:
                 return f"{caption}: below the exact {brief(optimum)}, as its sums are off"
             caption += f": {brief(cost - optimum, 3)} above the exact optimum, {brief(optimum)}"

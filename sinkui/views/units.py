@@ -10,6 +10,8 @@ from sinkcore.io.tables.numbers import CURRENCY
 from sinkcore.transport.named import Labels, NamedProblem
 from sinkui.text import number
 
+TOTAL_DIGITS = 5
+
 
 def plain(value: float, digits: int = 4) -> str:
     """As `number`, but millions are written out, as in a table of amounts."""
@@ -45,7 +47,9 @@ def cost(problem: NamedProblem, value: float, digits: int | None = None) -> str:
     return _quantity(value, digits or (8 if typed else 3), problem.labels.cost_unit)
 
 
-def total(problem: NamedProblem, value: float, digits: int = 5, *, brief: bool = False) -> str:
+def total(
+    problem: NamedProblem, value: float, digits: int = TOTAL_DIGITS, *, brief: bool = False
+) -> str:
     """Of a whole plan: money, or else such as 120 t·km. A `brief` one keeps only a currency."""
     if math.isnan(value):
         return "–"
@@ -54,6 +58,8 @@ def total(problem: NamedProblem, value: float, digits: int = 5, *, brief: bool =
         unit = ""
     if 1e9 <= abs(value) < 1e15:
         return _beside(f"{plain(value / 1e9, digits)} billion", unit)
+    if _is_money_sign(unit) and digits >= TOTAL_DIGITS and abs(value) < 1e7:
+        digits = max(digits, len(f"{abs(value):.0f}") + 2)  # to check against a textbook's answer
     return _quantity(value, digits, unit)
 
 

@@ -20,6 +20,7 @@ from sinkui.live.spec import Work
 from sinkui.specs import links
 from sinkui.typed_table import BAKERIES, TypedTable
 from sinkui.views import units
+from sinkui.views.snapshots import Snapshot
 from tests.ui.app import checked, download, handle_of, run_of, visit
 
 AWKWARD = replace(
@@ -239,5 +240,18 @@ def test_the_sweep_of_tau_is_in_the_problems_units():
 
 def test_money_has_its_own_cents():
     problem = BAKERIES.problem()
-    written = [units.total(problem, value) for value in (1216.41, 1234.56, 2.5, 44.0004)]
-    assert written == ["€1,216.41", "€1,234.56", "€2.50", "€44"]
+    written = [units.total(problem, value) for value in (1216.41, 1234.56, 2.5, 44.0004, 18664.25)]
+    assert written == ["€1,216.41", "€1,234.56", "€2.50", "€44", "€18,664.25"]
+
+
+def test_a_plan_that_misses_its_sums_is_not_called_near_the_optimum():
+    setup = links.set_up("/playground?problem=table&eps=1")
+    run = setup.spec.compute(Work())
+    draw = setup.spec.scene(run, Work()).draw
+    example = BAKERIES.problem()
+    best = sc.solve(example.transport(1.0), sc.Sinkhorn()).state
+    captions = [
+        draw(Snapshot(best.f + more, best.g, 1.0, None), False)["caption"] for more in (0, 1)
+    ]
+    assert "above the exact optimum, €44" in captions[0]
+    assert captions[1].endswith("but its sums are off. The exact optimum is €44")
