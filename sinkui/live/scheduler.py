@@ -13,6 +13,7 @@ from weakref import WeakKeyDictionary
 from sinkcore import InputError
 from sinkui.live.fair_queue import FairQueue
 from sinkui.live.run import Run
+from sinkui.live.script_queue import ScriptQueue
 from sinkui.live.sharing import SharedResults
 
 R = TypeVar("R", bound=Run)
@@ -62,7 +63,7 @@ class Scheduler:
     def __init__(self, limits: Limits | None = None, queue: FairQueue | None = None) -> None:
         self.limits, self.queue = limits or Limits(), queue or FairQueue()
         self.shared, self._background = SharedResults(), FairQueue(slots=1)
-        self._other_work = Load()
+        self.scripts, self._other_work = ScriptQueue(), Load()
         # A host's way to drop the sessions of closed tabs early.
         self.make_room: Callable[[], None] = lambda: None
         self._lock = threading.RLock()
@@ -129,7 +130,7 @@ class Scheduler:
     @contextmanager
     def background_turn(self, run: Run) -> Iterator[None]:
         """A turn for work that can wait. All such work together is one job in the queue, and it
-        rests while the server is busy: pages' scripts take no turns, and would share its core."""
+        rests while the server is busy: pages' scripts run outside this queue, on the same core."""
         with run.attended(), self._background.take():
             own = time.thread_time()
             with self.queue.take(run.last_turn), run.timed():

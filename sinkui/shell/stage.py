@@ -22,6 +22,7 @@ from sinkui.live.job_context import Watcher
 from sinkui.live.protocol import Page
 from sinkui.live.run import Run
 from sinkui.live.scene import Scene
+from sinkui.live.scheduler import SCHEDULER
 from sinkui.live.session import SESSIONS, Session
 from sinkui.live.settings import MAIN, MORE
 from sinkui.live.setup import SHOW, Setup
@@ -106,6 +107,7 @@ def play(
     if link.presenting() or link.hides("formulas") or page["lesson"] or handle.setup.map:
         reserve = 0.5 if link.presenting() else min(reserve, 1.5)
     _mount_with_controls("player", page, handle.setup, reserve, least)
+    SCHEDULER.scripts.leave()
     if st.session_state.get("has played"):
         # The browser would draw the rest of the page first, and keep the new picture waiting.
         handle.drawn.wait(PICTURE_FIRST_SECONDS)

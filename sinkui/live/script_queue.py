@@ -1,0 +1,63 @@
+"""The order in which pages' scripts run, up to their first picture.
+
+They all need the interpreter lock. Thirty that share it finish together, and late; in order, the
+first are done at once, and the last no later.
+"""
+
+import heapq
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+SLOTS = 2
+LONGEST_TURN = 0.3  # seconds; a script that takes longer goes on, and the next starts beside it
+DELAY_PER_SECOND = 10  # of computing so far, so that quick pages pass slow ones
+
+
+class ScriptQueue:
+    """Each method acts for the thread that calls it."""
+
+    def __init__(self, slots: int = SLOTS, longest_turn: float = LONGEST_TURN) -> None:
+        self._slots, self._longest_turn = slots, longest_turn
+        self._changed = threading.Condition()
+        self._queue: list[tuple[float, int]] = []  # a heap of threads, by when each is due
+        self._turn_ends: dict[int, float] = {}
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        """Hold a turn, until the block ends or calls `leave`."""
+        self.enter()
+        try:
+            yield
+        finally:
+            self.leave()
+
+    def enter(self, spent: float = 0.0) -> None:
+        """Wait for a turn. `spent` is the seconds that this script has computed already."""
+        thread = threading.get_ident()
+        mine = time.monotonic() + DELAY_PER_SECOND * spent, thread
+        with self._changed:
+            heapq.heappush(self._queue, mine)
+            while True:
+                now = time.monotonic()
+                ends = [end for end in self._turn_ends.values() if end > now]
+                if self._queue[0] != mine:
+                    self._changed.wait()
+                elif len(ends) >= self._slots:
+                    self._changed.wait(min(ends) - now)
+                else:
+                    break
+            heapq.heappop(self._queue)
+            self._turn_ends[thread] = now + self._longest_turn
+            self._changed.notify_all()
+
+    def leave(self) -> bool:
+        """Give up the turn, and say whether there was one."""
+        with self._changed:
+            self._changed.notify_all()
+            return self._turn_ends.pop(threading.get_ident(), None) is not None
+
+    @property
+    def waiting(self) -> int:
+        return len(self._queue)
