@@ -40,6 +40,7 @@ class Limits:
     # How long an unfinished run is kept: if it is held but not asked for, and if it is not held.
     unwatched_seconds: float = 20
     unheld_seconds: float = 2
+    quiet_seconds: float = 5  # in place of the first, when a new run needs its memory
 
 
 class Load:
@@ -104,9 +105,12 @@ class Scheduler:
             for run in self._unfinished(held=False):
                 if run.shown:  # one that has not been shown yet is about to be
                     run.abandon()
+            for run in self._unfinished(held=True):
+                # Its tab has most likely closed. If not, it begins again when the player asks.
+                if run.idle_seconds > self.limits.quiet_seconds and not self._fits(needed):
+                    run.abandon()
         with self._lock:
-            in_use = self._promised + sum(n for run, n in self._working.items() if not run.done)
-            if large and in_use + needed > self.limits.working_bytes:
+            if large and not self._fits(needed):
                 raise InputError(
                     "The server is busy with other large runs. Choose a smaller size, or try again "
                     "in a minute."
@@ -159,6 +163,11 @@ class Scheduler:
                 if run.idle_seconds > patience:
                     run.abandon()
         self.shared.expire()
+
+    def _fits(self, needed: int) -> bool:
+        with self._lock:
+            in_use = self._promised + sum(n for run, n in self._working.items() if not run.done)
+            return in_use + needed <= self.limits.working_bytes
 
     def _unfinished(self, held: bool) -> list[Run]:
         with self._lock:

@@ -91,6 +91,16 @@ def test_large_runs_started_together_are_admitted_only_as_memory_allows():
     assert not Session(crowd[0].jobs.scheduler).show(Endless("next", LARGE)).run.done
 
 
+def test_a_quiet_run_gives_way_to_a_large_one_only_if_that_would_not_fit():
+    crowd = sessions(3)
+    quiet = crowd[0].show(Endless(0, LARGE)).run
+    quiet.used -= 10
+    watched = crowd[1].show(Endless(1, LARGE)).run
+    assert not quiet.done
+    crowd[2].show(Endless(2, LARGE))
+    assert quiet.abandoned and not watched.done
+
+
 def test_a_build_that_fails_gives_its_memory_back():
     (session,) = sessions(1)
     for _ in range(3):
