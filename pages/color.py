@@ -41,7 +41,7 @@ with top:
     look_name = looks.LOOKS[look].label if look else "Your look"
     pins.buttons(live, f"{look_name}, {palette.name} palette")
 stage.play(live)
-photos.show_on_look_buttons(stage.compute(LookPictures(spec.clouds, spec.keep)))
+photos.show_on_look_buttons(stage.compute(LookPictures.of(spec)))
 layout.explain(
     "Each photo is a cloud of sampled colors. The plan sends every content color to a mix of "
     "palette colors, and it moves to their average; all other pixels follow the samples near them. "

@@ -227,9 +227,14 @@ class LookPictures(Job[list[str]]):
     clouds: Clouds
     keep: tuple[Stroke, ...]
 
+    @classmethod
+    def of(cls, spec: Transfer) -> Self:
+        """They have samples of their own, so the run's count and seed do not redraw them."""
+        return cls(replace(spec.clouds, count=LOOK_SAMPLES, seed=0), spec.keep)
+
     def compute(self, work: Work) -> list[str]:
         content, pictures = self.clouds.content, list[str]()
-        clouds = replace(self.clouds, count=LOOK_SAMPLES).compute(work)
+        clouds = self.clouds.compute(work)
         preview = work.get(Previews(content))
         kept = work.get(Kept(content, self.keep)) if self.keep else None
         for look in looks.LOOKS.values():

@@ -12,6 +12,7 @@ from sinkui import samples
 from sinkui.live.files import File
 from sinkui.live.keys import Private
 from sinkui.specs import photos
+from sinkui.specs.color import LookPictures
 from sinkui.specs.links import set_up
 from sinkui.specs.looks import LOOKS
 from sinkui.strokes import MOST_POINTS, BrushControl
@@ -91,6 +92,13 @@ def test_each_look_is_one_click_and_its_link_lists_its_settings():
         link = {key: "".join(value) for key, value in app.query_params.items()}
         other = "full" if name == "natural" else "natural"  # as if the look's settings had changed
         assert shown(visit("color", **link | {"look": other})) == shown(app)
+
+
+def test_the_looks_are_drawn_again_for_other_photos_but_not_for_other_samples():
+    def pictures(query):
+        return LookPictures.of(set_up(f"/color?look=vivid&{query}").spec)
+
+    assert pictures("samples=50&seed=3") == pictures("") != pictures("palette=autumn")
 
 
 def test_strokes_go_with_their_photo_and_the_lut_says_what_it_leaves_out():
