@@ -1,7 +1,7 @@
 """The order in which pages' scripts run, up to their first picture.
 
 They all need the interpreter lock. Thirty that share it finish together, and late; in order, the
-first are done at once, and the last no later.
+first are done at once, and the slowest a little later.
 """
 
 import heapq

@@ -25,8 +25,8 @@ from sinkui.views.table import table_frame, table_view
 
 __all__ = ["TABS", "PlanViews", "snapshot"]
 
-# By their names in links.
 FAR_FROM_FEASIBLE = 0.01  # of the mass: such a plan's cost is no measure of its quality
+# By their names in links.
 TABS = {
     "plan": "Plan",
     "move": "Move",
