@@ -14,11 +14,12 @@ from sinkui.hosts import saved_map, stops
 from sinkui.live.controls import Choice, Control, DateSlider, Slider, Switch
 from sinkui.live.files import File, Waiting
 from sinkui.live.map_plan import AXES, LIMIT, MEASURE, OFF, ON, ZOOM, MapPlan
-from sinkui.live.settings import Declared, Settings
+from sinkui.live.settings import GUESSED, Declared, Settings
 from sinkui.live.setup import PARTS, SHOW, Setup, hidden_parts
 from sinkui.live.spec import Job, Spec, Work
 from sinkui.specs import tables
 from sinkui.specs.links import BUILDERS
+from sinkui.specs.replacement import SEEN
 
 T = TypeVar("T")
 
@@ -136,7 +137,8 @@ def _files(lesson: Lesson) -> dict[str, File]:
 
 def _check_names(lesson: Lesson, settings: Settings) -> None:
     """A copied link may hold settings that are not in use, such as τ of a balanced problem."""
-    known = {*settings.declared, *settings.pickers, *OF_PAGES, AXES, MEASURE, LIMIT}
+    known = {*settings.declared, *settings.pickers, *OF_PAGES, AXES, MEASURE, LIMIT, GUESSED}
+    known |= {f"{picker}_{SEEN}" for picker in settings.pickers}
     known |= {name for picker in settings.pickers for name in tables.of_reading(picker)}
     names = (name.removeprefix(ZOOM) for name in lesson.settings)
     unknown = [n for n in names if n not in known]

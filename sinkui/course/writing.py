@@ -13,6 +13,7 @@ from sinkui.course.checks import OF_PAGES
 from sinkui.hosts import file
 from sinkui.live.setup import Setup
 from sinkui.live.spec import Download, Spec
+from sinkui.specs.replacement import SEEN
 
 BODY = """\
 Say here what the picture shows. Markdown works, with formulas such as $\\varepsilon$.
@@ -45,6 +46,7 @@ def content(page: str, setup: Setup[Any]) -> bytes:
         name: text
         for name, text in setup.texts.items()
         if name not in setup.files
+        and name not in [f"{picker}_{SEEN}" for picker in files]
         and (name in setup.declared or name in OF_PAGES or name.startswith(of_files))
     }
     front: dict[str, Any] = {

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from sinkui.live.controls import join_list
+from sinkui.live.settings import set_guessed
 from sinkui.live.setup import hidden_parts
 
 PRESENT = "present"
@@ -64,7 +65,25 @@ def change(name: str, value: str | None, resets: Sequence[str] = ()) -> None:
             del values[known]
     if value is not None:
         values[name] = value
+    set_guessed(values, name, False)
     st.session_state["changed"] = True
+
+
+def widget_key(name: str) -> str:
+    """The key of the widget that shows a setting of this page."""
+    usual = f"{st.session_state['page']}.{name}"
+    renewals = sum(usual.startswith(start) for start in st.session_state.get("renewed", ()))
+    return f"{usual}.{renewals}" if renewals else usual
+
+
+def renew_widgets(starts: Sequence[str]) -> None:
+    """Give new widgets to the settings whose names start so.
+
+    A browser goes on reporting a widget's old value until it has heard of the new one, and that
+    would pass for the user's choice.
+    """
+    page = st.session_state["page"]
+    st.session_state.setdefault("renewed", []).extend(f"{page}.{start}" for start in starts)
 
 
 def change_several(name: str, values: list[str]) -> None:

@@ -57,6 +57,10 @@ class PageSettings(Settings):
                 widgets.draw(control, value)
         return value
 
+    def forget(self, starts: Sequence[str]) -> None:
+        super().forget(starts)
+        link.renew_widgets(starts)
+
     def file(self, picker: Picker) -> File | None:
         self.pickers[picker.name] = picker
         with self.place(self._group):
@@ -65,8 +69,7 @@ class PageSettings(Settings):
         return file
 
     def read_file(self, name: str, options: Hashable, reader: Callable[[], T]) -> T:
-        # A doubt's remedy forgets what follows from the table, but not how the table is read.
-        file, resets = self.files[name], [r for r in self.pickers[name].resets if r != f"{name}_"]
+        file = self.files[name]
         try:
             with ExitStack() as shown:
                 if not file.is_read(options):
@@ -74,9 +77,9 @@ class PageSettings(Settings):
                     shown.enter_context(st.spinner(f"Reading {text.markdown(file.name)}…"))
                 result = super().read_file(name, options, reader)
         except InputError as refusal:
-            tables.note_reading(name, file.name, refusal, resets)
+            tables.note_reading(name, file.name, refusal)
             raise
-        tables.note_reading(name, file.name, result, resets)
+        tables.note_reading(name, file.name, result)
         return result
 
     def caption(self, words: str) -> None:

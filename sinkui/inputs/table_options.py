@@ -1,7 +1,6 @@
 """The table reader's options that stand beside the raw lines, and the buttons that set them."""
 
 import json
-from collections.abc import Sequence
 from typing import Any
 
 import streamlit as st
@@ -60,8 +59,8 @@ def label_of(fix: Fix) -> str:
     return labels[fix.option].format(fix.value)
 
 
-def apply(name: str, fix: Fix, resets: Sequence[str]) -> None:
-    """From a callback. `resets` are the settings that depend on the table's columns."""
+def apply(name: str, fix: Fix) -> None:
+    """From a callback."""
     setting = f"{name}_{fix.option}"
     if isinstance(fix.value, tuple):
         _add_missing(name, ['"{}" = {}'.format(*fix.value)])
@@ -70,7 +69,7 @@ def apply(name: str, fix: Fix, resets: Sequence[str]) -> None:
     elif fix.option == "first_row":
         link.change(setting, str(fix.value))
     else:
-        link.change(setting, str(fix.value), [*resets, *of_sheet(name)])
+        link.change(setting, str(fix.value), of_sheet(name))
 
 
 def declare_missing(name: str, table: Table, code: Code) -> None:
@@ -96,7 +95,7 @@ def _link_text(value: int | str | list[str] | None) -> str | None:
 
 def _bind(setting: str, value: int | str | list[str] | None) -> dict[str, Any]:
     """Tie a field to the link, which leaves it out while it is empty."""
-    key = f"{st.session_state['page']}.{setting}"
+    key = link.widget_key(setting)
     st.session_state[key] = value
 
     def changed() -> None:

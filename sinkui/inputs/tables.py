@@ -24,7 +24,6 @@ class _Reading:
     name: str  # of the upload, as in the link
     file_name: str
     result: Table | TableError
-    resets: Sequence[str]  # the settings that depend on its columns
     previewed: bool = False
     shown: set[str] = field(default_factory=set)  # the doubts on the page
 
@@ -34,11 +33,11 @@ def _readings() -> list[_Reading]:
     return readings
 
 
-def note_reading(name: str, file_name: str, result: object, resets: Sequence[str]) -> None:
+def note_reading(name: str, file_name: str, result: object) -> None:
     """Remember what was read from the picker `name`, if it is a table or a table's refusal."""
     if isinstance(result, Table | TableError):
         others = [reading for reading in _readings() if reading.name != name]
-        _readings()[:] = [*others, _Reading(name, file_name, result, resets)]
+        _readings()[:] = [*others, _Reading(name, file_name, result)]
 
 
 def previews() -> None:
@@ -112,6 +111,6 @@ def offer_remedy(warning: str) -> None:
             declare = partial(table_options.declare_missing, reading.name, table, code)
             st.button(f"Declare {code.value:.15g} missing", key, on_click=declare)
         if fix := table.fixes.get(doubt):
-            apply = partial(table_options.apply, reading.name, fix, reading.resets)
+            apply = partial(table_options.apply, reading.name, fix)
             st.button(text.markdown(table_options.label_of(fix)), key, on_click=apply)
         return

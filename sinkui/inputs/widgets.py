@@ -45,7 +45,7 @@ def _bind(control: Control, value: Any) -> dict[str, Any]:
     The widget must also be given `value` as its default. The browser falls back on that if a run
     that was cut short removed the widget, and would then report the wrong value as a change.
     """
-    key = f"{st.session_state['page']}.{control.name}"
+    key = link.widget_key(control.name)
     if st.session_state.get(key, value) != value:
         st.session_state[key] = int(value) if isinstance(control, Seed) else value
 

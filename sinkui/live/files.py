@@ -2,6 +2,7 @@
 
 import copy
 import threading
+import zlib
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -9,6 +10,7 @@ from typing import Any, TypeVar
 from cachetools import LRUCache
 
 from sinkcore import InputError
+from sinkcore.lazy import cached_property
 
 T = TypeVar("T")
 
@@ -34,6 +36,10 @@ class File:
     key: Hashable  # an upload's is a `Private`
     _results: LRUCache[Hashable, Any] = field(default_factory=lambda: LRUCache(2))
     _lock: threading.Lock = field(default_factory=threading.Lock)
+
+    @cached_property
+    def checksum(self) -> str:
+        return f"{zlib.crc32(self.data):x}"
 
     def is_read(self, options: Hashable) -> bool:
         return options in self._results

@@ -29,6 +29,20 @@ T = TypeVar("T")
 # The groups of controls. A spec may name others, which its page places; those that start with
 # MORE are folded away. A page draws the controls of CUSTOM in a way of its own.
 PLAYER, MAIN, MORE, CUSTOM = "player", "main", "more", "custom"
+# The link's list of the settings whose values were guessed from a file, and not chosen by the user.
+GUESSED = "guessed"
+
+
+def guessed(texts: Mapping[str, str]) -> list[str]:
+    return list(filter(None, texts.get(GUESSED, "").split(",")))
+
+
+def set_guessed(texts: dict[str, str], name: str, is_guess: bool) -> None:
+    """Put a setting on the link's list of guesses, or take it off."""
+    if names := sorted(set(guessed(texts)) - {name} | ({name} if is_guess else set())):
+        texts[GUESSED] = ",".join(names)
+    else:
+        texts.pop(GUESSED, None)
 
 
 class Declared(NamedTuple):
@@ -66,6 +80,7 @@ class Settings:
         self.pickers: dict[str, Picker] = {}
         self.warnings: list[str] = []
         self.errors: list[str] = []  # of inputs for which something else stands in
+        self.guessing: list[str] = []  # how the names start whose defaults come from a file
         self._group = MAIN
 
     @contextmanager
@@ -89,7 +104,18 @@ class Settings:
         value = default if value is None else value
         self.declared[control.name] = Declared(control, value, group or self._group)
         self.texts[control.name] = control.write(value)
+        if control.name.startswith(tuple(self.guessing)):
+            set_guessed(self.texts, control.name, value == default)
         return value
+
+    def forget(self, starts: Sequence[str]) -> None:
+        """Before they are read: take the settings whose names start so back to their defaults."""
+        for name in [name for name in self.texts if name.startswith(tuple(starts))]:
+            del self.texts[name]
+
+    def forget_guesses(self, starts: Sequence[str]) -> None:
+        """As `forget`, but keep what the user has chosen."""
+        self.forget([name for name in guessed(self.texts) if name.startswith(tuple(starts))])
 
     def linked(self, control: Control) -> Any:
         """The link's value, or None, without declaring the control."""

@@ -10,7 +10,7 @@ from sinkcore.transport.named import UNMET, UNUSED, NamedProblem, Totals
 from sinkui import samples
 from sinkui.drawing import Drawing, DrawingControl
 from sinkui.live.keys import Source
-from sinkui.live.settings import CUSTOM, PLAYER, Settings
+from sinkui.live.settings import CUSTOM, GUESSED, PLAYER, Settings
 from sinkui.specs import uploaded_problems
 from sinkui.specs.chosen import FOLDED, SIZES, Chosen
 from sinkui.typed_table import BAKERIES, CELLS, NUMBERED, TABLE, TypedTable
@@ -40,7 +40,9 @@ TOTALS: dict[Totals, str] = {
     "keep": "Keep both, and relax the problem",
 }
 # The settings that say what the problem is, and the pickers. Each picker has settings of its own.
-SETTINGS = "problem", "power", "size", "seed", "points", "drawing", "table", "cells", "totals"
+SETTINGS = {"problem", "power", "size", "seed", "points", "drawing", "table", "cells", "totals"}
+SETTINGS |= {GUESSED}
+
 PICKERS = "matrix", "source", "target"
 PLAYGROUND = "playground"  # the page; and in another page's menu, its problem
 

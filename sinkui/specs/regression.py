@@ -18,6 +18,7 @@ from sinkui import samples
 from sinkui.live.controls import split_list
 from sinkui.live.files import Waiting
 from sinkui.live.settings import Settings
+from sinkui.specs.replacement import Dependents
 from sinkui.specs.tables import UserTable, require, user_table
 
 TABLES = {
@@ -57,6 +58,10 @@ _OF_TABLE = (
     "effect",
     "all_rows",
     *_OF_RESPONSES,
+)
+_DEPENDENTS = Dependents(
+    resets=("at.", "spread", "dates", "day_first", "all_rows", *_OF_RESPONSES),
+    guesses=("responses", "covariates"),
 )
 FEW_CODES = 12
 _CURVES: dict[str, tuple[str, Curves]] = {
@@ -103,7 +108,7 @@ def choose_table(settings: Settings) -> Data:
     name = settings.choice("data", "Table", TABLES, help="A sample, or a file.", resets=_OF_TABLE)
     if name == "own":
         user = require(
-            user_table(settings, "table", "Table file", _OF_TABLE),
+            user_table(settings, "table", "Table file", _DEPENDENTS),
             "a table, one row an observation,",
         )
         return Data(name, user.table.frame, user.key, user.code, user)

@@ -3,9 +3,9 @@
 import json
 import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -14,8 +14,11 @@ from sinkcore.io.tables import Table, TableError, inspect_table
 from sinkcore.io.tables.legacy import ENCODINGS
 from sinkcore.io.tables.options import Missing
 from sinkcore.io.tables.reader import is_text
-from sinkui.live.files import Picker, Waiting
+from sinkui.live.files import File, Picker, Waiting
 from sinkui.live.settings import Settings
+from sinkui.specs.replacement import NO_DEPENDENTS, Dependents, follow_file
+
+T = TypeVar("T")
 
 ROWS = {"header_row": "Header row", "first_row": "First data row", "last_row": "Last data row"}
 TYPES = {"text": "Keep as text", "numbers": "Read as numbers"}
@@ -65,44 +68,101 @@ class UserTable:
         return [f"{self.name}: {doubt}" for doubt in self.table.doubts]
 
 
-def user_table(
+@dataclass(frozen=True)
+class Upload:
+    """A table's file in the picker `name`, which is read as the settings say."""
+
+    settings: Settings
+    name: str
+    file: File
+    inspect: Callable[..., Table]
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The reader's options that the user has set."""
+        texts, options = self.settings.texts, {}
+        if not is_text(self.file.data) and (sheet := texts.get(f"{self.name}_sheet")):
+            first = self.attempt(self.inspect, {})
+            options |= {"sheet": sheet} if sheet in first.sheets and sheet != first.sheet else {}
+        for option in self.menus:
+            if choice := MENUS[option][1].get(texts.get(f"{self.name}_{option}", "")):
+                options[option] = choice[1]
+        return options | _typed(texts, self.name)
+
+    @property
+    def menus(self) -> Sequence[str]:
+        return list(MENUS) if is_text(self.file.data) else ["header", "decimal"]
+
+    def attempt(self, inspect: Callable[..., T], options: dict[str, Any]) -> T | TableError:
+        """What `inspect` makes of the file with these options, or its refusal."""
+        reader = partial(inspect, self.file.data, name=self.file.name, **options)
+        try:
+            return self.settings.read_file(self.name, (inspect, *options.items()), reader)
+        except TableError as refusal:
+            return refusal
+
+    def table(self) -> UserTable:
+        """Raises InputError for a bad file."""
+        if isinstance(result := self.attempt(self.inspect, options := self.options), TableError):
+            raise InputError(str(result))
+        return UserTable(result, self.file.name, options, (self.file.key, *options.items()))
+
+
+def _headings(upload: Upload) -> object:
+    """A file with none is like no other."""
+    table = upload.attempt(upload.inspect, upload.options)
+    if isinstance(table, TableError) or not table.header:
+        return upload.file.checksum
+    return sorted(table.frame.columns)
+
+
+def upload(
     settings: Settings,
     name: str,
     label: str,
-    resets: Sequence[str] = (),
+    dependents: Dependents,
     inspect: Callable[..., Table] = inspect_table,
-) -> UserTable | None:
-    """The file in the picker `name`, if it has one. Raises InputError for a bad file."""
+    outline: Callable[[Upload], object] = _headings,
+) -> Upload | None:
+    """Declare a picker for a table, and the reader's menus. Returns its file, if it has one.
+
+    Args:
+        settings: The page's.
+        name: The picker's name in a link.
+        label: Its label.
+        dependents: The settings that depend on the table.
+        inspect: Reads the table.
+        outline: Gives what a revised file has in common with this one.
+    """
     help = (
         "CSV, text, Excel, .ods, Parquet or Stata, up to 50 MB. It stays in memory, in your "
         "session only."
     )
-    if (file := settings.file(Picker(name, label, help, (*resets, f"{name}_")))) is None:
+    if (file := settings.file(Picker(name, label, help))) is None:
         return None
-
-    def read(options: dict[str, Any]) -> Table | TableError:
-        reader = partial(inspect, file.data, name=file.name, **options)
-        try:
-            return settings.read_file(name, tuple(options.items()), reader)
-        except TableError as refusal:
-            return refusal
-
-    options: dict[str, Any] = {}
+    found = Upload(settings, name, file, inspect)
+    dependents = replace(dependents, resets=(*dependents.resets, *of_reading(name)))
+    follow_file(settings, name, file, dependents, lambda: found.options, partial(outline, found))
     with settings.folded("How it is read"):
-        textual = is_text(file.data)
-        if not textual and (first := read({})).sheets:
-            sheets, own = {sheet: sheet for sheet in first.sheets}, [*resets, *of_sheet(name)]
-            sheet = settings.choice(f"{name}_sheet", "Sheet", sheets, first.sheet, resets=own)
-            options |= {} if sheet == first.sheet else {"sheet": sheet}
-        for option in MENUS if textual else ("header", "decimal"):
-            options |= _menu(settings, name, option)
-    options |= _typed(settings.texts, name)
-    if isinstance(result := read(options), TableError):
-        raise InputError(str(result))
-    return UserTable(result, file.name, options, (file.key, *options.items()))
+        if not is_text(file.data) and (first := found.attempt(inspect, {})).sheets:
+            sheets, own = {sheet: sheet for sheet in first.sheets}, of_sheet(name)
+            settings.choice(f"{name}_sheet", "Sheet", sheets, first.sheet, resets=own)
+        for option in found.menus:
+            title, choices = MENUS[option]
+            labels = {"auto": "Detect"} | {key: choice[0] for key, choice in choices.items()}
+            settings.choice(f"{name}_{option}", title, labels)
+    return found
 
 
-def require(user: UserTable | None, what: str) -> UserTable:
+def user_table(
+    settings: Settings, name: str, label: str, dependents: Dependents = NO_DEPENDENTS
+) -> UserTable | None:
+    """As `upload`, but read. Raises InputError for a bad file."""
+    found = upload(settings, name, label, dependents)
+    return found.table() if found else None
+
+
+def require(user: T | None, what: str) -> T:
     if user is None:
         raise Waiting(f"Upload {what} in the sidebar to begin.")
     return user
@@ -110,20 +170,12 @@ def require(user: UserTable | None, what: str) -> UserTable:
 
 def of_sheet(name: str) -> list[str]:
     """The settings that make no sense on another sheet."""
-    return [f"{name}_{option}" for option in (*ROWS, *TYPES, "missing")]
+    return [f"{name}_{option}" for option in (*ROWS, *TYPES, "missing", "cells")]
 
 
 def of_reading(name: str) -> list[str]:
     """All that say how a table is read, though no one file has a use for them all."""
     return [*of_sheet(name), *(f"{name}_{option}" for option in (*MENUS, "sheet"))]
-
-
-def _menu(settings: Settings, name: str, option: str) -> dict[str, Any]:
-    """The option, if the user has set it."""
-    title, choices = MENUS[option]
-    labels = {"auto": "Detect"} | {key: choice[0] for key, choice in choices.items()}
-    key = settings.choice(f"{name}_{option}", title, labels)
-    return {} if key == "auto" else {option: choices[key][1]}
 
 
 def _typed(texts: Mapping[str, str], name: str) -> dict[str, Any]:

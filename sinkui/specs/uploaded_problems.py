@@ -13,7 +13,8 @@ from sinkui.live.keys import Source
 from sinkui.live.settings import Settings
 from sinkui.live.spec import Job, Work
 from sinkui.specs.chosen import FOLDED, MAX_SIZE, SIZES, Chosen
-from sinkui.specs.tables import UserTable, require, user_table
+from sinkui.specs.replacement import Dependents
+from sinkui.specs.tables import UserTable, require, upload, user_table
 from sinkui.typed_table import TypedTable
 
 LAYOUTS = {
@@ -55,8 +56,9 @@ class _ListsRoutes(Job[bool]):
 
 
 def cost_table(settings: Settings) -> Chosen:
-    upload = user_table(settings, "matrix", "Cost table", TOTALS, costs.inspect_costs)
-    user = require(upload, "a table of costs, one row a source,")
+    dependents = Dependents((*TOTALS, "matrix_"))
+    file = upload(settings, "matrix", "Cost table", dependents, costs.inspect_costs)
+    user = require(file, "a table of costs, one row a source,").table()
     options = _layout(settings, user)
     with settings.folded("Units"):
         for option, (label, usual) in UNITS.items():
@@ -93,8 +95,8 @@ def _layout(settings: Settings, user: UserTable) -> dict[str, Any]:
 
 
 def two_clouds_of(settings: Settings, power: int) -> Chosen:
-    resets = *ROLES, *TOTALS
-    uploads = [user_table(settings, side, f"{side.title()} points", resets) for side in SIDES]
+    roles_of = Dependents(TOTALS, ROLES)
+    uploads = [user_table(settings, side, f"{side.title()} points", roles_of) for side in SIDES]
     users = [require(user, "two tables of points, one point a row,") for user in uploads]
     with settings.group(FOLDED):
         size = settings.count("points", "Most points", SIZES, 200, "Longer tables are subsampled.")

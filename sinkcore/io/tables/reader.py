@@ -205,7 +205,7 @@ def _read(source: Source, name: str | None, options: Options) -> Table:
     notes, grid = Notes(), None
     try:
         options.check()
-        grid = _open(read_bytes(source, "the file", MAX_BYTES), options, notes)
+        grid = open_grid(read_bytes(source, "the file", MAX_BYTES), options, notes)
         options.check_order()
         return _build_table(grid, options, notes)
     except InputError as error:
@@ -218,7 +218,8 @@ def _read(source: Source, name: str | None, options: Options) -> Table:
         raise refusal from error.__cause__
 
 
-def _open(data: bytes, options: Options, notes: Notes) -> Grid:
+def open_grid(data: bytes, options: Options, notes: Notes) -> Grid:
+    """The rows of a file in any of the formats, before a table is looked for in them."""
     if len(data) > MAX_BYTES:
         raise TableError(f"the file is larger than {MAX_BYTES >> 20} MB; use a sample of it")
     if WORKBOOK.match(data):
