@@ -10,10 +10,8 @@ from sinkui.live.keys import Source
 from sinkui.live.settings import MAIN, MORE
 from sinkui.live.setup import Setup
 from sinkui.shell import layout, pins, stage
-from sinkui.specs.quantile_jobs import Scores
 from sinkui.specs.quantiles import Regression
-from sinkui.views.quantiles import coverage, effects, verdict
-from sinkui.views.quantiles.drawing import quantile_levels
+from sinkui.views.quantiles import Fan, coverage, effects, verdict
 
 SHOWN_ROWS = 10
 ICONS = {"success": "check_circle", "info": "info", "warning": "warning", "error": "error"}
@@ -100,11 +98,8 @@ def show_effects() -> None:
 
 
 def show_scores() -> None:
-    assert spec.new_rows is not None
-    model, levels = Source(live.run.id, live.run.last_snapshot()), quantile_levels(drawing.levels)
     try:
-        table = Source(spec.new_rows.key, spec.new_rows.value.table.frame)
-        found = stage.compute(Scores(spec.rows, model, table, tuple(levels)))
+        found = stage.compute(spec.scores(Source(live.run.id, live.run.last_snapshot())))
     except InputError as refusal:
         with scored:
             say(verdict.Verdict("error", str(refusal)), "scored")
@@ -112,7 +107,7 @@ def show_scores() -> None:
     words = f"{found.scored:,} of {len(found.table):,} new rows are scored."
     words += " They are below, and in the Save menu."
     with scored:
-        say(verdict.Verdict("info", " ".join([words, *found.notes])), "scored")
+        say(verdict.Verdict("info", " ".join([words, *found.notes, *found.corrections])), "scored")
     layout.show_table(found.table.head(SHOWN_ROWS))
     st.caption("The first of the new rows. The Save menu has them all.")
 
@@ -149,6 +144,7 @@ with layout.row():
     st.caption(text.markdown(f"{notes} {spec.credit}"))
     if subsample and subsample.remedy and not (data.user or spec.effects):
         offer(subsample.remedy, "subsample")
+corrections = st.empty()
 if spec.effects:
     show_effects()
 details = st.container()
@@ -177,6 +173,10 @@ layout.explain(
 with details:
     stage.wait_for(live)
 give_verdict()
+if len(study.responses) == 1 and (
+    notes := Fan(study, drawing).corrections(live.run.last_snapshot())
+):
+    corrections.caption(text.markdown(notes))
 with details:
     if spec.new_rows:
         show_scores()

@@ -8,6 +8,7 @@ import numpy as np
 
 import sinkcore
 from sinkcore.interfaces import Method
+from sinkcore.quantiles.contrasts import interaction_labels
 from sinkcore.quantiles.design import STRAIGHT
 from sinkcore.quantiles.study import Study
 from sinkui.live.map_plan import Mappable, MapPlan
@@ -102,6 +103,10 @@ def quantiles(
         keywords += f", weights=rows[{weight!r}]"
     if study.categories:
         lines.append(f"rows = rows.astype({dict.fromkeys(study.categories, 'category')!r})")
+    for name, order in study.reordered.items():
+        values = [np.array(value).item() for value in order]
+        ordered = f"rows[{name!r}].astype('category').cat.set_categories({values!r})"
+        lines.append(f"rows[{name!r}] = {ordered}  # the first is the reference")
     lines += [
         f"rows = rows.sample(frac=1, random_state={study.seed}).head({len(study.fitted)})",
         "x, y = rows[covariates], rows[responses]",
@@ -110,5 +115,7 @@ def quantiles(
     if effects is None:
         return "\n".join([*lines, f"print(model.contour(0.9, {place or None!r}))"])
     asked = f"at={place if effects.at else None!r}, confidence={effects.confidence}"
-    asked += f", seed={effects.seed}"
+    asked += f", seed={effects.seed}" + ", interactions=True" * bool(
+        interaction_labels(study.design)
+    )
     return "\n".join([*lines, f"effects = model.effects({asked})", "print(effects)"])

@@ -7,6 +7,7 @@ from sinkcore.quantiles.design import Design
 
 MARGIN = 4.0  # standard deviations over the root of the rows: a small table's extremes say less
 CROWDED = 0.02  # so many of the rows, this near to 100, show that they are percentages
+PILE = 3  # rows at least
 
 
 class Bounds:
@@ -17,8 +18,11 @@ class Bounds:
         least, most = values.min(axis=0), values.max(axis=0)
         percent = (most <= 100) & ((values >= 100 * (1 - CROWDED)).mean(axis=0) >= CROWDED)
         ceiling = np.where(most <= 1, 1.0, np.where(percent, 100.0, np.inf))
-        self._floor = np.where(least >= 0, 0.0, -np.inf)
-        self._ceiling = np.where(least >= 0, ceiling, np.where(most <= 0, 0.0, np.inf))
+        self.floor = np.where(least >= 0, 0.0, -np.inf)
+        self.ceiling = np.where(least >= 0, ceiling, np.where(most <= 0, 0.0, np.inf))
+        # Rows that pile up at 1 or 100 show that no trend carries the response past it.
+        piled = (values == self.ceiling).sum(axis=0) >= max(PILE, CROWDED * len(values))
+        self.capped = piled & (self.ceiling > 0)
         self._box = _ends(design.places)
 
         trend, spread, scaled = (
@@ -33,14 +37,14 @@ class Bounds:
 
     def natural(self, places: Array) -> tuple[Array, Array]:
         """A response of one sign keeps it, and a share stays one. Beyond the data's x, a trend
-        may carry it across."""
+        may carry it across, unless it is `capped`."""
         design = self._design
         here, at_edge = (
             design.unscaled(design.trend(design.whiten_x(each)))
             for each in (places, np.clip(places, *self._box))
         )
         moved = here - at_edge
-        return self._floor + np.minimum(moved, 0), self._ceiling + np.maximum(moved, 0)
+        return self.floor + np.minimum(moved, 0), self.ceiling + np.maximum(moved, 0) * ~self.capped
 
     def seen(self, places: Array) -> tuple[Array, Array]:
         """The natural bounds, or a little beyond the farthest residual or value that was seen."""

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 else:
     Column = pd.Series
 
+LARGEST = 1e150  # its square is still finite
+
 
 def as_frame(data: Any, letter: str) -> pd.DataFrame:
     validation.refuse_sparse_or_tracked(letter, data)
@@ -84,11 +86,33 @@ def require_complete(column: Column) -> None:
         raise InputError(f"“{column.name}” has a missing value (NaN) in row {row}; drop such rows.")
 
 
+def word_among_numbers(column: Column) -> str | None:
+    """The first value that is no number, in quotes, if most of the distinct values are numbers."""
+    distinct = column.drop_duplicates()
+    words = distinct[~_spells_a_number(distinct)]
+    return _quoted(words.iloc[0]) if 0 < len(words) < len(distinct) / 2 else None
+
+
+def _spells_a_number(column: Column) -> Column:
+    text = column.astype(str).astype(object).str.replace(r"[,'\s]", "", regex=True)
+    return pd.to_numeric(text, errors="coerce").notna()
+
+
+def _quoted(value: object) -> str:
+    return repr(value) if isinstance(value, str) else str(value)
+
+
 def numbers(column: Column) -> Array:
     require_complete(column)
     if not is_numeric(column):
-        raise InputError(f"“{column.name}” must hold numbers, not {column.iloc[0]!r}.")
+        words = column[~_spells_a_number(column)]
+        if len(words):
+            raise InputError(f"“{column.name}” must hold numbers, not {_quoted(words.iloc[0])}.")
+        raise InputError(
+            f"“{column.name}” must hold numbers, but values such as {_quoted(column.iloc[0])} are "
+            f"stored as {column.dtype}. Convert the column."
+        )
     values = column.to_numpy(float)
-    if not (abs(values) < 1e150).all():
+    if not (abs(values) < LARGEST).all():
         raise InputError(f"“{column.name}” holds an infinite or absurdly large value.")
     return values

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,12 @@ import pandas as pd
 from sinkcore.arrays import Array
 from sinkcore.errors import InputError
 from sinkcore.quantiles.columns import new_rows
-from sinkcore.quantiles.covariates import Category, Number, group_count
+from sinkcore.quantiles.covariates import Category, Number, Pair, group_count
 from sinkcore.quantiles.design import Design
 from sinkcore.quantiles.weights import merge_equal_rows
 
 SMALL_STEP = 1e-4  # of a covariate's typical spread, or of its shortest cycle
+CROSSED_STEP = 1e-2  # a difference of differences loses twice the digits
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class Contrast:
 
 
 def contrasts(design: Design, at: Any, most_rows: int | None = None) -> list[Contrast]:
-    """One for each number, and for each of a category's values but the first."""
+    """One for each number, and for each of a category's values but the first; then interactions."""
     if not design.terms:
         raise InputError("The model has no covariates, so there are no effects.")
     places, found = _rows(design, at), []
@@ -37,11 +39,19 @@ def contrasts(design: Design, at: Any, most_rows: int | None = None) -> list[Con
         if group_count(term):
             rows[:, column] = 0  # about to be set, so that rows that differ only here are one
         rows, shares = _representatives(rows, design.weights.relative, column, most_rows)
-        for name, start, end, step in _steps(term, rows[:, column]):
+        for name, start, end, step in _steps(term, rows[:, column], SMALL_STEP):
             before, after = rows.copy(), rows.copy()
             before[:, column], after[:, column] = start, end
             found.append(Contrast(name, before, after, shares / step))
+    for pair in _pairs(design):
+        found += _interactions(design, pair, places, most_rows)
     return found
+
+
+def interaction_labels(design: Design) -> list[str]:
+    """How the interactions are named in the table."""
+    sides = ([labels(design.terms[name]) for name in pair] for pair in _pairs(design))
+    return [_crossed(*names) for side in sides for names in product(*side)]
 
 
 def labels(term: Category | Number) -> list[Any]:
@@ -51,13 +61,48 @@ def labels(term: Category | Number) -> list[Any]:
     return [f"{term.name}: {value} vs {term.values[0]}" for value in term.values[1:]]
 
 
-def _steps(term: Category | Number, values: Array) -> list[tuple[Any, Any, Any, Any]]:
+def _pairs(design: Design) -> list[Pair]:
+    """The covariates that interact. Groups that each have their own curve do so too."""
+    curves = [(term.name, term.by) for term in design.numbers.values() if term.groups > 1]
+    return list({frozenset(pair): pair for pair in curves + design.pairs}.values())
+
+
+def _crossed(first: Any, second: Any) -> str:
+    return " × ".join(f"({name})" if ": " in str(name) else str(name) for name in (first, second))
+
+
+def _interactions(
+    design: Design, pair: Pair, places: Array, most_rows: int | None
+) -> list[Contrast]:
+    """How much each effect of one covariate changes with a step in the other."""
+    terms, rows = [design.terms[name] for name in pair], places.copy()
+    i, j = (design.covariates.index(name) for name in pair)
+    for term, column in zip(terms, (i, j), strict=True):
+        if group_count(term):
+            rows[:, column] = 0
+    along = j if group_count(terms[0]) else i
+    rows, shares = _representatives(rows, design.weights.relative, along, most_rows)
+    steps = (_steps(term, rows[:, k], CROSSED_STEP) for term, k in zip(terms, (i, j), strict=True))
+    found = []
+    for (name, start, end, step), (other, low, high, distance) in product(*steps):
+        # The first effect at the second's high end, less the same at its low end.
+        before, after = np.stack([rows, rows]), np.stack([rows, rows])
+        before[:, :, i], after[:, :, i] = start, end
+        before[0, :, j] = after[0, :, j] = high
+        before[1, :, j] = after[1, :, j] = low
+        factors = shares / step / distance
+        sets = np.vstack(list(before)), np.vstack(list(after))
+        found.append(Contrast(_crossed(name, other), *sets, np.r_[factors, -factors]))
+    return found
+
+
+def _steps(term: Category | Number, values: Array, size: float) -> list[tuple[Any, Any, Any, Any]]:
     if isinstance(term, Category):
         return [(name, 0, code, 1) for code, name in enumerate(labels(term), 1)]
     if group_count(term):  # nothing lies between its two values
         return [(term.name, term.seen[0], term.seen[-1], np.ptp(term.seen))]
     spread = np.ptp(np.quantile(np.unique(term.seen), [0.25, 0.75]))
-    half = SMALL_STEP * min(spread, 1 if term.day else 365 if term.year else np.inf)
+    half = size * min(spread, 1 if term.day else 365 if term.year else np.inf)
     half = np.maximum(half, 1e-9 * abs(values))  # or rounding would swallow it
     return [(term.name, values - half, values + half, (values + half) - (values - half))]
 

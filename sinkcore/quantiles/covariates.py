@@ -10,7 +10,7 @@ import pandas as pd
 from sinkcore.arrays import Array
 from sinkcore.errors import InputError
 from sinkcore.quantiles import dates
-from sinkcore.quantiles.columns import Column, is_numeric, numbers
+from sinkcore.quantiles.columns import Column, is_numeric, numbers, word_among_numbers
 from sinkcore.quantiles.scales import is_squashed
 from sinkcore.quantiles.weights import Weights
 
@@ -27,7 +27,8 @@ _CYCLES = {"year": "the time of year", "day": "the time of day"}
 @dataclass(frozen=True)
 class Category:
     name: Any
-    values: list[Any]
+    values: list[Any]  # the first is the reference
+    calendar: dates.Calendar | None = None  # by which they were put in order, if they are dates
 
     @property
     def width(self) -> int:
@@ -220,8 +221,13 @@ def covariate_of(
     if dated or is_numeric(column):
         calendar = dates.calendar_of(column, day_first) if dated else None
         values = calendar.days(column) if calendar else numbers(column)
+        calendar = calendar and calendar.around(values)
         order = np.argsort(values)
         return Number(column.name, values[order], calendar, weights=weights and weights[order])
+    if count > min(MAX_CATEGORIES, len(column) / 2) and (word := word_among_numbers(column)):
+        raise InputError(
+            f"“{column.name}” holds numbers, but also {word}. Correct that, or declare it missing."
+        )
     found = f"“{column.name}” has {count:,} different values in {len(column):,} rows"
     if count > len(column) / 2:
         raise InputError(f"{found}, so it looks like an ID, not a category. Leave it out.")
@@ -232,4 +238,9 @@ def covariate_of(
         )
     if declared:  # its own order says which comes first
         return Category(column.name, column.cat.remove_unused_categories().cat.categories.tolist())
-    return Category(column.name, sorted(column.unique(), key=str))
+    present = sorted(column.unique(), key=str)
+    # `read_table` hands on the order that a Stata or Parquet file gives its labels.
+    stated = column.attrs.get("categories")
+    if isinstance(stated, dict) and set(present) <= set(labels := stated.get(column.name, ())):
+        return Category(column.name, sorted(present, key=list(labels).index))
+    return Category(column.name, *dates.in_order_of_time(present, column.name, day_first))

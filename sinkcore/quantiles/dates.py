@@ -4,9 +4,9 @@ Times are the clock's, as written: a time zone is ignored, so noon stays noon in
 """
 
 import re
-from dataclasses import dataclass
-from datetime import datetime
-from typing import Literal
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -37,16 +37,27 @@ _RESPELL = (
     (r"^(\d{4})[- ]?m(\d\d)$", r"\1-\2"),
     (r"^q([1-4])[- ](\d{4})$", r"\2q\1"),
     (r"^(\d{4})[- ]?q(\d)", lambda quarter: f"{quarter[1]}-{3 * int(quarter[2]) - 2:02}"),
-    (rf"^({_MONTH})-(\d\d)$", r"1 \1 \2"),  # Excel's month and year
+    (rf"^({_MONTH})[-/]?(\d\d)$", r"1 \1 \2"),  # Excel's month and year, and SAS's
     (rf"^({_MONTH} \d\d?(?:st|nd|rd|th)?|\d\d?(?:st|nd|rd|th|\.)?[- ]{_MONTH})$", r"\1 2000"),
     (rf"^(?=(?:{_TIME})$)", "1970-01-01 "),
-    (r"^(\d\d)-(?=\d\d?-\d)", lambda year: f"{20 if int(year[1]) < 69 else 19}{year[1]}-"),
     (r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3"),
 )
+# Once respelled: what comes before a two-digit year, and that year.
+_SHORT_YEAR = (
+    rf"^((?=\d\d-\d\d?-\d)|\d\d?(?:st|nd|rd|th|\.)?[- /]?{_MONTH},?[- /]?)"
+    r"(\d\d)(?![\d:]| ?[ap]\.?m)"
+)
+_MONTH_NAMES = (
+    *("january", "february", "march", "april", "may", "june", "july", "august"),
+    *("september", "october", "november", "december"),
+)
+_DAY_NAMES = "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"
 _EPOCH = np.datetime64("1970-01-01T00:00:00", "us")
 _MICROSECONDS_A_DAY = 86_400e6
 SAMPLE = 200
 MOSTLY = 0.8
+USUAL_LAST_YEAR = 2068  # as strptime reads two digits
+YEARS_AHEAD = 10  # how far plans and forecasts are taken to reach
 
 
 @dataclass(frozen=True)
@@ -55,10 +66,27 @@ class Calendar:
 
     first: Order = "day"
     doubt: str = ""  # set if they can be read in another order too
+    last_year: int = USUAL_LAST_YEAR  # of the hundred for which two digits stand
+    century_doubt: str = ""
+
+    def doubts(self, remedy: str) -> list[str]:
+        """What to tell the user. `remedy` says how to settle the order of day and month."""
+        return list(filter(None, [self.doubt and f"{self.doubt} {remedy}", self.century_doubt]))
+
+    def around(self, days: Array) -> "Calendar":
+        """A calendar for further dates, whose two-digit years fall as near as can be to these."""
+        first, last = (as_datetime(end).year for end in (days.min(), days.max()))
+        if last - first > 99:
+            return self
+        return replace(self, last_year=(first + last + 100) // 2)
+
+    def days_or_nan(self, column: Column) -> Array:
+        """Days since 1970, and NaN for a value that is no date."""
+        return _days(column, self.first, self.last_year)
 
     def days(self, column: Column) -> Array:
         """Days since 1970. Raises InputError for a value that is no date."""
-        days = _days(column, self.first)
+        days = self.days_or_nan(column)
         if np.isnan(days).any():
             value = column.iloc[int(np.isnan(days).argmax())]
             raise InputError(f"“{column.name}” holds dates, but “{value}” cannot be read as one.")
@@ -88,25 +116,60 @@ def order_matters(column: Column) -> bool:
 def calendar_of(column: Column, day_first: bool | None = None) -> Calendar:
     """One order for the whole column: the one asked for, or else the one that reads it best."""
     if day_first is not None:
-        return Calendar("day" if day_first else "month")
+        return _with_century(column, "day" if day_first else "month")
     if not order_matters(column):
-        return Calendar()
+        return _with_century(column, "day")
     written = column.drop_duplicates()
     orders: tuple[Order, ...] = "day", "month", "year"
-    readings = {order: _days(written, order) for order in orders}
+    calendars = {order: _with_century(written, order) for order in orders}
+    readings = {order: calendars[order].days_or_nan(written) for order in orders}
     gaps = {order: _widest_gap(days) for order, days in readings.items()}
     gaps["year"] *= 10  # a two-digit year seldom comes first
     first = min(orders, key=lambda order: (np.isnan(readings[order]).sum(), gaps[order]))
     other: Order = "month" if first == "day" else "day"
-    differs = readings[first] != readings[other]
-    if np.isnan(readings[other]).any() or not differs.any():
-        return Calendar(first)
+    read = ~np.isnan(readings[first])
+    differs = read & (readings[first] != readings[other])
+    if np.isnan(readings[other][read]).any() or not differs.any():
+        return calendars[first]
     row = int(differs.argmax())
     taken, rival = (spell(readings[order][row]) for order in (first, other))
-    return Calendar(
-        first,
-        f"In “{column.name}”, “{written.iloc[row]}” was read as {taken}, but could be {rival}.",
-    )
+    doubt = f"In “{column.name}”, “{written.iloc[row]}” was read as {taken}, but could be {rival}."
+    return replace(calendars[first], doubt=doubt)
+
+
+def in_order_of_time(
+    values: list[Any], name: Any, day_first: bool | None
+) -> tuple[list[Any], Calendar]:
+    """Sort categories that are dates, months or weekdays. Any others stay as they are.
+
+    The calendar has only those doubts that could change the order.
+    """
+    column = pd.Series(values, name=name, dtype=object).astype(str)
+    words = [word.strip(" .").lower() for word in column]
+    for names in _MONTH_NAMES, _DAY_NAMES:
+        places = [[k for k, full in enumerate(names) if full.startswith(w)] for w in words]
+        if all(places) and min(map(len, words)) >= 3:
+            return [values[k] for k in np.argsort(np.ravel(places), kind="stable")], Calendar()
+
+    def order(calendar: Calendar) -> list[int]:
+        days = calendar.days_or_nan(column)
+        dated = days[~np.isnan(days)]
+        # Seasons such as 2011-12 and 2012-13 are in order as text, and only some pass for dates.
+        if 2 * len(dated) <= len(days) or (np.diff(dated) >= 0).all():
+            return list(range(len(days)))
+        return list(np.argsort(days, kind="stable"))
+
+    calendar = calendar_of(column, day_first)
+    found = order(calendar)
+    if found == order(replace(calendar, first="month" if calendar.first == "day" else "day")):
+        calendar = replace(calendar, doubt="")
+    if all(found == order(replace(calendar, last_year=y)) for y in (this_year(), USUAL_LAST_YEAR)):
+        calendar = replace(calendar, century_doubt="")
+    return [values[k] for k in found], calendar
+
+
+def this_year() -> int:
+    return date.today().year
 
 
 def moments(days: Array | float) -> np.ndarray:
@@ -134,6 +197,41 @@ def _sample(column: Column) -> Column:
     return filled.iloc[:: 1 + len(filled) // SAMPLE]
 
 
+def _with_century(column: Column, first: Order) -> Calendar:
+    """The usual century for two-digit years, unless it puts some in the future: that is a doubt."""
+    if is_numeric(column) or is_datetime64_any_dtype(column):
+        return Calendar(first)
+    written = column.dropna().drop_duplicates().astype(str).reset_index(drop=True)
+    written = written[~written.str.match(r"\d{4}")]
+    digits = _respelled(_tidy(written), first).str.extract(_SHORT_YEAR)[1].dropna().astype(int)
+    usual, now = _in_full(digits.to_numpy(), USUAL_LAST_YEAR), this_year()
+    if not (usual > now).any():
+        return Calendar(first)
+    last = _last_year(np.unique(usual), now)
+    years, example = _in_full(usual, last), int(usual.argmax())
+    doubt = (
+        f"“{column.name}” has two-digit years, which were read as {years.min()} to {years.max()}: "
+        f"“{written[digits.index[example]]}” is in {years[example]}. If that is the wrong century, "
+        "write the years in full."
+    )
+    return Calendar(first, last_year=last, century_doubt=doubt)
+
+
+def _last_year(years: np.ndarray, now: int) -> int:
+    """The year on which a run of two-digit years most likely ends."""
+    past = np.sort(_in_full(years, now))
+    gaps = np.diff(past, append=past[0] + 100)
+    # The years are all in the past, unless that would tear apart a run that goes through today.
+    end = past[gaps.argmax()] if gaps.max() > max(YEARS_AHEAD, 2 * gaps[-1]) else past[-1]
+    last = int(_in_full(end, now + YEARS_AHEAD))
+    return last + 100 if _in_full(years, last).min() < 1900 else last
+
+
+def _in_full(years: Any, last_year: int) -> Any:
+    """The latest years up to `last_year` that end in the same two digits."""
+    return last_year - (last_year - years) % 100
+
+
 def _widest_gap(days: Array) -> float:
     """Swapping day and month tears a series of dates into bunches."""
     return float(np.diff(np.sort(days[~np.isnan(days)])).max(initial=0))
@@ -147,7 +245,7 @@ def _tidy(column: Column) -> Column:
     return tidy
 
 
-def _days(column: Column, first: Order = "day") -> Array:
+def _days(column: Column, first: Order = "day", last_year: int = USUAL_LAST_YEAR) -> Array:
     """NaN for what is no date."""
     if isinstance(column.dtype, pd.PeriodDtype):
         column = pd.Series(pd.PeriodIndex(column).to_timestamp())
@@ -155,18 +253,25 @@ def _days(column: Column, first: Order = "day") -> Array:
         stamps = column.dt.tz_localize(None).to_numpy("datetime64[us]")
     else:
         codes, written = pd.factorize(column, use_na_sentinel=False)
-        stamps = _parse(_tidy(pd.Series(written)), first)[codes]
+        stamps = _parse(_tidy(pd.Series(written)), first, last_year)[codes]
     days: Array = (stamps - _EPOCH) / np.timedelta64(1, "us") / _MICROSECONDS_A_DAY
     return days
 
 
-def _parse(text: Column, first: Order) -> np.ndarray:
+def _respelled(text: Column, first: Order) -> Column:
     text = text.where(text.str.fullmatch(rf"{_DATE.pattern}|\d{{8}}", na=False), "")
     text = text.str.replace(rf"^{_WEEKDAY}", "", regex=True)
     text = text.str.replace(_SHORT_FIRST, _FIELDS[first], regex=True)
     for pattern, spelling in _RESPELL:
         text = text.str.replace(pattern, spelling, regex=True)
-    text = text.str.upper()
+    return text
+
+
+def _parse(text: Column, first: Order, last_year: int) -> np.ndarray:
+    def with_century(found: re.Match[str]) -> str:
+        return f"{found[1]}{_in_full(int(found[2]), last_year)}"
+
+    text = _respelled(text, first).str.replace(_SHORT_YEAR, with_century, regex=True).str.upper()
     stamps = pd.to_datetime(text, format="ISO8601", errors="coerce").to_numpy("datetime64[us]")
     # The lenient parser would swap a month of 13 with the day, and so hide a wrong order.
     swappable = text.str.match(r"\d{4}[-/.](?:1[3-9]|[2-9]\d)[-/.]|\d\d?-\d\d?-\d{4}")

@@ -167,8 +167,10 @@ class Design:
                 notes.append(f"“{name}” is fitted on a {scale.label} scale.")
         return notes
 
-    def doubts(self) -> list[str]:
-        return [t.calendar.doubt for t in self.numbers.values() if t.calendar and t.calendar.doubt]
+    def doubts(self, remedy: str) -> list[str]:
+        """Doubts about the dates. `remedy` says how to settle the order of day and month."""
+        calendars = [term.calendar for term in self.terms.values() if term.calendar]
+        return [doubt for calendar in calendars for doubt in calendar.doubts(remedy)]
 
     def _check(self, covariates: pd.DataFrame, responses: pd.DataFrame, form: Form) -> None:
         if not 1 <= len(self.responses) <= 3:

@@ -60,7 +60,8 @@ def fit_quantiles(
 
     Args:
         x: None, or up to 10 columns of covariates: numbers, dates and times, or categories. A
-            pandas Categorical is a category even if it holds numbers, and keeps its order.
+            pandas Categorical is a category even if it holds numbers, and keeps its order: its
+            first value is the reference. Dates as categories are in the order of time.
         y: One to three columns of numbers. If x and y are pandas objects with the same row labels
             in different orders, rows are matched by label, with a warning.
         eps: The entropy's weight ε. It applies to y's regression residuals after whitening, so it
@@ -102,8 +103,8 @@ def fit_quantiles(
     """
     form = Form(curves, dates, day_first, _names(log, y), interactions)
     design = Design(in_order_of(y, x), y, form, weights=in_order_of(y, weights, "weights"))
-    for doubt in design.doubts():
-        warnings.warn(f"{doubt} Pass day_first to settle it.", stacklevel=2)
+    for doubt in design.doubts("Pass day_first to settle it."):
+        warnings.warn(doubt, stacklevel=2)
     problem = build_problem(design, eps, grid)
     solution = solve(problem, method, tol=tol, max_iter=max_iter)
     if not solution.converged:

@@ -27,6 +27,7 @@ from sinkcore.state import Status
 ROUNDING = 1e-6  # in whitened units: a quantile this near to a value is that value
 SAME_LEVEL = 1e-14
 NEGLIGIBLE = 0.01  # a loss of coverage for which it is not worth leaving the classical lines
+NOTICEABLE = 0.01  # of the distance between the quartiles
 FINEST = 0.05  # over the rows: the line hardly ever changes twice between levels this close
 
 
@@ -55,7 +56,6 @@ class Lines:
                 self._programs = Programs(design)
         values, counts = np.unique(design.values, return_counts=True)
         self._tied = values[counts > 1]
-        self._signs = values[0] >= 0, values[-1] <= 0
         self._box, self._bounds = (
             (design.places.min(axis=0), design.places.max(axis=0)),
             Bounds(design),
@@ -74,6 +74,36 @@ class Lines:
             for k, path in paths.items():
                 found[part, k] = self._along(path, fan, places[part])
         return found
+
+    def corrections(self, levels: Array, places: Array, where: str) -> list[str]:
+        """Sentences on where these quantiles leave their lines. `where` names the rows of x."""
+        counts, largest = np.zeros(2, int), np.zeros(2)
+        for part in row_blocks(len(places), len(self._levels)):
+            rows = places[part]
+            stages = self._heights(self._lines, rows), self._values(self._lines, rows)
+            fan = self._fan(rows)
+            found = [self._interpolated(each, levels) for each in (*stages, fan)]
+            moves = abs(np.diff(found, axis=0)).max(axis=2)
+            spread = np.ptp(self._interpolated(fan, np.array([0.25, 0.75])), axis=1)
+            moves *= moves > NOTICEABLE * spread + self._slack(rows, found[-1][:, :1])[:, 0]
+            counts += np.count_nonzero(moves, axis=1)
+            largest = np.maximum(largest, moves.max(axis=1))
+        name, floor, ceiling = self._design.responses[0], self._bounds.floor, self._bounds.ceiling
+        ends = " or ".join(
+            f"{side} {end:g}"
+            for side, end in (("below", floor[0]), ("above", ceiling[0]))
+            if np.isfinite(end)
+        )
+        causes = (
+            (f"No row has “{name}” {ends}, but lines go there", "are kept within that range"),
+            ("The lines of different levels cross", "are sorted"),
+        )
+        return [
+            f"{cause} at {count:,} of the {len(places):,} {where}. There the quantiles {remedy}, "
+            f"which moves them by up to {float(f'{move:.2g}'):,.12g}."
+            for (cause, remedy), count, move in zip(causes, counts, largest, strict=True)
+            if count
+        ]
 
     def contour(self, level: float, place: Array, points: int | None) -> Array:
         return self.intervals(level, place).T
@@ -169,13 +199,15 @@ class Lines:
 
     def _values(self, lines: Array, places: Array) -> Array:
         values = self._heights(lines, places)
-        # A response of one sign keeps it inside the data. Beyond, a trend may carry it across.
-        never_negative, never_positive = self._signs
-        if never_negative or never_positive:
+        # Inside the data a response of one sign keeps it, and a share stays one. Beyond, a trend
+        # may carry it across.
+        floor, ceiling = self._bounds.floor[0], self._bounds.ceiling[0]
+        if np.isfinite([floor, ceiling]).any():
             edge = np.clip(places, *self._box)
             at_edge = values if (edge == places).all() else self._heights(lines, edge)
-            values = values - (np.minimum(at_edge, 0) if never_negative else np.maximum(at_edge, 0))
-        return values
+            kept = np.clip(at_edge, floor, ceiling)
+            values = np.where(kept == at_edge, values, kept + (values - at_edge))
+        return np.minimum(values, ceiling) if self._bounds.capped[0] else values
 
     def _heights(self, lines: Array, places: Array) -> Array:
         x = self._design.whiten_x(places)

@@ -1,7 +1,7 @@
 """A fitted quantile model, in the data's own units."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from sinkcore.progress import Progress, quietly
 from sinkcore.quantiles import bootstrap, effects, sandwich
 from sinkcore.quantiles.calibration import too_few_rows
 from sinkcore.quantiles.columns import in_order_of
-from sinkcore.quantiles.contrasts import contrasts
+from sinkcore.quantiles.contrasts import contrasts, interaction_labels
 from sinkcore.quantiles.design import Design
 from sinkcore.quantiles.lines import Lines
 from sinkcore.quantiles.programs import Programs
@@ -64,6 +64,9 @@ class QuantileModel:
     def quantile(self, level: Any, x: Any = None) -> Array:
         """The quantile of y at each row of x. Those of different levels never cross.
 
+        With one response, lines that cross are sorted, and a share is kept between 0 and 1. The
+        model's printed summary says how often that happens.
+
         Args:
             level: With one response, a number between 0 and 1. With more, a point u of the unit
                 ball; its length is the level of the contour, and its direction a place on it.
@@ -94,6 +97,7 @@ class QuantileModel:
         confidence: float = 0.95,
         seed: int = 0,
         *,
+        interactions: bool = False,
         progress: Progress = quietly,
     ) -> pd.DataFrame:
         """Each covariate's effect on each quantile, in the data's units.
@@ -110,6 +114,8 @@ class QuantileModel:
                 that are not given, it is averaged across the fitted rows.
             confidence: The level of each interval, between 0 and 1.
             seed: For the refits.
+            interactions: Add rows such as "dose × (sex: m vs f)" for each interaction: how much
+                the first effect changes with a step in the second covariate.
             progress: Called often with the share of the work that is done.
 
         Returns:
@@ -132,7 +138,9 @@ class QuantileModel:
             )
         names = [contrast.name for contrast in wanted]
         table = effects.table(names, design.responses, levels, found.effects)
-        return effects.with_intervals(table, found, confidence)
+        table = effects.with_intervals(table, found, confidence)
+        unwanted = [] if interactions else interaction_labels(design)
+        return table[~table.covariate.isin(unwanted)]
 
     def contour(self, level: float, x: Any = None, *, points: int | None = None) -> Array:
         """The boundary of the central region that `contains` tests. Regions are nested.
@@ -220,7 +228,7 @@ class QuantileModel:
         lines += [*self.notes, self._state.message]
         quiet = QuantileModel(design, self._state, self._calibrate, warn=False)
         if self.dimension == 1 and design.covariates:
-            found = quiet.effects(SUMMARY_LEVELS)
+            found = quiet.effects(SUMMARY_LEVELS, interactions=True)
             cells = [
                 f"{e:z.4g} ({s:.2g})" for e, s in zip(found.effect, found.std_error, strict=True)
             ]
@@ -232,6 +240,8 @@ class QuantileModel:
                 shown.to_string(),
             ]
             lines += effects.doubts(design, np.array(SUMMARY_LEVELS))
+            assert isinstance(self._map, Lines)
+            lines += self._map.corrections(np.array(SUMMARY_LEVELS), design.places, "fitted rows")
         elif self.dimension == 1:
             values = zip(SUMMARY_LEVELS, quiet.quantile(SUMMARY_LEVELS)[0], strict=True)
             lines.append(", ".join(f"{level:g}: {value:z.6g}" for level, value in values))
@@ -239,7 +249,7 @@ class QuantileModel:
             lines.append("effects() gives each covariate's effect, with bootstrap intervals.")
         return "\n".join(lines)
 
-    # The next three serve the page, and are no part of the public API.
+    # The next four serve the page, and are no part of the public API.
 
     def _effect_alone(self, name: str, at: Any, progress: Progress) -> pd.DataFrame:
         """Several responses: one effect at the usual levels, without the refits for its errors."""
@@ -248,6 +258,11 @@ class QuantileModel:
         levels = effects.usual_levels(self.dimension)
         found = bootstrap.point_effects(self._map, wanted, levels, progress)
         return effects.table([name], self._design.responses, levels, found)
+
+    def _corrections(self, levels: Sequence[float], x: Any, where: str) -> list[str]:
+        """One response: sentences on where these quantiles are not the fitted lines."""
+        assert isinstance(self._map, Lines)
+        return self._map.corrections(np.array(levels), self._design.read_x(x), where)
 
     def _intervals(self, level: float, x: Any) -> Array:
         """One response: the two ends of `contour` at each row of x."""

@@ -30,6 +30,7 @@ class Study:
 
     With `hold_out` a fifth is always held out; without, only the rows beyond the limit are.
     `weight` names a column of survey weights, and `categories` the numbers that are only codes.
+    `references` gives, as text, the value with which a category's others are compared.
     """
 
     def __init__(
@@ -45,6 +46,7 @@ class Study:
         hold_out: bool = True,
         weight: str | None = None,
         categories: Sequence[str] = (),
+        references: Mapping[str, str] | None = None,
     ) -> None:
         self.frame, self.responses, self.covariates = frame, list(responses), list(covariates)
         self.seed, self.form, self.weight, self.categories = seed, form, weight, list(categories)
@@ -63,6 +65,8 @@ class Study:
         for name in self.categories:
             self.complete[name] = _as_category(self.complete[name])
         self.calendars = self._read_dates()
+        self.groups = self._read_groups()
+        self.reordered = self._put_first(references or {})
 
         shuffled = self.complete.sample(frac=1, random_state=seed)
         # One row of each category goes first, so that the fit knows every category there is.
@@ -127,6 +131,31 @@ class Study:
                     calendars[name] = found.calendar
                     self.complete[name] = dates.moments(found.calendar.days(column))
         return calendars
+
+    def _read_groups(self) -> dict[str, Category]:
+        """The categories, each in its own order, whatever its reference."""
+        groups: dict[str, Category] = {}
+        for name in self.covariates:
+            column = self.complete[name]
+            if name not in self.calendars and not is_numeric(column) and column.nunique() > 1:
+                found = covariate_of(column, self.form.day_first, self.form.dates != "auto")
+                groups |= {name: found} if isinstance(found, Category) else {}
+        return groups
+
+    def _put_first(self, references: Mapping[str, str]) -> dict[str, list[Any]]:
+        """Returns the new order of each category whose reference was not first."""
+        orders = {}
+        for name, group in self.groups.items():
+            order = sorted(group.values, key=lambda value: str(value) != references.get(name))
+            if order != group.values:
+                orders[name] = order
+                self.complete[name] = pd.Categorical(self.complete[name].astype(object), order)
+        return orders
+
+    def doubts(self, remedy: str) -> list[str]:
+        """Doubts about the dates. `remedy` says how to settle the order of day and month."""
+        calendars = [*self.calendars.values(), *(g.calendar for g in self.groups.values())]
+        return [doubt for calendar in calendars if calendar for doubt in calendar.doubts(remedy)]
 
     @cached_property
     def squashed(self) -> list[str]:

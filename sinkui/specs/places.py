@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from sinkcore.quantiles.contrasts import interaction_labels
 from sinkcore.quantiles.covariates import CYCLE_START, Category, Covariate, Number, group_count
 from sinkcore.quantiles.dates import as_datetime
 from sinkcore.quantiles.lines import coverage_lost
@@ -62,7 +63,8 @@ def _choose_effects(settings: Settings, study: Study) -> tuple[str, ...]:
         tabs = {"fit": "Fit", "effects": "Effects"}
         if settings.choice("tab", "Tab", tabs, buttons=True, hide_label=True) == "fit":
             return ()
-    names = {name: name for name in effects_of(study.design)}
+    crossed = interaction_labels(study.design) if len(study.responses) == 1 else []  # no arrows
+    names = {name: name for name in [*effects_of(study.design), *crossed]}
     usual = list(names)[:MOST_EFFECTS]
     if len(names) == 1:
         return tuple(usual)
@@ -79,7 +81,7 @@ def _choose_places(
     settings: Settings, study: Study, effects: tuple[str, ...]
 ) -> tuple[str | None, tuple[Place, ...]]:
     """The covariate that varies in the picture, and where to draw."""
-    terms, one = study.design.terms, len(study.responses) == 1
+    terms, one = study.design.terms | study.groups, len(study.responses) == 1
     along, spread = next(iter(terms), None), False
     if along is not None:
         help = "Draw at three values of a covariate at once, or at each of its categories."
@@ -99,15 +101,15 @@ def _choose_places(
     # Arrows between two groups set that covariate themselves.
     stepped = effects_of(study.design)[effects[0]] if effects and not one else None
     x = {
-        name: _several(term)[0]
-        if term is stepped and _grouped(term)
+        name: _several(stepped)[0]
+        if stepped and name == stepped.name and _grouped(term)
         else _value(settings, study, term)
         for name, term in terms.items()
         if not (spread and name == along)
     }
     if along is None or not spread:
         return along, (Place(tuple(x.items()), along if len(x) == 1 else None),)
-    values = list(dict.fromkeys(_several(terms[along])))[: len(COLORS)]
+    values = list(dict.fromkeys(_several(terms[along])))
     return along, tuple(Place((*x.items(), (along, value)), along) for value in values)
 
 

@@ -1,6 +1,6 @@
 """What the Quantiles page computes beside its run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -15,6 +15,7 @@ from sinkcore.quantiles.programs import Programs
 from sinkcore.quantiles.study import Study
 from sinkui.live.keys import Source
 from sinkui.live.spec import Job, Work
+from sinkui.specs.tables import UserTable
 from sinkui.views.quantiles.drawing import Place
 from sinkui.views.quantiles.effects import Effects
 
@@ -34,6 +35,7 @@ class Rows(Job[Study]):
     hold_out: bool = True
     weight: str | None = None
     categories: tuple[str, ...] = ()
+    references: tuple[tuple[str, str], ...] = field(default=(), kw_only=True)
 
     def compute(self, work: Work) -> Study:
         given = self.responses, self.covariates, self.limit, self.seed, self.form, work.progress
@@ -43,6 +45,7 @@ class Rows(Job[Study]):
             hold_out=self.hold_out,
             weight=self.weight,
             categories=self.categories,
+            references=dict(self.references),
         )
 
 
@@ -125,11 +128,14 @@ class Scores(Job[scoring.Scores]):
 
     rows: Rows
     model: Source[QuantileModel]
-    table: Source[pd.DataFrame]
+    new: Source[UserTable]
     levels: tuple[float, ...]
 
     def compute(self, work: Work) -> scoring.Scores:
-        return scoring.score(work.get(self.rows), self.model.value, self.table.value, self.levels)
+        study, new = work.get(self.rows), self.new.value.table
+        return scoring.score(
+            study, self.model.value, new.frame, self.levels, new.lines, new.decimal
+        )
 
 
 @dataclass(frozen=True)
@@ -169,10 +175,22 @@ class EffectsTable(Job[Effects]):
             table = work.get(self.model)._effect_alone(self.only, at, work.progress)
         else:
             model = work.get(self.model)
-            table = model.effects(None, at, self.confidence, self.seed, progress=work.progress)
+            asked = at, self.confidence, self.seed
+            table = model.effects(None, *asked, interactions=True, progress=work.progress)
         means = pd.DataFrame(sandwich.least_squares(design, wanted), names, design.responses)
         doubts = tuple(effects.doubts(design, levels))
-        return Effects(table, means, self.confidence, self._method(study), doubts)
+        return Effects(
+            table, means, self.confidence, self._method(study), doubts, self._source(study)
+        )
+
+    def _source(self, study: Study) -> dict[str, int | str]:
+        """The columns by which a file of effects says what they came from."""
+        return {
+            "rows_fitted": len(study.fitted),
+            "rows_in_table": len(study.frame),
+            "weights": "none" if study.weight is None else study.weight,
+            "taken_at": self.at.describe(study) if self.at else "all fitted rows",
+        }
 
     def _method(self, study: Study) -> str:
         where = ", averaged over the rows" if study.design.effects_vary else ""

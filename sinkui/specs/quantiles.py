@@ -7,7 +7,7 @@ import pandas as pd
 
 import sinkcore as sc
 from sinkcore.interfaces import Method, Problem
-from sinkcore.quantiles import calibration, reference, scoring, synthetic
+from sinkcore.quantiles import calibration, reference, synthetic
 from sinkcore.quantiles.fit import build_problem
 from sinkcore.quantiles.model import QuantileModel
 from sinkcore.quantiles.problem import SMOOTH_EPS
@@ -20,8 +20,16 @@ from sinkui.live.scene import Scene
 from sinkui.live.settings import MORE, Settings
 from sinkui.live.spec import Download, Shown, Work, display_option
 from sinkui.live.track import Track
-from sinkui.specs import places, regression, solver
-from sinkui.specs.quantile_jobs import Calibration, CheckedRows, Coverage, EffectsTable, Model, Rows
+from sinkui.specs import places, references, regression, solver
+from sinkui.specs.quantile_jobs import (
+    Calibration,
+    CheckedRows,
+    Coverage,
+    EffectsTable,
+    Model,
+    Rows,
+    Scores,
+)
 from sinkui.specs.tables import UserTable, user_table
 from sinkui.views import quantiles as view
 from sinkui.views.quantiles.drawing import Drawing, Place, quantile_levels
@@ -94,9 +102,12 @@ class Regression(Mappable):
         table = Source(data.key, data.frame)
         columns = tuple(responses), tuple(covariates)
         rows = Rows(table, *columns, limit, seed, form, hold_out, weight, tuple(categories))
+        rows = replace(rows, references=references.linked(settings, covariates))
         study = settings.compute(rows)
         with settings.group("more.drawing"):
             drawing = places.choose_drawing(settings, study, calibrate)
+        with settings.group("where" if drawing.effects else "more.form"):
+            references.offer(settings, study)
         settings.warnings += _doubts(data, study, drawing)
         spec = cls(rows, method, eps, grid, tol, max_iter, calibrate, drawing=drawing, data=data)
         return replace(spec.with_effects(settings, study), new_rows=_choose_new_rows(settings))
@@ -164,6 +175,10 @@ class Regression(Mappable):
         drawn, converged = Source(run.id, run.last_snapshot()), run.tracks[0].status == "converged"
         return Coverage(self.rows, drawn, self.drawing.levels, refit if converged else None)
 
+    def scores(self, model: Source[QuantileModel]) -> Scores:
+        assert self.new_rows is not None
+        return Scores(self.rows, model, self.new_rows, tuple(quantile_levels(self.drawing.levels)))
+
     def downloads(self) -> list[Download]:
         def contours(shown: Shown) -> pd.DataFrame:
             return view.contour_table(shown.work.get(self.rows), shown.snapshot, self.drawing)
@@ -180,9 +195,8 @@ class Regression(Mappable):
 
         def scores(shown: Shown) -> pd.DataFrame:
             assert self.new_rows is not None
-            study, wanted = shown.work.get(self.rows), quantile_levels(self.drawing.levels)
-            new = self.new_rows.value
-            return new.as_typed(scoring.score(study, shown.snapshot, new.table.frame, wanted).table)
+            job = self.scores(Source((shown.run.id, shown.frame), shown.snapshot))
+            return self.new_rows.value.as_typed(job.compute(shown.work).table)
 
         def effects_csv(shown: Shown) -> pd.DataFrame:
             return csv_table(self._effects(shown.work))
@@ -254,8 +268,7 @@ def _choose_new_rows(settings: Settings) -> Source[UserTable] | None:
 
 def _doubts(data: regression.Data, study: Study, drawing: Drawing) -> list[str]:
     doubts = data.user.doubts() if data.user else []
-    calendars = study.calendars.values()
-    doubts += [f"{c.doubt} Set the order under More settings." for c in calendars if c.doubt]
+    doubts += study.doubts("Set the order under More settings.")
     for reason in {study.outside(place.x) for place in drawing.places} - {None}:
         doubts.append(f"This x is outside the data: {reason}. The contours are an extrapolation.")
     if few := calibration.too_few_rows(study.design, drawing.levels[-1]):

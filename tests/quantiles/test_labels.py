@@ -155,5 +155,5 @@ def test_no_interval_holds_a_share_above_one():
     rng = np.random.default_rng(0)
     x = rng.random((300, 1))
     model = sc.fit_quantiles(x, np.minimum(0.4 + 0.6 * x + rng.normal(0, 0.15, (300, 1)), 1))
-    assert model.contour(0.9, [0.99]).max() == 1 < 1.01 < model.quantile(0.95, [0.99])
+    assert model.contour(0.9, [0.99]).max() == 1 == model.quantile(0.95, [0.99])
     assert not model.contains(0.9, [0.99], [1.01]) and model._radius([0.99], [1.01]) == 1

@@ -103,7 +103,15 @@ def test_weights_codes_and_interactions_reach_the_fit_and_the_code(with_table):
     assert "“arm” and “sex” interact" in said(app.caption)
     assert "300 rows, weighted by “w”. 1 dropped for a weight of zero" in said(app.caption)
     effects = saved(app, "Effects as CSV")
-    assert effects.covariate.unique().tolist() == ["arm: 2 vs 1", "arm: 3 vs 1", "sex: m vs f"]
+    crossed = [f"(arm: {arm} vs 1) × (sex: m vs f)" for arm in (2, 3)]
+    assert list(effects.covariate.unique()) == [
+        "arm: 2 vs 1",
+        "arm: 3 vs 1",
+        "sex: m vs f",
+        *crossed,
+    ]
+    source = effects[["rows_fitted", "rows_in_table", "weights"]].drop_duplicates()
+    assert source.to_numpy().tolist() == [[300, 301, "w"]]
     exec(app.code[0].value, names)
     np.testing.assert_allclose(names["effects"].effect, effects.effect, atol=1e-6)
     for chosen, found in ([], False), (["auto", "arm:sex"], True):

@@ -41,6 +41,7 @@ _USUAL_FLAG = re.compile(r" ?([bcdepru]+|[^A-Za-z ].*)")
 # The boxes ticked in a survey, which also read as a number with a decimal comma.
 _CHOICES = re.compile(r"\s*\d\d?(,[1-9]\d?)+\s*")
 _STRAY_SHARE = 0.2
+_VALUES_A_WORD = 10  # More than the points of a scale that ends in "5 or more".
 
 
 class Stray(NamedTuple):
@@ -234,7 +235,9 @@ def as_numbers(
     numbers, words = np.count_nonzero(~np.isnan(values)), len(stray_rows)
     if not forced and words and (not numbers or words > max(1, _STRAY_SHARE * (numbers + words))):
         has_unit = doubt_unit(name, list(compress(cells, is_stray)), notes)
-        if numbers >= words and not has_unit:
+        # Measurements may be outnumbered by a word or two, such as "pending".
+        measured = np.count_nonzero(~np.isnan(parsed)) >= _VALUES_A_WORD * is_stray.sum()
+        if (numbers >= words or measured) and not has_unit:
             notes.add(
                 f"Column {excerpt(name)} is kept as text: {words:,} of its values are not numbers, "
                 f"the first on line {lines[stray_rows[0]]}.",

@@ -1,6 +1,6 @@
 """What the stages of the table reader share: raw rows, notes and limits."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
@@ -86,6 +86,7 @@ class Grid:
     quoted_first_column: bool = False
     # Only for formats that state their columns' names and types, so that nothing is guessed.
     text_columns: frozenset[int] | None = None
+    labels: Mapping[int, list[Cell]] = field(default_factory=dict)  # by column, in their order
 
 
 class Fix(NamedTuple):

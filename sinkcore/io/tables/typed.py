@@ -56,7 +56,12 @@ def read_typed(data: bytes, notes: Notes) -> Grid:
                 yield Row(line, list(cells))
 
     text = frozenset(n for n, (_, column) in enumerate(frame.items()) if _is_text(column))
-    return Grid(rows(), lambda: (row[:2] for row in rows()), text_columns=text)
+    labels = {
+        n: _cells(pd.Series(column.cat.categories))
+        for n, (_, column) in enumerate(frame.items())
+        if column.dtype == "category"
+    }
+    return Grid(rows(), lambda: (row[:2] for row in rows()), text_columns=text, labels=labels)
 
 
 def _check_size(rows: int, columns: int) -> None:
@@ -67,7 +72,8 @@ def _check_size(rows: int, columns: int) -> None:
 
 
 def _read_parquet(data: bytes) -> pd.DataFrame:
-    import pyarrow.parquet as pq  # Slow to load, and most tables do not need it.
+    import pyarrow as pa  # Slow to load, and most tables do not need it.
+    import pyarrow.parquet as pq
 
     about = pq.read_metadata(io.BytesIO(data))
     groups = [about.row_group(n) for n in range(about.num_row_groups)]
@@ -83,6 +89,12 @@ def _read_parquet(data: bytes) -> pd.DataFrame:
     sizes = (c.value_counts(sort=False) @ c.cat.categories.astype(str).str.len() for c in labels)
     if sum(sizes) > MAX_UNPACKED_BYTES:
         raise TableError(UNPACKS_TOO_FAR)
+    # Only a column that was saved as categories states their order; the others were just read so.
+    saved = about.schema.to_arrow_schema()
+    stated = {each.name for each in saved if pa.types.is_dictionary(each.type)}
+    for position, (name, column) in enumerate(frame.items()):
+        if column.dtype == "category" and name not in stated:
+            frame.isetitem(position, column.astype(object).array)
     if frame.index.names != [None]:
         return frame.reset_index(allow_duplicates=True)
     return frame if frame.index.dtype.kind in "iu" else frame.reset_index(names="")

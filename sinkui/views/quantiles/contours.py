@@ -15,7 +15,7 @@ from sinkui import text
 from sinkui.figures import Json
 from sinkui.views.quantiles import rows
 from sinkui.views.quantiles.axes import response_axis
-from sinkui.views.quantiles.drawing import COLORS, Drawing, Place
+from sinkui.views.quantiles.drawing import COLORS, Drawing, Place, colors
 from sinkui.views.quantiles.steps import step_of
 
 Truth = Callable[[float, float], Array]  # from a level and x to the true contour
@@ -33,6 +33,9 @@ class Contours:
             self._step = step = step_of(study.design, drawing.effects[0], drawing.places[0].x)
             ends = tuple(Place(tuple(x.items()), step.covariate) for x in (step.before, step.after))
             drawing = replace(drawing, places=ends, levels=drawing.levels[-1:])
+        # Many groups stay legible with one contour each, which bears the group's name.
+        self._many = len(drawing.places) > len(COLORS)
+        drawing = replace(drawing, levels=drawing.levels[:1]) if self._many else drawing
         self._drawing, solid = drawing, len(study.responses) == 3
         self._axes = [response_axis(study, k) for k in drawing.axes]
         x, y = (study.checked[study.responses[k]].to_numpy(float) for k in drawing.axes)
@@ -41,9 +44,11 @@ class Contours:
         # After a small step the same rows are near, and a second color would only hide the arrows.
         marked = self._step.covariate in study.design.categories if self._step else study.covariates
         places = drawing.places if marked else ()
-        data = self._scatter.traces([(near + p.label(study), study.near(p.x)) for p in places])
+        shades = colors(len(drawing.places))
+        marks = [("" if self._many else near + p.label(study), study.near(p.x)) for p in places]
+        data = self._scatter.traces(marks, shades)
         self._first = len(data) - 1
-        for place, color in zip(drawing.places, COLORS, strict=False):
+        for place, color in zip(drawing.places, shades, strict=True):
             name = text.plotly(place.label(study)) if self._step and not marked else ""
             fill = {"fill": "toself", "fillcolor": fig.faded(color, 0.08)}
             data += [fig.line([], [], name, color, **fill) for _ in drawing.levels]
@@ -61,6 +66,9 @@ class Contours:
             data.append(fig.line([], [], "True contours", fig.GREY, "dash", width=1.8) | true)
         title = "Contours, projected" if solid else "Quantile contours"
         notes = ["shadows of regions in three dimensions" if solid else "", self._scatter.note()]
+        if self._many:
+            each = f"the {drawing.levels[0]:.0%} contour of each of {len(drawing.places)} groups"
+            notes.append(f"{each}; the download has every level")
         layouts = (axis.layout for axis in self._axes)
         self.view = fig.chart(
             "contours", title, data, *layouts, note="; ".join(filter(None, notes))
@@ -77,6 +85,9 @@ class Contours:
             traces += map(self._write, shapes)
             repeated = self._step and place is drawing.places[-1]
             labels = ["" if repeated else f"{p:.0%}" for p in drawing.levels]
+            if self._many:
+                marks = shapes[0].mean(axis=0, keepdims=True)
+                labels = [text.plotly(place.x[str(place.named)], 16)]
             traces.append(self._write(marks) | {"text": labels})
         if self._step:
             traces.append(self._write(self._arrows(model)))

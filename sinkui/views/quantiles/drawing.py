@@ -1,5 +1,7 @@
 """What to draw of a fit. None of it needs a new one."""
 
+import colorsys
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -48,6 +50,14 @@ class Drawing:
     widened: bool = False  # one response's intervals are wider than its quantiles
     effects: tuple[str, ...] = ()  # those to chart; with several responses one, which gets arrows
     row_names: bool = True  # pointing at a row gives its name, from a column that is not in use
+
+
+def colors(count: int) -> Sequence[str]:
+    """One for each place. Beyond the palette they run from blue to red, in the places' order."""
+    if count <= len(COLORS):
+        return COLORS[:count]
+    shades = (colorsys.hls_to_rgb(0.68 * (1 - k / (count - 1)), 0.47, 0.62) for k in range(count))
+    return ["#" + bytes(round(255 * part) for part in shade).hex() for shade in shades]
 
 
 def quantile_levels(shares: tuple[float, ...]) -> list[float]:

@@ -1,6 +1,7 @@
 """Effects against the level as charts, and as tables to read or to put in a paper."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from sinkcore.quantiles.effects import spell
 from sinkui import figures as fig
 from sinkui import text
 from sinkui.figures import Json
+from sinkui.views.quantiles import latex_table
 
 REPORTED = 0.1, 0.25, 0.5, 0.75, 0.9  # the levels that fit across a page
 
@@ -21,6 +23,9 @@ class Effects:
     confidence: float
     method: str  # what the numbers are; it ends on their standard errors
     doubts: tuple[str, ...] = ()
+    source: Mapping[str, int | str] = field(
+        default_factory=dict
+    )  # the rows and weights, by heading
 
     @property
     def several(self) -> bool:
@@ -89,6 +94,7 @@ def csv_table(effects: Effects) -> pd.DataFrame:
         effects.least_squares[r][c] for c, r in zip(table.covariate, table.response, strict=True)
     ]
     table = table.assign(confidence=effects.confidence, least_squares=means)
+    table = table.assign(**effects.source)
     if not effects.several:
         return table
     points = pd.DataFrame(table.level.tolist(), columns=[f"level: {name}" for name in responses])
@@ -96,42 +102,29 @@ def csv_table(effects: Effects) -> pd.DataFrame:
 
 
 def latex(effects: Effects) -> str:
-    """Effects with their standard errors beneath, in a table that needs no package."""
+    """Effects with their standard errors, as a LaTeX file."""
     effects = _rescaled(effects)
     rows: list[Any] = list(effects.table.itertuples())
     starred = (_rounded(r.effect, r.std_error) + "*" * (r.low > 0 or r.high < 0) for r in rows)
     values = _wide(effects, list(starred))
     errors = _wide(effects, [f"({_rounded(row.std_error, row.std_error)})" for row in rows])
-    keys = values.index.nlevels
-
-    def line(labels: Any, cells: Any) -> str:
-        labels = [text.latex(label) for label in (labels if keys > 1 else [labels])]
-        return " & ".join([*labels, *cells]) + r" \\"
-
-    def numbers(cells: Any) -> list[str]:
-        return [f"${_in_math(cell)}$" if cell else "" for cell in cells]
-
-    stars = f"A star marks an effect whose {effects.confidence:.0%} interval, by Student's t, "
-    stars += "leaves out zero."
-    blank = ("",) * keys if keys > 1 else ""
+    blocks: dict[str, list[list[str]]] = {}
+    for key, cells, spreads in zip(values.index, values.to_numpy(), errors.to_numpy(), strict=True):
+        if effects.several:  # a line for each level, with each error beside its effect
+            pairs = np.c_[cells, spreads].ravel()
+            blocks.setdefault(key[0], []).append([key[1], *pairs])
+        else:  # least squares, which comes last, has no error
+            blocks[key] = [list(cells), [*spreads[:-1], ""]]
     if effects.several:
-        heads = [line(values.index.names, map(text.latex, values.columns))]
-    else:  # in two rows, to fit across a page
-        above = rf"\multicolumn{{{len(REPORTED)}}}{{c}}{{Quantile level}}"
-        heads = [line("", [above, "Least"]), line("Effect", [*map(spell, REPORTED), "squares"])]
-    lines = [
-        r"\begin{table}",
-        r"\centering\small",
-        rf"\caption{{{text.latex(f'{effects.method} They are in parentheses. {stars}')}}}",
-        rf"\begin{{tabular}}{{{'l' * keys}{'r' * values.shape[1]}}}",
-        r"\hline",
-        *heads,
-        r"\hline",
-    ]
-    for (labels, cells), (_, beneath) in zip(values.iterrows(), errors.iterrows(), strict=True):
-        lines.append(line(labels, numbers(cells)))
-        lines.append(line(blank, numbers(cell * cell.startswith("(") for cell in beneath)))
-    return "\n".join([*lines, r"\hline", r"\end{tabular}", r"\end{table}", ""])
+        heads = [("Level", 1), *((name, 2) for name in values.columns)]
+    else:
+        heads = [*((spell(level), 1) for level in REPORTED), ("Least squares", 1)]
+    caption = (
+        f"{effects.method} They are in parentheses. A star marks an effect whose "
+        f"{effects.confidence:.0%} interval, by Student's t, leaves out zero."
+    )
+    above = None if effects.several else ("Quantile level", len(REPORTED))
+    return latex_table.write(caption, heads, blocks, above)
 
 
 def _rescaled(effects: Effects) -> Effects:
@@ -176,9 +169,3 @@ def _rounded(value: float, error: float) -> str:
         digits = int(np.floor(np.log10(max(abs(value), error)))) + decimals
         return f"{value:z.{min(digits, 12)}e}"
     return f"{value:z.{max(decimals, 0)}f}"
-
-
-def _in_math(cell: str) -> str:
-    cell, number = cell.replace("*", "{}^*"), cell.strip("()*")
-    mantissa, _, exponent = number.partition("e")
-    return cell.replace(number, rf"{mantissa} \times 10^{{{int(exponent)}}}") if exponent else cell

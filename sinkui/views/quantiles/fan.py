@@ -98,7 +98,9 @@ class Fan:
         self._x = (np.arange(count)[:, None] + np.linspace(-HALF_WIDTH, HALF_WIDTH, 11)).ravel()
         self._pieces = np.split(np.arange(len(self._x)), count)
         if term:
-            x += study.places[:, study.covariates.index(term.name)]
+            # In the column's own order, wherever the reference stands in it.
+            term = study.groups.get(term.name, term)
+            x += term.read(study.checked[term.name])
             self._across = covariate_axis(term, "trend", x)
             along = {term.name: [value for value in term.values for _ in self._pieces[0]]}
         else:
@@ -129,6 +131,11 @@ class Fan:
             names = [f"{self._levels[-1]:.0%} of new rows: {end}" for end in ("from", "to")]
             curves[names] = model._intervals(self._levels[-1], self._rows)
         return pd.concat([as_written(self._study, self._rows), curves], axis=1).drop_duplicates()
+
+    def corrections(self, model: QuantileModel) -> str:
+        """Sentences on where the curves are not the fitted lines."""
+        points = self._rows.drop_duplicates()
+        return " ".join(model._corrections(quantile_levels(self._levels), points, "points drawn"))
 
     def _band(self, low: Array, high: Array) -> Json:
         rings = [

@@ -14,7 +14,7 @@ from sinkui import figures as fig
 from sinkui import text
 from sinkui.figures import Json
 from sinkui.views.quantiles.axes import Axis
-from sinkui.views.quantiles.drawing import COLORS, Drawing
+from sinkui.views.quantiles.drawing import Drawing
 
 MAX_POINTS = 1_500
 MAX_OUTLIERS = 300
@@ -31,9 +31,7 @@ class Scatter:
         self._study, self._drawing, self._axes, self._values = study, drawing, axes, (x, y)
         self._title_column = _title_column(study) if drawing.row_names else None
 
-    def traces(
-        self, marks: Sequence[tuple[str, Mask]], colors: Sequence[str] = COLORS
-    ) -> list[Json]:
+    def traces(self, marks: Sequence[tuple[str, Mask]], colors: Sequence[str]) -> list[Json]:
         """`marks` are the rows to color, with their labels. The last trace is for `outliers`."""
         shown = np.arange(min(len(self._study.checked), MAX_POINTS))
         dots = fig.points([], [], "Data", color=fig.faded(fig.GREY, 0.4), size=4.5)

@@ -1,0 +1,140 @@
+"""Names in any script for LaTeX, and a file around them that every engine compiles."""
+
+import re
+import unicodedata
+
+from sinkui import text
+
+# What pdfLaTeX can set with no package, and the other engines with their usual font.
+_KNOWN = "¡-ª¬®-º¼-ÏÑ-Ýß-ïñ-ýÿ-ăĆ-ďĒ-ėĚ-ĥĨ-ĭİ-ķĹ-ľŁ-ňŌ-ťŨ-űŴ-žȘ-ț–—‘’†‡•…‰€№™←→"
+_IN_T1 = "«»ÐÞðþĄąĐđĘęĮįŊŋŲų‚„‹›"
+# Greek letters that LaTeX's formulas lack, or write as Latin ones.
+_GREEK = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΥΧο", "ABEZHIKMNOPTYXo", strict=True)) | {"ς": r"$\varsigma$"}
+_GREEK_WORD = re.compile("[Ͱ-Ͽἀ-῿]{2}")
+_PLAIN = re.compile(f"[ -~{_KNOWN}]*")
+_LONG_WORD = 12  # letters, after which a line may break in a name with no spaces
+
+_USE = "% Compile this file as it is, or \\input it in a paper."
+_NEEDS_NOTHING = "% It needs no package, and works with pdfLaTeX, XeLaTeX and LuaLaTeX."
+_NEEDS_FONTS = r"""%
+% Some names need XeLaTeX or LuaLaTeX, \usepackage{fontspec}, and one of the fonts listed below.
+% For another script, add a font that has it. Where there is none, as with pdfLaTeX, a word
+% \othertext{as written}{stand-in} is set as its stand-in: without some accents, or as a number.
+% If your paper can set these words itself, give it \newcommand{\othertext}[2]{#1}."""
+_OPENING = r"""\expandafter\ifx\csname @nodocument\endcsname\relax
+  \def\endofeffects{}
+\else
+  \def\endofeffects{\end{document}}
+  \documentclass{article}"""
+_FONTSPEC = r"  \ifdefined\Umathchar\usepackage{fontspec}\fi"
+_ALPHABET_FONTS = "CMU Serif,DejaVu Serif,Times New Roman"
+_CJK_FONTS = "Noto Serif CJK SC,FandolSong-Regular.otf,Songti SC,SimSun,Yu Mincho,Malgun Gothic"
+_OTHER_TEXT = r"""\makeatletter
+\def\other@fonts{}
+\ifdefined\fontspec
+  \@for\other@font:=FONTS\do{%
+    \IfFontExistsTF{\other@font}{\edef\other@fonts{\other@fonts,\other@font}}{}}
+\fi
+% Sets a word if the current font has all its letters. A line may break after a CJK character.
+\def\other@try#1{\global\let\other@set\@firstoftwo
+  \@tfor\other@c:=#1\do{\iffontchar\font\expandafter`\other@c\else
+    \global\let\other@set\@secondoftwo\fi}%
+  \other@set{\@tfor\other@c:=#1\do{\other@c\ifnum\expandafter`\other@c>"2E7F \allowbreak\fi}}{}}
+\@ifundefined{othertext}{\DeclareRobustCommand\othertext[2]{\leavevmode
+  \global\let\other@set\@secondoftwo
+  \ifdefined\Umathchar\other@try{#1}\fi
+  \@for\other@font:=\other@fonts\do{\ifx\other@font\@empty\else
+    \other@set{}{{\expandafter\fontspec\expandafter{\other@font}\other@try{#1}}}\fi}%
+  \other@set{}{\@latex@warning{No font for a name: see the top of the table's file}#2}}}{}
+\makeatother"""
+
+
+class Typesetter:
+    """It remembers which words need a font, so that the file asks for no more than it needs."""
+
+    def __init__(self) -> None:
+        self._others: dict[str, int] = {}
+
+    def text(self, given: object) -> str:
+        """Text that LaTeX will set as it is."""
+        composed = unicodedata.normalize("NFC", str(given))
+        words = ("".join(filter(str.isprintable, word)) for word in composed.split())
+        return " ".join(map(self._word, words))
+
+    def file(self, lines: list[str]) -> str:
+        """A document of these lines, which is just those lines if another document inputs it."""
+        needs, packages, macros = _NEEDS_NOTHING, [], []
+        if self._others:
+            wide = any(map(_is_wide, "".join(self._others)))
+            fonts = _ALPHABET_FONTS + f",%\n    {_CJK_FONTS}" * wide
+            needs, packages, macros = (
+                _NEEDS_FONTS,
+                [_FONTSPEC],
+                [_OTHER_TEXT.replace("FONTS", fonts)],
+            )
+        opening = [_USE, needs, _OPENING, *packages, r"  \begin{document}", r"\fi", *macros]
+        return "\n".join([*opening, *lines, r"\endofeffects", ""])
+
+    def _word(self, word: str) -> str:
+        # A lone Greek letter is a symbol, and several in a row are a word.
+        greek = _GREEK_WORD.search(word)
+        pieces: list[tuple[str, bool]] = []
+        for letter in word:
+            other = not _is_plain(letter) or bool(greek and _GREEK_WORD.match(2 * letter))
+            if (
+                other
+                and pieces
+                and pieces[-1][1]
+                and _is_wide(letter) == _is_wide(pieces[-1][0][0])
+            ):
+                pieces[-1] = pieces[-1][0] + letter, True
+            else:
+                pieces.append((letter, other))
+        written = [self._other(piece) if other else text.latex(piece) for piece, other in pieces]
+        if len(word) > _LONG_WORD + 4:
+            written = [w + r"\allowbreak{}" * _breaks(k, pieces) for k, w in enumerate(written)]
+        return "".join(written).replace("--", "-{}-")
+
+    def _other(self, word: str) -> str:
+        number = self._others.setdefault(word, len(self._others) + 1)
+        letters = list(map(_stand_in, word))
+        stand_in = "".join(letters) if all(letters) else f"[word~{number}]"
+        return rf"\othertext{{{word}}}{{{stand_in}}}"
+
+
+def width_of(name: str) -> int:
+    """About how many digits are as wide. A word may be set as its longer stand-in."""
+    stand_ins = sum(max(0, 9 - len(run)) for run in re.findall(r"[^\0-Ͽ\u2000-\u22ff]+", name))
+    wide = sum(
+        1.0 if _is_wide(c) else 0.5 * c.isupper() + 0.4 * (c > "ͯ" or c in "mwMW") for c in name
+    )
+    return round(len(name) + wide + stand_ins)
+
+
+def _breaks(index: int, pieces: list[tuple[str, bool]]) -> bool:
+    """After a sign such as an underscore, or after many letters with none among them."""
+    last = [piece for piece, _ in pieces[: index + 1]]
+    letters = len(re.split(r"[_./]", "".join(last))[-1])
+    return index < len(pieces) - 2 and letters % _LONG_WORD == 0
+
+
+def _is_plain(letter: str) -> bool:
+    return bool(_PLAIN.fullmatch(text.latex(letter)))
+
+
+def _is_wide(letter: str) -> bool:
+    return unicodedata.east_asian_width(letter) in "WF"
+
+
+def _stand_in(letter: str) -> str:
+    """The nearest that pdfLaTeX has, if need be with fewer accents; empty if it has nothing."""
+    if letter in _IN_T1:
+        return rf"{{\fontencoding{{T1}}\selectfont {letter}}}"
+    parts = unicodedata.normalize("NFKD", letter)
+    while True:
+        nearest = unicodedata.normalize("NFC", parts)
+        if nearest in _GREEK or _is_plain(nearest):
+            return _GREEK.get(nearest) or text.latex(nearest)
+        if len(parts) == 1 or not unicodedata.combining(parts[-1]):
+            return ""
+        parts = parts[:-1]
