@@ -92,15 +92,25 @@ def quantiles(
     place = {name: str(v) if isinstance(v, date) else np.array(v).item() for name, v in at.items()}
     form = {name: v for name, v in vars(study.form).items() if v != getattr(STRAIGHT, name)}
     keywords = "".join(f", {name}={value!r}" for name, value in (options | form).items())
-    used, weight = "responses + covariates", study.weight
+    weight, more = study.weight, study.used[len(study.responses + study.covariates) :]
+    used = "responses + covariates" + (f" + {more!r}" if more else "")
     lines = [
         "import sinkcore as sc\n",
         f"responses, covariates = {study.responses!r}, {study.covariates!r}",
-        f"rows = {table}.dropna(subset={used if weight is None else f'{used} + {[weight]!r}'})",
+        f"rows = {table}.dropna(subset={used})",
     ]
     if weight is not None:
         lines.append(f"rows = rows[rows[{weight!r}] > 0]")
         keywords += f", weights=rows[{weight!r}]"
+    if study.counts is not None:
+        lines.append(f"rows = rows.loc[rows.index.repeat(rows[{study.counts!r}].astype(int))]")
+    if study.clusters is not None:
+        keywords += f", clusters=rows[{study.clusters!r}]"
+    if len(study.fitted) < len(study.complete):
+        lines += [] if study.by_position else [f"rows = rows.sort_values({used})"]
+        lines.append(
+            f"rows = rows.sample(frac=1, random_state={study.seed}).head({len(study.fitted)})"
+        )
     if study.categories:
         lines.append(f"rows = rows.astype({dict.fromkeys(study.categories, 'category')!r})")
     for name, order in study.reordered.items():
@@ -108,7 +118,6 @@ def quantiles(
         ordered = f"rows[{name!r}].astype('category').cat.set_categories({values!r})"
         lines.append(f"rows[{name!r}] = {ordered}  # the first is the reference")
     lines += [
-        f"rows = rows.sample(frac=1, random_state={study.seed}).head({len(study.fitted)})",
         "x, y = rows[covariates], rows[responses]",
         f"model = sc.fit_quantiles(x, y, method={method_call(method)}{keywords})",
     ]

@@ -15,7 +15,7 @@ from sinkcore.quantiles.contrasts import Contrast, contrasts
 from sinkcore.quantiles.design import Design
 from sinkcore.quantiles.problem import QuantileProblem
 from sinkcore.quantiles.regions import Regions
-from sinkcore.quantiles.sandwich import LEAST_FREEDOM, Estimates, rows_that_count
+from sinkcore.quantiles.sandwich import LEAST_FREEDOM, Estimates, count_of
 
 REFITS = 100
 TOL = 0.005
@@ -36,8 +36,9 @@ def estimate(
     few = contrasts(design, at, STRAIGHT_ROWS if design.straight else REFIT_ROWS)
     dimension, eps = levels.shape[1], max(eps, calibration.calibration_eps(eps))
     u, refits = reference.grid(dimension, calibration.FOLD_GRID[dimension]), []
+    units = np.arange(len(design.y)) if design.clusters is None else design.clusters
     for _, share in parts(range(REFITS), progress):
-        other = design.reweighted(rng.exponential(size=len(design.y)))
+        other = design.reweighted(rng.exponential(size=units.max() + 1)[units])
         problem = QuantileProblem(u, other.x, other.y, eps, other.weights.relative)
         state = calibration.rough_fit(problem, TOL, share)
         refits.append(point_effects(regions.refitted(other, state), few, levels, share))
@@ -64,6 +65,6 @@ def _freedoms(design: Design, wanted: list[Contrast], levels: Array) -> Array:
     steps = [c.factors @ (design.whiten_x(c.after) - design.whiten_x(c.before)) for c in wanted]
     influence = np.array(steps) @ design.x.T * design.weights.relative
     share = (1 - np.linalg.norm(levels, axis=1)) / 4
-    rows = np.maximum(np.outer(rows_that_count(influence**2), share), LEAST_FREEDOM)
+    rows = np.maximum(np.outer(count_of(influence**2), share), LEAST_FREEDOM)
     freedoms: Array = 1 / (1 / rows + 1 / (REFITS - 1))
     return freedoms

@@ -112,7 +112,8 @@ def _bent(study: Study) -> list[str]:
     if study.form.curves is not None or not study.design.numbers:
         return []
     form = replace(study.form, curves="auto", interactions=tuple(study.design.pairs))
-    curved = Design(*study.split(study.fitted), form, weights=study.design.weights.relative)
+    weights = study.design.weights.relative
+    curved = Design(*study.split(study.fitted), form, weights=weights, by_position=True)
     straight = study.design.numbers
     return [name for name, term in curved.numbers.items() if term.width > straight[name].width]
 

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from sinkcore import validation
-from sinkcore.arrays import Array
+from sinkcore.arrays import Array, Indices
 from sinkcore.errors import InputError
 from sinkcore.progress import Progress, quietly
-from sinkcore.quantiles import curves, scales
+from sinkcore.quantiles import curves, order, scales
+from sinkcore.quantiles.clusters import read_clusters
 from sinkcore.quantiles.columns import as_frame, new_rows, numbers, require_complete
 from sinkcore.quantiles.covariates import (
     Category,
@@ -25,9 +26,10 @@ from sinkcore.quantiles.covariates import (
 from sinkcore.quantiles.curves import Curves, Dates
 from sinkcore.quantiles.weights import Weights, read_weights
 
-MAX_COVARIATES = 10
+MAX_COVARIATES, MAX_COVARIATES_OF_SEVERAL = 40, 10  # with one response, and with more
 MAX_ENCODED, MAX_WIDTH = 70, 80  # columns: of straight lines, and with curves and interactions
-ROWS_PER_COLUMN = 5
+ROWS_PER_COLUMN = 5  # several responses need so many; one gets a warning with fewer
+SPARE_ROWS = 10  # one response needs so many more rows than columns
 PILOT_FREEDOM = 4  # enough that a bend in the mean does not pass for skew
 
 
@@ -80,7 +82,8 @@ class Design:
     """x as centered, whitened features, and y as the whitened residual of its regression on them.
 
     `y` has its wild values pulled in, for the solver; `untamed_y` has them where they are. Rows of
-    weight zero are left out of everything.
+    weight zero are left out of everything. `order` has each row's position among the others as they
+    were given; only `by_position` are the rows left where they were.
     """
 
     def __init__(
@@ -90,6 +93,9 @@ class Design:
         form: Form = STRAIGHT,
         progress: Progress = quietly,
         weights: Any = None,
+        *,
+        clusters: Any = None,
+        by_position: bool = False,
     ) -> None:
         responses = as_frame(y, "y")
         n = len(responses)
@@ -100,8 +106,9 @@ class Design:
         given = np.ones(n) if weights is None else read_weights(weights, n)
         if not (kept := given > 0).all():
             covariates, responses = covariates[kept], responses[kept]
-        self._check(covariates, responses, form)
         self.weights, self.pairs = Weights(given[kept]), list(form.interactions or ())
+        self._check(covariates, responses, form)
+        self.clusters = None if clusters is None else read_clusters(clusters, kept)
 
         found = [
             covariate_of(column, form.day_first, form.dates != "auto", self.weights)
@@ -114,6 +121,9 @@ class Design:
         self._check_cells()
         self._check_width(len(responses))
         self.values = np.column_stack([numbers(column) for _, column in responses.items()])
+        self.order: Indices = np.arange(len(responses))
+        if not by_position:
+            self._put_in_order(given[kept])
         self._whiten_x()
         self.scales = self._choose_scales(form)
         self._whiten_y()
@@ -126,6 +136,14 @@ class Design:
             self.terms = {each.name: each for each in chosen}
             self._whiten_x()
             self._whiten_y()
+
+    def _put_in_order(self, weights: Array) -> None:
+        ids = [] if self.clusters is None else [self.clusters]
+        self.order = order.by_content(np.column_stack([self.values, self.places, weights, *ids]))
+        self.values, self.places = self.values[self.order], self.places[self.order]
+        self.weights = Weights(weights[self.order])
+        if self.clusters is not None:
+            self.clusters = pd.factorize(self.clusters[self.order])[0]
 
     def reweighted(self, factors: Array) -> "Design":
         """The same rows, curves and scales, with each weight multiplied by a positive factor."""
@@ -175,8 +193,12 @@ class Design:
     def _check(self, covariates: pd.DataFrame, responses: pd.DataFrame, form: Form) -> None:
         if not 1 <= len(self.responses) <= 3:
             raise InputError(f"y needs 1, 2 or 3 columns, not {len(self.responses)}.")
-        if len(self.covariates) > MAX_COVARIATES:
-            raise InputError(f"x has {len(self.covariates)} columns; at most {MAX_COVARIATES} fit.")
+        most = MAX_COVARIATES if len(self.responses) == 1 else MAX_COVARIATES_OF_SEVERAL
+        if len(self.covariates) > most:
+            raise InputError(
+                f"There are {len(self.covariates)} covariates; at most {MAX_COVARIATES} fit with "
+                f"one response, and {MAX_COVARIATES_OF_SEVERAL} with several."
+            )
         for name in (name for pair in form.interactions or () for name in pair):
             if name not in self.covariates:
                 raise InputError(f"interactions names “{name}”, which is not a column of x.")
@@ -223,6 +245,8 @@ class Design:
 
     def _require_rows(self, n: int, columns: int) -> None:
         needed = ROWS_PER_COLUMN * (1 + columns + len(self.responses))
+        if len(self.responses) == 1:  # a row of a table of frequencies stands for many
+            needed = columns + (SPARE_ROWS if self.weights.even else 2)
         if n < needed:
             names = ", ".join(f"“{name}”" for name in self.responses + self.covariates)
             raise InputError(

@@ -9,7 +9,7 @@ from sinkcore import validation
 from sinkcore.driver import solve
 from sinkcore.errors import InputError
 from sinkcore.interfaces import Method
-from sinkcore.quantiles import calibration, reference
+from sinkcore.quantiles import calibration, evidence, order, reference
 from sinkcore.quantiles.columns import as_frame, in_order_of
 from sinkcore.quantiles.curves import Curves, Dates
 from sinkcore.quantiles.design import Design, Form
@@ -49,6 +49,7 @@ def fit_quantiles(
     log: Any = False,
     weights: Any = None,
     interactions: Any = None,
+    clusters: Any = None,
 ) -> QuantileModel:
     """Fit the conditional quantiles of y given x, by entropic vector quantile regression.
 
@@ -59,9 +60,10 @@ def fit_quantiles(
     and uniform marginals, with x centered (Carlier, Chernozhukov and Galichon, arXiv:1406.4643).
 
     Args:
-        x: None, or up to 10 columns of covariates: numbers, dates and times, or categories. A
-            pandas Categorical is a category even if it holds numbers, and keeps its order: its
-            first value is the reference. Dates as categories are in the order of time.
+        x: None, or columns of covariates: numbers, dates and times, or categories. One response
+            takes up to 40, and several up to 10. A pandas Categorical is a category even if it
+            holds numbers, and keeps its order: its first value is the reference. Dates as
+            categories are in the order of time.
         y: One to three columns of numbers. If x and y are pandas objects with the same row labels
             in different orders, rows are matched by label, with a warning.
         eps: The entropy's weight ε. It applies to y's regression residuals after whitening, so it
@@ -90,19 +92,26 @@ def fit_quantiles(
             sampling weights, so multiplying all by a constant adds no evidence.
         interactions: Pairs of covariates, such as `[("drug", "group")]`, of which each one's
             effect may depend on the other. The columns of an array are "x[0]", "x[1]" and so on.
+        clusters: An ID for each row, shared by rows that are not independent, such as the pupils
+            of a school or the visits of a patient. Only the effects' standard errors and intervals
+            change. With fewer than 30 clusters, `effects` gives a warning.
 
     Returns:
         A model with the methods `quantile`, `effects`, `contour`, `level`, `rank`, `contains` and
         `sample`; printing it gives a summary. Its `notes` say which curves, interactions and scales
         were chosen, and its `solution` is the solver's run. A run that does not converge gives a
-        warning. Beyond the range of x, curves go on straight.
+        warning, and so do fewer than five rows a coefficient. Beyond the range of x, curves go on
+        straight. No result depends on the order of the rows.
 
     Raises:
         InputError: A column is constant, collinear, incomplete or an ID; there are too few rows;
             or an option is out of range.
     """
     form = Form(curves, dates, day_first, _names(log, y), interactions)
-    design = Design(in_order_of(y, x), y, form, weights=in_order_of(y, weights, "weights"))
+    weights, clusters = in_order_of(y, weights, "weights"), in_order_of(y, clusters, "clusters")
+    design = Design(in_order_of(y, x), y, form, weights=weights, clusters=clusters)
+    if few := evidence.few_rows(design):
+        warnings.warn(few, stacklevel=2)
     for doubt in design.doubts("Pass day_first to settle it."):
         warnings.warn(doubt, stacklevel=2)
     problem = build_problem(design, eps, grid)
@@ -112,7 +121,7 @@ def fit_quantiles(
     assert isinstance(solution.state, QuantileState)
     later = partial(calibration.calibrate, design, problem.eps)
     model = QuantileModel(design, solution.state, later if calibrate else None)
-    model.solution = solution
+    model.solution = order.as_given(solution, design.order)
     return model
 
 

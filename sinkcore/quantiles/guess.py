@@ -2,10 +2,13 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 
 from sinkcore.quantiles import dates
 from sinkcore.quantiles.columns import Column, is_numeric
+from sinkcore.quantiles.design import SPARE_ROWS
+from sinkcore.quantiles.study import MAX_COUNTED
 
 SAMPLE = 2_000
 MAX_GROUPS = 20
@@ -28,6 +31,8 @@ _IDENTIFIERS = {
 _WEIGHTS = re.compile(
     r"(survey|sampl\w+|design|person|case|[pfa])[ _.]?(weight|wgt|wt)s?|wgt", re.I
 )
+_FREQUENCIES = {"f", "freq", "frequency", "frequencies"}
+_COUNTS = {"n", "count", "counts"}  # these may as well be a response
 _LOGARITHMS = {"log", "ln", "lg"}
 _SEXES = {"sex", "gender"}
 _CLOCKS = {"age", "time", "times", "year", "month", "week", "day", "hour", "dose", "x", "t"}
@@ -38,7 +43,9 @@ def guess_columns(frame: pd.DataFrame) -> tuple[list[str], list[str]]:
 
     The frame must have a column of numbers.
     """
-    head = frame.iloc[:: 1 + len(frame) // SAMPLE].rename(columns=str)
+    counts = guess_counts(frame)
+    frame = frame.rename(columns=str).drop(columns=[counts] if counts else [])
+    head = _sample(frame)
     filled = {
         str(n): c.dropna() for n, c in head.items() if c.count() > len(c) / 2 and c.nunique() > 1
     }
@@ -46,7 +53,7 @@ def guess_columns(frame: pd.DataFrame) -> tuple[list[str], list[str]]:
     numeric = [n for n, c in filled.items() if is_numeric(c) and n not in dated]
     named = [name for name in numeric if not names_rows(name) and not _WEIGHTS.fullmatch(name)]
     clocks = [name for name in named if _words(name) & _CLOCKS]
-    counters = [name for name in named if _counts_rows(frame, name)]
+    counters = [name for name in named if _counts_rows(frame[name])]
     measured = [name for name in named if name not in clocks + counters]
     measured = _without_copies(head, measured, clocks)
     # Columns with few values, or mostly one, make poor contours: they come last.
@@ -70,6 +77,27 @@ def guess_columns(frame: pd.DataFrame) -> tuple[list[str], list[str]]:
     return [response], groups[:1]
 
 
+def guess_counts(frame: pd.DataFrame) -> str | None:
+    """The column that says how often each row occurs, if this is a short table of frequencies."""
+    if len(frame) >= ENOUGH_FOR_A_COVARIATE:
+        return None
+    numeric = {str(name): column for name, column in frame.items() if is_numeric(column)}
+    for name, column in numeric.items():
+        others = [each for each in numeric if each != name and not names_rows(each)]
+        # Counts by year are a series, unless they are too few to be fitted as one.
+        series = len(frame) >= SPARE_ROWS and all(_words(each) & _CLOCKS for each in others)
+        named = name.lower() in _FREQUENCIES or (name.lower() in _COUNTS and not series)
+        if named and others and are_counts(column):
+            return name
+    return None
+
+
+def are_counts(column: Column) -> bool:
+    """Whether a column of numbers could say how often to repeat each row."""
+    values = column.dropna().to_numpy(float)
+    return bool((values >= 0).all() and 0 < values.sum() <= MAX_COUNTED and not (values % 1).any())
+
+
 def names_rows(name: str) -> bool:
     """Whether a column of this name holds identifiers."""
     return bool(_words(name) & _IDENTIFIERS)
@@ -81,9 +109,20 @@ def _words(name: str) -> set[str]:
     return {word.lower() for word in words if len(word) > 1 or word == name}
 
 
-def _counts_rows(frame: pd.DataFrame, name: str) -> bool:
-    column = frame.head(SAMPLE).rename(columns=str)[name].dropna()
-    return bool(column.head(1).isin([0, 1]).all() and (column.diff().dropna() == 1).all())
+def _sample(frame: pd.DataFrame) -> pd.DataFrame:
+    """Up to SAMPLE rows, the same ones however the table is sorted."""
+    numeric = [name for name, column in frame.items() if is_numeric(column)][:MAX_COMPARED]
+    hashes = pd.util.hash_pandas_object(frame[numeric], index=False).to_numpy()
+    return frame.iloc[np.argsort(hashes)[:: 1 + len(frame) // SAMPLE]]
+
+
+def _counts_rows(column: Column) -> bool:
+    first = column.min()
+    return bool(
+        first in (0, 1)
+        and column.max() - first + 1 == column.count() == column.nunique()
+        and not (column.dropna() % 1).any()
+    )
 
 
 def _without_copies(table: pd.DataFrame, names: list[str], clocks: list[str]) -> list[str]:

@@ -104,7 +104,8 @@ class QuantileModel:
 
         A number's effect is the quantile's slope, for a date by the day. A category's is the
         difference from its first value. With one response these are classical quantile
-        regression's, with sandwich standard errors. With more they come from 100 refits.
+        regression's, with sandwich standard errors. With more they come from 100 refits. Both
+        allow for the fit's `clusters`.
 
         Args:
             levels: A level as for `quantile`, or a list. By default 0.05, 0.1, … 0.95; with several
@@ -121,7 +122,8 @@ class QuantileModel:
         Returns:
             A row for each covariate, response and level, with the columns covariate, response,
             level, effect, std_error, low and high. A category's rows are named like
-            "site: north vs east". Ties, or few rows beyond a level, give a warning.
+            "site: north vs east". Ties, few rows beyond a level, a rare group and few clusters
+            each give a warning.
         """
         design, usual = self._design, effects.usual_levels(self.dimension)
         levels = usual if levels is None else self._levels(levels, "levels")[0]
@@ -224,6 +226,8 @@ class QuantileModel:
         design = self._design
         given = f" given {', '.join(map(str, design.covariates))}" if design.covariates else ""
         rows = f"{len(design.y):,} {'' if design.weights.even else 'weighted '}rows"
+        if design.clusters is not None:
+            rows += f" in {design.clusters.max() + 1:,} clusters"
         lines = [f"Quantiles of {', '.join(map(str, design.responses))}{given}, from {rows}"]
         lines += [*self.notes, self._state.message]
         quiet = QuantileModel(design, self._state, self._calibrate, warn=False)
@@ -234,9 +238,10 @@ class QuantileModel:
             ]
             names = found.covariate[:: len(SUMMARY_LEVELS)].tolist()
             shown = pd.DataFrame(np.reshape(cells, (len(names), -1)), names, list(SUMMARY_LEVELS))
+            errors = "standard errors" if design.clusters is None else "clustered standard errors"
             lines += [
                 "",
-                "Effects by level, averaged over the rows (standard errors):",
+                f"Effects by level, averaged over the rows ({errors}):",
                 shown.to_string(),
             ]
             lines += effects.doubts(design, np.array(SUMMARY_LEVELS))

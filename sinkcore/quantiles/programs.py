@@ -18,6 +18,7 @@ TOL = 1e-11
 PILOT_LEVELS = np.array([0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98])
 NEAR_ROWS = 2.0  # times the root of rows × coefficients
 ON_THE_LINE = 1e-9
+FAR = 1e4  # standard deviations; a value much further out would leave the others too few digits
 _TAIL = np.array([0.001, 0.0025, 0.005, 0.025])
 ROUND_LEVELS = np.arange(1, 20) / 20
 USUAL_LEVELS = np.sort(np.r_[_TAIL, np.arange(1, 100) / 100, 1 - _TAIL])
@@ -41,26 +42,34 @@ class Programs:
     def __init__(self, design: Design) -> None:
         self.design, self._outermost = design, outermost_level(design)
         self._known: dict[float, Array] = {}
+        self._solvers: dict[float, _Solver] = {}
 
     def lines(self, levels: Array, progress: Progress = quietly) -> Array:
         wanted = np.clip(levels, self._outermost, 1 - self._outermost).tolist()
         if new := sorted(set(wanted) - set(self._known)):
-            self._known.update(zip(new, self._solver.solve(np.array(new), progress), strict=True))
+            self._known.update(zip(new, self._solve(np.array(new), progress), strict=True))
         return np.array([self._known[level] for level in wanted])
 
-    @cached_property
-    def _solver(self) -> "_Solver":
-        return _Solver(self.design)
+    def _solve(self, levels: Array, progress: Progress, reach: float = FAR) -> Array:
+        """Only a row's side of a line matters, so wild values are pulled in to `reach`."""
+        if reach not in self._solvers:
+            self._solvers[reach] = _Solver(self.design, reach)
+        lines, y = self._solvers[reach].solve(levels, progress), self.design.untamed_y[:, 0]
+        wild = abs(y) > reach
+        heights = lines @ classical.with_one(self.design.x[wild]).T
+        if (reached := (heights * np.sign(y[wild]) > reach / 2).any(axis=1)).any():
+            lines[reached] = self._solve(levels[reached], lambda _: progress(1.0), reach * FAR)
+        return lines
 
 
 class _Solver:
-    def __init__(self, design: Design) -> None:
+    def __init__(self, design: Design, reach: float) -> None:
         # Merged, repeated rows and whole-number weights are one program. That matters where
         # several lines are equally good.
         table = np.column_stack([design.places, design.values])
         rows, self._weights = merge_equal_rows(table, design.weights.relative)
         self._weights /= self._weights.mean()
-        self._x, self._y = design.x[rows], design.untamed_y[rows, 0]
+        self._x, self._y = design.x[rows], design.untamed_y[rows, 0].clip(-reach, reach)
         self._basis = classical.with_one(self._x)
 
     def solve(self, levels: Array, progress: Progress) -> Array:

@@ -12,7 +12,9 @@ from scipy.special import ndtri
 
 from sinkcore.arrays import Array
 from sinkcore.progress import Progress, parts
+from sinkcore.quantiles import groups
 from sinkcore.quantiles.classical import with_one
+from sinkcore.quantiles.clusters import Clusters
 from sinkcore.quantiles.contrasts import Contrast
 from sinkcore.quantiles.design import Design
 from sinkcore.quantiles.programs import Programs
@@ -20,6 +22,7 @@ from sinkcore.quantiles.programs import Programs
 WIDEST = 0.5  # of the distance to level 0 or 1; a wider window overstates a long tail
 NARROWEST = 0.2  # of the mean distance between two lines, which can cross
 ROUNDING = 1e-6
+TRUSTED_ROWS = 10
 LEAST_FREEDOM = 2.0
 
 
@@ -36,24 +39,38 @@ def estimate(
     programs: Programs, contrasts: list[Contrast], levels: Array, progress: Progress
 ) -> Estimates:
     design = programs.design
-    basis = with_one(design.x)
+    basis, y = with_one(design.x), design.untamed_y[:, 0]
     weights, widths = design.weights.relative, _half_widths(levels, design)
     (_, solving), (_, summing) = parts(range(2), progress)
-    lines = programs.lines(np.r_[levels, levels - widths, levels + widths], solving)[: len(levels)]
+    wanted = np.r_[levels, levels - widths, levels + widths, 0.5]
+    lines = programs.lines(wanted, solving)[: len(levels)]
     effects, gradients = _effects(design, contrasts, lines)
     errors, freedoms = np.empty_like(effects), np.empty_like(effects)
+    measure = _Densities(programs, basis)
+    clusters = None if design.clusters is None else Clusters(design.clusters)
     for k, share in parts(range(len(levels)), summing):
         share(0.0)
-        level = levels[k]
-        densities, window = _densities(programs, basis, level, widths[k])
-        hessian = (basis.T * (weights * densities)) @ basis
-        squares = (np.linalg.solve(hessian, gradients[:, k].T).T @ basis.T * weights) ** 2
-        scores = np.full(len(basis), level * (1 - level))
-        if np.ptp(weights):  # a weight may depend on the response, so each row's side matters
-            residuals = design.untamed_y[:, 0] - basis @ lines[k]
-            scores = np.where(abs(residuals) < ROUNDING, scores, (level - (residuals < 0)) ** 2)
-        errors[:, k] = np.sqrt(squares @ scores)
-        freedoms[:, k] = np.maximum(window * rows_that_count(squares * densities), LEAST_FREEDOM)
+        level, residuals = levels[k], y - basis @ lines[k]
+        densities, shares, most = measure.at(level, widths[k])
+        # In these coordinates the Hessian is the identity.
+        roots = np.sqrt(weights * densities)[:, None]
+        orthonormal, triangle = np.linalg.qr(basis * roots)
+        directions = np.linalg.solve(triangle.T, gradients[:, k].T)
+        pulls = orthonormal / roots * weights[:, None]
+        influences = (pulls @ directions).T
+        scores = np.where(abs(residuals) < ROUNDING, 0, level - (residuals < 0))
+        freedom = np.minimum(count_of(influences**2 * densities, shares), most)
+        if clusters:
+            sums = clusters.restored(clusters.sums(pulls * scores[:, None]), orthonormal)
+            errors[:, k] = np.linalg.norm(sums @ directions, axis=0)
+            count = count_of(clusters.variances(influences, clusters.correlation(scores)))
+            freedom = 1 / (1 / freedom + 1 / count)
+        else:
+            squares = np.full(len(basis), level * (1 - level))
+            if np.ptp(weights):  # a weight may depend on the response, so each row's side matters
+                squares = np.where(scores, scores**2, squares)
+            errors[:, k] = np.sqrt(influences**2 @ squares)
+        freedoms[:, k] = np.maximum(freedom, LEAST_FREEDOM)
     return Estimates(effects[:, None], errors[:, None], freedoms[:, None])
 
 
@@ -77,15 +94,42 @@ def _half_widths(levels: Array, design: Design) -> Array:
     return widths
 
 
-def _densities(programs: Programs, basis: Array, level: float, width: float) -> tuple[Array, float]:
-    """Each row's density at this quantile, and the share of the rows that it was measured on."""
-    while True:
-        ends = np.clip([level - width, level + width], 0, 1)
-        low, high = programs.lines(ends)
-        distances, window = basis @ (high - low), float(np.ptp(ends))
-        if distances.mean() > ROUNDING or window == 1:
-            return window / np.maximum(distances, NARROWEST * abs(distances).mean()), window
-        width *= 2  # ties, or few rows, gave both levels one line
+class _Densities:
+    """Each row's density at a quantile, from the distance between two lines around it.
+
+    Where few rows lie between them, that distance is mostly chance. It is then drawn toward the
+    usual one for a row of that spread, so no group is ever judged by the spread of another.
+    """
+
+    def __init__(self, programs: Programs, basis: Array) -> None:
+        design = programs.design
+        self._programs, self._basis = programs, basis
+        found = groups.groups_of(list(design.terms.values()), design.places, design.pairs)
+        sizes = abs(design.untamed_y[:, 0] - basis @ programs.lines(np.array([0.5]))[0])
+        self._spreads = groups.spreads(found, np.where(sizes > ROUNDING, sizes, 0))
+        self._peers = groups.smallest_sizes(found, len(basis))
+
+    def at(self, level: float, width: float) -> tuple[Array, Array, float]:
+        """The densities; what each row adds to their degrees of freedom; and the most of those."""
+        while True:
+            ends = np.clip([level - width, level + width], 0, 1)
+            low, high = self._programs.lines(ends)
+            distances, window = self._basis @ (high - low), float(np.ptp(ends))
+            if distances.mean() > ROUNDING or window == 1:
+                break
+            width *= 2  # ties, or few rows, gave both levels one line
+        apart = abs(distances) > ROUNDING
+        usual = (
+            self._spreads
+            * groups.typical(apart * abs(distances) / self._spreads)
+            * max(apart.mean(), 1e-3)
+        )
+        rows = len(usual)
+        peers = np.minimum(self._peers, rows / self._basis.shape[1])
+        trust = np.minimum(window * peers / TRUSTED_ROWS, 1)
+        distances = np.maximum(trust * distances + (1 - trust) * usual, NARROWEST * usual)
+        shares = np.maximum(window, np.minimum(0.5, TRUSTED_ROWS / self._peers))
+        return window / distances, shares, window * rows
 
 
 def _effects(design: Design, contrasts: list[Contrast], lines: Array) -> tuple[Array, Array]:
@@ -94,20 +138,20 @@ def _effects(design: Design, contrasts: list[Contrast], lines: Array) -> tuple[A
         np.zeros((len(contrasts), len(lines))),
         np.zeros((len(contrasts), *lines.shape)),
     )
-    unit = 1 / design.y_whitener.item()
+    unit, origin = 1 / design.y_whitener.item(), np.median(design.values)
     for k, contrast in enumerate(contrasts):
         for sign, places in (1, contrast.after), (-1, contrast.before):
             x = design.whiten_x(places)
             values = design.restore_y((with_one(x) @ lines.T)[:, :, None], x[:, None])[:, :, 0]
             stretch = unit / design.scales[0].slope(values)
             # Measured from a common origin, so that a large response loses no digits in the sum.
-            effects[k] += sign * contrast.factors @ (values - design.values[0, 0])
+            effects[k] += sign * contrast.factors @ (values - origin)
             gradients[k] += sign * (stretch.T * contrast.factors) @ with_one(x)
     return effects, gradients
 
 
-def rows_that_count(squares: Array) -> Array:
-    """Satterthwaite's count, from each row's part in the precision of an effect."""
-    shares = squares / np.maximum(squares.sum(axis=1, keepdims=True), 1e-300)
-    count: Array = 1 / np.maximum((shares**2).sum(axis=1), 1 / squares.shape[1])
+def count_of(parts: Array, worth: Array | float = 1.0) -> Array:
+    """Satterthwaite's count, from each row's or cluster's part in the variance of each effect."""
+    shares = parts / np.maximum(parts.sum(axis=1, keepdims=True), 1e-300)
+    count: Array = 1 / np.maximum((shares**2 / worth).sum(axis=1), 1 / parts.shape[1])
     return count

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sinkcore.arrays import Array, Mask
+from sinkcore.arrays import Array, Indices, Mask
 from sinkcore.errors import InputError
 from sinkcore.lazy import cached_property
 from sinkcore.progress import Progress, quietly
@@ -21,6 +21,7 @@ from sinkcore.quantiles.weights import Weights, read_weights
 HOLD_OUT_FROM = 60  # rows; fewer are all needed for the fit
 MAX_HELD_OUT = 5_000
 MAX_CHECK_ROWS = 5_000  # fitted only to check coverage
+MAX_COUNTED = 200_000  # rows that a table of frequencies may stand for
 SHRINKAGE = 0.04
 NEAR = 0.12  # of the rows
 
@@ -30,6 +31,8 @@ class Study:
 
     With `hold_out` a fifth is always held out; without, only the rows beyond the limit are.
     `weight` names a column of survey weights, and `categories` the numbers that are only codes.
+    With `counts`, each row is instead repeated as often as its weight says. `clusters` names a
+    column of IDs. The split goes by what the rows hold, unless it is `by_position`.
     `references` gives, as text, the value with which a category's others are compared.
     """
 
@@ -47,12 +50,19 @@ class Study:
         weight: str | None = None,
         categories: Sequence[str] = (),
         references: Mapping[str, str] | None = None,
+        counts: bool = False,
+        clusters: str | None = None,
+        by_position: bool = False,
     ) -> None:
         self.frame, self.responses, self.covariates = frame, list(responses), list(covariates)
         self.seed, self.form, self.weight, self.categories = seed, form, weight, list(categories)
         if weight in self.responses + self.covariates:
             raise InputError(f"“{weight}” cannot be both the weights and a part of the model.")
-        used = frame[self.responses + self.covariates + ([] if weight is None else [weight])]
+        self.clusters, self.by_position = clusters, by_position
+        self.counts = weight if counts else None
+        modeled = self.responses + self.covariates
+        self.used = [n for n in dict.fromkeys([*modeled, weight, clusters]) if n is not None]
+        used = frame[self.used]
         for name, column in used.items():
             if column.isna().all():
                 raise InputError(f"“{name}” has no values; leave it out.")
@@ -62,16 +72,18 @@ class Study:
         self.complete = used.dropna()
         self.dropped = len(used) - len(self.complete)
         self.weightless = self._drop_weightless()
+        self._repeat_counted()
+        drawn = self._draw()
         for name in self.categories:
             self.complete[name] = _as_category(self.complete[name])
         self.calendars = self._read_dates()
         self.groups = self._read_groups()
         self.reordered = self._put_first(references or {})
 
-        shuffled = self.complete.sample(frac=1, random_state=seed)
+        shuffled = self.complete.iloc[drawn]
         # One row of each category goes first, so that the fit knows every category there is.
         first = np.zeros(len(shuffled), bool)
-        for _, column in shuffled.items():
+        for _, column in shuffled[modeled].items():
             if not is_numeric(column) and column.nunique() <= MAX_CATEGORIES:
                 first |= ~column.duplicated().to_numpy()
         self._shuffled = shuffled.iloc[np.argsort(~first, kind="stable")]
@@ -98,7 +110,15 @@ class Study:
         self.fitted = self._shuffled.iloc[:size]
         self.held_out = self._shuffled.iloc[size : size + MAX_HELD_OUT]
         weights = None if self.weight is None else self.fitted[self.weight]
-        self.design = Design(*self.split(self.fitted), self.form, progress, weights)
+        self.design = Design(
+            *self.split(self.fitted),
+            self.form,
+            progress,
+            weights,
+            clusters=None if self.clusters is None else self.fitted[self.clusters],
+            by_position=self.by_position,
+        )
+        self.fitted = self.fitted.iloc[self.design.order]
         self.checked = pd.concat([self.fitted, self.held_out])
         self.places = self.design.read_x(self.checked[self.covariates])
 
@@ -114,6 +134,25 @@ class Study:
         read_weights(weights, len(weights), f"“{self.weight}”")
         self.complete = self.complete[weights > 0].copy()
         return int((weights == 0).sum())
+
+    def _repeat_counted(self) -> None:
+        if self.counts is None:
+            return
+        counts = numbers(self.complete[self.counts])
+        if (counts % 1).any() or counts.sum() > MAX_COUNTED:
+            raise InputError(
+                f"Counts must be whole numbers that add up to at most {MAX_COUNTED:,}, and those "
+                f"of “{self.counts}” are not. Use them as weights instead."
+            )
+        rows = np.repeat(np.arange(len(counts)), counts.astype(int))
+        self.complete, self.weight = self.complete.iloc[rows].copy(), None
+
+    def _draw(self) -> Indices:
+        """The complete rows' positions, shuffled just as the page's copied code does it."""
+        rows = self.complete.reset_index(drop=True)
+        if not self.by_position:
+            rows = rows.sort_values(self.used)
+        return rows.sample(frac=1, random_state=self.seed).index.to_numpy()
 
     def weights(self, rows: pd.DataFrame) -> Weights:
         if self.weight is None:
@@ -194,7 +233,8 @@ class Study:
 
     def rows_with_levels(self, model: QuantileModel) -> pd.DataFrame:
         """The whole table, with each row's level and rank; blank for a row that was dropped."""
-        return beside(self.frame, rank_columns(model, *self.split(self.complete)))
+        rows = self.complete[~self.complete.index.duplicated()] if self.counts else self.complete
+        return beside(self.frame, rank_columns(model, *self.split(rows)))
 
     def near(self, x: Mapping[str, Any], ignoring: str | None = None) -> Mask:
         """The checked rows of x's categories whose covariates are nearest to it."""

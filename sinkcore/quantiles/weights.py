@@ -16,7 +16,8 @@ class Weights:
 
     def __init__(self, given: Array) -> None:
         self.even = bool((given == 1).all())
-        self._counts = given if (given % 1 == 0).all() else given / given.min()
+        self.whole = bool((given % 1 == 0).all())
+        self._counts = given if self.whole else given / given.min()
         self.relative: Array = given / given.mean() if len(given) else given  # their mean is 1
 
     @classmethod

@@ -35,6 +35,9 @@ class Rows(Job[Study]):
     hold_out: bool = True
     weight: str | None = None
     categories: tuple[str, ...] = ()
+    counts: bool = False
+    clusters: str | None = None
+    by_position: bool = False
     references: tuple[tuple[str, str], ...] = field(default=(), kw_only=True)
 
     def compute(self, work: Work) -> Study:
@@ -45,6 +48,9 @@ class Rows(Job[Study]):
             hold_out=self.hold_out,
             weight=self.weight,
             categories=self.categories,
+            counts=self.counts,
+            clusters=self.clusters,
+            by_position=self.by_position,
             references=dict(self.references),
         )
 
@@ -188,7 +194,8 @@ class EffectsTable(Job[Effects]):
         return {
             "rows_fitted": len(study.fitted),
             "rows_in_table": len(study.frame),
-            "weights": "none" if study.weight is None else study.weight,
+            "weights": study.weight or (f"{study.counts} (counts)" if study.counts else "none"),
+            "clusters": study.clusters or ("none" if study.design.clusters is None else "given"),
             "taken_at": self.at.describe(study) if self.at else "all fitted rows",
         }
 
@@ -200,9 +207,13 @@ class EffectsTable(Job[Effects]):
         if len(study.fitted) < len(study.complete):
             rows = f"a sample of {len(study.fitted):,} of the {len(study.complete):,} rows"
         rows += "" if study.weight is None else f", weighted by {study.weight}"
+        rows += "" if study.counts is None else f", counted by {study.counts}"
         errors = "sandwich estimates"
         if self.model:
             errors = f"from {bootstrap.REFITS} bootstrap refits"
+        if (clusters := study.design.clusters) is not None:
+            by = "" if study.clusters is None else f" by {study.clusters}"
+            errors += f", clustered{by} ({clusters.max() + 1:,} clusters)"
         days = " A date's effect is by the day." if study.calendars else ""
         form = "".join(f" {n}" for n in study.design.notes() if not n.endswith("a straight line."))
         if set(study.design.scales) != {scales.LINEAR}:

@@ -7,7 +7,7 @@ import pandas as pd
 
 import sinkcore as sc
 from sinkcore.interfaces import Method, Problem
-from sinkcore.quantiles import calibration, reference, synthetic
+from sinkcore.quantiles import calibration, evidence, reference, synthetic
 from sinkcore.quantiles.fit import build_problem
 from sinkcore.quantiles.model import QuantileModel
 from sinkcore.quantiles.problem import SMOOTH_EPS
@@ -77,10 +77,11 @@ class Regression(Mappable):
         # An upload's columns are only a guess, so they stand where they cannot be missed.
         with settings.group("guessed" if data.user else "table"):
             responses, covariates = regression.choose_columns(settings, data)
-        weight = regression.choose_weights(settings, data, responses + covariates)
+        weight, counts = regression.choose_weights(settings, data, responses + covariates)
         categories = regression.choose_categories(settings, data, covariates)
         with settings.group("form"):
             form = regression.choose_form(settings, data, responses, covariates, categories)
+        clusters = regression.choose_clusters(settings, data, responses) if covariates else None
         algorithm = solver.algorithm(settings, "quantile", "sinkhorn")
         note = f"; above {SMOOTH_EPS} it shrinks the contours"
         eps = solver.eps(settings, SMOOTH_EPS, -4, note=note, quick_stops=QUICK_EPS)
@@ -89,7 +90,8 @@ class Regression(Mappable):
             help = "Reference points: more give finer contours."
             usual = reference.DEFAULT_GRID[len(responses)]
             grid = settings.count("grid", "Grid size", GRIDS, usual, help)
-            limit, hold_out = _choose_rows(settings, data)
+            total = int(data.frame[weight].sum()) if counts else len(data.frame)
+            limit, hold_out = _choose_rows(settings, total, counts and len(responses) == 1)
             help = (
                 "Correct for the blur of ε and for overfitting, so that each contour holds its "
                 "share of new rows. Off, you see the solver's own contours."
@@ -98,11 +100,14 @@ class Regression(Mappable):
             tol = solver.tolerance(settings, 1e-4, -8)
             max_iter = solver.iteration_limit(settings, 3_000, MOST_ITERATIONS)
             seed = settings.seed("Which rows are fitted and which held out.")
+            help = "As older links do. Sorting the table can then change the results a little."
+            by_position = settings.switch("by_position", "Draw rows by position", False, help)
 
         table = Source(data.key, data.frame)
         columns = tuple(responses), tuple(covariates)
         rows = Rows(table, *columns, limit, seed, form, hold_out, weight, tuple(categories))
         rows = replace(rows, references=references.linked(settings, covariates))
+        rows = replace(rows, counts=counts, clusters=clusters, by_position=by_position)
         study = settings.compute(rows)
         with settings.group("more.drawing"):
             drawing = places.choose_drawing(settings, study, calibrate)
@@ -123,7 +128,10 @@ class Regression(Mappable):
 
     @property
     def entries(self) -> int:
-        return self.grid * min(self.rows.limit, len(self.rows.table.value))
+        rows, table = self.rows, self.rows.table.value
+        return self.grid * min(
+            rows.limit, int(table[rows.weight].sum()) if rows.counts else len(table)
+        )
 
     @property
     def credit(self) -> str:
@@ -221,10 +229,13 @@ class Regression(Mappable):
         return found
 
 
-def _choose_rows(settings: Settings, data: regression.Data) -> tuple[int, bool]:
-    """How many rows to fit at most, and whether a fifth is held out of that fit."""
-    limit, help = len(data.frame), "However long the table is. That can take much longer."
-    if not (limit > ROW_LIMITS[0] and settings.switch("all_rows", "Fit all rows", False, help)):
+def _choose_rows(settings: Settings, total: int, whole: bool) -> tuple[int, bool]:
+    """How many rows to fit at most, and whether a fifth is held out of that fit.
+
+    A table that is `whole` is not subsampled unless that is asked for.
+    """
+    limit, help = total, "However long the table is. That can take much longer."
+    if not (limit > ROW_LIMITS[0] and settings.switch("all_rows", "Fit all rows", whole, help)):
         help = "A longer table is subsampled, for speed."
         limit = settings.count("rows", "Most rows to fit", ROW_LIMITS, 2_000, help)
     help = (
@@ -271,6 +282,8 @@ def _doubts(data: regression.Data, study: Study, drawing: Drawing) -> list[str]:
     doubts += study.doubts("Set the order under More settings.")
     for reason in {study.outside(place.x) for place in drawing.places} - {None}:
         doubts.append(f"This x is outside the data: {reason}. The contours are an extrapolation.")
-    if few := calibration.too_few_rows(study.design, drawing.levels[-1]):
-        doubts.append(few)
-    return doubts
+    few = (
+        evidence.few_rows(study.design),
+        calibration.too_few_rows(study.design, drawing.levels[-1]),
+    )
+    return doubts + [doubt for doubt in few if doubt]

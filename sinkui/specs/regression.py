@@ -12,8 +12,8 @@ from sinkcore.quantiles import dates, synthetic
 from sinkcore.quantiles.columns import is_numeric
 from sinkcore.quantiles.covariates import MAX_CATEGORIES, Pair
 from sinkcore.quantiles.curves import Curves, Dates
-from sinkcore.quantiles.design import MAX_COVARIATES, Form
-from sinkcore.quantiles.guess import guess_columns
+from sinkcore.quantiles.design import MAX_COVARIATES, MAX_COVARIATES_OF_SEVERAL, Form
+from sinkcore.quantiles.guess import are_counts, guess_columns, guess_counts
 from sinkui import samples
 from sinkui.live.controls import split_list
 from sinkui.live.files import Waiting
@@ -53,6 +53,8 @@ _OF_TABLE = (
     "dates",
     "day_first",
     "weights",
+    "counts",
+    "clusters",
     "categories",
     "interactions",
     "effect",
@@ -61,7 +63,7 @@ _OF_TABLE = (
 )
 _DEPENDENTS = Dependents(
     resets=("at.", "spread", "dates", "day_first", "all_rows", *_OF_RESPONSES),
-    guesses=("responses", "covariates"),
+    guesses=("responses", "covariates", "weights", "counts"),
 )
 FEW_CODES = 12
 _CURVES: dict[str, tuple[str, Curves]] = {
@@ -89,6 +91,8 @@ def honor_old_links(settings: Settings) -> None:
     """A link that lists its settings keeps its run, though it cannot name those added since."""
     link = settings.texts
     complete = {"eps", "rows", "tol", "max_iter", "seed"} <= set(link)
+    # Up to version 3, rows were drawn by their position. With all of them fitted, `rows` is absent.
+    link.setdefault("by_position", str(int({"eps", "tol", "max_iter", "seed"} <= set(link))))
     if "hold_out" not in link:  # before version 3
         link["hold_out"] = str(int(complete))
         if complete:
@@ -133,7 +137,10 @@ def choose_columns(settings: Settings, data: Data) -> tuple[list[str], list[str]
     options = {str(name): str(name) for name in data.frame.columns if name not in responses}
     # A covariate that has just become a response leaves the others as they are.
     settings.drop_from("covariates", responses)
-    help = "Up to ten columns that the quantiles depend on: numbers, dates or categories."
+    help = (
+        "Columns that the quantiles depend on: numbers, dates or categories. One response takes "
+        f"up to {MAX_COVARIATES}, and several up to {MAX_COVARIATES_OF_SEVERAL}."
+    )
     default = [name for name in covariates if name in options]
     covariates = settings.several(
         "covariates", "Covariates", options, default, help, most=MAX_COVARIATES
@@ -143,14 +150,35 @@ def choose_columns(settings: Settings, data: Data) -> tuple[list[str], list[str]
     return responses, covariates
 
 
-def choose_weights(settings: Settings, data: Data, used: list[str]) -> str | None:
+def choose_weights(settings: Settings, data: Data, used: list[str]) -> tuple[str | None, bool]:
+    """The column of weights, and whether they are counts of repeated rows."""
     spare = [str(n) for n, column in data.frame.items() if is_numeric(column) and n not in used]
     if not spare:
-        return None
-    help = "A column of survey weights: how many people or cases each row stands for."
+        return None, False
+    help = "Survey weights, or frequencies: how many people or cases each row stands for."
     options = {"": "None"} | {name: name for name in spare}
-    with settings.group("more.form"):
-        return settings.choice("weights", "Weights", options, help=help) or None
+    guess = guess_counts(data.frame)
+    with settings.group("form" if guess in spare else "more.form"):
+        name = settings.choice("weights", "Weights", options, guess, help=help, resets=["counts"])
+        if not name or not are_counts(data.frame[name]):
+            return name or None, False
+        help = (
+            "On, a weight of 12 is twelve observations, as in a table of frequencies. Off, it is "
+            "one that stands for twelve, as in a survey. Intervals depend on which."
+        )
+        usual = name == guess and settings.texts["by_position"] != "1"  # an old link has weights
+        return name, settings.switch("counts", "The weights are counts", usual, help)
+
+
+def choose_clusters(settings: Settings, data: Data, responses: list[str]) -> str | None:
+    spare = [str(name) for name in data.frame if name not in responses]
+    help = (
+        "A column of IDs, shared by rows that are not independent: the pupils of a school, or the "
+        "visits of a patient. Only the effects' intervals change."
+    )
+    options = {"": "None"} | {name: name for name in spare}
+    with settings.group("form" if settings.texts.get("tab") == "effects" else "more.form"):
+        return settings.choice("clusters", "Clusters", options, help=help) or None
 
 
 def choose_categories(settings: Settings, data: Data, covariates: list[str]) -> list[str]:

@@ -79,6 +79,7 @@ class _ModelStudy(Study):
                 frame[name] = pd.Categorical.from_codes(column.astype(int), pd.Index(term.values))
             else:
                 frame[name] = dates.moments(column) if term.calendar else column
+        frame = frame.set_axis(design.order).sort_index()  # as the rows were given
         scaled = zip(design.responses, design.scales, strict=True)
         form = Form(log=tuple(name for name, scale in scaled if scale != scales.LINEAR))
         super().__init__(frame, design.responses, design.covariates, len(frame), form=form)

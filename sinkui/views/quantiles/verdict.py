@@ -100,6 +100,8 @@ def describe_rows(study: Study) -> str:
         words = f"Fitting {len(study.fitted):,} of {len(study.complete):,} rows, drawn with seed "
         words += f"{study.seed}, with {len(study.held_out):,} held out"
     words += "." if study.weight is None else f", weighted by “{study.weight}”."
+    if study.counts is not None:
+        words += f" Each row of the table counts as often as “{study.counts}” says."
     if study.dropped:
         causes = ", ".join(f"{name}: {count:,}" for name, count in study.missing.items())
         words += f" {study.dropped:,} dropped for missing values ({causes})."
