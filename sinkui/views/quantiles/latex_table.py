@@ -7,8 +7,9 @@ therefore estimated here, in the widths of a digit and in lines.
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 
-from sinkui.views.quantiles.latex_text import Typesetter, width_of
+from sinkui.views.quantiles.latex_text import LONGEST_WORD, Typesetter, width_of
 
 Heading = tuple[str, int]  # its text, and how many columns it spans
 Block = Sequence[Sequence[str]]  # the lines of numbers under one name
@@ -21,8 +22,7 @@ SIZES = {
     "tiny": (100, 3.4),
 }
 GAP = 2  # between two columns
-LEAST_HEADING = 7
-PAGE_LINES, CAPTION_WIDTH = 44, 62
+PAGE_LINES, CAPTION_WIDTH = 44, 84
 FLOATS_HELD = 10  # LaTeX can keep only a few dozen waiting
 
 
@@ -31,14 +31,19 @@ def write(
 ) -> str:
     """The whole file. `above` is a heading over the first of the `heads`."""
     setter = Typesetter()
-    columns = zip(*(line for block in blocks.values() for line in block), strict=True)
+    columns = list(zip(*(line for block in blocks.values() for line in block), strict=True))
+    aligned = "".join("l" if column[0].startswith("(") else "r" for column in columns)
     widths = [max(map(_number_width, column)) + GAP for column in columns]
-    widths[-1] = max(widths[-1], LEAST_HEADING + GAP)
-    size = next((name for name, (most, _) in SIZES.items() if sum(widths) + GAP <= most), "tiny")
+    rooms, left = [], iter(widths)  # for each heading: its numbers', or its longest word's
+    for text, span in heads:
+        word = min(max(map(width_of, text.split()), default=0), LONGEST_WORD + GAP)
+        rooms.append(max(sum(islice(left, span)) - GAP, word))
+    total = sum(rooms) + GAP * len(rooms)
+    size = next((name for name, (most, _) in SIZES.items() if total + GAP <= most), "tiny")
     most, points = SIZES[size]
     # The names stand beside their numbers if all of them fit there, and otherwise above.
-    beside = max(map(width_of, [*blocks, "Effect"])) + GAP + sum(widths) <= most
-    name_width = max(sum(widths) - GAP, most // 2)
+    beside = max(map(width_of, [*blocks, "Effect"])) + GAP + total <= most
+    name_width = max(total - GAP, most // 2)
 
     def wrapped(text: str, span: int, width: int, align: str) -> str:
         kind = align if width_of(text) <= width else f"p{{{width * points:.0f}pt}}"
@@ -48,14 +53,13 @@ def write(
     def row(first: str, cells: Sequence[str]) -> str:
         return " & ".join([first] * beside + list(cells)) + r" \\"
 
-    top, head_lines, left = [], 1, iter(widths)
-    for text, span in heads:
-        width = sum(next(left) for _ in range(span)) - GAP
+    top, head_lines = [], 1
+    for (text, span), width in zip(heads, rooms, strict=True):
         top.append(wrapped(text, span, width, "r" if span == 1 else "c"))
         head_lines = max(head_lines, _lines(text, width))
     over = [row("", [wrapped(*above, most, "c")])] if above else []
     opening = [
-        rf"\begin{{tabular}}{{{'l' * beside}{'r' * len(widths)}}}",
+        rf"\begin{{tabular}}{{{'l' * beside}{aligned}}}",
         r"\hline",
         *over,
         row("Effect", top),

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from itertools import groupby
 
 from sinkui import text
 
@@ -12,7 +13,8 @@ _IN_T1 = "«»ÐÞðþĄąĐđĘęĮįŊŋŲų‚„‹›"
 _GREEK = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΥΧο", "ABEZHIKMNOPTYXo", strict=True)) | {"ς": r"$\varsigma$"}
 _GREEK_WORD = re.compile("[Ͱ-Ͽἀ-῿]{2}")
 _PLAIN = re.compile(f"[ -~{_KNOWN}]*")
-_LONG_WORD = 12  # letters, after which a line may break in a name with no spaces
+LONGEST_WORD = 16  # letters; a line may break between the pieces of a longer one
+_PIECE = re.compile(r"[^_/]{1,10}[_/]*|[_/]+")
 
 _USE = "% Compile this file as it is, or \\input it in a paper."
 _NEEDS_NOTHING = "% It needs no package, and works with pdfLaTeX, XeLaTeX and LuaLaTeX."
@@ -35,11 +37,11 @@ _OTHER_TEXT = r"""\makeatletter
   \@for\other@font:=FONTS\do{%
     \IfFontExistsTF{\other@font}{\edef\other@fonts{\other@fonts,\other@font}}{}}
 \fi
-% Sets a word if the current font has all its letters. A line may break after a CJK character.
+% Sets a word if the current font has all its letters. A line breaks in it only if it must.
 \def\other@try#1{\global\let\other@set\@firstoftwo
   \@tfor\other@c:=#1\do{\iffontchar\font\expandafter`\other@c\else
     \global\let\other@set\@secondoftwo\fi}%
-  \other@set{\@tfor\other@c:=#1\do{\other@c\ifnum\expandafter`\other@c>"2E7F \allowbreak\fi}}{}}
+  \other@set{\@tfor\other@c:=#1\do{\other@c\penalty9000 }}{}}
 \@ifundefined{othertext}{\DeclareRobustCommand\othertext[2]{\leavevmode
   \global\let\other@set\@secondoftwo
   \ifdefined\Umathchar\other@try{#1}\fi
@@ -76,46 +78,40 @@ class Typesetter:
         return "\n".join([*opening, *lines, r"\endofeffects", ""])
 
     def _word(self, word: str) -> str:
-        # A lone Greek letter is a symbol, and several in a row are a word.
-        greek = _GREEK_WORD.search(word)
-        pieces: list[tuple[str, bool]] = []
-        for letter in word:
-            other = not _is_plain(letter) or bool(greek and _GREEK_WORD.match(2 * letter))
-            if (
-                other
-                and pieces
-                and pieces[-1][1]
-                and _is_wide(letter) == _is_wide(pieces[-1][0][0])
-            ):
-                pieces[-1] = pieces[-1][0] + letter, True
-            else:
-                pieces.append((letter, other))
-        written = [self._other(piece) if other else text.latex(piece) for piece, other in pieces]
-        if len(word) > _LONG_WORD + 4:
-            written = [w + r"\allowbreak{}" * _breaks(k, pieces) for k, w in enumerate(written)]
-        return "".join(written).replace("--", "-{}-")
+        greek = bool(_GREEK_WORD.search(word))  # a lone Greek letter is a symbol
+
+        def script(letter: str) -> str:
+            if _is_plain(letter) and not (greek and _GREEK_WORD.match(2 * letter)):
+                return "plain"
+            return "wide" if _is_wide(letter) else "other"
+
+        pieces = []
+        for kind, letters in groupby(word, script):
+            run = "".join(letters)
+            pieces += (
+                map(text.latex, _PIECE.findall(run)) if kind == "plain" else [self._other(run)]
+            )
+        joint = r"\allowbreak{}" if len(word) > LONGEST_WORD else ""
+        return re.sub("-(?=-)", "-{}", joint.join(pieces))
 
     def _other(self, word: str) -> str:
         number = self._others.setdefault(word, len(self._others) + 1)
         letters = list(map(_stand_in, word))
-        stand_in = "".join(letters) if all(letters) else f"[word~{number}]"
+        joint = r"\penalty9000{}" if len(word) > LONGEST_WORD else ""
+        stand_in = joint.join(letters) if all(letters) else f"[word~{number}]"
         return rf"\othertext{{{word}}}{{{stand_in}}}"
 
 
 def width_of(name: str) -> int:
     """About how many digits are as wide. A word may be set as its longer stand-in."""
-    stand_ins = sum(max(0, 9 - len(run)) for run in re.findall(r"[^\0-Ͽ\u2000-\u22ff]+", name))
-    wide = sum(
-        1.0 if _is_wide(c) else 0.5 * c.isupper() + 0.4 * (c > "ͯ" or c in "mwMW") for c in name
-    )
-    return round(len(name) + wide + stand_ins)
 
+    def extra(letter: str) -> float:
+        broad = letter.isupper() or letter in "mw_%&@" or not _is_plain(letter)
+        return 1.2 if _is_wide(letter) or letter in "MW" else 0.6 * broad
 
-def _breaks(index: int, pieces: list[tuple[str, bool]]) -> bool:
-    """After a sign such as an underscore, or after many letters with none among them."""
-    last = [piece for piece, _ in pieces[: index + 1]]
-    letters = len(re.split(r"[_./]", "".join(last))[-1])
-    return index < len(pieces) - 2 and letters % _LONG_WORD == 0
+    runs = groupby(name, lambda letter: letter.isspace() or bool(_stand_in(letter)))
+    widths = ((known, sum(1 + extra(letter) for letter in run)) for known, run in runs)
+    return round(sum(width if known else max(width, len("[word 10]")) for known, width in widths))
 
 
 def _is_plain(letter: str) -> bool:
