@@ -43,3 +43,10 @@ def test_a_byte_order_mark_tells_excel_of_the_accents():
     data = to_safe_csv(frame, bom=True)
     assert data == b"\xef\xbb\xbf" + to_safe_csv(frame)
     assert read_table(data).to_dict("list") == frame.to_dict("list")
+
+
+def test_decimal_commas_come_with_semicolons_and_read_back():
+    frame = pd.DataFrame({"name": ["a,=1", "b;=1"], "x": [-1.25, 1.5e-9]})
+    data = to_safe_csv(frame, decimal=",")
+    assert data == b'"name";"x"\n"a,\'=1";-1,25\n"b;\'=1";1,5e-09\n'
+    assert read_table(data).to_dict("list") == frame.to_dict("list")

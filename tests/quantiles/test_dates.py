@@ -136,3 +136,71 @@ def test_times_alone_wrap_around_midnight():
     times = pd.Series(pd.date_range("2020-01-01", periods=90, freq="16min")).dt.strftime("%H:%M")
     model = sc.fit_quantiles(times, PRICE, curves="auto")
     assert np.ptp(model.quantile(0.5, ["00:00", "23:59"])) < 0.1
+
+
+@pytest.fixture
+def in_2026(monkeypatch):
+    monkeypatch.setattr(dates, "this_year", lambda: 2026)
+
+
+def mid_june(years):
+    return pd.Series([pd.Timestamp(year, 6, 15) for year in years], name="when")
+
+
+@pytest.mark.parametrize("style", ["%d/%m/%y", "%m/%d/%y", "%d-%b-%y", "%d%b%y", "%b-%y"])
+@pytest.mark.parametrize(
+    ("first", "last", "doubted"),
+    [
+        *((1950, 1990, True), (1921, 2005, True), (1930, 2026, True), (1940, 1960, True)),
+        *((2020, 2032, True), (1995, 2045, True), (1970, 1990, False), (1985, 2026, False)),
+    ],
+)
+def test_two_digit_years_stay_together_and_never_pass_today_unannounced(
+    in_2026, style, first, last, doubted
+):
+    found, _ = read(typed := mid_june(range(first, last + 1)).dt.strftime(style))
+    assert [day.year for day in found] == list(range(first, last + 1))
+    doubts = dates.calendar_of(typed).doubts("")
+    assert [f"read as {first} to {last}" in doubt for doubt in doubts] == [True] * doubted
+
+
+def test_dates_of_birth_give_the_slope_of_their_full_years(in_2026):
+    rng = np.random.default_rng(0)
+    born = pd.Series(pd.Timestamp("1950") + pd.to_timedelta(rng.integers(0, 14_600, 90), "D"))
+    y = 150 - 0.0022 * (born - born.min()).dt.days + rng.normal(size=90)
+    with pytest.warns(UserWarning, match=r"two-digit years.*in full\.$"):
+        model = sc.fit_quantiles(born.dt.strftime("%d/%m/%y"), y, day_first=True)
+    assert model.effects(0.5).effect[0] == pytest.approx(-0.0022, abs=1e-4)
+    short, full = model.quantile(0.5, ["01/03/45", "01/03/1945"])
+    assert short == full
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        ["15/12/2022", "15/01/2023", "14/02/2023", "11/11/2023"],
+        ["Dec 2022", "Feb 2023", "Apr 2023", "unknown"],
+        ["Q4 2022", "Q1 2023", "Q2 2023"],
+        ["9:00", "10:30", "2 pm"],
+        ["Jan", "Feb", "Sept.", "December"],
+        ["Mon", "Tue", "Fri"],
+        ["1999-00", "2000-01", "2001-02", "2011-12", "2012-13"],
+        ["Mars", "May", "Sun"],
+    ],
+    ids=str,
+)
+@pytest.mark.filterwarnings("error")
+def test_dates_as_categories_keep_the_order_of_time(values):
+    x = pd.Series(values[::-1] * 20, name="wave")
+    y = x.map(values.index) + np.random.default_rng(0).normal(0, 0.1, len(x))
+    effects = sc.fit_quantiles(x, y).effects(0.5)
+    assert list(effects.covariate) == [f"wave: {value} vs {values[0]}" for value in values[1:]]
+    assert list(effects.effect.round()) == list(range(1, len(values)))
+
+
+def test_categories_are_a_doubt_only_if_day_against_month_changes_their_order():
+    def doubts(*values):
+        return dates.in_order_of_time(list(values), "wave", None)[1].doubts("")
+
+    assert doubts("01/03/2023", "02/01/2023", "03/02/2023")
+    assert not doubts("01/01/2023", "01/02/2023", "01/03/2023")

@@ -157,3 +157,31 @@ def test_no_interval_holds_a_share_above_one():
     model = sc.fit_quantiles(x, np.minimum(0.4 + 0.6 * x + rng.normal(0, 0.15, (300, 1)), 1))
     assert model.contour(0.9, [0.99]).max() == 1 == model.quantile(0.95, [0.99])
     assert not model.contains(0.9, [0.99], [1.01]) and model._radius([0.99], [1.01]) == 1
+
+
+@pytest.mark.parametrize("whole", [1, 100])
+def test_a_shares_quantile_stops_at_the_whole_and_the_summary_says_so(whole):
+    rng = np.random.default_rng(0)
+    x = rng.random(300)
+    share = whole / (1 + np.exp(2 - 7 * x + rng.normal(0, 0.5, 300)))
+    assert linear_program(with_one(x), share, 0.9) @ [1, x.max()] > 1.01 * whole
+    model = sc.fit_quantiles(x, share)
+    assert model.quantile([0.9, 0.913, 0.999], x).max() == whole
+    assert f"below 0 or above {whole}, but lines go there" in repr(model)
+
+
+def test_only_rows_piled_at_one_stop_a_trend_beyond_the_data():
+    rng = np.random.default_rng(0)
+    x = rng.random(200)
+    y = 0.2 + 0.7 * x + rng.uniform(-0.05, 0.05, 200)
+    assert sc.fit_quantiles(x, y).quantile(0.5, [2]) == pytest.approx(1.6, abs=0.05)
+    assert sc.fit_quantiles(x, np.minimum(y + 0.2, 1)).quantile(0.5, [2]) == 1
+
+
+def test_the_summary_says_that_lines_cross_only_if_they_do():
+    rng = np.random.default_rng(0)
+    x, noise = rng.random(400), rng.normal(size=400)
+    narrowing = x**4 * noise
+    low, high = (with_one(x) @ linear_program(with_one(x), narrowing, p) for p in (0.1, 0.9))
+    assert (low > high).any() and "levels cross at" in repr(sc.fit_quantiles(x, narrowing))
+    assert "cross" not in repr(sc.fit_quantiles(x, x + noise))

@@ -38,6 +38,7 @@ from sinkcore.io.tables.grid import (
     as_text,
     excerpt,
 )
+from sinkcore.io.tables.labels import clean
 from sinkcore.io.tables.layout import find_layout
 from sinkcore.io.tables.numbers import is_number, split_unit
 from sinkcore.io.tables.options import Missing, Options
@@ -92,10 +93,16 @@ class Table:
     declared: bool = False
     _columns: Mapping[str, Column] = field(default_factory=dict, repr=False)
 
-    def cells(self, names: Collection[str] | None = None) -> pd.DataFrame:
-        """The frame, or the columns with these `names`, as the file has it: all of it text."""
+    def cells(self, names: Collection[str] | None = None, decimal: str = ".") -> pd.DataFrame:
+        """The frame, or the columns with these `names`, as the file has it: all of it text.
+
+        A number that was stored as one, as in a workbook, is written with the mark `decimal`.
+        """
         typed = {
-            name: [unguard(c) if isinstance(c, str) else as_text(c) for c in column]
+            name: [
+                unguard(c) if isinstance(c, str) else as_text(c).replace(".", decimal)
+                for c in column
+            ]
             for name, column in self._columns.items()
             if names is None or name in names
         }
@@ -139,7 +146,8 @@ def read_table(
 
     Returns:
         Numeric columns as float64, and the others, dates and identifiers included, as strings.
-        ``frame.attrs["notes"]`` says what was assumed or left out.
+        ``frame.attrs["notes"]`` says what was assumed or left out. If a Stata or Parquet file
+        gives labels an order, ``frame.attrs["categories"]`` has it by column, for `fit_quantiles`.
 
     Warns:
         UserWarning: Once, with every guess that could change the numbers.
@@ -278,6 +286,13 @@ def _build_table(grid: Grid, options: Options, notes: Notes) -> Table:
     for code in codes:
         notes.add(code.doubt, doubt=True)
     frame.attrs["notes"] = tuple(notes.sentences)
+    if orders := {
+        name: tuple(map(clean, order))
+        for index, order in grid.labels.items()
+        for name in texts
+        if columns[name] is raw[index]
+    }:
+        frame.attrs["categories"] = orders
     return Table(
         frame=frame,
         lines=lines,
