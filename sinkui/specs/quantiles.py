@@ -30,7 +30,8 @@ from sinkui.specs.quantile_jobs import (
     Rows,
     Scores,
 )
-from sinkui.specs.tables import UserTable, user_table
+from sinkui.specs.tables import UserTable
+from sinkui.specs.user_rows import choose_new_rows, with_results
 from sinkui.views import quantiles as view
 from sinkui.views.quantiles.drawing import Drawing, Place, quantile_levels
 from sinkui.views.quantiles.effects import Effects, csv_table, latex
@@ -115,7 +116,9 @@ class Regression(Mappable):
             references.offer(settings, study)
         settings.warnings += _doubts(data, study, drawing)
         spec = cls(rows, method, eps, grid, tol, max_iter, calibrate, drawing=drawing, data=data)
-        return replace(spec.with_effects(settings, study), new_rows=_choose_new_rows(settings))
+        return replace(
+            spec.with_effects(settings, study), new_rows=choose_new_rows(settings, data.user)
+        )
 
     def with_effects(self, settings: Settings, study: Study) -> Self:
         """With their table, if the drawing has any."""
@@ -194,17 +197,17 @@ class Regression(Mappable):
         def curves(shown: Shown) -> pd.DataFrame:
             return view.Fan(shown.work.get(self.rows), self.drawing).table(shown.snapshot)
 
-        def levels(shown: Shown) -> pd.DataFrame:
+        def levels(shown: Shown) -> pd.DataFrame | bytes:
             rows = shown.work.get(self.rows).rows_with_levels(shown.snapshot)
-            return self.data.user.as_typed(rows) if self.data and self.data.user else rows
+            return with_results(self.data.user, rows) if self.data and self.data.user else rows
 
         def table(shown: Shown) -> pd.DataFrame:
             return self.rows.table.value
 
-        def scores(shown: Shown) -> pd.DataFrame:
+        def scores(shown: Shown) -> bytes:
             assert self.new_rows is not None
             job = self.scores(Source((shown.run.id, shown.frame), shown.snapshot))
-            return self.new_rows.value.as_typed(job.compute(shown.work).table)
+            return with_results(self.new_rows.value, job.compute(shown.work).table)
 
         def effects_csv(shown: Shown) -> pd.DataFrame:
             return csv_table(self._effects(shown.work))
@@ -263,18 +266,6 @@ def _choose_estimates(
         help = "Of the interval around each effect."
         confidence = settings.choice("confidence", "Confidence", CONFIDENCES, "0.95", help=help)
     return drawing.places[0] if here else None, float(confidence)
-
-
-def _choose_new_rows(settings: Settings) -> Source[UserTable] | None:
-    """A file that cannot be read leaves the fit on the page."""
-    with settings.group("scoring"), settings.folded("Score new rows"):
-        try:
-            user = user_table(settings, "new", "A table with the same columns")
-        except sc.InputError as refusal:
-            settings.errors.append(str(refusal))
-            return None
-    settings.warnings += user.doubts() if user else []
-    return Source(user.key, user) if user else None
 
 
 def _doubts(data: regression.Data, study: Study, drawing: Drawing) -> list[str]:

@@ -56,6 +56,7 @@ _OF_TABLE = (
     "counts",
     "clusters",
     "categories",
+    "reference",
     "interactions",
     "effect",
     "all_rows",

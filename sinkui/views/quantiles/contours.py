@@ -24,6 +24,8 @@ Truth = Callable[[float, float], Array]  # from a level and x to the true contou
 POINTS, FINAL_POINTS = {2: 72, 3: 240}, {2: 216, 3: 2_000}
 ARROWS = 16  # around the contour, and one from the center
 LABEL_TURN = 0.09  # of the way round, from one level's label to the next
+MOST_IN_LEGEND = 16
+NAME_ROOM = 0.022, 0.07  # of the chart: a letter's width, and a line's height
 
 
 class Contours:
@@ -33,7 +35,7 @@ class Contours:
             self._step = step = step_of(study.design, drawing.effects[0], drawing.places[0].x)
             ends = tuple(Place(tuple(x.items()), step.covariate) for x in (step.before, step.after))
             drawing = replace(drawing, places=ends, levels=drawing.levels[-1:])
-        # Many groups stay legible with one contour each, which bears the group's name.
+        # Many groups stay legible with one contour each.
         self._many = len(drawing.places) > len(COLORS)
         drawing = replace(drawing, levels=drawing.levels[:1]) if self._many else drawing
         self._drawing, solid = drawing, len(study.responses) == 3
@@ -51,7 +53,12 @@ class Contours:
         for place, color in zip(drawing.places, shades, strict=True):
             name = text.plotly(place.label(study)) if self._step and not marked else ""
             fill = {"fill": "toself", "fillcolor": fig.faded(color, 0.08)}
-            data += [fig.line([], [], name, color, **fill) for _ in drawing.levels]
+            own: Json = {}
+            if self._many:
+                name = text.plotly(place.x[str(place.named)], 24)
+                own = {"showlegend": len(shades) <= MOST_IN_LEGEND, "hoverinfo": "name"}
+                own |= {"hovertemplate": None, "hoverlabel": {"namelength": -1}}
+            data += [fig.line([], [], name, color, **fill) | own for _ in drawing.levels]
             data.append(rows.labels())
         if self._step:
             head = {"symbol": "arrow", "angleref": "previous", "color": fig.BLUE}
@@ -67,8 +74,7 @@ class Contours:
         title = "Contours, projected" if solid else "Quantile contours"
         notes = ["shadows of regions in three dimensions" if solid else "", self._scatter.note()]
         if self._many:
-            each = f"the {drawing.levels[0]:.0%} contour of each of {len(drawing.places)} groups"
-            notes.append(f"{each}; the download has every level")
+            notes.append(f"each group's {drawing.levels[0]:.0%} contour; the CSV has every level")
         layouts = (axis.layout for axis in self._axes)
         self.view = fig.chart(
             "contours", title, data, *layouts, note="; ".join(filter(None, notes))
@@ -77,6 +83,7 @@ class Contours:
     def draw(self, model: QuantileModel, last: bool) -> Json:
         drawing, points = self._drawing, (FINAL_POINTS if last else POINTS)[model.dimension]
         traces = [self._scatter.outliers(model)]
+        named: list[Array] = []
         for place in drawing.places:
             shapes = [model.contour(p, place.x, points=points) for p in drawing.levels]
             if model.dimension == 3:
@@ -87,12 +94,22 @@ class Contours:
             labels = ["" if repeated else f"{p:.0%}" for p in drawing.levels]
             if self._many:
                 marks = shapes[0].mean(axis=0, keepdims=True)
-                labels = [text.plotly(place.x[str(place.named)], 16)]
+                listed = len(drawing.places) <= MOST_IN_LEGEND
+                labels = ["" if listed else self._name_if_room(place, marks, named)]
             traces.append(self._write(marks) | {"text": labels})
         if self._step:
             traces.append(self._write(self._arrows(model)))
         changes = {index: trace for index, trace in enumerate(traces, self._first) if trace}
         return {"contours": {"traces": changes}}
+
+    def _name_if_room(self, place: Place, center: Array, named: list[Array]) -> str:
+        """A group's name, unless it would cover one of those `named` so far, which it joins."""
+        name, middle = text.plotly(place.x[str(place.named)], 16), self._on_screen(center)[0]
+        half = np.multiply(NAME_ROOM, [min(len(name), 16), 1]) / 2
+        if any((abs(middle - other) < half + reach).all() for other, reach in named):
+            return ""
+        named.append(np.array([middle, half]))
+        return name
 
     def _arrows(self, model: QuantileModel) -> Array:
         """Each from the quantile of a rank before the step to that of the same rank after it."""

@@ -85,7 +85,7 @@ class Typesetter:
                 return "plain"
             return "wide" if _is_wide(letter) else "other"
 
-        pieces = []
+        pieces: list[str] = []
         for kind, letters in groupby(word, script):
             run = "".join(letters)
             pieces += (
