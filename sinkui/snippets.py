@@ -107,7 +107,7 @@ def quantiles(
     if study.clusters is not None:
         keywords += f", clusters=rows[{study.clusters!r}]"
     if len(study.fitted) < len(study.complete):
-        lines += [] if study.by_position else [f"rows = rows.sort_values({used})"]
+        lines += [] if study.legacy else [f"rows = rows.sort_values({used})"]
         lines.append(
             f"rows = rows.sample(frac=1, random_state={study.seed}).head({len(study.fitted)})"
         )

@@ -12,7 +12,7 @@ from sinkcore.arrays import Array, Indices, Mask
 from sinkcore.quantiles import reference
 from sinkcore.quantiles.covariates import CYCLE_START, PERIODS, Category, Covariate, Part
 from sinkcore.quantiles.design import Design
-from sinkcore.quantiles.effects import FREQUENT
+from sinkcore.quantiles.evidence import FREQUENT
 from sinkcore.quantiles.model import QuantileModel
 from sinkcore.quantiles.study import Study
 
@@ -113,7 +113,7 @@ def _bent(study: Study) -> list[str]:
         return []
     form = replace(study.form, curves="auto", interactions=tuple(study.design.pairs))
     weights = study.design.weights.relative
-    curved = Design(*study.split(study.fitted), form, weights=weights, by_position=True)
+    curved = Design(*study.split(study.fitted), form, weights=weights, legacy=study.legacy)
     straight = study.design.numbers
     return [name for name, term in curved.numbers.items() if term.width > straight[name].width]
 

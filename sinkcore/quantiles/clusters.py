@@ -36,9 +36,21 @@ def read_clusters(given: Any, kept: Mask) -> Indices:
     return np.argsort(np.argsort([repr(each) for each in ids]))[codes]
 
 
+def design_effect(codes: Indices | None, residuals: Array) -> float:
+    """How many clustered rows say as much about a median as one independent row (Kish)."""
+    if codes is None:
+        return 1.0
+    clusters, sizes = Clusters(codes), np.bincount(codes)
+    sides = np.sign(residuals - np.median(residuals, axis=0))
+    correlation = np.mean([clusters.correlation(side - side.mean()) for side in sides.T])
+    return float(1 + (sizes @ sizes / len(codes) - 1) * correlation)
+
+
 class Clusters:
+    """`codes` has each row's cluster, numbered from zero."""
+
     def __init__(self, codes: Indices) -> None:
-        self.codes, self.count = codes, int(codes.max()) + 1
+        self.codes = codes
         self._members = csr_array((np.ones(len(codes)), (codes, np.arange(len(codes)))))
 
     def sums(self, values: Array) -> Array:
@@ -61,6 +73,11 @@ class Clusters:
         """
         together, apart = self.sums(influences.T) ** 2, self.sums(influences.T**2)
         return np.transpose(correlation * together + (1 - correlation) * apart)
+
+    def leverage(self, influences: Array, basis: Array) -> Array:
+        """For each effect, the share of a typical cluster's error that the fit absorbs."""
+        absorbed = [(self.sums(basis * each[:, None]) ** 2).sum() for each in influences]
+        return np.asarray(absorbed / np.maximum((influences**2).sum(axis=1), 1e-300))
 
     def restored(self, sums: Array, basis: Array) -> Array:
         """Undo the way in which a fit shrinks each cluster's sum of scores (Bell and McCaffrey).

@@ -11,7 +11,7 @@ from sinkcore import validation
 from sinkcore.arrays import Array, Indices
 from sinkcore.errors import InputError
 from sinkcore.progress import Progress, quietly
-from sinkcore.quantiles import curves, order, scales
+from sinkcore.quantiles import curves, order, scales, spreads
 from sinkcore.quantiles.clusters import read_clusters
 from sinkcore.quantiles.columns import as_frame, new_rows, numbers, require_complete
 from sinkcore.quantiles.covariates import (
@@ -24,6 +24,7 @@ from sinkcore.quantiles.covariates import (
     products,
 )
 from sinkcore.quantiles.curves import Curves, Dates
+from sinkcore.quantiles.groups import Group, groups_of
 from sinkcore.quantiles.weights import Weights, read_weights
 
 MAX_COVARIATES, MAX_COVARIATES_OF_SEVERAL = 40, 10  # with one response, and with more
@@ -83,7 +84,8 @@ class Design:
 
     `y` has its wild values pulled in, for the solver; `untamed_y` has them where they are. Rows of
     weight zero are left out of everything. `order` has each row's position among the others as they
-    were given; only `by_position` are the rows left where they were.
+    were given. A `legacy` design is that of older links: its rows stay where they were, and its
+    groups share one scale however far apart their spreads are.
     """
 
     def __init__(
@@ -95,7 +97,7 @@ class Design:
         weights: Any = None,
         *,
         clusters: Any = None,
-        by_position: bool = False,
+        legacy: bool = False,
     ) -> None:
         responses = as_frame(y, "y")
         n = len(responses)
@@ -121,11 +123,13 @@ class Design:
         self._check_cells()
         self._check_width(len(responses))
         self.values = np.column_stack([numbers(column) for _, column in responses.items()])
+        self.legacy = legacy
         self.order: Indices = np.arange(len(responses))
-        if not by_position:
+        if not legacy:
             self._put_in_order(given[kept])
         self._whiten_x()
         self.scales = self._choose_scales(form)
+        self._compare_spreads()
         self._whiten_y()
         if form.curves == "auto" and self.terms:
             terms = list(self.terms.values())
@@ -135,6 +139,7 @@ class Design:
             )
             self.terms = {each.name: each for each in chosen}
             self._whiten_x()
+            self._compare_spreads()
             self._whiten_y()
 
     def _put_in_order(self, weights: Array) -> None:
@@ -172,6 +177,9 @@ class Design:
     def effects_vary(self) -> bool:
         """Whether a covariate's effect at one level depends on x."""
         return len(self.responses) > 1 or not self.straight
+
+    def groups(self) -> list[Group]:
+        return groups_of(list(self.terms.values()), self.places, self.pairs)
 
     def notes(self) -> list[str]:
         """What was chosen, in sentences."""
@@ -249,8 +257,10 @@ class Design:
             needed = columns + (SPARE_ROWS if self.weights.even else 2)
         if n < needed:
             names = ", ".join(f"“{name}”" for name in self.responses + self.covariates)
+            counted = len(self.responses) == 1 and self.weights.even
             raise InputError(
                 f"Too few rows: {names} must have {needed} or more, and there are {n}."
+                + " If a column says how often each row occurs, use it as the weights." * counted
             )
 
     def _owners(self) -> list[str]:
@@ -291,15 +301,27 @@ class Design:
         standard: Array = (features - features.mean(axis=0)) / features.std(axis=0)
         return standard
 
+    def _compare_spreads(self) -> None:
+        """One response's lines go by ranks, so only several need a scale for each group."""
+        groups = self.groups() if len(self.responses) > 1 else []
+        self.far_apart = [
+            spreads.far_apart(groups, self.x, values, self.weights.relative)
+            for values in self.scaled(self.values).T
+        ]
+
     def _whiten_y(self) -> None:
         scaled = self.scaled(self.values)
+        apart = [[] if self.legacy else groups for groups in self.far_apart]
+        by_group = spreads.GroupScales.fit(apart, self.x, scaled, self.weights.relative)
+        self._by_group = by_group
+        scaled = (scaled - by_group.trend(self.x)) / by_group.spread(self.x)
         columns = zip(scaled.T, self.scales, strict=True)
         values = np.column_stack(
             [scales.tamed(self.x, *column, self.weights) for column in columns]
         )
         self._y_mean = self.weights.mean(values)
         self._slopes = (self.x.T * self.weights.relative) @ (values - self._y_mean) / len(values)
-        residuals = values - self.trend(self.x)
+        residuals = values - (self._y_mean + self.x @ self._slopes)
         complaint = "The response “{}” is determined exactly by {}, so it has no quantiles."
         names = [str(name) for name in self.responses]
         self.y_whitener = _whitener(residuals, values, self.weights, names, complaint)
@@ -308,11 +330,12 @@ class Design:
             self._spread = np.column_stack(
                 [scales.spread_line(self.x, r, self.weights) for r in residuals.T]
             )
-            residuals = residuals / self.spread(self.x)
+            residuals = residuals / scales.spread_at(self.x, self._spread)
             self.y_whitener = _whitener(residuals, residuals, self.weights, names, complaint)
         self.y: Array = residuals @ self.y_whitener
         self.untamed_y = self.whiten_y(self.values, self.x)
-        self._trended_y: Array = (values - self._y_mean) @ self.y_whitener
+        values = by_group.trend(self.x) + by_group.spread(self.x) * values
+        self._trended_y: Array = (values - self.weights.mean(values)) @ self.y_whitener
 
     def scaled(self, values: Array) -> Array:
         return np.column_stack([s.forward(v) for s, v in zip(self.scales, values.T, strict=True)])
@@ -322,10 +345,11 @@ class Design:
         return np.stack([scale.back(scaled[..., k]) for k, scale in enumerate(self.scales)], -1)
 
     def spread(self, x: Array) -> Array:
-        return scales.spread_at(x, self._spread)
+        return scales.spread_at(x, self._spread) * self._by_group.spread(x)
 
     def trend(self, x: Array) -> Array:
-        trend: Array = self._y_mean + x @ self._slopes
+        within = self._y_mean + x @ self._slopes
+        trend: Array = self._by_group.trend(x) + self._by_group.spread(x) * within
         return trend
 
     def read_x(self, x: Any) -> Array:

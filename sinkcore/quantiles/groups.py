@@ -1,4 +1,4 @@
-"""The groups of rows that have a coefficient to themselves, and how widely each row is spread."""
+"""The groups of rows that have a coefficient to themselves."""
 
 from dataclasses import dataclass
 from itertools import product
@@ -9,8 +9,6 @@ from sinkcore.arrays import Array, Indices
 from sinkcore.quantiles.covariates import Covariate, Number, Pair, group_count
 
 RARE = 5  # rows or clusters
-PASSES = 4  # over the groups, of which each row may be in several
-WILD = 5.0  # medians
 
 
 @dataclass(frozen=True)
@@ -48,21 +46,3 @@ def smallest_sizes(groups: list[Group], rows: int) -> Array:
     for group in groups:
         sizes[group.rows] = np.minimum(sizes[group.rows], len(group.rows))
     return sizes
-
-
-def spreads(groups: list[Group], sizes: Array) -> Array:
-    """Each row's typical size of residual, as a product of one factor for each of its groups.
-
-    A size of zero says nothing: a line went through that row.
-    """
-    found = np.full(len(sizes), typical(sizes))
-    for group in groups * PASSES:
-        if (own := sizes[group.rows]).any():
-            found[group.rows] *= typical(own / found[group.rows])
-    return found
-
-
-def typical(sizes: Array) -> float:
-    """The mean of the positive sizes, with the wild ones pulled in; 1 if there are none."""
-    positive = sizes[sizes > 0]
-    return float(np.minimum(positive, WILD * np.median(positive)).mean()) if len(positive) else 1.0

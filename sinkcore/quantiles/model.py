@@ -13,7 +13,7 @@ from sinkcore.driver import Solution
 from sinkcore.errors import InputError
 from sinkcore.lazy import cached_property
 from sinkcore.progress import Progress, quietly
-from sinkcore.quantiles import bootstrap, effects, sandwich
+from sinkcore.quantiles import bootstrap, effects, evidence, sandwich
 from sinkcore.quantiles.calibration import too_few_rows
 from sinkcore.quantiles.columns import in_order_of
 from sinkcore.quantiles.contrasts import contrasts, interaction_labels
@@ -129,7 +129,7 @@ class QuantileModel:
         levels = usual if levels is None else self._levels(levels, "levels")[0]
         confidence = validation.number("confidence", confidence, 0, 1)
         seed, wanted = validation.count("seed", seed, 0), contrasts(design, at)
-        for doubt in effects.doubts(design, levels):
+        for doubt in evidence.doubts(design, levels):
             self._warn(doubt)
         if self.dimension == 1:
             found = sandwich.estimate(Programs(design), wanted, levels, progress)
@@ -244,7 +244,7 @@ class QuantileModel:
                 f"Effects by level, averaged over the rows ({errors}):",
                 shown.to_string(),
             ]
-            lines += effects.doubts(design, np.array(SUMMARY_LEVELS))
+            lines += evidence.doubts(design, np.array(SUMMARY_LEVELS))
             assert isinstance(self._map, Lines)
             lines += self._map.corrections(np.array(SUMMARY_LEVELS), design.places, "fitted rows")
         elif self.dimension == 1:

@@ -2,7 +2,8 @@
 
 This is the sandwich of Hendricks and Koenker, which R's quantreg calls "nid": a row's density at
 the quantile comes from the distance between the lines of two nearby levels. That distance rests on
-few rows, so the intervals use Student's t with about as many degrees of freedom.
+few rows, so the intervals use Student's t with about as many degrees of freedom. With clusters,
+the middle of the sandwich sums the scores within each.
 """
 
 from dataclasses import dataclass
@@ -12,17 +13,14 @@ from scipy.special import ndtri
 
 from sinkcore.arrays import Array
 from sinkcore.progress import Progress, parts
-from sinkcore.quantiles import groups
 from sinkcore.quantiles.classical import with_one
-from sinkcore.quantiles.clusters import Clusters
+from sinkcore.quantiles.clusters import Clusters, design_effect
 from sinkcore.quantiles.contrasts import Contrast
+from sinkcore.quantiles.densities import ROUNDING, Densities
 from sinkcore.quantiles.design import Design
 from sinkcore.quantiles.programs import Programs
 
 WIDEST = 0.5  # of the distance to level 0 or 1; a wider window overstates a long tail
-NARROWEST = 0.2  # of the mean distance between two lines, which can cross
-ROUNDING = 1e-6
-TRUSTED_ROWS = 10
 LEAST_FREEDOM = 2.0
 
 
@@ -39,27 +37,27 @@ def estimate(
     programs: Programs, contrasts: list[Contrast], levels: Array, progress: Progress
 ) -> Estimates:
     design = programs.design
-    basis, y = with_one(design.x), design.untamed_y[:, 0]
-    weights, widths = design.weights.relative, _half_widths(levels, design)
+    basis, weights = with_one(design.x), design.weights.relative
+    widths = _half_widths(levels, design)
     (_, solving), (_, summing) = parts(range(2), progress)
-    wanted = np.r_[levels, levels - widths, levels + widths, 0.5]
-    lines = programs.lines(wanted, solving)[: len(levels)]
-    effects, gradients = _effects(design, contrasts, lines)
+    lines = programs.lines(np.r_[levels, levels - widths, levels + widths, 0.5], solving)
+    effects, gradients = _effects(design, contrasts, lines[: len(levels)])
     errors, freedoms = np.empty_like(effects), np.empty_like(effects)
-    measure = _Densities(programs, basis)
+    measure = Densities(programs)
     clusters = None if design.clusters is None else Clusters(design.clusters)
     for k, share in parts(range(len(levels)), summing):
         share(0.0)
-        level, residuals = levels[k], y - basis @ lines[k]
-        densities, shares, most = measure.at(level, widths[k])
+        level, density = levels[k], measure.at(levels[k], widths[k])
+        residuals = design.untamed_y[:, 0] - basis @ lines[k]
+        scores = np.where(abs(residuals) < ROUNDING, 0, level - (residuals < 0))
         # In these coordinates the Hessian is the identity.
-        roots = np.sqrt(weights * densities)[:, None]
+        roots = np.sqrt(weights * density.values)[:, None]
         orthonormal, triangle = np.linalg.qr(basis * roots)
         directions = np.linalg.solve(triangle.T, gradients[:, k].T)
-        pulls = orthonormal / roots * weights[:, None]
+        pulls = orthonormal * (weights[:, None] / roots)
         influences = (pulls @ directions).T
-        scores = np.where(abs(residuals) < ROUNDING, 0, level - (residuals < 0))
-        freedom = np.minimum(count_of(influences**2 * densities, shares), most)
+        freedom = count_of(influences**2 * density.values, density.worth)
+        freedom = np.minimum(freedom, density.most_freedom)
         if clusters:
             sums = clusters.restored(clusters.sums(pulls * scores[:, None]), orthonormal)
             errors[:, k] = np.linalg.norm(sums @ directions, axis=0)
@@ -89,47 +87,10 @@ def _half_widths(levels: Array, design: Design) -> Array:
     """Hall and Sheather's bandwidth; narrower in a tail, down to three rows a coefficient."""
     z, rows, tails = ndtri(levels), design.weights.effective_rows, np.minimum(levels, 1 - levels)
     shape = 1.5 * np.exp(-(z**2)) / (2 * np.pi) / (2 * z**2 + 1)
-    widest = np.clip(1.5 * (1 + design.x.shape[1]) / rows, WIDEST * tails, tails)
+    independent = rows / design_effect(design.clusters, design.y)
+    widest = np.clip(1.5 * (1 + design.x.shape[1]) / independent, WIDEST * tails, tails)
     widths: Array = np.minimum(np.cbrt(1.96**2 * shape / rows), widest)
     return widths
-
-
-class _Densities:
-    """Each row's density at a quantile, from the distance between two lines around it.
-
-    Where few rows lie between them, that distance is mostly chance. It is then drawn toward the
-    usual one for a row of that spread, so no group is ever judged by the spread of another.
-    """
-
-    def __init__(self, programs: Programs, basis: Array) -> None:
-        design = programs.design
-        self._programs, self._basis = programs, basis
-        found = groups.groups_of(list(design.terms.values()), design.places, design.pairs)
-        sizes = abs(design.untamed_y[:, 0] - basis @ programs.lines(np.array([0.5]))[0])
-        self._spreads = groups.spreads(found, np.where(sizes > ROUNDING, sizes, 0))
-        self._peers = groups.smallest_sizes(found, len(basis))
-
-    def at(self, level: float, width: float) -> tuple[Array, Array, float]:
-        """The densities; what each row adds to their degrees of freedom; and the most of those."""
-        while True:
-            ends = np.clip([level - width, level + width], 0, 1)
-            low, high = self._programs.lines(ends)
-            distances, window = self._basis @ (high - low), float(np.ptp(ends))
-            if distances.mean() > ROUNDING or window == 1:
-                break
-            width *= 2  # ties, or few rows, gave both levels one line
-        apart = abs(distances) > ROUNDING
-        usual = (
-            self._spreads
-            * groups.typical(apart * abs(distances) / self._spreads)
-            * max(apart.mean(), 1e-3)
-        )
-        rows = len(usual)
-        peers = np.minimum(self._peers, rows / self._basis.shape[1])
-        trust = np.minimum(window * peers / TRUSTED_ROWS, 1)
-        distances = np.maximum(trust * distances + (1 - trust) * usual, NARROWEST * usual)
-        shares = np.maximum(window, np.minimum(0.5, TRUSTED_ROWS / self._peers))
-        return window / distances, shares, window * rows
 
 
 def _effects(design: Design, contrasts: list[Contrast], lines: Array) -> tuple[Array, Array]:

@@ -32,7 +32,7 @@ class Study:
     With `hold_out` a fifth is always held out; without, only the rows beyond the limit are.
     `weight` names a column of survey weights, and `categories` the numbers that are only codes.
     With `counts`, each row is instead repeated as often as its weight says. `clusters` names a
-    column of IDs. The split goes by what the rows hold, unless it is `by_position`.
+    column of IDs. The split goes by what the rows hold, or if `legacy` by their position.
     `references` gives, as text, the value with which a category's others are compared.
     """
 
@@ -52,13 +52,13 @@ class Study:
         references: Mapping[str, str] | None = None,
         counts: bool = False,
         clusters: str | None = None,
-        by_position: bool = False,
+        legacy: bool = False,
     ) -> None:
         self.frame, self.responses, self.covariates = frame, list(responses), list(covariates)
         self.seed, self.form, self.weight, self.categories = seed, form, weight, list(categories)
         if weight in self.responses + self.covariates:
             raise InputError(f"“{weight}” cannot be both the weights and a part of the model.")
-        self.clusters, self.by_position = clusters, by_position
+        self.clusters, self.legacy = clusters, legacy
         self.counts = weight if counts else None
         modeled = self.responses + self.covariates
         self.used = [n for n in dict.fromkeys([*modeled, weight, clusters]) if n is not None]
@@ -116,7 +116,7 @@ class Study:
             progress,
             weights,
             clusters=None if self.clusters is None else self.fitted[self.clusters],
-            by_position=self.by_position,
+            legacy=self.legacy,
         )
         self.fitted = self.fitted.iloc[self.design.order]
         self.checked = pd.concat([self.fitted, self.held_out])
@@ -150,7 +150,7 @@ class Study:
     def _draw(self) -> Indices:
         """The complete rows' positions, shuffled just as the page's copied code does it."""
         rows = self.complete.reset_index(drop=True)
-        if not self.by_position:
+        if not self.legacy:
             rows = rows.sort_values(self.used)
         return rows.sample(frac=1, random_state=self.seed).index.to_numpy()
 

@@ -5,7 +5,16 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from sinkcore.arrays import Array
-from sinkcore.quantiles import bootstrap, calibration, checks, effects, sandwich, scales, scoring
+from sinkcore.quantiles import (
+    bootstrap,
+    calibration,
+    checks,
+    effects,
+    evidence,
+    sandwich,
+    scales,
+    scoring,
+)
 from sinkcore.quantiles.contrasts import contrasts
 from sinkcore.quantiles.design import Form
 from sinkcore.quantiles.fit import build_problem
@@ -50,7 +59,7 @@ class Rows(Job[Study]):
             categories=self.categories,
             counts=self.counts,
             clusters=self.clusters,
-            by_position=self.by_position,
+            legacy=self.by_position,
             references=dict(self.references),
         )
 
@@ -184,7 +193,7 @@ class EffectsTable(Job[Effects]):
             asked = at, self.confidence, self.seed
             table = model.effects(None, *asked, interactions=True, progress=work.progress)
         means = pd.DataFrame(sandwich.least_squares(design, wanted), names, design.responses)
-        doubts = tuple(effects.doubts(design, levels))
+        doubts = tuple(evidence.doubts(design, levels))
         return Effects(
             table, means, self.confidence, self._method(study), doubts, self._source(study)
         )
