@@ -46,7 +46,7 @@ class Rows(Job[Study]):
     categories: tuple[str, ...] = ()
     counts: bool = False
     clusters: str | None = None
-    by_position: bool = False
+    legacy: bool = False
     references: tuple[tuple[str, str], ...] = field(default=(), kw_only=True)
 
     def compute(self, work: Work) -> Study:
@@ -59,7 +59,7 @@ class Rows(Job[Study]):
             categories=self.categories,
             counts=self.counts,
             clusters=self.clusters,
-            legacy=self.by_position,
+            legacy=self.legacy,
             references=dict(self.references),
         )
 

@@ -101,14 +101,17 @@ class Regression(Mappable):
             tol = solver.tolerance(settings, 1e-4, -8)
             max_iter = solver.iteration_limit(settings, 3_000, MOST_ITERATIONS)
             seed = settings.seed("Which rows are fitted and which held out.")
-            help = "As older links do. Sorting the table can then change the results a little."
-            by_position = settings.switch("by_position", "Draw rows by position", False, help)
+            help = (
+                "Draw rows by their position, so that sorting the table can change the results, "
+                "and give several responses one scale for all groups."
+            )
+            legacy = settings.switch("legacy", "Fit as older links do", False, help)
 
         table = Source(data.key, data.frame)
         columns = tuple(responses), tuple(covariates)
         rows = Rows(table, *columns, limit, seed, form, hold_out, weight, tuple(categories))
         rows = replace(rows, references=references.linked(settings, covariates))
-        rows = replace(rows, counts=counts, clusters=clusters, by_position=by_position)
+        rows = replace(rows, counts=counts, clusters=clusters, legacy=legacy)
         study = settings.compute(rows)
         with settings.group("more.drawing"):
             drawing = places.choose_drawing(settings, study, calibrate)

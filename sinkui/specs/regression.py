@@ -92,8 +92,8 @@ def honor_old_links(settings: Settings) -> None:
     """A link that lists its settings keeps its run, though it cannot name those added since."""
     link = settings.texts
     complete = {"eps", "rows", "tol", "max_iter", "seed"} <= set(link)
-    # Up to version 3, rows were drawn by their position. With all of them fitted, `rows` is absent.
-    link.setdefault("by_position", str(int({"eps", "tol", "max_iter", "seed"} <= set(link))))
+    # Links up to version 3 draw rows by position. With all of them fitted, `rows` is absent.
+    link.setdefault("legacy", str(int({"eps", "tol", "max_iter", "seed"} <= set(link))))
     if "hold_out" not in link:  # before version 3
         link["hold_out"] = str(int(complete))
         if complete:
@@ -167,7 +167,7 @@ def choose_weights(settings: Settings, data: Data, used: list[str]) -> tuple[str
             "On, a weight of 12 is twelve observations, as in a table of frequencies. Off, it is "
             "one that stands for twelve, as in a survey. Intervals depend on which."
         )
-        usual = name == guess and settings.texts["by_position"] != "1"  # an old link has weights
+        usual = name == guess and settings.texts["legacy"] != "1"  # an old link has weights
         return name, settings.switch("counts", "The weights are counts", usual, help)
 
 

@@ -95,7 +95,7 @@ def test_rows_with_the_same_labels_are_matched_by_label():
 
 
 @pytest.mark.filterwarnings("error")
-def test_unrelated_labels_go_by_position():
+def test_unrelated_labels_go_legacy():
     x, y = COMPLETE[["flipper_length_mm"]], COMPLETE.body_mass_g
     renamed = sc.fit_quantiles(x.set_axis(-x.index), y)
     assert renamed.quantile(0.5, [220]) == sc.fit_quantiles(x, y).quantile(0.5, [220])

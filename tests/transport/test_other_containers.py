@@ -30,12 +30,12 @@ def test_rounding_and_clouds_match_labels_too():
 
 
 @pytest.mark.parametrize("labels", [["x", "y"], [1, 0], ["y", "z"]])
-def test_the_same_order_or_unrelated_labels_go_by_position(labels):
+def test_the_same_order_or_unrelated_labels_go_legacy(labels):
     with warnings.catch_warnings(action="error"):
         assert list(sc.Transport(COST, A.set_axis(labels), B).a) == list(A)
 
 
-def test_repeated_labels_go_by_position_with_a_warning():
+def test_repeated_labels_go_legacy_with_a_warning():
     with pytest.warns(UserWarning, match="some repeat"):
         problem = sc.Transport(COST.set_axis(list("ppq"), axis=1), A, B.set_axis(list("qpp")))
     np.testing.assert_allclose(problem.b, B)
