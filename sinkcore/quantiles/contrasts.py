@@ -17,6 +17,7 @@ from sinkcore.quantiles.weights import merge_equal_rows
 
 SMALL_STEP = 1e-4  # of a covariate's typical spread, or of its shortest cycle
 CROSSED_STEP = 1e-2  # a difference of differences loses twice the digits
+WIDE_STEP = 0.5
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,10 @@ def _interactions(
             rows[:, column] = 0
     along = j if group_count(terms[0]) else i
     rows, shares = _representatives(rows, design.weights.relative, along, most_rows)
-    steps = (_steps(term, rows[:, k], CROSSED_STEP) for term, k in zip(terms, (i, j), strict=True))
+    # Several responses' quantiles have kinks, and one inside a small square would swamp the mean.
+    smooth = all(isinstance(t, Number) and not (group_count(t) or t.period) for t in terms)
+    size = WIDE_STEP if smooth and len(design.responses) > 1 else CROSSED_STEP
+    steps = (_steps(term, rows[:, k], size) for term, k in zip(terms, (i, j), strict=True))
     found = []
     for (name, start, end, step), (other, low, high, distance) in product(*steps):
         # The first effect at the second's high end, less the same at its low end.

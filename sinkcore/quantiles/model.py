@@ -131,7 +131,9 @@ class QuantileModel:
         seed, wanted = validation.count("seed", seed, 0), contrasts(design, at)
         for doubt in evidence.doubts(design, levels):
             self._warn(doubt)
+        unwanted = [] if interactions else interaction_labels(design)
         if self.dimension == 1:
+            wanted = [contrast for contrast in wanted if contrast.name not in unwanted]
             found = sandwich.estimate(Programs(design), wanted, levels, progress)
         else:
             assert isinstance(self._map, Regions)
@@ -141,7 +143,6 @@ class QuantileModel:
         names = [contrast.name for contrast in wanted]
         table = effects.table(names, design.responses, levels, found.effects)
         table = effects.with_intervals(table, found, confidence)
-        unwanted = [] if interactions else interaction_labels(design)
         return table[~table.covariate.isin(unwanted)]
 
     def contour(self, level: float, x: Any = None, *, points: int | None = None) -> Array:

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import sinkcore as sc
+from sinkcore.quantiles import bootstrap
 from sinkcore.quantiles.study import Study
 from tests.quantiles.references import linear_program, with_one
 
@@ -73,3 +74,14 @@ def test_groups_with_their_own_curves_have_an_interactions_row():
     found = sc.fit_quantiles(x, y, curves="auto").effects(0.5, {"t": 1.5}, interactions=True)
     assert len(found) == 3 and "×" in found.covariate[2]
     assert found.effect[2] == pytest.approx(3, abs=0.4)
+
+
+@pytest.mark.slow
+def test_a_kink_in_two_responses_quantiles_does_not_swamp_their_interaction(monkeypatch):
+    monkeypatch.setattr(bootstrap, "REFITS", 2)
+    rng = np.random.default_rng(0)
+    x = pd.DataFrame(rng.normal(size=(600, 2)), columns=[*"ab"])
+    y = np.c_[2 * x.a * x.b, x.a] + rng.normal(size=(600, 2))
+    model = sc.fit_quantiles(x, y, 0.1, interactions=[("a", "b")])
+    found = model.effects([0, 0], interactions=True)
+    np.testing.assert_allclose(found.effect[found.covariate == "a × b"], [2, 0], atol=0.15)
