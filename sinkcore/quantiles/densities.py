@@ -16,7 +16,7 @@ from sinkcore.quantiles.programs import Programs
 ROUNDING = 1e-6
 NARROWEST = 0.2  # of the usual distance; lines can cross
 TRUSTED_ROWS = 10  # between the lines, for each coefficient and in each group
-WORTH_IN_A_SPREAD = 0.5  # degrees of freedom a row
+WORTH_IN_A_SPREAD = 0.7  # degrees of freedom a row
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,64 @@
+"""The Quantiles page on clusters, short and wide tables, and tables in another order."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from sinkcore.quantiles import synthetic
+from tests.quantiles.test_intervals import case
+from tests.ui.app import checked, run_of, said
+from tests.ui.test_quantile_effects import SOLVER, saved
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # of the copied code
+OLD = dict(pair.split("=") for pair in SOLVER.split("&")) | {"hold_out": "0"}
+
+
+def copied(app, table):
+    names = {"table": table}
+    exec(app.code[0].value, names)
+    return names
+
+
+def test_clusters_reach_the_errors_the_method_the_link_and_the_code(with_table):
+    table = case("schools")
+    table.loc[0, "school"] = None
+    app = with_table(table, responses="score", covariates="program", tab="effects", rows="200")
+    plain = saved(app, "Effects as CSV")
+    assert "clustered" not in said(app.caption)
+    app = checked(app.selectbox(key="quantiles.clusters").set_value("school").run())
+    effects = saved(app, "Effects as CSV")
+    assert (effects.std_error / plain.std_error).median() > 1.3
+    assert "clustered by school (30 clusters)" in said(app.caption)
+    assert "1 dropped for missing values (school: 1)" in said(app.caption)
+    assert app.session_state["settings"]["quantiles"]["clusters"] == effects.clusters[0] == "school"
+    np.testing.assert_allclose(copied(app, table)["effects"].high, effects.high)
+
+
+def test_a_short_table_is_fitted_with_a_warning(with_table):
+    link = {"responses": "loss", "covariates": "flow,temperature,acid", "tab": "effects"}
+    app = with_table(case("short_table"), **link)
+    median = saved(app, "Effects as CSV").query("level == 0.5")
+    np.testing.assert_allclose(median.effect, [0.833, 1.027, -0.208], atol=5e-4)
+    assert "21 rows are few for 4 coefficients" in said(app.warning)
+
+
+def test_a_short_table_of_frequencies_is_counted(with_table):
+    table = pd.DataFrame({"children": range(6), "freq": [400, 700, 900, 350, 0, 30]})
+    app = with_table(table)
+    assert "all 2,380 rows. Each row of the table counts as often as “freq”" in said(app.caption)
+    assert not app.warning
+    levels = saved(app, "Rows with their levels")["quantile level"]
+    assert len(levels) == 6 and levels[2] == 0.5 and np.isnan(levels[4])
+    assert copied(app, table)["model"].quantile([0.1, 0.45, 0.9]).tolist() == [[0, 1, 3]]
+    app = checked(app.toggle(key="quantiles.counts").set_value(False).run())
+    assert "5 rows are few" in said(app.warning)
+
+
+def test_only_an_older_link_draws_rows_by_position(with_table):
+    table, columns = synthetic.growth(300), {"responses": "y1", "covariates": "x", "rows": "200"}
+
+    def dual(frame, **link):
+        return run_of(with_table(frame, **link | columns)).tracks[0].last("dual")
+
+    assert dual(table) == dual(table[::-1]) == dual(table, **OLD, legacy="0")
+    assert dual(table, **OLD) != dual(table[::-1], **OLD)
