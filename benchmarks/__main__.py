@@ -1,11 +1,12 @@
-"""`python -m benchmarks [part [arguments]]`. With no part, all run, in about 90 minutes."""
+"""`python -m benchmarks [part [arguments]]`. With no part, all run, in about two hours."""
 
 import importlib
 import sys
 
 PARTS = [
-    *("engine", "costs", "stress", "quality", "quantiles", "effects", "quantile_waits"),
-    *("shapes", "tables", "papers", "browser", "player", "classroom", "maps", "notebook"),
+    *("engine", "costs", "stress", "quality", "quantiles", "effects", "intervals"),
+    *("quantile_waits", "shapes", "tables", "papers", "browser", "player", "classroom", "maps"),
+    "notebook",
 ]
 
 if sys.argv[1:] and sys.argv[1] not in PARTS:

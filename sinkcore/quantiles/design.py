@@ -31,6 +31,7 @@ MAX_COVARIATES, MAX_COVARIATES_OF_SEVERAL = 40, 10  # with one response, and wit
 MAX_ENCODED, MAX_WIDTH = 70, 80  # columns: of straight lines, and with curves and interactions
 ROWS_PER_COLUMN = 5  # several responses need so many; one gets a warning with fewer
 SPARE_ROWS = 10  # one response needs so many more rows than columns
+MOST_LISTED = 10  # straight lines, each in a note of its own
 PILOT_FREEDOM = 4  # enough that a bend in the mean does not pass for skew
 
 
@@ -183,7 +184,12 @@ class Design:
 
     def notes(self) -> list[str]:
         """What was chosen, in sentences."""
-        notes = [term.describe() for term in self.numbers.values()]
+        terms = list(self.numbers.values())
+        bent = [term for term in terms if term.width > 1 or term.calendar]
+        many = len(terms) - len(bent) > MOST_LISTED
+        notes = [term.describe() for term in (bent if many else terms)]
+        if many:
+            notes.append(f"Each {'other ' * bool(bent)}number enters as a straight line.")
         for first, second in self.pairs:
             notes.append(
                 f"“{first}” and “{second}” interact: each one's effect depends on the other."

@@ -24,6 +24,7 @@ _OUTLIERS = {"none": "None"} | {f"{p:g}": f"Beyond {p:.0%}" for p in (0.9, 0.95,
 _THROUGH = {"year": (14.0, 105.0, 196.0), "day": (0.125, 0.375, 0.625)}
 _MINUTES_A_DAY = 24 * 60
 MOST_EFFECTS = 4
+MOST_SLIDERS = 10  # in the player; with more covariates, it has only the one that varies
 _HELP = "Where to draw; this needs no new fit."
 
 
@@ -103,7 +104,7 @@ def _choose_places(
     x = {
         name: _several(stepped)[0]
         if stepped and name == stepped.name and _grouped(term)
-        else _value(settings, study, term)
+        else _value(settings, study, term, name == along or len(terms) <= MOST_SLIDERS)
         for name, term in terms.items()
         if not (spread and name == along)
     }
@@ -126,7 +127,7 @@ def _several(term: Covariate) -> list[Any]:
     return [as_datetime(value) for value in values] if term.calendar else values
 
 
-def _value(settings: Settings, study: Study, term: Covariate) -> Any:
+def _value(settings: Settings, study: Study, term: Covariate, in_player: bool) -> Any:
     name, label = f"at.{term.name}", term.name
     if isinstance(term, Category):
         values = {str(value): value for value in term.values}
@@ -134,10 +135,10 @@ def _value(settings: Settings, study: Study, term: Covariate) -> Any:
         return values[settings.choice(name, label, {key: key for key in values}, usual, help=_HELP)]
     if term.calendar:
         return _date(settings, term)
-    return _number(settings, term)
+    return _number(settings, term, PLAYER if in_player else "more.drawing")
 
 
-def _number(settings: Settings, term: Number) -> float:
+def _number(settings: Settings, term: Number, group: str) -> float:
     """Its slider reaches a little beyond the data, to show what a model does there."""
     low, middle, high = map(float, np.quantile(term.seen, [0, 0.5, 1]))
     named, margin = (f"at.{term.name}", term.name, _HELP), 0.15 * (high - low)
@@ -145,10 +146,10 @@ def _number(settings: Settings, term: Number) -> float:
         count, top = 40, high + 2 * margin
         stops = sorted({float(f"{low * (top / low) ** (k / count):.2g}") for k in range(count + 1)})
         slider = Slider(*named, stops[0], stops[-1], tuple(stops), autoplay=(low, high))
-        return settings.read(slider, float(f"{middle:.2g}"), PLAYER)
+        return settings.read(slider, float(f"{middle:.2g}"), group)
     step, first, last, decimals = even_steps(low - margin, high + margin)
     slider = Slider(*named, first, last, step=step, autoplay=(low, high))
-    return settings.read(slider, round(middle, decimals) + 0.0, PLAYER)
+    return settings.read(slider, round(middle, decimals) + 0.0, group)
 
 
 def _date(settings: Settings, term: Number) -> datetime:

@@ -158,7 +158,7 @@ def choose_weights(settings: Settings, data: Data, used: list[str]) -> tuple[str
         return None, False
     help = "Survey weights, or frequencies: how many people or cases each row stands for."
     options = {"": "None"} | {name: name for name in spare}
-    guess = guess_counts(data.frame)
+    guess = None if settings.texts["legacy"] == "1" else guess_counts(data.frame)
     with settings.group("form" if guess in spare else "more.form"):
         name = settings.choice("weights", "Weights", options, guess, help=help, resets=["counts"])
         if not name or not are_counts(data.frame[name]):
@@ -167,8 +167,7 @@ def choose_weights(settings: Settings, data: Data, used: list[str]) -> tuple[str
             "On, a weight of 12 is twelve observations, as in a table of frequencies. Off, it is "
             "one that stands for twelve, as in a survey. Intervals depend on which."
         )
-        usual = name == guess and settings.texts["legacy"] != "1"  # an old link has weights
-        return name, settings.switch("counts", "The weights are counts", usual, help)
+        return name, settings.switch("counts", "The weights are counts", name == guess, help)
 
 
 def choose_clusters(settings: Settings, data: Data, responses: list[str]) -> str | None:

@@ -6,7 +6,7 @@ import pytest
 
 from sinkcore.quantiles import synthetic
 from tests.quantiles.test_intervals import case
-from tests.ui.app import checked, run_of, said
+from tests.ui.app import checked, handle_of, run_of, said
 from tests.ui.test_quantile_effects import SOLVER, saved
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # of the copied code
@@ -62,3 +62,14 @@ def test_only_an_older_link_draws_rows_by_position(with_table):
 
     assert dual(table) == dual(table[::-1]) == dual(table, **OLD, legacy="0")
     assert dual(table, **OLD) != dual(table[::-1], **OLD)
+
+
+def test_with_many_covariates_the_player_has_one_of_their_sliders(with_table):
+    names = [f"v{k}" for k in range(12)]
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(90, 13)), columns=[*names, "y"])
+    app = with_table(
+        table, responses="y", covariates=",".join(names), along="v3", curves="straight"
+    )
+    declared = handle_of(app).setup.declared
+    assert [name for name in names if declared[f"at.{name}"].group == "player"] == ["v3"]
+    assert "Each number enters as a straight line. Fitting all 90 rows" in said(app.caption)
