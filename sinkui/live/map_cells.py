@@ -91,7 +91,9 @@ class Cells:
         state = yield from _run(problem, spec.method, spec.tol, plan.limit)
         wants_exact = plan.measure == "cost_gap" or plan.entries <= QUICK_EXACT_ENTRIES
         row = scanning.measures(problem, state, self._exact_plan(problem) if wants_exact else None)
-        row |= {name: row[name] * factor for name, factor in spec.map_units.items()}
+        units = spec.map_units
+        row["noise"] = {name: x * units.get(name, 1) for name, x in noise(problem, row).items()}
+        row |= {name: row[name] * factor for name, factor in units.items()}
         if not wants_exact:
             row.pop("cost_gap", None)
         if state.status is sc.Status.RUNNING:
@@ -142,16 +144,35 @@ def _speed_up(row: Row, plain: Row) -> Row:
     return found
 
 
+def noise(problem: Problem, row: Row) -> dict[str, float]:
+    """About how far each measure of a converged plan may be from that of the exact solution.
+
+    The residual is the mass that is still misplaced, and it could move to any other cost.
+    """
+    if row["status"] != sc.Status.CONVERGED:
+        return {}
+    factors = dict.fromkeys(("marginal_gap", "independence_gap", "mass"), 1.0)
+    if isinstance(problem, sc.Transport):
+        # A misplaced unit counts twice in the residual: where it is, and where it should be.
+        factors |= dict.fromkeys(("cost", "cost_gap"), problem.cost_range / 2)
+        if problem.kind != "balanced":  # the sums that it aims at are still moving too
+            factors["marginal_gap"] = 2.0
+    return {
+        name: float(factor * row["residual"]) for name, factor in factors.items() if name in row
+    }
+
+
 def describe_cell(place: list[int], row: Row) -> MapCell:
     numbers = {
         name: value if math.isfinite(value) else None
         for name, value in row.items()
-        if not isinstance(value, str)
+        if not isinstance(value, str | dict)
     }
     return MapCell(
         place=place,
         status=row["status"],
         numbers=numbers,
+        noise=row.get("noise", {}),
         picture=row.get("picture", ""),
         message=row.get("message", ""),
     )

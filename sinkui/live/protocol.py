@@ -192,6 +192,7 @@ class MapCell(TypedDict):
     place: list[int]  # its index along each axis
     status: str
     numbers: dict[str, float | None]  # the columns of `sinkcore.scan`
+    noise: dict[str, float]  # how far some of those may be from the exact solution's
     picture: str  # a data URI, or empty
     message: str  # why it was refused, or empty
 

@@ -35,7 +35,8 @@ def view(whole: MapSlice) -> Json:
         shares = np.log(counts[known] / low) / (np.log(high / low) or 1)
         stops = np.linspace(0, 1, len(RAMP))
         pixels[known] = np.transpose([np.interp(shares, stops, channel) for channel in RAMP.T])
-        title = f"Iterations: {low:,.0f} (yellow) to {high:,.0f} (purple)"
+        title = f"Iterations: {low:,.0f} (yellow)"
+        title += f" to {high:,.0f} (purple)" if high > low else ""
         title += "" if known.all() else "; gray: not converged"
     chart = fig.chart("map", title, [], *map(_axis, axes))
     chart["layout"]["images"] = [{"source": _uri(np.rot90(pixels))}]

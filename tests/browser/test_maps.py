@@ -89,3 +89,27 @@ def test_a_map_is_saved_as_a_table_a_figure_and_a_page(open_tab, tmp_path):
     plays(phone, 0.2, 0.5)
     phone.page.get_by_label("What the map shows").select_option("cost_gap")
     expect(full(phone)).to_have_attribute("data-measure", "cost_gap")
+
+
+def test_unfinished_cells_and_ties_are_not_ranked(open_tab):
+    axes = "scan=eps,mu0&zoom.eps=0.0002,0.02,0.2&zoom.mu0=0.0001,0.05,0.2,0.5"
+    tab = open_tab(f"{PAGE}&{axes}&scan_limit=200&tol=0.001&scan_by=cost")
+    table = pd.read_csv(io.BytesIO(tab.download("Map as CSV")))
+    done = table.status == "converged"
+    assert not done[table.cost.idxmin()]
+    figure = ElementTree.fromstring(tab.download("Map as SVG"))
+    assert [cell.get("opacity") == "1" for cell in figure.findall(".//*[@data-place]")] == [*done]
+    assert f"{table.cost[done].min():.3g}" in figure.itertext()  # the end of the scale
+    assert figure.find(".//*[@data-best]").get("data-best") == ""
+
+    for measure in "cost_gap", "mass", "marginal_gap":
+        tab.page.get_by_label("What the map shows").select_option(measure)
+        expect(full(tab)).to_have_attribute("data-measure", measure)
+        expect(full(tab).locator("svg[data-best]")).to_have_attribute("data-best", "")
+    expect(full(tab)).to_contain_text("equal within the tolerance")
+
+    tab.page.get_by_label("What the map shows").select_option("cost")
+    expect(full(tab)).to_have_attribute("data-measure", "cost")
+    tab.page.get_by_label("The map's first parameter").select_option("mu0")
+    # Along ε the costs do differ, and the least ε that converges is the second.
+    expect(full(tab).locator("svg[data-best]")).to_have_attribute("data-best", "1,1 2,1 3,1")

@@ -253,3 +253,15 @@ def test_a_grid_is_even_and_distinct_however_far_one_zooms():
         steps = np.diff(np.log(map_plan.grid(slider, low, high, 12)))
         assert 7 <= len(steps) < 12 and steps.max() < 2.5 * steps.min()
         assert steps.sum() > 0.8 * np.log(high / low)
+
+
+@pytest.mark.parametrize("problem", ["problem=mixtures&size=16", "problem=table"])
+def test_a_cells_noise_covers_its_distance_from_the_solution(problem):
+    link = f"/playground?{problem}&method=acc-sinkhorn&eps=0.02&scan=mu0&zoom.mu0=0.05,0.2,0.9"
+    loose, tight = (Viewer().open(f"{link}&tol={tol}").cells() for tol in (1e-3, 1e-9))
+    for at, cell in loose.items():
+        misses = {
+            name: abs(cell["numbers"][name] - tight[at]["numbers"][name]) for name in cell["noise"]
+        }
+        assert all(miss <= cell["noise"][name] for name, miss in misses.items())
+        assert cell["noise"]["cost"] < 0.01 * cell["numbers"]["cost"] and misses["cost"] > 0

@@ -74,3 +74,10 @@ def test_a_table_is_still_copied_and_stored_without_its_problem():
     assert copy.deepcopy(table.attrs)["scan"].problem is PROBLEM
     assert pickle.loads(pickle.dumps(table)).equals(table)
     assert pd.read_parquet(io.BytesIO(table.to_parquet())).equals(table)
+
+
+def test_runs_of_one_problem_tie_with_or_without_their_residuals():
+    table = sc.scan(PROBLEM, sc.AccSinkhorn(), mu0=[0.05, 0.5], tol=1e-3)
+    for shown in table, table.drop(columns="residual"):
+        cells = FrontEnd(watch(shown)).ask(type="map")["cells"]
+        assert 0 < np.ptp(table.cost) < sum(cell["noise"]["cost"] for cell in cells) < 2e-3

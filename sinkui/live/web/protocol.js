@@ -36,7 +36,7 @@
  * @typedef {{ fileName: string, mediaType: string, data: Blob }} SavedFile
  * @typedef {{ name: string, label: string, symbol: string, texts: string[], words: string[], low: number, high: number, log: boolean, whole: boolean, zoomed: boolean }} MapAxis
  * @typedef {{ axes: MapAxis[], parameters: [string, string][], measures: [string, string][], measure: string, limit: number, seconds: number, limits: [number, string][], method: string, fixed: boolean }} MapAbout
- * @typedef {{ place: number[], status: string, numbers: Record<string, number | null>, picture: string, message: string }} MapCell
+ * @typedef {{ place: number[], status: string, numbers: Record<string, number | null>, noise: Record<string, number>, picture: string, message: string }} MapCell
  * @typedef {{ id: string, about: MapAbout, cells: MapCell[], complete: boolean, problem: string }} MapSlice
  * @typedef {{ gone: true }} Gone
  * @typedef {{ refused: string }} Refused

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 import sinkcore as sc
+from sinkcore.driver import RELATIVE_TOL
 from sinkcore.interfaces import Method, Problem
 from sinkcore.methods.function import as_method
 from sinkcore.scanning import ORIGIN, Origin
@@ -17,7 +18,7 @@ from sinkui.live import map_plan
 from sinkui.live.controls import Choice, Slider
 from sinkui.live.grid import PAIR
 from sinkui.live.keys import Source
-from sinkui.live.map_cells import describe_cell
+from sinkui.live.map_cells import describe_cell, noise
 from sinkui.live.map_plan import AXES, MEASURE, Axis, MapChoice, MapPlan, Premapped
 from sinkui.live.protocol import MapAbout, MapSlice
 from sinkui.live.run import Run
@@ -83,6 +84,13 @@ class _Table:
         problem = origin.problem
         self.given = Given.of(problem, [], None, 1) if isinstance(problem, sc.Transport) else None
 
+    def noise(self, row: dict[str, Any]) -> dict[str, float]:
+        """If the column of residuals was dropped, the tolerance stands in for it."""
+        problem = self.origin.problem
+        tol = row.get("tol", self.origin.tol)
+        bound = RELATIVE_TOL * problem.mass if pd.isna(tol) else tol
+        return noise(problem, {"residual": bound} | row)
+
 
 def _origin_of(table: pd.DataFrame) -> Origin:
     if not isinstance(origin := table.attrs.get(ORIGIN), Origin):
@@ -135,11 +143,8 @@ class Scanned(Premapped):
         cells = [
             describe_cell(
                 [indices[texts[name]] for name, indices in places.items()],
-                {
-                    name: row[name]
-                    for name in ("status", "residual", *table.measures)
-                    if name in row
-                },
+                {name: row[name] for name in ("status", "residual", *table.measures) if name in row}
+                | {"noise": table.noise(row)},
             )
             for row, texts in zip(table.rows, table.texts, strict=True)
             if held.items() <= texts.items()

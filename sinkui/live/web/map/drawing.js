@@ -47,7 +47,11 @@ export class Drawing {
     this.em = em;
     this.style = style;
     this.pictures = measure === "pictures";
-    this.scale = new Scale(measure, [...cells.values()]);
+    this.scale = new Scale(
+      measure,
+      [...cells.values()],
+      about.axes.some(({ name }) => name === "tol"),
+    );
     this.bests = this.findBests();
     this.label = about.measures.find(([name]) => name === measure)?.[1] ?? "";
     const type = { "font-family": style.font, "font-size": em, fill: style.ink };
@@ -55,9 +59,9 @@ export class Drawing {
 
     const [across, up] = about.axes;
     const wraps = !up && this.pictures;
-    const labels = up?.words ?? this.ticks.map(short);
+    const labels = up?.words ?? this.ticks.map((value) => this.scale.spell(value));
     const left = wraps ? 0 : em * (2.1 + LETTER * Math.max(3, ...labels.map((words) => words.length)));
-    const right = up && !this.pictures ? 4.9 * em : 0.4 * em;
+    const right = up && !this.pictures ? (this.scale.floored ? 5.5 : 4.9) * em : 0.4 * em;
     const below = this.drawLegend(width, height) + (wraps ? 0 : 2.9 * em);
     const box = { x: left, y: 0.5 * em, width: width - left - right, height: height - below - 0.5 * em };
     this.layout = new Layout({ ...box, height: Math.max(box.height, 1) }, about.axes, wraps);
@@ -137,6 +141,7 @@ export class Drawing {
       entries.push(["lower bound", "or more: Sinkhorn was cut short"]);
     const [across, up] = about.axes;
     if (this.bests.some(Boolean)) entries.unshift(["best", `best ${up.symbol} for each ${across.symbol}`]);
+    if (scale.flat && scale.count > 1 && !scale.ofEffort) entries.unshift(["tie", "equal within the tolerance"]);
     let [x, row] = [0, 0];
     const placed = entries.map(([mark, words]) => {
       const length = em * (2.4 + 0.5 * words.length);
@@ -146,8 +151,10 @@ export class Drawing {
     });
     for (const entry of placed) {
       const [left, y] = [entry.left, height - 1.35 * em * (row - entry.row + 0.5)];
-      if (entry.mark !== "best") this.mark(entry.mark, left + 0.7 * em, y, 0.36 * em);
-      else this.bestLine([0.25, 1.15].map((ems) => [left + ems * em, y]));
+      const swatch = { cx: left + 0.7 * em, cy: y, r: 0.4 * em, fill: scale.color(0.5).fill };
+      if (entry.mark === "best") this.bestLine([0.25, 1.15].map((ems) => [left + ems * em, y]));
+      else if (entry.mark === "tie") this.add("circle", swatch);
+      else this.mark(entry.mark, left + 0.7 * em, y, 0.36 * em);
       this.text(entry.words, left + 1.6 * em, y, "start");
     }
     return 1.35 * em * (row + 1);
@@ -254,7 +261,7 @@ export class Drawing {
     for (const value of this.ticks) {
       const y = this.heightOf(value);
       this.add("line", { x1: box.x, x2: box.x + box.width, y1: y, y2: y, stroke: GREY, opacity: 0.3 });
-      this.text(short(value), box.x - 0.4 * em, y, "end");
+      this.text(scale.spell(value), box.x - 0.4 * em, y, "end");
     }
     const cells = layout.places.flatMap((place) => this.at(place) ?? []);
     const points = cells.map((cell) => {
@@ -285,7 +292,7 @@ export class Drawing {
     }
     for (const value of this.ticks) {
       const y = clamp((1 - scale.share(value)) * box.height, 0.4 * em, box.height - 0.4 * em);
-      this.text(short(value), x + 0.9 * em, box.y + y, "start", { "font-size": 0.92 * em });
+      this.text(scale.spell(value), x + 0.9 * em, box.y + y, "start", { "font-size": 0.92 * em });
     }
   }
 

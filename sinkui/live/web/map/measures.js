@@ -3,8 +3,8 @@
 /** @import { MapAbout, MapCell } from "../protocol.js" */
 
 const HIGHER_IS_BETTER = ["speed_up", "mass"];
-// A run that was cut short has these only as far as it got.
-const OF_CONVERGENCE = ["iterations", "work", "speed_up"];
+// The other measures are of the solution that a run ends on.
+const OF_EFFORT = ["iterations", "work", "speed_up"];
 // Viridis, from the worst to the best.
 const RAMP = [
   [68, 1, 84],
@@ -14,7 +14,7 @@ const RAMP = [
   [122, 209, 81],
   [253, 231, 37],
 ];
-const FLAT = 1e-4; // a smaller relative spread is the solver's noise
+const FLAT = 1e-4; // a smaller relative spread would not show in the numbers
 
 /**
  * Such as 0.0123, 4,230 or 1.2e-6.
@@ -37,28 +37,63 @@ export function ending(status, { limit, seconds }) {
   return status === "out of time" ? `stopped after ${seconds} s` : status;
 }
 
-/** One measure over the cells that have come. */
+/** @type {(one: { value: number, noise: number }, other: { value: number, noise: number }) => boolean} */
+function tie(one, other) {
+  return Math.abs(one.value - other.value) <= one.noise + other.noise + FLAT * Math.abs(one.value);
+}
+
+/** One measure over the cells that have converged. The others have it only as far as they got. */
 export class Scale {
   /**
    * @param {string} name
    * @param {MapCell[]} cells
+   * @param {boolean} showsNoise Whether what the tolerance leaves is the map's very subject.
    */
-  constructor(name, cells) {
+  constructor(name, cells, showsNoise) {
     this.name = name;
     this.rising = HIGHER_IS_BETTER.includes(name);
-    const values = cells.map((cell) => this.valueIn(cell)).filter((value) => value !== null);
+    this.ofEffort = OF_EFFORT.includes(name);
+    const readings = this.readings(cells).map((each) => (showsNoise ? { ...each, noise: 0 } : each));
+    // Whatever cannot be told from zero gets one color.
+    const floor = Math.max(...readings.filter(({ value, noise }) => noise && value <= noise).map(({ noise }) => noise));
+    const values = readings.map(({ value }) => Math.max(value, this.ofGap ? floor : value));
     const positive = values.filter((value) => value > 0);
+    this.count = values.length;
     this.empty = !values.length;
     this.high = Math.max(...values);
     this.log = this.high > 10 * Math.min(...positive);
     this.low = Math.min(...(this.log ? positive : values));
-    this.flat = !(this.high - this.low > FLAT * Math.abs(this.high));
+    this.floored = this.low === floor;
+    this.flat = this.high === this.low || readings.every((one) => readings.every((other) => tie(one, other)));
+  }
+
+  get ofGap() {
+    return this.name.endsWith("_gap");
   }
 
   /** @param {MapCell} cell */
   valueIn({ status, numbers }) {
-    if (status === "diverged" || (status !== "converged" && OF_CONVERGENCE.includes(this.name))) return null;
+    if (status !== "converged") return null;
     return numbers[this.name] ?? (this.name === "speed_up" ? numbers.least_speed_up : null) ?? null;
+  }
+
+  /**
+   * The cells that have a value, with how far off it may be.
+   * @param {MapCell[]} cells
+   */
+  readings(cells) {
+    return cells.flatMap((cell) => {
+      const value = this.valueIn(cell);
+      return value === null ? [] : [{ cell, value, noise: cell.noise[this.name] ?? 0 }];
+    });
+  }
+
+  /**
+   * A value of the scale, in words.
+   * @param {number} value
+   */
+  spell(value) {
+    return `${this.floored && value === this.low ? "≤" : ""}${short(value)}`;
   }
 
   /** @param {MapCell} cell */
@@ -73,7 +108,8 @@ export class Scale {
   share(value) {
     const { low, high } = this;
     if (this.flat) return 0.5;
-    return this.log ? Math.log(Math.max(value, low) / low) / Math.log(high / low) : (value - low) / (high - low);
+    const shown = Math.max(value, low);
+    return this.log ? Math.log(shown / low) / Math.log(high / low) : (shown - low) / (high - low);
   }
 
   /** @param {number} share */
@@ -91,15 +127,14 @@ export class Scale {
   }
 
   /**
-   * The best of those that converged; of equals, the middle one. None if all are equal.
-   * @param {MapCell[]} cells In order along an axis.
+   * The cell that is better than every other, by more than their noise. None if there is a tie.
+   * @param {MapCell[]} cells
    */
   best(cells) {
-    const done = cells.filter((cell) => cell.status === "converged" && this.valueIn(cell) !== null);
-    const scores = done.map((cell) => Number(this.valueIn(cell)) * (this.rising ? -1 : 1));
-    const least = Math.min(...scores);
-    const ties = done.filter((_, k) => scores[k] - least <= FLAT * Math.abs(least));
-    return ties.length === cells.length ? undefined : ties[(ties.length - 1) >> 1];
+    const [first, ...others] = this.readings(cells).sort((a, b) => (a.value - b.value) * (this.rising ? -1 : 1));
+    // The only run to converge is the fastest, but its plan has been compared with no other.
+    if (!others.length && !this.ofEffort) return undefined;
+    return others.some((other) => tie(first, other)) ? undefined : first?.cell;
   }
 }
 
