@@ -77,13 +77,16 @@ class FunctionMethod(Method):
         parameters = signature.parameters.items()
         return {name: p for name, p in parameters if name not in first and p.kind in _BY_NAME}
 
+    @property
+    def takes_any_keyword(self) -> bool:
+        return any(p.kind is p.VAR_KEYWORD for p in self._signature().parameters.values())
+
     def taus(self, problem: Transport) -> dict[str, float]:
         """A relaxed side's τ. A hard side's is infinite, and passed only if it has no default."""
         keywords, taus = self.keywords, {}
-        takes_any = any(p.kind is p.VAR_KEYWORD for p in self._signature().parameters.values())
         for name in TAUS:
             tau = getattr(problem, name)
-            if tau < math.inf and name not in keywords and not takes_any:
+            if tau < math.inf and name not in keywords and not self.takes_any_keyword:
                 raise InputError(
                     f"This problem is {problem.kind}, so {self.function_name} must take {name}: "
                     f"def {self.function_name}(cost, a, b, eps, {name}=np.inf)."
