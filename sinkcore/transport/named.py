@@ -41,12 +41,14 @@ class NamedProblem(Example):
 
     Attributes:
         sources, targets: The names, in the file's order. Empty if there are none.
-        unit_costs: The costs as given, which are `cost` times `scale`.
+        unit_costs: The costs or profits as given, which are `cost` times `signed_scale`. Either
+            is infinite on a forbidden route.
         supply, demand: The amounts as given, or equal shares.
         scale: The cost that ε and τ are shares of.
         mass: The amount that a mass of 1 stands for.
         labels: The sides' names and the units.
         spare: "row" or "column" if the last one was added to take up a difference in the totals.
+        profit: Whether the numbers are profits, of which the most is wanted.
     """
 
     sources: tuple[str, ...] = ()
@@ -58,6 +60,17 @@ class NamedProblem(Example):
     mass: float = 1.0
     labels: Labels = Labels()
     spare: Literal["", "row", "column"] = ""
+    profit: bool = False
+
+    @property
+    def signed_scale(self) -> float:
+        """The owner's cost or profit for which a `cost` of 1 stands."""
+        return -self.scale if self.profit else self.scale
+
+    @property
+    def noun(self) -> str:
+        """What to call the numbers on the routes."""
+        return "profit" if self.profit else "cost"
 
     def source_name(self, row: int) -> str:
         return self.sources[row] if self.sources else f"source {row + 1}"
@@ -96,7 +109,8 @@ class NamedProblem(Example):
         else:
             sources, supply = [*sources, UNMET], np.r_[supply, -self.surplus]
         costs = np.pad(self.unit_costs, ((0, int(not too_much)), (0, int(too_much))))
-        padded = from_costs(costs, supply, demand, sources, targets, self.labels, self.scale)
+        given = costs, supply, demand, sources, targets, self.labels, self.scale
+        padded = from_costs(*given, profit=self.profit)
         return replace(padded, spare="column" if too_much else "row")
 
     def transport(
@@ -144,26 +158,27 @@ class NamedProblem(Example):
         i, j = np.nonzero(plan > LISTED * np.minimum.outer(self.a, self.b))
         (sources, targets), labels = self.names(), self.labels
         amounts, costs = self.amounts(plan)[i, j], self.unit_costs[i, j]
+        totals = [float(f"{x:.12g}") for x in amounts * costs]
         columns = [
             pd.Series(np.array(sources, object)[i], name=labels.source),
             pd.Series(np.array(targets, object)[j], name=labels.target),
             pd.Series(amounts, name=with_unit("Amount", labels.amount_unit)),
-            pd.Series(costs, name=with_unit("Unit cost", labels.cost_unit)),
-            pd.Series([float(f"{x:.12g}") for x in amounts * costs], name="Amount × unit cost"),
+            pd.Series(costs, name=with_unit(f"Unit {self.noun}", labels.cost_unit)),
+            pd.Series(totals, name=f"Amount × unit {self.noun}"),
         ]
         return pd.concat(columns, axis=1)
 
     def prices(self, f: Array, g: Array) -> pd.DataFrame:
         """The potentials in the cost's units, by name.
 
-        On a route in use, the two ends' prices add up to its cost, within ε's blur.
+        On a route in use, the two ends' prices add up to its cost or profit, within ε's blur.
 
         Args:
             f, g: The potentials of the scaled problem.
         """
         (sources, targets), labels = self.names(), self.labels
         priced = np.concatenate(self.priced())
-        price = np.where(priced, np.r_[f, g], np.nan) * self.scale
+        price = np.where(priced, np.r_[f, g], np.nan) * self.signed_scale
         return pd.DataFrame(
             {
                 "Side": [labels.source] * len(sources) + [labels.target] * len(targets),
@@ -204,6 +219,8 @@ def from_costs(
     targets: Sequence[str] = (),
     labels: Labels | None = None,
     scale: float | None = None,
+    *,
+    profit: bool = False,
 ) -> NamedProblem:
     """A table of costs. Unequal totals are scaled to the smaller, until `with_totals` is called.
 
@@ -214,14 +231,18 @@ def from_costs(
         sources, targets: Their names.
         labels: The sides' names and the units.
         scale: The cost that ε is a share of; by default the largest that does not stand for ∞.
+        profit: The numbers are profits, and the plan with the largest total is wanted.
     """
-    matrix = np.asarray(costs, float)
+    given = matrix = np.asarray(costs, float)
+    if profit:
+        given, matrix = (np.where(np.isinf(given), np.inf, each) for each in (given, 0.0 - given))
     if scale is None:
         unit = examples.from_cost(matrix, supply, demand, scale=1.0)
         scale = forbidden.ordinary_size(matrix, unit.a, unit.b) or 1.0
     with np.errstate(over="ignore"):  # a cost too large to scale is as good as forbidden
         example = examples.from_cost(matrix, supply, demand, scale=scale)
-    return _name(example, matrix, scale, (supply, demand), (sources, targets), labels)
+    problem = _name(example, given, scale, (supply, demand), (sources, targets), labels)
+    return replace(problem, profit=profit)
 
 
 def from_places(

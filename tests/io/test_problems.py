@@ -77,10 +77,10 @@ def test_other_ways_to_type_it(text):
     assert problem.unit_costs.tolist() == COSTS and problem.mass == 100
 
 
-def test_remarks_and_misplaced_amounts_are_doubts():
+def test_remarks_and_a_second_line_of_amounts_are_doubts():
     found = reading(BAKERIES.replace("\n", ",checked\n"))
     assert found.problem.unit_costs.tolist() == COSTS and "no number" in found.doubts[0]
-    doubts = reading(BAKERIES + "Total,36,51,29,46,200\n").doubts
+    doubts = reading(BAKERIES + "Needed,25,35,15,25,100\n").doubts
     assert "“Demand” was read as a place" in doubts[-1]
 
 
