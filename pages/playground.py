@@ -1,18 +1,22 @@
 """One algorithm on one small problem, with every knob."""
 
+from functools import partial
+from typing import Any
+
 import streamlit as st
 
-from sinkcore.transport.named import NamedProblem
+from sinkcore.transport.named import NamedProblem, named
 from sinkui import snippets, text
 from sinkui.drawing import Drawing
 from sinkui.inputs import link, tables
 from sinkui.live.settings import MAIN, MORE
 from sinkui.live.setup import Setup
 from sinkui.shell import layout, pins, stage
-from sinkui.specs import playground, problems
+from sinkui.specs import goals, playground, problems
 from sinkui.specs.chosen import FOLDED
 from sinkui.specs.playground import ExactPlans, Playground, SinkhornRates
-from sinkui.specs.table_forms import InfeasibleTable, PlanByHand, TableToEdit
+from sinkui.specs.table_forms import CellsToMark, InfeasibleTable, PlanByHand, TableToEdit
+from sinkui.specs.uploaded_costs import MARKING, MARKS, Unmarked
 from sinkui.typed_table import BAKERIES, TypedTable
 from sinkui.views import formulas, rates
 from sinkui.views.matrix import WRITTEN_UP_TO
@@ -39,15 +43,35 @@ ITALY = (
 
 top = layout.header("Playground", "Watch an algorithm find the cheapest plan.")
 settings = stage.settings(("problem", "data", MAIN, MORE, FOLDED, "more.limits"))
+setup: Setup[Any]
+errors, question = [], None
 try:
-    setup, errors = Setup.of(playground.build, settings), []
+    setup = Setup.of(playground.build, settings)
 except InfeasibleTable as refusal:
-    setup, errors = Setup.of(TableToEdit.from_settings, settings), [str(refusal)]
+    setup, errors = Setup.of(partial(TableToEdit.after, refusal), settings), [str(refusal)]
+except Unmarked as unmarked:
+    setup, question = Setup.of(partial(CellsToMark.after, unmarked), settings), unmarked
 
 
 def go_to(problem: str) -> None:
     """From a callback: the same table, by hand or by an algorithm."""
     link.change("problem", problem, ["edit"])
+
+
+def ask_for_marks(question: Unmarked) -> None:
+    with top:
+        if MARKING in settings.texts:
+            st.button("Cancel", on_click=link.change, args=(MARKING, None))
+        if settings.texts[MARKS.name]:
+            st.button(
+                "Detect the layout", on_click=link.change, args=(MARKS.name, None, MARKS.resets)
+            )
+    if question.refused:
+        layout.notices(errors=[f"{question} Mend the file, or mark its cells below."])
+    else:
+        layout.notices([f"{question} Mark which cells are what."] if str(question) else [])
+    stage.show_form(setup, saving=False)
+    tables.preview_the_rest(failed=question.refused)
 
 
 def show_form() -> None:
@@ -63,14 +87,16 @@ def show_form() -> None:
     if settings.texts["table"] == str(BAKERIES):
         story = "Three bakeries deliver crates of bread to three cafés. A **plan** says how many "
         story += "crates go on each route. Each bakery must send all that it has, and each café"
-    st.markdown(f"{story} must get just what it needs. **Find the cheapest plan.**")
+    problem = named(setup.spec.example.value)
+    best = "most profitable" if problem.profit else "cheapest"
+    st.markdown(f"{story} must get just what it needs. **Find the {best} plan.**")
     stage.show_form(setup)
     layout.explain(
         "Press + and −, or type a number in a cell; there the keys ↑ and ↓ do the same. A row adds "
-        "up to what its source sends, and a column to what its target gets. The cost is the amount "
-        "on each route times that route's price, all added up. Finding the cheapest plan with the "
-        "right sums is called **optimal transport**. The other problems here have thousands of "
-        "routes, so an algorithm fills in their plans."
+        "up to what its source sends, and a column to what its target gets. "
+        f"The {problem.noun} is the amount on each route times that route's price, all added up. "
+        f"Finding the {best} plan with the right sums is called **optimal transport**. The other "
+        "problems here have thousands of routes, so an algorithm fills in their plans."
     )
 
 
@@ -79,12 +105,10 @@ def edit(example: Drawing | TypedTable) -> None:
     problem, name = ("draw", "drawing") if isinstance(example, Drawing) else ("table", "table")
     link.change("problem", problem)
     link.change(name, str(example))
+    profit = isinstance(example, TypedTable) and example.profit
+    link.change(goals.GOAL, str(goals.Goal(profit=True)) if profit else None)
     link.change("tab", "plan")  # where it is edited
     pins.carry_over()
-
-
-def relax() -> None:
-    link.change("totals", "keep", ["kind"])
 
 
 def show_run(spec: Playground) -> None:
@@ -93,6 +117,9 @@ def show_run(spec: Playground) -> None:
             st.button(label, on_click=edit, args=(problems.start_with(label),))
         if "cells" in setup.declared:
             st.button("Restore the numbers", on_click=link.change, args=("cells", None))
+        if settings.texts["problem"] == "cost":
+            help = "Show the file's cells, and say which are the costs, supplies and demands."
+            st.button("Mark the cells", help=help, on_click=link.change, args=(MARKING, "1"))
     live, chosen = stage.start(setup), spec.chosen
     with top:
         pins.buttons(live)
@@ -110,8 +137,7 @@ def show_run(spec: Playground) -> None:
         if isinstance(chosen.edited, TypedTable):
             st.button("Fill in by hand", on_click=go_to, args=("hand",), icon=":material/edit:")
 
-    remedy = {} if chosen.totals == "keep" else {chosen.unequal: ("Relax the problem", relax)}
-    layout.notices(setup.warnings, remedies=remedy)
+    layout.notices(setup.warnings)
     # Beside a map, a table of numbers needs more height than the window may have left.
     is_table = isinstance(spec.edited, TypedTable) or max(spec.named.cost.shape) <= WRITTEN_UP_TO
     stage.play(live, reserve=7.2, least=42 if setup.map and is_table else None)
@@ -120,10 +146,12 @@ def show_run(spec: Playground) -> None:
         with layout.row():
             st.markdown(rf"$\small {formulas.objective(kind)}$", width="content")
             st.latex(rf"\small {method.formula_for(kind)}")
-        st.caption(formulas.symbols(kind, method))
-    tables.previews()
-    named = isinstance(example.value, NamedProblem)
-    code = snippets.transport(chosen.code, spec.options, method, spec.tol, spec.max_iter, named)
+        negated = " Here C is minus the profit." * spec.named.profit
+        st.caption(formulas.symbols(kind, method) + negated)
+    if MARKS.name not in setup.declared:
+        tables.previews()
+    is_named = isinstance(example.value, NamedProblem)
+    code = snippets.transport(chosen.code, spec.options, method, spec.tol, spec.max_iter, is_named)
     layout.show_code(code + snippets.scan(setup.map, spec, "problem"))
     paragraphs = [f"**{method.label_for(kind)}.** {method.summary}", READING]
     if example.value.x is not None:
@@ -141,5 +169,7 @@ def show_run(spec: Playground) -> None:
 
 if isinstance(setup.spec, Playground):
     show_run(setup.spec)
+elif question:
+    ask_for_marks(question)
 else:
     show_form()

@@ -131,7 +131,7 @@ def show_three() -> None:
 def show_sweep(spec: specs.TauSweep) -> None:
     layout.notices(setup.warnings)
     table = stage.compute(spec)
-    stage.show_charts("sweep", relaxation.sweep_charts(table, spec.labels), PAIR)
+    stage.show_charts("sweep", relaxation.sweep_charts(table, spec.labels, spec.profit), PAIR)
     tables.previews()
     layout.explain(
         "As τ falls from 100 to 1e-4, each method moves from the exact plan toward the plan that "

@@ -12,7 +12,7 @@ amounts. The costs go row by row, and inf forbids a route. In a name, %, _ and ~
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
@@ -33,6 +33,9 @@ class TypedTable:
     supply: tuple[float, ...]
     demand: tuple[float, ...]
     costs: tuple[float, ...]
+    # These two are not in its text, but in the link's goal.
+    profit: bool = False
+    one_each: bool = False  # the amounts are kept, but each counts as 1
 
     def __str__(self) -> str:
         names = astuple(self.labels)[:4], self.sources, self.targets
@@ -63,7 +66,8 @@ class TypedTable:
         sources, targets = map(tuple, problem.names())
         numbers = problem.supply, problem.demand, problem.unit_costs.ravel()
         supply, demand, costs = (tuple(each.tolist()) for each in numbers)
-        return cls.read(str(cls(problem.labels, sources, targets, supply, demand, costs)))
+        table = cls.read(str(cls(problem.labels, sources, targets, supply, demand, costs)))
+        return table and replace(table, profit=problem.profit)
 
     def _is_sound(self) -> bool:
         n, m = len(self.sources), len(self.targets)
@@ -81,22 +85,23 @@ class TypedTable:
 
     def problem(self, scale: float | None = None) -> NamedProblem:
         costs = np.reshape(self.costs, (len(self.sources), len(self.targets)))
-        return from_costs(
-            costs, self.supply, self.demand, self.sources, self.targets, self.labels, scale
-        )
+        amounts = (np.ones(len(v)) if self.one_each else v for v in (self.supply, self.demand))
+        names = self.sources, self.targets, self.labels
+        return from_costs(costs, next(amounts), next(amounts), *names, scale, profit=self.profit)
 
     def code(self, scale: float | None = None) -> str:
         """Python that sets `example` to the same. Names go in as literals."""
-        rows = self.problem().unit_costs.tolist()
+        problem = self.problem()
+        rows = problem.unit_costs.tolist()
+        lists = {"supply": problem.supply.tolist(), "demand": problem.demand.tolist()}
+        lists |= {"sources": list(self.sources), "targets": list(self.targets)}
         return (
             "from math import inf\n" * (math.inf in self.costs)
             + "from sinkcore.transport.named import Labels, from_costs\n\n"
             + f"example = from_costs(\n    {rows},\n"
-            + "".join(
-                f"    {name}={list(getattr(self, name))!r},\n"
-                for name in ("supply", "demand", "sources", "targets")
-            )
+            + "".join(f"    {name}={values!r},\n" for name, values in lists.items())
             + f"    labels=Labels{astuple(self.labels)[:4]!r},\n"
+            + "    profit=True,\n" * self.profit
             + (f"    scale={scale!r},\n)" if scale else ")")
         )
 

@@ -20,6 +20,7 @@ from sinkui.live.spec import Job, Spec, Work
 from sinkui.specs import tables
 from sinkui.specs.links import BUILDERS
 from sinkui.specs.replacement import SEEN
+from sinkui.specs.uploaded_costs import FIRST_COLUMN, LAYOUT
 
 T = TypeVar("T")
 
@@ -138,7 +139,7 @@ def _files(lesson: Lesson) -> dict[str, File]:
 def _check_names(lesson: Lesson, settings: Settings) -> None:
     """A copied link may hold settings that are not in use, such as τ of a balanced problem."""
     known = {*settings.declared, *settings.pickers, *OF_PAGES, AXES, MEASURE, LIMIT, GUESSED}
-    known |= {f"{picker}_{SEEN}" for picker in settings.pickers}
+    known |= {f"{picker}_{SEEN}" for picker in settings.pickers} | {LAYOUT, FIRST_COLUMN}
     known |= {name for picker in settings.pickers for name in tables.of_reading(picker)}
     names = (name.removeprefix(ZOOM) for name in lesson.settings)
     unknown = [n for n in names if n not in known]

@@ -38,7 +38,7 @@ TABLES = {
     "matrix": Example(
         "One source a row and one target a column, with the supplies in a last column and the "
         "demands in a last row. Names and amounts are optional, and inf forbids a route. A list of "
-        "routes works too: from, to, cost.",
+        "routes works too: from, to, cost. In any other layout, you mark the cells.",
         "costs.csv",
         "Depot \\ Site (€),School,Clinic,Market,Station,Supply (tonnes)\n"
         "North,2,7,5,9,35\nEast,6,1,4,inf,20\nSouth,8,5,2,3,45\nDemand,22,31,28,19,100\n",

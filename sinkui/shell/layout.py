@@ -1,6 +1,6 @@
 """The parts that every page is built from."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable
 from functools import cache
 
 import pandas as pd
@@ -9,6 +9,7 @@ import streamlit as st
 from sinkui import paths, text
 from sinkui.compat import Container
 from sinkui.inputs import link, reconnect, room, tables, uploads
+from sinkui.live.notices import Notice
 from sinkui.shell import lessons
 
 # Of those that a link can hide. They are still drawn: a hidden file picker must keep its file.
@@ -45,25 +46,23 @@ def header(title: str, purpose: str = "") -> Container:
     return more
 
 
-def notices(
-    warnings: Iterable[str] = (),
-    errors: Iterable[str] = (),
-    remedies: Mapping[str, tuple[str, Callable[[], None]]] | None = None,
-) -> None:
-    """Always one container, so that the player after it keeps its place and is not rebuilt.
-
-    `remedies` has, for some warnings, the label and the callback of a button beside them.
-    """
+def notices(warnings: Iterable[str] = (), errors: Iterable[str] = ()) -> None:
+    """Always one container, so that the player after it keeps its place and is not rebuilt."""
     with st.container(key="notices"):
         uploads.mention_missing()
         for error in errors:
             st.error(text.markdown(error), icon=":material/error:")
-        for warning in warnings:
+        for warning in dict.fromkeys(warnings):
             with row():
                 st.warning(text.markdown(warning), icon=":material/warning:")
                 tables.offer_remedy(warning)
-                if remedy := (remedies or {}).get(warning):
-                    st.button(remedy[0], on_click=remedy[1])
+                if isinstance(warning, Notice):
+                    st.button(warning.label, f"mend.{warning}", on_click=_mend, args=(warning,))
+
+
+def _mend(notice: Notice) -> None:
+    for name, value in notice.changes.items():
+        link.change(name, value, notice.resets)
 
 
 def point(words: str) -> None:

@@ -120,11 +120,12 @@ def show_charts(key: str, views: Sequence[Json], grid: Grid, height: float | Non
     server.mount(key, _still(views, grid), large=link.presenting(), reserve=7, height=height)
 
 
-def show_form(setup: Setup[Any]) -> None:
-    """The views of a `Form`, which are as tall as they need to be."""
+def show_form(setup: Setup[Any], *, saving: bool = True) -> None:
+    """The views of a `Form`, which are as tall as they need to be. `saving` adds its button."""
     session().leave()
     _mount_with_controls("player-form", Page(scene=compute(setup.spec).describe()), setup, 0)
-    lesson_button(setup)
+    if saving:
+        lesson_button(setup)
 
 
 def lesson_button(setup: Setup[Any]) -> None:
@@ -155,7 +156,7 @@ def _mount_with_controls(
         st.session_state["heard"] = at
         for control, _, _ in setup.in_player:
             if control.name in texts and (value := control.read(texts[control.name])) is not None:
-                link.change(control.name, control.write(value))
+                link.change(control.name, control.write(value), control.resets)
 
     page["controls"] = [each.describe() for each in setup.in_player]
     page["choices"], page["heard"] = setup.player_choices, st.session_state.get("heard")

@@ -1,6 +1,7 @@
 """The problem that a link's settings and files make."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from sinkcore.examples import Example
 from sinkcore.transport.named import NamedProblem, Totals
@@ -22,7 +23,6 @@ class Chosen:
     editable: Drawing | TypedTable | None = None  # if it could be
     credit: str = ""
     totals: Totals | None = None  # how unequal totals are treated
-    unequal: str = ""  # the notice of them
 
     @property
     def eps_note(self) -> str:
@@ -30,4 +30,10 @@ class Chosen:
         if not isinstance(problem := self.example.value, NamedProblem):
             return "; the largest cost is 1"
         one, hundredth = (units.cost(problem, share * problem.scale) for share in (1, 0.01))
-        return f". It is a share of the costs' scale: 1 stands for {one}, and 0.01 for {hundredth}"
+        scale = f"the {problem.noun}s' scale"
+        return f". It is a share of {scale}: 1 stands for {one}, and 0.01 for {hundredth}"
+
+
+def keywords(options: dict[str, Any]) -> str:
+    """More arguments for a call in `Chosen.code`. They are literals, so no name can become code."""
+    return "".join(f", {name}={value!r}" for name, value in options.items())

@@ -124,7 +124,7 @@ class Playground(Mappable):
             chosen=chosen,
         )
         if problem == "table":
-            require_a_plan(chosen.example.value, **spec.options)
+            require_a_plan(chosen, **spec.options)
         return spec
 
     @property
@@ -205,10 +205,13 @@ class Playground(Mappable):
 
         tables = {
             "Plan": (plan_table, "The amount on every route, a row for each source."),
-            "Routes": (routes, "A row for each route in use, with its amount and its cost."),
+            "Routes": (
+                routes,
+                f"A row for each route in use, with its amount and its {problem.noun}.",
+            ),
             "Prices": (
                 prices,
-                "The potentials, in the cost's units: shadow prices, up to a shift and ε.",
+                "The potentials, in your units: shadow prices, up to a shift and ε.",
             ),
         }
         own = [
@@ -232,7 +235,7 @@ class Playground(Mappable):
             optimum, gap = units.plan_cost(given, exact), sc.ot_distance_gap(problem, final, exact)
         unit, mass = given.scale * given.mass, float(final.sum()) * given.mass
         costs = {
-            "Transport cost ⟨C, P⟩": units.plan_cost(given, final),
+            "Profit" if given.profit else "Transport cost ⟨C, P⟩": units.plan_cost(given, final),
             "Exact optimum": optimum,
             "OT distance gap, rounded": unit * gap,
             "Certified gap": unit * sc.certified_gap(problem, state),
@@ -242,7 +245,7 @@ class Playground(Mappable):
             for name, cost in costs.items():
                 row[name] = units.total(given, cost, 3 if "gap" in name else 5)
             row["Mass moved"] = units.amount(given, mass, 5)
-            row["ε, as a cost"] = units.cost(given, self.eps * given.scale, 3)
+            row[f"ε, as a {given.noun}"] = units.cost(given, self.eps * given.scale, 3)
         if self.show_rates:
             columns = run.tracks[0].columns
             whole = np.array(columns["iteration"]) % 1 == 0
@@ -271,7 +274,7 @@ def build(settings: Settings) -> Playground | PlanByHand | TableToEdit:
     options, help = {"hand": "Fill in a plan by hand"} | problems.PROBLEMS, "What is moved where."
     with settings.group("problem"):
         problem = settings.choice(
-            "problem", "Problem", options, "bumps", help=help, resets=("totals",)
+            "problem", "Problem", options, "bumps", help=help, resets=problems.OF_PROBLEM
         )
     if problem == "hand":
         with settings.group("data"):

@@ -6,12 +6,14 @@ from typing import cast
 
 from sinkcore import examples
 from sinkcore.io.problems.costs import swamped
+from sinkcore.io.problems.headings import suggests_assignment, suggests_profit
 from sinkcore.transport.named import UNMET, UNUSED, NamedProblem, Totals
 from sinkui import samples
 from sinkui.drawing import Drawing, DrawingControl
 from sinkui.live.keys import Source
+from sinkui.live.notices import Notice
 from sinkui.live.settings import CUSTOM, GUESSED, PLAYER, Settings
-from sinkui.specs import uploaded_problems
+from sinkui.specs import goals, uploaded_clouds, uploaded_costs
 from sinkui.specs.chosen import FOLDED, SIZES, Chosen
 from sinkui.typed_table import BAKERIES, CELLS, NUMBERED, TABLE, TypedTable
 from sinkui.views import units
@@ -41,8 +43,9 @@ TOTALS: dict[Totals, str] = {
 }
 # The settings that say what the problem is, and the pickers. Each picker has settings of its own.
 SETTINGS = {"problem", "power", "size", "seed", "points", "drawing", "table", "cells", "totals"}
-SETTINGS |= {GUESSED}
+SETTINGS |= {GUESSED, goals.GOAL}
 
+OF_PROBLEM = "totals", goals.GOAL  # forgotten when another problem is chosen
 PICKERS = "matrix", "source", "target"
 PLAYGROUND = "playground"  # the page; and in another page's menu, its problem
 
@@ -52,25 +55,27 @@ def settings_among(texts: Mapping[str, str]) -> dict[str, str]:
     return {n: text for n, text in texts.items() if n in SETTINGS or n.split("_")[0] in PICKERS}
 
 
-def choose(settings: Settings, name: str, *, can_relax: bool = True) -> Chosen:
+def choose(settings: Settings, name: str, *, in_playground: bool = True) -> Chosen:
     """Read the controls and the files that the problem of this name needs."""
-    return with_totals(settings, _as_given(settings, name), can_relax=can_relax)
+    if name == "cost":
+        given = uploaded_costs.cost_table(settings, can_mark=in_playground)
+    else:
+        given = _as_given(settings, name)
+    return with_totals(settings, given, can_relax=in_playground)
 
 
 def from_the_playground(settings: Settings) -> Chosen:
     """For another page, which needs both sides' totals to be equal."""
     help = "At first, the one that you last had in the Playground."
     label = "From the Playground"
-    name = settings.choice("problem", label, PROBLEMS, help=help, resets=("totals",))
-    chosen = choose(settings, name, can_relax=False)
+    name = settings.choice("problem", label, PROBLEMS, help=help, resets=OF_PROBLEM)
+    chosen = choose(settings, name, in_playground=False)
     if chosen.credit:
         settings.caption(chosen.credit)
     return chosen
 
 
 def _as_given(settings: Settings, name: str) -> Chosen:
-    if name == "cost":
-        return uploaded_problems.cost_table(settings)
     if name == "table":
         return typed(settings, PLAYER)
     help = "The price of moving a unit of mass from x to y, before it is scaled to at most 1."
@@ -80,7 +85,7 @@ def _as_given(settings: Settings, name: str) -> Chosen:
         )
     keyword = "" if power == 2 else f", power={power}"
     if name == "points":
-        return uploaded_problems.two_clouds_of(settings, power)
+        return uploaded_clouds.two_clouds_of(settings, power)
     if name == "draw":
         return _drawn(settings, power)
     if name == "italy":
@@ -111,6 +116,13 @@ def _drawn(settings: Settings, power: int) -> Chosen:
 def typed(settings: Settings, group: str) -> Chosen:
     """The table in the link. The player can edit it if `group` is its own."""
     table = settings.read(TABLE, BAKERIES, group)
+    titles = table.labels.source, table.labels.target, table.labels.cost_unit
+    assignment = suggests_assignment(titles, table.sources, table.targets)
+    # Its amounts were typed, so they stand unless the heading is plain.
+    if not (assignment and assignment.clear) or {*table.supply, *table.demand} == {1}:
+        assignment = None
+    goal = goals.choose(settings, suggests_profit(titles), assignment, guess=False)
+    table = replace(table, profit=goal.profit, one_each=goal.one_each)
     settings.warnings += swamped(problem := table.problem())
     return Chosen(Source(table, problem), table.code(), table)
 
@@ -144,13 +156,13 @@ def with_totals(settings: Settings, chosen: Chosen, *, can_relax: bool) -> Chose
     help, label = "A plan with exact sums needs equal totals.", "Unequal totals"
     picked = settings.choice("totals", label, options, chosen.totals, help=help, resets=("kind",))
     rule = cast(Totals, picked)
-    settings.warnings.append(notice := _difference(given, rule))
+    words, relax = _difference(given, rule), ("Relax the problem", {"totals": "keep"}, ["kind"])
+    settings.warnings.append(Notice(words, *relax) if can_relax and rule != "keep" else words)
     return replace(
         chosen,
         example=Source((chosen.example.key, rule), given.with_totals(rule)),
         code=f"{chosen.code}\nexample = example.with_totals({rule!r})",
         totals=rule,
-        unequal=notice,
     )
 
 
@@ -158,7 +170,7 @@ def _difference(problem: NamedProblem, rule: Totals) -> str:
     totals, extra = (problem.supply.sum(), problem.demand.sum()), problem.surplus > 0
     has, needs = units.amount(problem, totals[0], 10), units.plain(totals[1], 10)
     treatments = {
-        "spare": f"That much stays {UNUSED if extra else UNMET}, at no cost.",
+        "spare": f"That much stays {UNUSED if extra else UNMET}, at no {problem.noun}.",
         "scale": f"Each {'supply' if extra else 'demand'} is scaled to "
         f"{min(totals) / max(totals):.2%} of itself.",
         "keep": "The relaxed problem lets the sums miss them, at the price τ.",

@@ -267,6 +267,9 @@ class ToAccuracy(Job[pd.DataFrame]):
                 return f"{cost:.{digits}g}"
             return units.total(given, cost * given.scale * given.mass, digits)
 
+        profit = isinstance(given, NamedProblem) and given.profit
+        sign, noun = (-1, "profit") if profit else (1, "cost")
+
         for method, part in parts(self.methods, work.progress):
             found = acceleration.approximate(problem, delta, method, part)
             ending = "" if found.converged else ", stopped short"
@@ -278,8 +281,8 @@ class ToAccuracy(Job[pd.DataFrame]):
                     "Tolerance": found.tol,
                     "Iterations": f"{found.iterations:,}{ending}",
                     "Seconds": found.seconds,
-                    "Rounded cost": total(found.cost),
-                    "Exact optimum": total(exact),
+                    f"Rounded {noun}": total(sign * found.cost),
+                    "Exact optimum": total(sign * exact),
                     "Error / δ": (found.cost - exact) / delta,
                     "Within δ": "yes" if found.cost - exact <= delta else "no",
                 }

@@ -265,13 +265,17 @@ class TauSweep(Job[pd.DataFrame]):
     def labels(self) -> Labels:
         return named(self.own.value).labels if self.own else Labels()
 
+    @property
+    def profit(self) -> bool:
+        return bool(self.own and named(self.own.value).profit)
+
     def compute(self, work: Work) -> pd.DataFrame:
         if self.own is None:
             return paper.tau_sweep(self.size, self.eps, self.seed, self.iterations, work.progress)
         given = named(self.own.value)
         table = paper.tau_sweep_of(given.transport(self.eps), 0, self.iterations, work.progress)
         table[["row_gap", "deviation", "cost"]] *= given.mass
-        return table.assign(cost=table.cost * given.scale)
+        return table.assign(cost=table.cost * given.signed_scale)
 
 
 Experiment = Bounds | Outlier | Accelerated | IterationCounts | ThreeRelaxations | TauSweep

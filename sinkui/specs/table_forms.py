@@ -1,10 +1,11 @@
-"""The table in the link, with no solver's run: a plan to fill in by hand, or the table to edit."""
+"""A table with no solver's run: a plan to fill in by hand, a table to edit, or cells to mark."""
 
 from dataclasses import dataclass
 from typing import Self
 
 from sinkcore import InputError
 from sinkcore.examples import Example
+from sinkcore.io.problems.sheet import Sheet
 from sinkcore.transport.exact import exact_plan
 from sinkcore.transport.named import named
 from sinkui.live.grid import ONE, Grid
@@ -13,21 +14,29 @@ from sinkui.live.scene import Scene
 from sinkui.live.settings import CUSTOM, PLAYER, Settings
 from sinkui.live.spec import Form, Work
 from sinkui.specs import problems
+from sinkui.specs.chosen import Chosen
+from sinkui.specs.uploaded_costs import MARKS, Unmarked
 from sinkui.typed_table import BAKERIES, TABLE, TypedTable
 from sinkui.views import by_hand
+from sinkui.views.sheet import sheet_view
 from sinkui.views.table import table_view
 
 
 class InfeasibleTable(InputError):
     """No plan can avoid the table's forbidden routes. Its editor must stay, to mend that."""
 
+    def __init__(self, message: str, table: TypedTable) -> None:
+        super().__init__(message)
+        self.table = table
 
-def require_a_plan(example: Example, **options: float) -> None:
-    """`options` are those of its `Transport`."""
+
+def require_a_plan(chosen: Chosen, **options: float) -> None:
+    """Check the table in the link. `options` are those of its `Transport`."""
+    assert isinstance(chosen.edited, TypedTable)
     try:
-        named(example).transport(**options)
+        named(chosen.example.value).transport(**options)
     except InputError as refusal:
-        raise InfeasibleTable(str(refusal)) from None
+        raise InfeasibleTable(str(refusal), chosen.edited) from None
 
 
 @dataclass(frozen=True)
@@ -36,10 +45,30 @@ class TableToEdit(Form):
 
     @classmethod
     def from_settings(cls, settings: Settings) -> Self:
-        return cls(settings.read(TABLE, BAKERIES, PLAYER))
+        table = problems.typed(settings, PLAYER).edited
+        assert isinstance(table, TypedTable)
+        return cls(table)
+
+    @classmethod
+    def after(cls, refusal: InfeasibleTable, settings: Settings) -> Self:
+        settings.read(TABLE, BAKERIES, PLAYER)
+        return cls(refusal.table)
 
     def compute(self, work: Work) -> Scene:
         return Scene([[table_view(self.table)]], ONE)
+
+
+@dataclass(frozen=True)
+class CellsToMark(Form):
+    sheet: Source[Sheet]
+
+    @classmethod
+    def after(cls, question: Unmarked, settings: Settings) -> Self:
+        settings.read(MARKS, None, PLAYER)
+        return cls(question.sheet)
+
+    def compute(self, work: Work) -> Scene:
+        return Scene([[sheet_view(self.sheet.value, MARKS.name)]], ONE)
 
 
 @dataclass(frozen=True)
@@ -51,7 +80,8 @@ class PlanByHand(Form):
     @classmethod
     def from_settings(cls, settings: Settings) -> Self:
         chosen = problems.with_totals(settings, problems.typed(settings, CUSTOM), can_relax=False)
-        require_a_plan(problem := named(chosen.example.value), eps=1.0)
+        require_a_plan(chosen, eps=1.0)
+        problem = named(chosen.example.value)
         settings.read(by_hand.PlanControl.of(problem), (0.0,) * problem.cost.size, PLAYER)
         return cls(chosen.example)
 

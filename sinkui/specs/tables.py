@@ -3,11 +3,9 @@
 import json
 import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, TypeVar
-
-import pandas as pd
+from typing import Any, Self, TypeVar
 
 from sinkcore import InputError
 from sinkcore.io.tables import Table, TableError, inspect_table
@@ -58,12 +56,6 @@ class UserTable:
         options = "".join(f", {name}={value!r}" for name, value in self.options.items())
         return f"sc.read_table({self.name!r}{options})"
 
-    def as_typed(self, extended: pd.DataFrame) -> pd.DataFrame:
-        """This table with added columns, in which its own cells are again as the file has them."""
-        cells = self.table.cells()
-        added = extended.drop(columns=cells.columns).set_axis(cells.index)
-        return pd.concat([cells, added], axis=1)
-
     def doubts(self) -> list[str]:
         return [f"{self.name}: {doubt}" for doubt in self.table.doubts]
 
@@ -76,18 +68,18 @@ class Upload:
     name: str
     file: File
     inspect: Callable[..., Table]
+    options: dict[str, Any] = field(default_factory=dict)  # the reader's
 
-    @property
-    def options(self) -> dict[str, Any]:
-        """The reader's options that the user has set."""
-        texts, options = self.settings.texts, {}
+    def as_set(self) -> Self:
+        """With the options that the settings have now."""
+        texts, options = self.settings.texts, dict[str, Any]()
         if not is_text(self.file.data) and (sheet := texts.get(f"{self.name}_sheet")):
             first = self.attempt(self.inspect, {})
             options |= {"sheet": sheet} if sheet in first.sheets and sheet != first.sheet else {}
         for option in self.menus:
             if choice := MENUS[option][1].get(texts.get(f"{self.name}_{option}", "")):
                 options[option] = choice[1]
-        return options | _typed(texts, self.name)
+        return replace(self, options=options | _typed(texts, self.name))
 
     @property
     def menus(self) -> Sequence[str]:
@@ -103,9 +95,10 @@ class Upload:
 
     def table(self) -> UserTable:
         """Raises InputError for a bad file."""
-        if isinstance(result := self.attempt(self.inspect, options := self.options), TableError):
+        if isinstance(result := self.attempt(self.inspect, self.options), TableError):
             raise InputError(str(result))
-        return UserTable(result, self.file.name, options, (self.file.key, *options.items()))
+        key = self.file.key, *self.options.items()
+        return UserTable(result, self.file.name, self.options, key)
 
 
 def _headings(upload: Upload) -> object:
@@ -142,7 +135,14 @@ def upload(
         return None
     found = Upload(settings, name, file, inspect)
     dependents = replace(dependents, resets=(*dependents.resets, *of_reading(name)))
-    follow_file(settings, name, file, dependents, lambda: found.options, partial(outline, found))
+    follow_file(
+        settings,
+        name,
+        file,
+        dependents,
+        lambda: found.as_set().options,
+        lambda: outline(found.as_set()),
+    )
     with settings.folded("How it is read"):
         if not is_text(file.data) and (first := found.attempt(inspect, {})).sheets:
             sheets, own = {sheet: sheet for sheet in first.sheets}, of_sheet(name)
@@ -151,7 +151,7 @@ def upload(
             title, choices = MENUS[option]
             labels = {"auto": "Detect"} | {key: choice[0] for key, choice in choices.items()}
             settings.choice(f"{name}_{option}", title, labels)
-    return found
+    return found.as_set()
 
 
 def user_table(

@@ -68,7 +68,9 @@ def table(problem: NamedProblem, best: Array) -> Json:
         "steppers": steppers,
         "totalUnit": units.around_total(problem),
         "best": problem.amounts(best).ravel().tolist(),
-        "leastCost": units.plan_cost(problem, best),
+        "optimum": units.plan_cost(problem, best),
+        "profit": problem.profit,
+        "unit": unit,
     }
 
 

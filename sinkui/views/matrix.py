@@ -84,7 +84,7 @@ class MatrixView:
         costs = [cost_label(self.example, *pair) for pair in np.ndindex(self._barred.shape)]
         # A unit says what they are, and the cells are narrow.
         if self.example.labels.cost_unit or max(map(len, costs)) > 11:
-            costs = [label.removeprefix("cost ") for label in costs]
+            costs = [label.removeprefix(f"{self.example.noun} ") for label in costs]
         costs = [plotly(label) for label in costs]
         data = [
             text | {"x": x, "y": (y - 0.17).tolist()},
@@ -125,7 +125,7 @@ class MatrixView:
 
 def cost_label(problem: NamedProblem, row: int, column: int) -> str:
     cost = float(problem.unit_costs[row, column])
-    return "forbidden" if cost == np.inf else f"cost {units.cost(problem, cost)}"
+    return "forbidden" if cost == np.inf else f"{problem.noun} {units.cost(problem, cost)}"
 
 
 def named_axes(problem: NamedProblem) -> tuple[Json, Json]:

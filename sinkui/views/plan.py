@@ -114,17 +114,21 @@ class PlanViews:
     def _caption(self, cost: float, plan: Reduced) -> str:
         missed = abs(plan.rows - self.example.a).sum() + abs(plan.columns - self.example.b).sum()
         brief = partial(units.total, self.example, brief=True)
-        caption = f"Run's cost {units.total(self.example, cost)}"
+        caption = f"Run's {self.example.noun} {units.total(self.example, cost)}"
+        sign, worse, better = (
+            (-1, "below", "above") if self.example.profit else (1, "above", "below")
+        )
         for optimum in self._optima:
-            if cost >= optimum and missed > FAR_FROM_FEASIBLE:
+            excess = sign * (cost - optimum)
+            if excess >= 0 and missed > FAR_FROM_FEASIBLE:
                 return f"{caption}, but its sums are off. The exact optimum is {brief(optimum)}"
             if brief(cost) == brief(optimum):
                 return f"{caption}: the exact optimum"
             if math.isclose(cost, optimum, rel_tol=1e-5):  # the solver's tolerance shows in cents
                 return f"{caption}: all but the exact optimum, {brief(optimum)}"
-            if cost < optimum:
-                return f"{caption}: below the exact {brief(optimum)}, as its sums are off"
-            caption += f": {brief(cost - optimum, 3)} above the exact optimum, {brief(optimum)}"
+            if excess < 0:
+                return f"{caption}: {better} the exact {brief(optimum)}, as its sums are off"
+            caption += f": {brief(excess, 3)} {worse} the exact optimum, {brief(optimum)}"
         return caption
 
     def probe(self, shot: Snapshot, view: str, row: int, column: int) -> Readout:
@@ -159,11 +163,13 @@ class PlanViews:
 
     def _cost(self) -> Json:
         cost, axes = self.example.cost, named_axes(self.example)
-        view = heat.chart(
-            "cost", TABS["cost"], cost.shape, [], *axes, note="stronger color, higher cost"
-        )
+        title, note = self.example.noun.title(), f"stronger color, higher {self.example.noun}"
+        view = heat.chart("cost", title, cost.shape, [], *axes, note=note)
         finite = np.where(self.forbidden, 0.0, cost)
-        shades = heat.shades(np.clip(finite - finite.min(), 0, 1) ** 2)  # huge ones as 1
+        above = -finite if self.example.profit else finite - finite.min()
+        if self.example.profit:  # a prohibitive loss must not make all the others look alike
+            above = (above - max(above.min(), -1)) / 2
+        shades = heat.shades(np.clip(above, 0, 1) ** 2)  # huge costs as 1
         marked = heat.marked_cells(self.forbidden)
         view["layout"]["images"][0]["source"] = heat.picture(shades, marked, fig.OLIVE)
         return view
@@ -183,7 +189,7 @@ class PlanViews:
 
     def _weighted(self, shot: Snapshot) -> tuple[Array, Array]:
         """The potentials that mean something, in the cost's units."""
-        (rows, columns), scale = self._priced, self.example.scale
+        (rows, columns), scale = self._priced, self.example.signed_scale
         return np.where(rows, shot.f * scale, np.nan), np.where(columns, shot.g * scale, np.nan)
 
     def _potentials(self, run: Run) -> Json:

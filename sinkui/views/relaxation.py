@@ -162,7 +162,7 @@ def count_charts(table: pd.DataFrame) -> list[Json]:
     ]
 
 
-def sweep_charts(table: pd.DataFrame, labels: Labels) -> list[Json]:
+def sweep_charts(table: pd.DataFrame, labels: Labels, profit: bool = False) -> list[Json]:
     colors = {"SR-Sinkhorn": fig.BLUE, "FISTA": fig.OLIVE, "BCFW": fig.WINE}
     symbols = {"Exact plan": "star", "One-constraint plan": "square"}
 
@@ -182,8 +182,9 @@ def sweep_charts(table: pd.DataFrame, labels: Labels) -> list[Json]:
         across, up = (fig.axis(text.plotly(each)) for each in titles)
         return fig.chart(column, title, data, across, up)
 
+    title, axis = ("Profit", "Profit") if profit else ("Transport cost", "⟨C, P⟩")
     return [
-        chart("cost", "Transport cost", "⟨C, P⟩", units.total_unit(labels)),
+        chart("cost", title, axis, units.total_unit(labels)),
         chart(
             "deviation",
             "Distance from the exact plan",

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sinkcore.io.problems.headings import AMOUNTS, TOTAL
 from sinkcore.transport.named import NamedProblem
 from sinkui.figures import Json
 from sinkui.typed_table import LARGEST, LONGEST_NAME, MOST_LINES, SMALLEST, TABLE, TypedTable
@@ -9,13 +10,16 @@ from sinkui.views import units
 from sinkui.views.snapshots import Reduced
 
 LIMITS = {"lines": MOST_LINES, "letters": LONGEST_NAME, "smallest": SMALLEST, "largest": LARGEST}
+# For a block that is pasted with its names.
+_HEADINGS = {"amounts": AMOUNTS.pattern, "total": TOTAL.pattern}
 
 
 def table_view(table: TypedTable, solved: NamedProblem | None = None) -> Json:
     """`solved` is the problem whose plans are drawn in it, which may have a spare line."""
     view = {"id": "plan", "kind": "table", "title": "Table", "control": TABLE.name}
     if solved is None:
-        return view | {"table": str(table), "limits": LIMITS}
+        goal = {"noun": "profit" if table.profit else "cost", "oneEach": table.one_each}
+        return view | goal | {"table": str(table), "limits": LIMITS, "headings": _HEADINGS}
     lines = {"row": (solved.sources, solved.supply), "column": (solved.targets, solved.demand)}
     spare = None
     if solved.spare:

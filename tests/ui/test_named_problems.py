@@ -140,12 +140,17 @@ def test_how_a_table_was_read_is_shown_and_can_be_changed():
     assert np.vdot(exact, handle_of(app).spec.named.unit_costs) == pytest.approx(295, abs=1e-9)
     prices = table_of(app, "Prices as CSV").set_index("Name")["Price (€)"]
     assert prices["Mill"] + prices["Hill"] == pytest.approx(2, abs=0.1)
-    checked(app.selectbox(key="playground.matrix_layout").set_value("matrix").run())
-    assert table_of(app).shape == (4, 5)
+    checked(app.button[[b.label for b in app.button].index("Mark the cells")].click().run())
+    assert app.query_params["matrix_marking"] and app.get("bidi_component")
+    assert table_of(uploaded({"matrix": BREAD}, problem="cost", matrix_cells="B2:F5")).shape == (
+        4,
+        5,
+    )
 
-    app = uploaded({"matrix": "plant,A,B,C\n101,4,9,7\n102,8,2,6\n103,5,7,1\n"}, problem="cost")
+    numbered = {"matrix": "plant,A,B,C\n101,4,9,7\n102,8,2,6\n103,5,7,1\n"}
+    app = uploaded(numbered, problem="cost")
     assert list(table_of(app).index) == [101, 102, 103] and "first column" in said(app.warning)
-    checked(app.selectbox(key="playground.matrix_names").set_value("costs").run())
+    app = uploaded(numbered, problem="cost", matrix_cells="A2:D4")
     assert handle_of(app).spec.example.value.cost.shape == (3, 4)
 
 

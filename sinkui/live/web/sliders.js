@@ -1,5 +1,6 @@
 import { element, icon } from "./dom.js";
 import { ICONS } from "./icons.js";
+import { readNumber } from "./numbers.js";
 
 /** @import { Player } from "./player.js" */
 /** @import { ControlMessage } from "./protocol.js" */
@@ -11,18 +12,6 @@ const DAY_MS = 86_400_000;
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 /** @type {Record<string, number>} */
 const DIRECTIONS = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 };
-
-/**
- * A number as people type it; NaN if it is none.
- * @param {string} text
- */
-function typedNumber(text) {
-  const plain = text
-    .replace("−", "-")
-    .replace(/(?<=^-?[1-9][\d,]*),(?=\d{3}(\D|$))/g, "")
-    .replace(",", ".");
-  return plain ? Number(plain) : Number.NaN;
-}
 
 /** A slider beside a field that shows its value, and takes a typed one. */
 export class Slider {
@@ -153,7 +142,8 @@ export class Slider {
    * @param {string} text
    */
   typed(text) {
-    if (Number.isFinite(typedNumber(text))) this.set(typedNumber(text));
+    const value = readNumber(text);
+    if (Number.isFinite(value)) this.set(value);
     else this.display(this.value);
   }
 
@@ -260,7 +250,7 @@ export class Stops extends Slider {
   /** @param {string} text It goes to the nearest stop. */
   typed(text) {
     const distances = this.options.map(([value, words]) =>
-      words === text ? 0 : Math.abs(Number(value) - typedNumber(text)),
+      words === text ? 0 : Math.abs(Number(value) - readNumber(text)),
     );
     const nearest = distances.indexOf(Math.min(...distances.filter(Number.isFinite)));
     if (nearest < 0) this.display(this.value);

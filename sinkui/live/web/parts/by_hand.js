@@ -1,8 +1,9 @@
 // A plan to fill in by hand. Its sums are done here, so that it needs no server. The best plan is Python's.
 import { Chart } from "../chart.js";
 import { element, setText } from "../dom.js";
+import { decimalMark, pastedBlock, readNumber, remarkOn, rounded } from "../numbers.js";
 import { VIEWS } from "../views.js";
-import { readNumber, rounded, spelled, sum } from "./table_text.js";
+import { spelled, sum } from "./table_text.js";
 
 /** @import { Display, Moment } from "../display.js" */
 /** @import { Player } from "../player.js" */
@@ -24,7 +25,7 @@ function planText(display, { control }) {
  * @param {View} view
  * @param {number[]} plan
  */
-function judge({ supply, demand, costs, most, leastCost }, plan) {
+function judge({ supply, demand, costs, most, optimum, profit }, plan) {
   const width = demand.length;
   /** @type {number[]} */
   const wanted = [...supply, ...demand];
@@ -33,7 +34,7 @@ function judge({ supply, demand, costs, most, leastCost }, plan) {
   );
   const misses = sums.map((value, line) => value - wanted[line]).map((v) => (Math.abs(v) > ROUNDING * most ? v : 0));
   const paid = plan.map((amount, k) => amount * (costs[k] ?? 0));
-  const excess = sum(paid) - leastCost;
+  const excess = (profit ? -1 : 1) * (sum(paid) - optimum);
   const optimal = excess <= ROUNDING * sum(paid.map(Math.abs));
   return { sums, misses, wrong: misses.filter(Boolean).length, cost: sum(paid), excess, optimal };
 }
@@ -51,6 +52,8 @@ class ByHand {
   /** @type {HTMLElement[]} The rows', then the columns'. */
   sums = [];
   drawn = "";
+  /** @type {HTMLInputElement | null} The field whose text is the user's, such as "2." or "1/", until it is left. */
+  typing = null;
 
   /** @param {Display} player */
   constructor(player) {
@@ -114,24 +117,35 @@ class ByHand {
       "aria-valuemax": most,
     });
     /** @param {number} amount */
-    const set = (amount) => this.send(this.plan.with(k, rounded(amount, 12)));
+    const set = (amount) => this.send(this.plan.with(k, rounded(amount, 12)), field);
+    let before = 0; // what the route held when the typing began
     /** @param {number} steps */
     const add = (steps) => {
       const amount = rounded(Math.min(Math.max(this.plan[k] + steps * step, 0), most), 12);
-      field.value = String(amount);
-      set(amount);
+      this.send(this.plan.with(k, amount));
     };
     field.onfocus = () => field.select();
-    field.onblur = () => {
-      field.value = String(this.plan[k]);
+    const leave = () => {
+      [this.typing, field.value] = [null, String(this.plan[k])];
     };
+    field.onblur = leave;
     field.oninput = () => {
       const typed = field.value.trim();
-      const amount = typed ? readNumber(typed) : 0;
-      if (amount >= 0 && amount <= most) set(amount);
-      else setText(this.complaint, `⚠ “${typed}” was not taken: type a number from 0 to ${most}.`);
+      if (this.typing !== field) before = this.plan[k];
+      const amount = typed ? readNumber(typed, this.view.unit) : 0;
+      const fits = amount >= 0 && amount <= most;
+      // Its first digits were taken as they came, and must not stay.
+      set(fits ? amount : before);
+      setText(this.complaint, fits ? remarkOn([typed]) : this.refusal(typed));
+    };
+    field.onpaste = (event) => {
+      const block = pastedBlock(event);
+      if (!block) return;
+      event.preventDefault();
+      setText(this.complaint, this.paste(block, k));
     };
     field.onkeydown = (event) => {
+      if (event.key === "Enter") leave();
       if (event.key !== "ArrowUp" && event.key !== "ArrowDown") return;
       event.preventDefault();
       add(event.key === "ArrowUp" ? 1 : -1);
@@ -148,8 +162,40 @@ class ByHand {
     return element("td", { class: "sl-route" }, price, element("div", { class: "sl-stepper" }, ...parts));
   }
 
-  /** @param {number[]} plan */
-  send(plan) {
+  /** @param {string} typed */
+  refusal(typed) {
+    return `⚠ “${typed}” was not taken: type a number from 0 to ${this.view.most}.`;
+  }
+
+  /**
+   * Take all of a block from a spreadsheet, or none of it. Returns what to say.
+   * @param {string[][]} block
+   * @param {number} first The route of its first cell.
+   */
+  paste(block, first) {
+    const [{ sources, targets, costs, most, unit }, plan, mark] = [this.view, this.plan, decimalMark(block.flat())];
+    const width = targets.length;
+    if (Math.floor(first / width) + block.length > sources.length || (first % width) + block[0].length > width) {
+      return `⚠ A block of ${block.length} × ${block[0].length} does not fit here. Copy only the amounts on the routes.`;
+    }
+    for (const [i, cells] of block.entries()) {
+      for (const [j, cell] of cells.entries()) {
+        const k = first + i * width + j;
+        plan[k] = /^[-–—x×]?$/.test(cell) ? 0 : rounded(readNumber(cell, unit, mark), 12);
+        if (!(plan[k] >= 0 && plan[k] <= most)) return this.refusal(cell);
+        if (plan[k] && costs[k] === null) return `⚠ “${cell}” was not taken: its route is forbidden.`;
+      }
+    }
+    this.send(plan);
+    return remarkOn(block.flat(), mark);
+  }
+
+  /**
+   * @param {number[]} plan
+   * @param {HTMLInputElement | null} [typing] The field that it is being typed in.
+   */
+  send(plan, typing = null) {
+    [this.typing, this.drawn] = [typing, ""];
     setText(this.complaint, "");
     this.player.changes.move(this.view.control, plan.join("_"));
     this.player.changes.release();
@@ -162,9 +208,7 @@ class ByHand {
     this.drawn = String(plan);
     this.fields.forEach((field, k) => {
       if (!field) return;
-      // What is being typed stays, such as "2." or nothing.
-      const typing = field === document.activeElement && rounded(readNumber(field.value) || 0, 12) === plan[k];
-      if (!typing) field.value = String(plan[k]);
+      if (field !== this.typing) field.value = String(plan[k]);
       field.ariaValueNow = String(plan[k]);
       field.closest("td")?.classList.toggle("sl-used", plan[k] > 0);
     });
@@ -177,13 +221,16 @@ class ByHand {
     });
     /** @param {number} value */
     const money = (value) => (value < 0 ? "−" : "") + view.totalUnit.join(spelled(Math.abs(value)));
+    const [noun, gain, none] = view.profit
+      ? ["Profit", `earns ${money(excess)} more`, "earns more"]
+      : ["Cost", `costs ${money(excess)} less`, "is cheaper"];
     const verdicts = {
       wrong: `${wrong} of the ${sums.length} sums ${wrong > 1 ? "are" : "is"} wrong, so this plan does not count yet.`,
-      dearer: `Every sum is right, but the best plan costs ${money(excess)} less. Try swapping amounts between two rows.`,
-      optimal: "This is the best plan: every sum is right, and none is cheaper.",
+      dearer: `Every sum is right, but the best plan ${gain}. Try swapping amounts between two rows.`,
+      optimal: `This is the best plan: every sum is right, and none ${none}.`,
     };
     const state = wrong ? "wrong" : optimal ? "optimal" : "dearer";
-    this.verdict.replaceChildren(element("b", {}, `Cost ${money(cost)}`), element("span", {}, verdicts[state]));
+    this.verdict.replaceChildren(element("b", {}, `${noun} ${money(cost)}`), element("span", {}, verdicts[state]));
     this.verdict.dataset.state = state;
     // The answer comes after a try of one's own.
     [this.reveal.disabled, this.reveal.title] = [wrong > 0, wrong ? "First make every sum right." : ""];

@@ -4,4 +4,5 @@ import "./by_hand.js";
 import "./move.js";
 import "./picture.js";
 import "./shapes.js";
+import "./sheet.js";
 import "./table.js";

@@ -1,9 +1,11 @@
 // The textbook's table: names, costs, supplies and demands, with a run's plan in its cells.
 // Where the host takes changes to its control, each of those is a field.
 import { element, setText } from "../dom.js";
+import { pastedBlock, remarkOn, rounded } from "../numbers.js";
 import { THUMBNAIL } from "../pins.js";
 import { VIEWS } from "../views.js";
-import { readNumber, readTable, rounded, spelled, sum, writeTable } from "./table_text.js";
+import { Refusal, sideOf, Typist } from "./table_edits.js";
+import { readTable, spelled, sum, writeTable } from "./table_text.js";
 
 /** @import { Display, Moment } from "../display.js" */
 /** @import { Player } from "../player.js" */
@@ -18,11 +20,11 @@ import { readNumber, readTable, rounded, spelled, sum, writeTable } from "./tabl
  * @typedef {object} Entry
  * @property {() => string} label
  * @property {() => string} text
- * @property {(typed: string) => string | undefined} take Changes the table, or says why not.
+ * @property {(typist: Typist, typed: string) => void} [take] Changes the table; none for a value that is fixed.
+ * @property {() => number[]} [cell] Its row and column, as `Typist.paste` counts them.
  */
 
-const ADVICE = "Type over any name or number. A cost of x forbids its route.";
-const NO_ROUTE = /^(x|×|-|–|—|inf|∞)$/i;
+const ADVICE = "Type over any name or number, or paste cells. An x forbids its route.";
 const MASS = "136, 112, 221";
 
 // The table's earlier texts, and its newest. They outlive the view, which a change of tab replaces.
@@ -92,8 +94,8 @@ class TableView {
   }
 
   show() {
-    const { sources, targets, supply, demand } = this.table;
-    const shape = JSON.stringify([sources.length, targets.length, this.view.spare?.line, this.editable]);
+    const [{ sources, targets }, { spare, oneEach }] = [this.table, this.view];
+    const shape = JSON.stringify([sources.length, targets.length, spare?.line, oneEach, this.view.noun, this.editable]);
     if (shape !== this.shape) this.build();
     [this.shape, this.plan] = [shape, undefined];
     for (const [node, { label, text }] of this.entries) {
@@ -105,7 +107,7 @@ class TableView {
         node.ariaLabel = label();
       }
     }
-    const [has, needs] = [supply, demand].map((amounts) => spelled(sum(amounts)));
+    const [has, needs] = [0, 1].map((side) => spelled(sum(this.amounts(side))));
     setText(this.totals, has === needs ? has : `${has} ≠ ${needs}`);
     this.totals.title = `The supplies add up to ${has}, and the demands to ${needs}.`;
     this.undoButton.disabled = !earlier.length;
@@ -162,17 +164,17 @@ class TableView {
   }
 
   tools() {
-    /** @type {(label: string, title: string, action: () => string | undefined) => HTMLElement} */
+    /** @type {(label: string, title: string, action: (typist: Typist) => void) => HTMLElement} */
     const tool = (label, title, action) =>
       element("button", { type: "button", title, "aria-label": title, onclick: () => this.attempt(action) }, label);
     const buttons = [
-      tool("+ Row", "Add a source", () => this.add(0)),
-      tool("− Row", "Remove the source last typed in", () => this.drop(0)),
-      tool("+ Column", "Add a target", () => this.add(1)),
-      tool("− Column", "Remove the target last typed in", () => this.drop(1)),
+      tool("+ Row", "Add a source", (typist) => this.add(typist, 0)),
+      tool("− Row", "Remove the source last typed in", (typist) => this.drop(typist, 0)),
+      tool("+ Column", "Add a target", (typist) => this.add(typist, 1)),
+      tool("− Column", "Remove the target last typed in", (typist) => this.drop(typist, 1)),
       this.undoButton,
     ];
-    const units = ["costs", "amounts"].flatMap((what, k) =>
+    const units = [`${this.view.noun}s`, "amounts"].flatMap((what, k) =>
       this.editable || this.table.labels[2 + k]
         ? [element("label", {}, `${what} in`, this.label(2 + k, `Unit of the ${what}`))]
         : [],
@@ -180,11 +182,18 @@ class TableView {
     return element("div", { class: "sl-edit-tools" }, ...(this.editable ? buttons : []), ...units);
   }
 
-  /** @param {() => string | undefined} change Returns a reason if it has changed nothing. */
+  /** @param {(typist: Typist) => unknown} change May return a remark on what it has done. */
   attempt(change) {
-    const refusal = change();
-    setText(this.hint, refusal ? `⚠ ${refusal}` : ADVICE);
-    if (!refusal && writeTable(this.table) !== newest) this.send();
+    const typist = new Typist(this.table, this.view);
+    try {
+      const remark = change(typist);
+      this.table = typist.result();
+      setText(this.hint, remark ? String(remark) : ADVICE);
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      setText(this.hint, `⚠ ${error.message}`);
+    }
+    if (writeTable(this.table) !== newest) this.send();
   }
 
   /**
@@ -194,13 +203,23 @@ class TableView {
    */
   entry(entry, kind, at = []) {
     const field = element("input", { type: "text", class: kind, maxlength: this.view.limits.letters, size: 1 });
-    const node = this.editable ? field : element("span", { class: kind });
+    const node = this.editable && entry.take ? field : element("span", { class: kind });
     this.entries.set(node, entry);
     const finish = () => {
       if (field.value === field.defaultValue || !this.entries.has(field)) return;
       const typed = field.value.trim();
       this.fill(field, field.defaultValue);
-      this.attempt(() => entry.take(typed));
+      this.attempt((typist) => {
+        entry.take?.(typist, typed);
+        return kind === "sl-number" ? remarkOn([typed]) : "";
+      });
+    };
+    field.onpaste = (event) => {
+      const [block, [row, column] = [-1, -1]] = [pastedBlock(event), entry.cell?.()];
+      if (!block) return;
+      event.preventDefault();
+      this.fill(field, field.defaultValue);
+      this.attempt((typist) => typist.paste(block, row, column));
     };
     field.onblur = finish;
     field.onfocus = () => {
@@ -219,13 +238,14 @@ class TableView {
     return node;
   }
 
-  /**
-   * @param {number} side 0 for the sources, and 1 for the targets.
-   * @returns {[string[], number[]]} Their names and amounts.
-   */
-  side(side) {
-    const { sources, targets, supply, demand } = this.table;
-    return side ? [targets, demand] : [sources, supply];
+  /** @param {number} side 0 for the sources, and 1 for the targets. */
+  names(side) {
+    return sideOf(this.table, side)[0];
+  }
+
+  /** @param {number} side */
+  amounts(side) {
+    return sideOf(this.table, side)[1].map((amount) => (this.view.oneEach ? 1 : amount));
   }
 
   /**
@@ -233,10 +253,10 @@ class TableView {
    * @param {string} label
    */
   label(index, label) {
-    /** @param {string} typed */
-    const take = (typed) => {
-      if (!typed && index < 2) return "A name cannot be empty.";
-      this.table.labels[index] = typed;
+    /** @type {Entry["take"]} */
+    const take = ({ table }, typed) => {
+      if (!typed && index < 2) throw new Refusal("A name cannot be empty.");
+      table.labels[index] = typed;
     };
     return this.entry({ label: () => label, text: () => this.table.labels[index], take }, "sl-label");
   }
@@ -247,15 +267,15 @@ class TableView {
    */
   heading(side, k) {
     const scope = side ? "col" : "row";
-    if (k === this.side(side)[0].length) return element("th", { scope }, this.view.spare.name);
-    /** @param {string} typed */
-    const take = (typed) => {
-      if (!typed) return "A name cannot be empty.";
-      this.side(side)[0][k] = typed;
+    if (k === this.names(side).length) return element("th", { scope }, this.view.spare.name);
+    /** @type {Entry} */
+    const entry = {
+      label: () => `Name of ${side ? "target" : "source"} ${k + 1}`,
+      text: () => this.names(side)[k],
+      take: (typist, typed) => typist.name(side, k, typed),
+      cell: () => (side ? [-1, k] : [k, -1]),
     };
-    const label = () => `Name of ${side ? "target" : "source"} ${k + 1}`;
-    const at = side ? [undefined, k] : [k];
-    return element("th", { scope }, this.entry({ label, text: () => this.side(side)[0][k], take }, "sl-name", at));
+    return element("th", { scope }, this.entry(entry, "sl-name", side ? [undefined, k] : [k]));
   }
 
   /**
@@ -265,14 +285,15 @@ class TableView {
   route(i, j) {
     const cell = element("td", { class: "sl-route" }, this.output("amounts"));
     if (this.table.costs[i]?.[j] === undefined) return cell;
-    /** @param {string} typed */
-    const take = (typed) => {
-      const cost = NO_ROUTE.test(typed) ? Infinity : readNumber(typed);
-      if (cost !== Infinity && !this.fits(cost)) return this.refusal(typed);
-      this.table.costs[i][j] = cost;
+    const what = this.view.noun === "profit" ? "Profit" : "Cost";
+    /** @type {Entry} */
+    const entry = {
+      label: () => `${what} from ${this.table.sources[i]} to ${this.table.targets[j]}`,
+      text: () => written(this.table.costs[i][j]),
+      take: (typist, typed) => typist.cost(i, j, typed),
+      cell: () => [i, j],
     };
-    const label = () => `Cost from ${this.table.sources[i]} to ${this.table.targets[j]}`;
-    cell.prepend(this.entry({ label, text: () => written(this.table.costs[i][j]), take }, "sl-number", [i, j]));
+    cell.prepend(this.entry(entry, "sl-number", [i, j]));
     return cell;
   }
 
@@ -283,18 +304,15 @@ class TableView {
    */
   margin(side, k) {
     const cell = element("td", { class: "sl-margin" }, this.output(side ? "columnSums" : "rowSums"));
-    if (k === this.side(side)[0].length) return cell;
-    const what = side ? "Demand" : "Supply";
-    /** @param {string} typed */
-    const take = (typed) => {
-      const [amount, amounts] = [readNumber(typed), this.side(side)[1]];
-      if (amount < 0) return `A ${what.toLowerCase()} cannot be negative.`;
-      if (!this.fits(amount)) return this.refusal(typed);
-      if (!amounts.with(k, amount).some(Boolean)) return `Some ${what.toLowerCase()} must remain.`;
-      amounts[k] = amount;
+    if (k === this.names(side).length) return cell;
+    /** @type {Entry} */
+    const entry = {
+      label: () => `${side ? "Demand" : "Supply"} of ${this.names(side)[k]}`,
+      text: () => written(this.amounts(side)[k]),
+      take: this.view.oneEach ? undefined : (typist, typed) => typist.amount(side, k, typed),
+      cell: () => (side ? [this.names(0).length, k] : [k, this.names(1).length]),
     };
-    const [label, text] = [() => `${what} of ${this.side(side)[0][k]}`, () => written(this.side(side)[1][k])];
-    cell.prepend(this.entry({ label, text, take }, "sl-number", side ? [undefined, k] : [k]));
+    cell.prepend(this.entry(entry, "sl-number", side ? [undefined, k] : [k]));
     return cell;
   }
 
@@ -305,43 +323,21 @@ class TableView {
     return node;
   }
 
-  /** @param {number} value */
-  fits(value) {
-    const { smallest, largest } = this.view.limits;
-    return value === 0 || (Math.abs(value) >= smallest && Math.abs(value) <= largest);
-  }
-
-  /** @param {string} typed */
-  refusal(typed) {
-    const [least, most] = [this.view.limits.smallest, this.view.limits.largest].map((size) => size.toExponential());
-    const number = Number.isNaN(readNumber(typed)) ? "such as 1500, 2.5 or 1/3" : `of a size from ${least} to ${most}`;
-    return `“${typed}” was not taken: type a number ${number}.`;
+  /**
+   * @param {Typist} typist
+   * @param {number} side
+   */
+  add(typist, side) {
+    typist.add(side);
+    this.chosen[side] = this.names(side).length;
   }
 
   /**
-   * A new line has no amount, and the highest cost so far, so the plan stays as it is.
+   * @param {Typist} typist
    * @param {number} side
    */
-  add(side) {
-    const [[names, amounts], { costs, labels }, { lines, letters }] = [this.side(side), this.table, this.view.limits];
-    if (names.length >= lines) return `A table has up to ${lines} rows and columns. Upload a larger one.`;
-    const allowed = costs.flat().filter(Number.isFinite);
-    const cost = allowed.length ? Math.max(...allowed) : 1;
-    let number = names.length + 1;
-    const name = () => `${labels[side].slice(0, letters - 3)} ${number}`;
-    while (names.includes(name())) number++;
-    this.chosen[side] = names.push(name()) - 1;
-    amounts.push(0);
-    if (side) for (const row of costs) row.push(cost);
-    else costs.push(costs[0].map(() => cost));
-  }
-
-  /** @param {number} side */
-  drop(side) {
-    const [names, amounts] = this.side(side);
-    const k = Math.min(this.chosen[side], names.length - 1);
-    if (!amounts.toSpliced(k, 1).some(Boolean)) return `Some ${side ? "demand" : "supply"} must remain.`;
-    for (const list of [names, amounts, ...(side ? this.table.costs : [this.table.costs])]) list.splice(k, 1);
+  drop(typist, side) {
+    typist.drop(side, Math.min(this.chosen[side], this.names(side).length - 1));
   }
 
   /** @param {Moment} moment */

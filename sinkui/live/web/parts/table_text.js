@@ -1,4 +1,4 @@
-// A table's text in a link, as typed_table.py describes it; and numbers as people type them.
+// A table's text in a link, as typed_table.py describes it.
 
 /**
  * @typedef {object} Table
@@ -31,28 +31,6 @@ export function writeTable({ labels, sources, targets, supply, demand, costs }) 
   const names = [labels, sources, targets].map((list) => list.map(escaped));
   const numbers = [supply, demand, costs.flat()].map((list) => list.map((v) => (v === Infinity ? "inf" : v)));
   return [...names, ...numbers].map((list) => list.join("_")).join("~");
-}
-
-/**
- * A decimal or a fraction. NaN for anything else, and for "1,500", which has two readings.
- * @param {string} typed
- */
-export function readNumber(typed) {
-  if (/(^|[^\d])[1-9]\d{0,2},\d{3}(?!\d)/.test(typed)) return Number.NaN;
-  const parts = typed.replaceAll(",", ".").replace("−", "-").split("/");
-  if (parts.length > 2 || !parts.every((part) => /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(part.trim()))) {
-    return Number.NaN;
-  }
-  const value = rounded(Number(parts[0]) / Number(parts[1] ?? 1), 15);
-  return Number.isFinite(value) ? value : Number.NaN;
-}
-
-/**
- * @param {number} value
- * @param {number} digits
- */
-export function rounded(value, digits) {
-  return Number(value.toPrecision(digits));
 }
 
 /** @param {number[]} values */
