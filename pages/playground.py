@@ -41,7 +41,7 @@ ITALY = (
     "share, and its price in the Potentials tab shows it."
 )
 
-top = layout.header("Playground", "Watch an algorithm find the cheapest plan.")
+top = layout.header("Playground", "Watch an algorithm find the best plan.")
 settings = stage.settings(("problem", "data", MAIN, MORE, FOLDED, "more.limits"))
 setup: Setup[Any]
 errors, question = [], None
@@ -69,7 +69,7 @@ def ask_for_marks(question: Unmarked) -> None:
     if question.refused:
         layout.notices(errors=[f"{question} Mend the file, or mark its cells below."])
     else:
-        layout.notices([f"{question} Mark which cells are what."] if str(question) else [])
+        layout.notices([f"{question} Mark them below."] if str(question) else [])
     stage.show_form(setup, saving=False)
     tables.preview_the_rest(failed=question.refused)
 

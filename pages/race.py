@@ -3,6 +3,7 @@
 import pandas as pd
 import streamlit as st
 
+from sinkcore.transport.named import named
 from sinkui import text
 from sinkui.inputs import playground_problem, tables
 from sinkui.live.grid import ONE
@@ -110,8 +111,9 @@ def show_accuracy(spec: ToAccuracy) -> None:
     layout.show_table(stage.compute(spec))
     share = text.number(spec.share)
     times = " times the total amount" if spec.preset.own else ""
-    of_eps = " ε is a share of the largest cost." if spec.preset.own else ""
-    st.caption(f"δ is {share} of the largest cost ‖C‖∞{times}, in the cost's own units.{of_eps}")
+    noun = named(spec.preset.own.value).noun if spec.preset.own else "cost"
+    of_eps = f" ε is a share of the largest {noun}." if spec.preset.own else ""
+    st.caption(f"δ is {share} of the largest {noun} ‖C‖∞{times}, in its own units.{of_eps}")
     layout.explain(
         "Entropy raises the cost by at most ε log nm, and rounding a plan that misses its sums "
         "by at most a multiple of the miss. Giving each half of δ yields a feasible plan within δ "

@@ -11,7 +11,7 @@ from sinkcore.interfaces import Method
 from sinkcore.quantiles.contrasts import interaction_labels
 from sinkcore.quantiles.design import STRAIGHT
 from sinkcore.quantiles.study import Study
-from sinkui.live.map_plan import Mappable, MapPlan
+from sinkui.live.map_plan import PROFIT, Mappable, MapPlan
 from sinkui.specs.quantile_jobs import EffectsTable
 from sinkui.specs.shapes import Blend
 
@@ -62,6 +62,8 @@ def scan(plan: MapPlan | None, spec: Mappable, problem: str) -> str:
         f'table["{name}"] *= {factor!r}  # in your own units\n'
         for name, factor in spec.map_units.items()
     )
+    if PROFIT in spec.map_units:
+        units = f'table = table.rename(columns={{"cost": "{PROFIT}"}})\n{units}'
     return f"\n\n{''.join(remarks)}table = sc.scan(\n{listed})\n{units}print(table)"
 
 

@@ -5,13 +5,16 @@ change writes it back to the link. Streamlit's own binding is not used because i
 links, and labels get reworded.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import streamlit as st
 
 from sinkui.live.controls import join_list
 from sinkui.live.settings import set_guessed
 from sinkui.live.setup import hidden_parts
+
+T = TypeVar("T")
 
 PRESENT = "present"
 # Marks a link to the page that it is on. Streamlit follows one without changing the address, and
@@ -74,6 +77,25 @@ def widget_key(name: str) -> str:
     usual = f"{st.session_state['page']}.{name}"
     renewals = sum(usual.startswith(start) for start in st.session_state.get("renewed", ()))
     return f"{usual}.{renewals}" if renewals else usual
+
+
+def follower(
+    name: str, shown: T, write: Callable[[T], str | None], resets: Sequence[str] = ()
+) -> Callable[[], None]:
+    """The callback of a setting's widget, which is about to be drawn with the value `shown`.
+
+    A run that stops early, as while a file is replaced, makes Streamlit forget the widgets that it
+    did not reach. It then calls back for each with the old value, which is no choice of the user's.
+    """
+    key, known = widget_key(name), st.session_state.setdefault("shown", {})
+    known[key] = write(shown)
+
+    def follow() -> None:
+        if (text := write(st.session_state[key])) != known[key]:
+            known[key] = text
+            change(name, text, resets)
+
+    return follow
 
 
 def renew_widgets(starts: Sequence[str]) -> None:

@@ -97,8 +97,4 @@ def _bind(setting: str, value: int | str | list[str] | None) -> dict[str, Any]:
     """Tie a field to the link, which leaves it out while it is empty."""
     key = link.widget_key(setting)
     st.session_state[key] = value
-
-    def changed() -> None:
-        link.change(setting, _link_text(st.session_state[key]))
-
-    return {"key": key, "on_change": changed}
+    return {"key": key, "on_change": link.follower(setting, value, _link_text)}

@@ -48,10 +48,7 @@ def _bind(control: Control, value: Any) -> dict[str, Any]:
     key = link.widget_key(control.name)
     if st.session_state.get(key, value) != value:
         st.session_state[key] = int(value) if isinstance(control, Seed) else value
-
-    def changed() -> None:
-        link.change(control.name, control.write(st.session_state[key]), control.resets)
-
+    changed = link.follower(control.name, value, control.write, control.resets)
     return {"key": key, "on_change": changed, "help": control.help or None}
 
 

@@ -4,7 +4,7 @@ import hashlib
 import itertools
 import math
 import time
-from collections.abc import Generator, Hashable, Iterator
+from collections.abc import Generator, Hashable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -15,7 +15,7 @@ from sinkcore import scanning
 from sinkcore.arrays import Array
 from sinkcore.interfaces import Method, Problem
 from sinkui.live.job_context import Results
-from sinkui.live.map_plan import MOST_ENTRIES, PICTURES, Mappable, MapPlan
+from sinkui.live.map_plan import MOST_ENTRIES, PICTURES, PROFIT, Mappable, MapPlan
 from sinkui.live.protocol import MapCell
 from sinkui.live.setup import Setup
 from sinkui.live.spec import Job, Work
@@ -91,9 +91,8 @@ class Cells:
         state = yield from _run(problem, spec.method, spec.tol, plan.limit)
         wants_exact = plan.measure == "cost_gap" or plan.entries <= QUICK_EXACT_ENTRIES
         row = scanning.measures(problem, state, self._exact_plan(problem) if wants_exact else None)
-        units = spec.map_units
-        row["noise"] = {name: x * units.get(name, 1) for name, x in noise(problem, row).items()}
-        row |= {name: row[name] * factor for name, factor in units.items()}
+        errors = _in_units(noise(problem, row), spec.map_units)
+        row = _in_units(row, spec.map_units) | {"noise": {n: abs(x) for n, x in errors.items()}}
         if not wants_exact:
             row.pop("cost_gap", None)
         if state.status is sc.Status.RUNNING:
@@ -134,6 +133,12 @@ def _run(
             yield  # another thread may resume it
             began, pause_at = time.thread_time(), state.seconds + STEP_SECONDS
     return state
+
+
+def _in_units(row: Row, units: Mapping[str, float]) -> Row:
+    if PROFIT in units:
+        row = {PROFIT if name == "cost" else name: value for name, value in row.items()}
+    return row | {name: row[name] * factor for name, factor in units.items() if name in row}
 
 
 def _speed_up(row: Row, plain: Row) -> Row:

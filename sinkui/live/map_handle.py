@@ -125,7 +125,7 @@ def _about(setup: Setup[Any], plan: MapPlan) -> MapAbout:
     return MapAbout(
         axes=[axis.describe() for axis in plan.axes],
         parameters=list(plan.parameters),
-        measures=list(spec.map_options.measures.items()),
+        measures=list(spec.map_measures.items()),
         measure=plan.measure,
         limit=plan.limit,
         limits=sorted(limits.items()),

@@ -30,6 +30,8 @@ PLAN_MEASURES = MEASURES | {
     "cost": "Transport cost",
     "mass": "Mass moved",
 }
+PROFIT = "profit"  # takes the place of the cost, if the user's numbers are profits
+_OF_PROFITS = {"cost": (PROFIT, "Profit"), "cost_gap": ("cost_gap", "Profit below the optimum")}
 SIZES = "size", "points", "samples", "grid", "rows"  # they change the size of the problem
 SIDES = {25_000: 12, 250_000: 10, 5_000_000: 8}  # the most cells along an axis, by a cell's entries
 MOST_ENTRIES = max(SIDES)
@@ -67,6 +69,11 @@ class Mappable(Spec):
     def map_units(self) -> Mapping[str, float]:
         """What to multiply some measures by, if its problem is a scaled copy of the user's."""
         return {}
+
+    @property
+    def map_measures(self) -> Mapping[str, str]:
+        renamed = _OF_PROFITS if PROFIT in self.map_units else {}
+        return dict(renamed.get(each[0], each) for each in self.map_options.measures.items())
 
     def map_picture(self, state: State, work: Work) -> str:
         """A small picture of the last state, as a data URI, if `PICTURES` is among the measures."""
@@ -183,7 +190,8 @@ class Premapped(Spec):
 def units_of(problem: NamedProblem) -> dict[str, float]:
     """`Mappable.map_units`, for a view of this problem."""
     total = float(problem.scale * problem.mass)
-    factors = {"cost": total, "cost_gap": total, "mass": float(problem.mass)}
+    factors = {PROFIT: -total} if problem.profit else {"cost": total}
+    factors |= {"cost_gap": total, "mass": float(problem.mass)}
     return {name: factor for name, factor in factors.items() if not math.isclose(factor, 1)}
 
 
@@ -207,7 +215,7 @@ def read(settings: Settings, spec: Mappable) -> MapPlan | None:
     settings.texts[AXES] = switch.write(_available(wanted, options.axes, sliders))
     if not (names := settings.read(switch, tuple[str, ...](), PLAYER)):
         return None
-    measures, limits = tuple(options.measures), tuple(map(str, LIMITS))
+    measures, limits = tuple(spec.map_measures), tuple(map(str, LIMITS))
     measure = settings.read(MapChoice(MEASURE, "Measure", "", measures), measures[0], PLAYER)
     limit = int(settings.read(MapChoice(LIMIT, "Limit", "", limits), str(options.limit), PLAYER))
 

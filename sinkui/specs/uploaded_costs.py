@@ -120,7 +120,8 @@ def cost_table(settings: Settings, *, can_mark: bool) -> Chosen:
         and LAYOUT not in settings.texts
         and isinstance(file.file.key, Private)
     ):
-        raise Unmarked(f"{file.file.name}: {found.layout_doubt}", _sheet(file), refused=False)
+        words = f"{file.file.name}: no heading makes clear which cells are costs and which amounts."
+        raise Unmarked(words, _sheet(file), refused=False)
 
     hints = found.profit_hint, found.assignment_hint
     goal = goals.choose(settings, *hints, guess=True, can_assign=not all(found.given))

@@ -98,7 +98,7 @@ def test_a_table_is_edited_saved_filled_in_and_handed_back(open_tab, tmp_path):
 
     expect(caption).to_contain_text("€44")
     put("Name of source 1", "<b>x</b>_~")
-    put("Cost from Oak to Park", "1,500")
+    put("Cost from Oak to Park", "1,5,0")
     tab.sees("was not taken")
     put("Cost from Oak to Park", "x")
     tab.press("Add a target")

@@ -157,6 +157,17 @@ def test_costs_and_mass_are_in_the_owners_units(page):
     assert numbers["mass"] == pytest.approx(100)
 
 
+def test_a_table_of_profits_has_a_map_of_profit():
+    file = File("bakeries.csv", BAKERIES.encode(), Private("mine"))
+    link = "/playground?problem=cost&goal=profit&scan=eps&zoom.eps=0.001,0.1,1&scan_by=profit"
+    viewer = Viewer().open(link, {"matrix": file})
+    sharp, _, blurred = (cell["numbers"] for _, cell in sorted(viewer.cells().items()))
+    most = -ot.emd2([30.0, 20, 50], [40.0, 35, 25], -np.array([[2.0, 4, 7], [5, 1, 3], [6, 8, 2]]))
+    assert sharp["profit"] == pytest.approx(most, rel=1e-3) and "cost" not in sharp
+    assert blurred["cost_gap"] == pytest.approx(most - blurred["profit"], rel=1e-3)
+    assert not [label for _, label in viewer.ask()["about"]["measures"] if "cost" in label.lower()]
+
+
 def test_a_class_on_one_link_shares_a_map_wherever_its_markers_are(solves):
     first = Viewer().open(NINE)
     second = Viewer(first.sessions).open(f"{NINE}&eps=0.2&mu0=0.5")

@@ -81,7 +81,7 @@ def matrix_from(
     targets = cells.headings[columns] if header else []
     problem = from_costs(costs, supply, demand, sources, targets, labels)
 
-    parts = [f"Costs from {n:,} sources to {m:,} targets"]
+    parts = [f"A table of {n:,} sources by {m:,} targets"]
     parts += [f"supplies in {_line('column', heading, found.changed)}"] * supplies
     parts += [f"demands in {_line('row', label, found.changed)}"] * demands
     account = f"{', '.join(parts)}." + "".join(f" “{t}” is left out." for t in found.totals[:1])

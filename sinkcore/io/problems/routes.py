@@ -127,7 +127,7 @@ def routes_from(cells: Cells, cost_column: str | None, most: int | None) -> Read
     supply = _amounts(cells, has, 0, sources, stated[0])
     demand = _amounts(cells, needs, 1, targets, stated[1])
     problem = from_costs(costs, supply, demand, list(sources), list(targets), labels)
-    layout = f"A list of {len(listed):,} routes, with the costs in “{headings[price]}”"
+    layout = f"A list of {len(listed):,} routes, priced by “{headings[price]}”"
     for k, lines, what in zip((has, needs), stated, ("supplies", "demands"), strict=True):
         if k is not None or lines:
             layout += f", the {what} " + (
@@ -221,7 +221,7 @@ def _take_lines_of_amounts(
             side, column = place, own
         else:
             raise InputError(
-                f"this looks like a list of routes, but line {cells.lines[row]} does not name "
+                f"if this is a list of routes, line {cells.lines[row]} does not name "
                 "both ends of a route."
             )
         if not no_place[row].all():  # or it is the table's corner

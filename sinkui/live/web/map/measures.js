@@ -2,7 +2,7 @@
 
 /** @import { MapAbout, MapCell } from "../protocol.js" */
 
-const HIGHER_IS_BETTER = ["speed_up", "mass"];
+const HIGHER_IS_BETTER = ["speed_up", "mass", "profit"];
 // The other measures are of the solution that a run ends on.
 const OF_EFFORT = ["iterations", "work", "speed_up"];
 // Viridis, from the worst to the best.

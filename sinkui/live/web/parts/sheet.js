@@ -27,7 +27,7 @@ function readRange(text) {
 }
 
 class SheetView {
-  node = element("div", { class: "sl-sheet" });
+  node = element("div", { class: "sl-marks" });
   hint = element("span", { class: "sl-hint", role: "status" });
   fields = ROLES.map((role) =>
     element("input", { type: "text", "aria-label": `Cells of the ${role.toLowerCase()}`, spellcheck: "false" }),
