@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.special import ndtri
 
 from sinkcore.arrays import Array
+from sinkcore.quantiles import spreads
 from sinkcore.quantiles.clusters import design_effect
 from sinkcore.quantiles.design import ROWS_PER_COLUMN, Design
 from sinkcore.quantiles.effects import spell
@@ -13,6 +15,7 @@ from sinkcore.quantiles.groups import RARE
 FREQUENT = 0.06  # the share of rows from which one value of a response upsets quantiles
 LEAST_BEYOND = 5  # rows
 ENOUGH_CLUSTERS = 30
+FIRM = 1.8  # deviations of all the rows' pull on a line that the quiet rows can withstand
 MOST_NAMED = 8  # groups in one warning
 
 
@@ -30,7 +33,8 @@ def few_rows(design: Design) -> str | None:
 
 def doubts(design: Design, levels: Array) -> list[str]:
     """Where the theory of the effects' intervals does not hold."""
-    return [*_ties(design), *_few_units(design), *_thin_tails(design, levels), *_one_scale(design)]
+    uneven = _few_quiet_rows(design, levels) if levels.ndim == 1 else _one_scale(design)
+    return [*_ties(design), *_few_units(design), *_thin_tails(design, levels), *uneven]
 
 
 def _ties(design: Design) -> Iterator[str]:
@@ -70,22 +74,36 @@ def _thin_tails(design: Design, levels: Array) -> Iterator[str]:
     # Fewer rows beyond a line than it takes to fix one, twice over.
     needed = max(LEAST_BEYOND, 2 * (1 + design.x.shape[1]))
     if (thin := beyond * rows < needed).any():
-        yield _too_narrow(f"Fewer than {needed} rows lie", levels[thin])
+        yield _too_narrow(f"Fewer than {needed} rows lie beyond", levels[thin])
     independent = rows / design_effect(design.clusters, design.y)
     if (alike := ~thin & (beyond * independent < LEAST_BEYOND)).any():
-        yield _too_narrow("Rows of only a few clusters lie", levels[alike])
+        yield _too_narrow("Rows of only a few clusters lie beyond", levels[alike])
     left = ~thin & ~alike
     least = beyond[left].min(initial=1)
     if small := [g for g in design.groups() if RARE < len(g.rows) < 1 / least]:
         empty = left & (beyond * min(len(g.rows) for g in small) < 1)
         named = _listed([f"{g.label} ({len(g.rows)} rows)" for g in small])
-        yield _too_narrow(f"With {named}, hardly a row lies", levels[empty])
+        yield _too_narrow(f"With {named}, hardly a row lies beyond", levels[empty])
+
+
+def _few_quiet_rows(design: Design, levels: Array) -> Iterator[str]:
+    """The quiet rows fix a coefficient that groups share, unless the noisy ones outpull them."""
+    values, weights = design.scaled(design.values), design.weights.relative
+    groups = design.groups() if len(design.terms) > 1 else []
+    if not (groups := spreads.far_apart(groups, design.x, values[:, 0], weights)):
+        return
+    densities = 1 / spreads.GroupScales.fit([groups], design.x, values, weights).spread(design.x)
+    quiet = densities.sum() ** 2 / (densities**2).sum()
+    hold = quiet * np.exp(-(ndtri(levels) ** 2) / 2) / np.sqrt(2 * np.pi)
+    if (loose := hold < FIRM * np.sqrt(len(values) * levels * (1 - levels))).any():
+        cause = f"The rows with {groups[0].label} vary far less than the rest, and are too few to"
+        yield _too_narrow(f"{cause} fix the other covariates' effects at", levels[loose])
 
 
 def _too_narrow(cause: str, levels: Array) -> str:
     which = "level" if len(levels) == 1 else "each of the levels"
     listed = ", ".join(spell(level) for level in levels)
-    return f"{cause} beyond {which} {listed}, so intervals there may be too narrow."
+    return f"{cause} {which} {listed}, so intervals there may be too narrow."
 
 
 def _one_scale(design: Design) -> Iterator[str]:

@@ -62,6 +62,16 @@ def test_a_group_that_is_mostly_zeros_is_not_taken_for_a_quiet_one():
     assert not any(Design(x, np.c_[rain, rng.normal(size=200)]).far_apart)
 
 
+def test_a_small_quiet_group_among_noisy_ones_is_named():
+    rng = np.random.default_rng(0)
+    for quiet_rows, named in (30, True), (200, False):
+        quiet = np.arange(400) < quiet_rows
+        x = pd.DataFrame({"line": np.where(quiet, "a", "b"), "dose": rng.random(400)})
+        design = Design(x, np.where(quiet, 1, 1e3) * rng.normal(size=400))
+        said = " ".join(evidence.doubts(design, np.array([0.1, 0.5])))
+        assert ("“line” = a vary far less" in said) == bool(said) == named
+
+
 def test_a_rare_group_is_named():
     table = case("rare_site")
     with pytest.warns(UserWarning, match=r"Too few rows have “site” = c \(3 rows\), so"):
