@@ -27,12 +27,19 @@ KINDS = "Equal spread", "Unequal spread", "Skew", "Weights", "Weights that follo
 ROWS = 200, 2_000
 SLOPES = np.array([2.0, -1.0])  # of a number, and of a group
 _R = """
-suppressMessages(library(quantreg)); rows <- read.csv(file("stdin"))
+rows <- read.csv(file("stdin"))
 for (tau in 1:9 / 10) {
   fit <- rq(y ~ . - w, tau, rows, weights = w)
   found <- summary(fit, se = "nid")$coef[-1, 1:2, drop = FALSE]
   loss <- with(rows, sum(w * (y - predict(fit, rows)) * (tau - (y < predict(fit, rows)))))
   write.table(cbind(found, loss), "", col.names = FALSE)
+}
+"""
+_R_CLUSTERS = """
+rows <- read.csv(file("stdin")); set.seed(1)
+for (tau in 1:9 / 10) {
+  found <- summary(rq(y ~ treated + x, tau, rows), se = "boot", cluster = rows$id, R = 2000)
+  write(found$coef[-1, 2], "")
 }
 """
 
@@ -140,12 +147,13 @@ def against_r() -> None:
     for kind, rows in ("Unequal spread", 50), ("Skew", 20_000), ("Weights", 2_000):
         x, y, weights, _growth = _table(rng, kind, rows, 1)
         tables[kind] = x.assign(y=y[:, 0], w=1.0 if weights is None else weights)
+    for name, response in ("stackloss", "stack.loss"), ("barro", "y.net"):
+        text = _run_r(f'data({name}); write.csv({name}, "", row.names = FALSE)')
+        tables[name] = pd.read_csv(text).rename(columns={response: "y"}).assign(w=1.0)
     print("\n| Table | Rows | Difference of effects | Of losses | Ratio of errors |")
     print("|---" * 5 + "|")
     for name, table in tables.items():
-        text = table.to_csv(index=False)
-        run = subprocess.run(["Rscript", "-e", _R], input=text, capture_output=True, text=True)
-        theirs = pd.read_csv(io.StringIO(run.stdout), sep=" ", header=None)
+        theirs = pd.read_csv(_run_r(_R, table), sep=" ", header=None)
         x = table.drop(columns=["y", "w"])
         ours = sc.fit_quantiles(x, table.y, weights=table.w).effects(LEVELS)
         ours = ours.sort_values("level", kind="stable")
@@ -158,6 +166,29 @@ def against_r() -> None:
         ratios = ours.std_error.to_numpy() / theirs[2]
         errors = f"{np.median(ratios):.2f} ({ratios.min():.2f} to {ratios.max():.2f})"
         print(f"| {name} | {len(table):,} | {gap:.1g} | {excess:.1g} | {errors} |")
+    _clusters_against_r(rng)
+
+
+def _clusters_against_r(rng: np.random.Generator) -> None:
+    """R's wild gradient bootstrap. Half the noise's variance is shared within a cluster."""
+    print("\n| Clusters | Rows | Ratio of errors |\n|---|---|---|")
+    for count, size in (30, 20), (100, 5), (300, 10):
+        ids = np.repeat(np.arange(count), size)
+        x = pd.DataFrame({"treated": ids % 2, "x": rng.normal(size=len(ids))})
+        y = x.sum(axis=1) + rng.normal(size=count)[ids] + rng.normal(size=len(ids))
+        theirs = np.loadtxt(_run_r(_R_CLUSTERS, x.assign(y=y, id=ids)))
+        ours = sc.fit_quantiles(x, y, clusters=ids).effects(LEVELS)
+        ratios = ours.std_error.to_numpy() / theirs.T.ravel()
+        errors = f"{np.median(ratios):.2f} ({ratios.min():.2f} to {ratios.max():.2f})"
+        print(f"| {count} | {len(ids):,} | {errors} |")
+
+
+def _run_r(script: str, table: pd.DataFrame | None = None) -> io.StringIO:
+    """What a script prints, given quantreg and a table as its input."""
+    command = ["Rscript", "-e", f"suppressMessages(library(quantreg)); {script}"]
+    text = "" if table is None else table.to_csv(index=False)
+    run = subprocess.run(command, input=text, capture_output=True, text=True, check=True)
+    return io.StringIO(run.stdout)
 
 
 def _least_loss(y: Array, weights: Array, level: float) -> float:
