@@ -294,8 +294,20 @@ class Design:
             elif len(self.responses) == 1:
                 chosen.append(scales.LINEAR)
             else:
-                chosen.append(scales.best_scale(self._pilot_x(form), values, self.weights))
+                chosen.append(self._best_scale(self._pilot_x(form), values))
         return chosen
+
+    def _best_scale(self, x: Array, values: Array) -> scales.Scale:
+        """A noisy group among quiet ones passes for a long tail, and an asinh would distort it."""
+        scale, weights = scales.best_scale(x, values, self.weights), self.weights.relative
+        if self.legacy or not isinstance(scale, scales.Asinh):
+            return scale
+        if not (groups := spreads.far_apart(self.groups(), x, values, weights)):
+            return scale
+        gain = self.weights.mean(np.log(scale.slope(values)))
+        gain += spreads.log_likelihood(groups, x, scale.forward(values), weights)
+        gain -= spreads.log_likelihood(groups, x, values, weights)
+        return scale if gain > 0 else scales.LINEAR
 
     def _pilot_x(self, form: Form) -> Array:
         if form.curves != "auto" or not self.terms:

@@ -79,6 +79,12 @@ def far_apart(groups: list[Group], x: Array, values: Array, weights: Array) -> l
     return [groups[k] for k in np.argsort(own)] if own.max() > FAR_APART * own.min() else []
 
 
+def log_likelihood(groups: list[Group], x: Array, values: Array, weights: Array) -> float:
+    """For each row and up to a constant, of a regression with a spread for each group."""
+    spread = _regress(groups, with_one(x), values, weights)[1]
+    return -float(np.average(np.log(spread), weights=weights))
+
+
 def _regress(
     groups: list[Group], basis: Array, values: Array, weights: Array
 ) -> tuple[Array, Array]:

@@ -55,6 +55,18 @@ def test_with_two_responses_each_group_keeps_its_own_scale(noisy_rows, monkeypat
     assert "older link" in evidence.doubts(Design(x, y, legacy=True), np.zeros((1, 2)))[0]
 
 
+def test_a_noisy_group_is_not_taken_for_a_long_tail():
+    rng, group = np.random.default_rng(0), np.repeat([0, 1, 2], 100)
+    x, spread = pd.DataFrame({"line": pd.Categorical(group)}), np.take([1, 20, 1e3], group)
+    about_zero = spread * (rng.gamma(3, size=300) - 2.5)
+    amounts = spread * rng.lognormal(size=300) * (rng.random(300) > 0.05)
+    chosen = [
+        [scale.short for scale in Design(x, np.c_[about_zero, amounts], legacy=legacy).scales]
+        for legacy in (False, True)
+    ]
+    assert chosen == [["linear", "asinh"], ["asinh", "asinh"]]
+
+
 def test_a_group_that_is_mostly_zeros_is_not_taken_for_a_quiet_one():
     rng, wet = np.random.default_rng(0), np.arange(200) % 2
     rain = rng.exponential(size=200) * (rng.random(200) < np.where(wet, 0.9, 0.1))
