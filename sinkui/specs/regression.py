@@ -9,7 +9,7 @@ import pandas as pd
 
 from sinkcore import InputError
 from sinkcore.quantiles import dates, synthetic
-from sinkcore.quantiles.columns import is_numeric
+from sinkcore.quantiles.columns import Column, is_numeric
 from sinkcore.quantiles.covariates import MAX_CATEGORIES, Pair
 from sinkcore.quantiles.curves import Curves, Dates
 from sinkcore.quantiles.design import MAX_COVARIATES, MAX_COVARIATES_OF_SEVERAL, Form
@@ -171,7 +171,7 @@ def choose_weights(settings: Settings, data: Data, used: list[str]) -> tuple[str
 
 
 def choose_clusters(settings: Settings, data: Data, responses: list[str]) -> str | None:
-    spare = [str(name) for name in data.frame if name not in responses]
+    spare = [str(n) for n, column in data.frame.items() if n not in responses and _varies(column)]
     help = (
         "A column of IDs, shared by rows that are not independent: the pupils of a school, or the "
         "visits of a patient. Only the effects' intervals change."
@@ -179,6 +179,11 @@ def choose_clusters(settings: Settings, data: Data, responses: list[str]) -> str
     options = {"": "None"} | {name: name for name in spare}
     with settings.group("form" if settings.texts.get("tab") == "effects" else "more.form"):
         return settings.choice("clusters", "Clusters", options, help=help) or None
+
+
+def _varies(column: Column) -> bool:
+    """The first rows usually tell, and a long column is slow to count."""
+    return column.head(100).nunique() > 1 or column.nunique() > 1
 
 
 def choose_categories(settings: Settings, data: Data, covariates: list[str]) -> list[str]:

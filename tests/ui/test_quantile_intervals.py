@@ -34,6 +34,14 @@ def test_clusters_reach_the_errors_the_method_the_link_and_the_code(with_table):
     np.testing.assert_allclose(copied(app, table)["effects"].high, effects.high)
 
 
+def test_clusters_left_from_another_file_do_not_stop_the_fit(with_table):
+    table = case("schools")
+    for other in table.drop(columns="school"), table.assign(school="s00"):
+        link = {"responses": "score", "covariates": "program", "tab": "effects"}
+        app = with_table(other, clusters="school", **link)
+        assert not app.error and saved(app, "Effects as CSV").clusters[0] == "none"
+
+
 def test_a_short_table_is_fitted_with_a_warning(with_table):
     link = {"responses": "loss", "covariates": "flow,temperature,acid", "tab": "effects"}
     app = with_table(case("short_table"), **link)
