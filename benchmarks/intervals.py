@@ -140,7 +140,8 @@ def _measure(draws: dict[str, Draw], width: int, tables: int) -> None:
     print("|---" * 6 + "|")
     fit, levels = (_one, LEVELS) if width == 1 else (_two, POINTS)
     for name, draw in draws.items():
-        rng, held, warned = np.random.default_rng(zlib.crc32(name.encode())), [], []
+        rng, held = np.random.default_rng(zlib.crc32(name.encode())), []
+        warned: list[list[bool]] = []
         for _ in range(tables):
             design, found, truth = fit(draw(rng, width))
             inside = (found.low <= truth.ravel()) & (truth.ravel() <= found.high)

@@ -102,6 +102,12 @@ def test_a_plain_matrix_is_never_silently_anything_else(seed):
     assert found.doubts or found.problem.unit_costs.tolist() == costs.tolist()
 
 
+def test_a_source_may_be_called_x():
+    found = reading("Rating,A,B\nx,1,2\ny,4,3\n")
+    assert found.problem.sources == ("x", "y")
+    assert found.problem.unit_costs.tolist() == [[1, 2], [4, 3]]
+
+
 def test_numbers_in_the_first_column_can_be_names():
     text = "plant,Harbor,Hill,Park\n101,4,9,7\n102,8,2,6\n103,5,7,1\n"
     found = reading(text)

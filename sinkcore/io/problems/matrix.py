@@ -139,7 +139,8 @@ def _has_names(cells: Cells, header: bool, unsure: list[_Doubt]) -> bool:
     # 4 km is a cost if the next cell is 7 km, and 4A is a name.
     words = cells.words[:, 0]
     words |= (cells.units[:, 0] != "") & ~np.isin(cells.units[:, 0], cells.units[:, 1:])
-    if heading == "row name" or 2 * words.sum() > len(words):
+    only_words = words.any() and not np.isfinite(first).any()  # x is then a name too
+    if heading == "row name" or only_words or 2 * words.sum() > len(words):
         return True
     if np.isnan(first[-1]) and not np.isnan(first[:-1]).any() and _margins_by_corner(cells, True):
         return True  # numbered sources, above the label of the demands
