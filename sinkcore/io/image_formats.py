@@ -55,6 +55,11 @@ def format_of(data: bytes) -> str | None:
     return next((kind for kind, start in SIGNATURES.items() if re.match(start, data, re.S)), None)
 
 
+def is_picture(data: bytes) -> bool:
+    """Whether it begins as one, be it a camera's RAW file."""
+    return bool(format_of(data) or _RAW.match(data))
+
+
 def open_image(data: bytes, name: str) -> Image.Image:
     """The picture, not yet decoded."""
     if _RAW.match(data):

@@ -95,6 +95,17 @@ def normalize_image(image: Image.Image) -> Image.Image:
         raise InputError(f"{name} is truncated, damaged or already closed.") from error
 
 
+def orientation_of(data: bytes) -> int:
+    """The Exif orientation that `read_image` would apply to a file: 1 if none, or if it fails."""
+    try:
+        with open_image(data, "") as image:
+            _check_size(image, "")
+            turn = _upright_turn(image)
+    except Exception:  # Each decoder has its own exceptions for a bad file.
+        return 1
+    return next((tag for tag, each in UPRIGHT_TURNS.items() if each == turn), 1)
+
+
 def _cause(error: Exception, data: bytes) -> str:
     if isinstance(error, Image.DecompressionBombError | Image.DecompressionBombWarning):
         return f"is larger than the limit of {MAX_PIXELS // 10**6} megapixels"

@@ -9,12 +9,18 @@ from urllib.parse import urlencode
 
 import yaml
 
+from sinkcore.io.image_formats import format_of
 from sinkui.course.checks import OF_PAGES
 from sinkui.hosts import file
 from sinkui.live.setup import Setup
 from sinkui.live.spec import Download, Spec
 from sinkui.specs.replacement import SEEN
 
+_SUFFIXES = {
+    "JPEG": (".jpg", ".jpeg"),
+    "HEIF": (".heic", ".heif"),
+    **{kind: (f".{kind.lower()}",) for kind in ("PNG", "WEBP", "AVIF", "BMP")},
+}
 BODY = """\
 Say here what the picture shows. Markdown works, with formulas such as $\\varepsilon$.
 
@@ -85,5 +91,7 @@ def _files(setup: Setup[Any]) -> dict[str, str]:
             name = PurePosixPath(upload.name.replace("\\", "/")).name
             name = re.sub(r"[^\w.() -]+", "_", name).strip(". ")[-80:] or picker
             name += ".txt" if name.lower().endswith(".md") else ""
+            suffixes = _SUFFIXES.get(format_of(upload.data) or "", ("",))
+            name += "" if name.lower().endswith(suffixes) else suffixes[0]
             names[picker] = f"{picker}-{name}" if name in names.values() else name
     return names

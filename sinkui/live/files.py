@@ -1,6 +1,7 @@
 """A file that a spec is built from, such as an upload."""
 
 import copy
+import hashlib
 import threading
 import zlib
 from collections.abc import Callable, Hashable, Sequence
@@ -10,6 +11,8 @@ from typing import Any, TypeVar
 from cachetools import LRUCache
 
 from sinkcore import InputError
+from sinkcore.io.image_formats import is_picture
+from sinkcore.io.image_metadata import without_metadata
 from sinkcore.lazy import cached_property
 
 T = TypeVar("T")
@@ -31,11 +34,23 @@ class Picker:
 
 @dataclass(eq=False)
 class File:
+    """A picture loses its metadata here, so that nothing made from a file can carry any."""
+
     name: str
     data: bytes
     key: Hashable  # an upload's is a `Private`
     _results: LRUCache[Hashable, Any] = field(default_factory=lambda: LRUCache(2))
     _lock: threading.Lock = field(default_factory=threading.Lock)
+
+    def __post_init__(self) -> None:
+        self.hash_as_given, self._refusal = "", ""
+        if is_picture(self.data):
+            self.hash_as_given = hashlib.sha256(self.data).hexdigest()[:8]  # links know it so
+            try:
+                with WHOLE_FILE:
+                    self.data = without_metadata(self.data, self.name)
+            except InputError as refusal:
+                self.data, self._refusal = b"", str(refusal)
 
     @cached_property
     def checksum(self) -> str:
@@ -51,6 +66,8 @@ class File:
 
     def read(self, options: Hashable, reader: Callable[[], T]) -> T:
         """Call `reader` once for these options. Its refusal is remembered too."""
+        if self._refusal:
+            raise InputError(self._refusal)
         with self._lock:  # a page's script and its previews read the same file
             if options not in self._results:
                 with WHOLE_FILE:

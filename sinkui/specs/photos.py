@@ -1,6 +1,5 @@
 """A photo: the user's upload, or one of the samples."""
 
-import hashlib
 import io
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
@@ -83,7 +82,7 @@ def uploaded(settings: Settings, name: str) -> Photo:
 def _read(file: File) -> Photo:
     read = partial(sc.read_image, file.data, name=file.name)
     image = read(max_side=WORKING_SIDE)
-    return Photo(image, read, file.key, hashlib.sha256(file.data).hexdigest()[:8])
+    return Photo(image, read, file.key, file.hash_as_given)
 
 
 def tile(image: Image.Image) -> str:

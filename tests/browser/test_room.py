@@ -3,6 +3,7 @@
 import io
 import re
 import sys
+import zipfile
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from playwright.sync_api import expect
 
 from benchmarks import harness
 from tests.browser.tab import saved
+from tests.io.test_image_metadata import SECRET
 
 QUICK = "/color?samples=100&show=result"
 PHONE = {"size": (390, 700), "is_mobile": True, "has_touch": True}
@@ -76,6 +78,7 @@ def test_a_phones_photo_reaches_its_teacher_and_nobody_else(classroom, open_tab)
     pixels[:, :400] += 200
     exif = Image.Exif()
     exif[ExifTags.Base.Orientation] = 6
+    exif[ExifTags.Base.Artist] = SECRET.decode()
     sideways = saved(Image.fromarray(pixels), "JPEG", exif=exif)
     phone = open_tab("", link, **PHONE)
     send(phone, b"not a picture")
@@ -118,6 +121,8 @@ def test_a_phones_photo_reaches_its_teacher_and_nobody_else(classroom, open_tab)
     assert result.shape == (800, 600, 3) and result[:400].mean() > result[400:].mean() + 30
     upright = np.rot90(pixels, -1)
     assert np.abs(result - upright).mean() > 10
+    lesson = zipfile.ZipFile(io.BytesIO(teacher.download("Save as a lesson")))
+    assert SECRET not in lesson.read("Photo 1.jpg")
     assert third.data("run") != teacher.data("run")
     third.sees("None waiting")
 

@@ -91,9 +91,9 @@ def test_a_european_table_is_fitted_and_a_covariate_needs_no_refit(open_tab):
 
     levels = tab.download("Rows with their levels")
     assert levels.startswith(codecs.BOM_UTF8)  # or Excel on Windows garbles "Größe"
-    rows = pd.read_csv(io.BytesIO(levels))
+    rows = pd.read_csv(io.BytesIO(levels), sep=";", decimal=",")
     assert rows.columns[1] == f"'{NASTY}" and rows["quantile level"].count() == 299
-    assert list(rows["Größe"]) == [str(value).replace(".", ",") for value in table["Größe"]]
+    assert list(rows["Größe"]) == list(table["Größe"]) and rows["quantile level"].dtype == float
     assert len(pd.read_csv(io.BytesIO(tab.download("Contours as CSV")))) == 3 * 73
 
 
@@ -160,3 +160,11 @@ def test_a_pasted_table_is_mended_beside_its_raw_lines(open_tab):
     tab.sees("5 dropped for missing values")
     expect(tab.page.get_by_role("textbox", name="Values that mean missing")).to_have_value("-999")
     assert "table_last_row=51" in tab.page.url and "table_missing=-999" in tab.page.url
+
+
+def test_two_users_files_of_one_name_stay_apart(open_tab):
+    tabs = [open_tab("/playground?problem=cost") for _ in range(2)]
+    for tab, name in zip(tabs, ["Mill", "Oak"], strict=True):
+        tab.upload("Cost table", "a.csv", f"From,P,Q\n{name},1,2\nElm,2,1\n".encode())
+        tab.until("loaded", "true")
+        assert pd.read_csv(io.BytesIO(tab.download("Plan as CSV"))).iloc[0, 0] == name

@@ -29,6 +29,13 @@ def test_a_file_of_version_1_opens_whole(tmp_path):
     assert checks.set_up(bread, Work()).declared["eps"].value == 0.05
 
 
+def test_a_file_over_100_mb_is_refused(tmp_path):
+    with (tmp_path / "big.csv").open("wb") as file:
+        file.truncate(100_000_001)
+    text = "---\ntitle: Big\nlink: /playground?problem=cost\nfiles:\n  matrix: big.csv\n---\nText"
+    assert "big.csv is larger than 100 MB" in str(read(tmp_path, {"big.md": text}).mistakes)
+
+
 @pytest.mark.slow
 def test_our_own_lessons_have_no_mistake():
     for each in courses.ours().lessons:

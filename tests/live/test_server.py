@@ -168,6 +168,19 @@ def test_waiting_slices_leave_the_servers_own_threads_free():
     loops.run(main())
 
 
+def test_a_request_is_not_read_past_40_mb():
+    everyone, sent = Sessions(Scheduler()), []
+    token = (session := everyone.open()).show(Endless(id(session), max_iter=1)).token
+    post = next(r for r in routes("", everyone) if "POST" in r.methods).endpoint
+
+    async def receive():
+        sent.append(1)
+        return {"type": "http.request", "body": bytes(10**6), "more_body": len(sent) < 50}
+
+    answer = loops.run(post(Request({"type": "http", "path_params": {"token": token}}, receive)))
+    assert b"too large" in answer.body and len(sent) == 41
+
+
 def test_the_users_configuration_wins_over_the_bundled_one(tmp_path):
     (tmp_path / ".streamlit").mkdir()
     own = "[server]\nmaxUploadSize = 7\n[theme]\nprimaryColor = 'red'\n"
