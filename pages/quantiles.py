@@ -94,7 +94,8 @@ def show_effects() -> None:
         )
     )
     for doubt in found.doubts:
-        st.warning(text.markdown(doubt), icon=":material/warning:")
+        if doubt not in setup.warnings:
+            st.warning(text.markdown(doubt), icon=":material/warning:")
 
 
 def show_scores() -> None:
@@ -137,7 +138,8 @@ with verdict_place:
     say(verdict.Verdict("info", "Coverage is checked when the run ends…"), "pending")
 with heading:
     pins.buttons(live)
-stage.play(live, reserve=2.5, least=36 if len(drawing.effects) > 1 else None)
+stacked = len(drawing.effects) * len(study.responses) > 1
+stage.play(live, reserve=2.5, least=36 if stacked else None)
 
 with layout.row():
     notes = " ".join([*study.design.notes(), verdict.describe_rows(study)])

@@ -34,7 +34,7 @@ def few_rows(design: Design) -> str | None:
 def doubts(design: Design, levels: Array) -> list[str]:
     """Where the theory of the effects' intervals does not hold."""
     uneven = _few_quiet_rows(design, levels) if levels.ndim == 1 else _one_scale(design)
-    return [*_ties(design), *_few_units(design), *_thin_tails(design, levels), *uneven]
+    return [*_ties(design), *few_units(design), *_thin_tails(design, levels), *uneven]
 
 
 def _ties(design: Design) -> Iterator[str]:
@@ -46,7 +46,7 @@ def _ties(design: Design) -> Iterator[str]:
             )
 
 
-def _few_units(design: Design) -> Iterator[str]:
+def few_units(design: Design) -> Iterator[str]:
     """Too few rows, or clusters if there are any: in all, or in a group."""
     units, unit = design.clusters, "cluster"
     if units is None:

@@ -28,6 +28,7 @@ _IDENTIFIERS = {
     "key",
     "subject",
 }
+_CLUSTERS = {"school", "classroom", "patient", "clinic", "hospital", "cluster"}  # as whole names
 _WEIGHTS = re.compile(
     r"(survey|sampl\w+|design|person|case|[pfa])[ _.]?(weight|wgt|wt)s?|wgt", re.I
 )
@@ -100,7 +101,7 @@ def are_counts(column: Column) -> bool:
 
 def names_rows(name: str) -> bool:
     """Whether a column of this name holds identifiers."""
-    return bool(_words(name) & _IDENTIFIERS)
+    return bool(_words(name) & _IDENTIFIERS) or name.lower() in _CLUSTERS
 
 
 def _words(name: str) -> set[str]:

@@ -194,9 +194,8 @@ class EffectsTable(Job[Effects]):
             table = model.effects(None, *asked, interactions=True, progress=work.progress)
         means = pd.DataFrame(sandwich.least_squares(design, wanted), names, design.responses)
         doubts = tuple(evidence.doubts(design, levels))
-        return Effects(
-            table, means, self.confidence, self._method(study), doubts, self._source(study)
-        )
+        about = self._method(study), doubts, self._source(study), tuple(evidence.few_units(design))
+        return Effects(table, means, self.confidence, *about)
 
     def _source(self, study: Study) -> dict[str, int | str]:
         """The columns by which a file of effects says what they came from."""

@@ -280,4 +280,6 @@ def _doubts(data: regression.Data, study: Study, drawing: Drawing) -> list[str]:
         evidence.few_rows(study.design),
         calibration.too_few_rows(study.design, drawing.levels[-1]),
     )
+    if drawing.effects:
+        doubts += [*evidence.few_units(study.design), *references.rare(study)]
     return doubts + [doubt for doubt in few if doubt]

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from sinkcore.quantiles.covariates import Category
+from sinkcore.quantiles.groups import RARE
 from sinkcore.quantiles.study import Study
 from sinkui.live.controls import join_list, split_list
 from sinkui.live.settings import Settings
@@ -20,6 +22,17 @@ def linked(settings: Settings, covariates: Sequence[str]) -> tuple[tuple[str, st
             name = max(names, key=len)
             chosen[name] = key.removeprefix(f"{name}:")
     return tuple(chosen.items())
+
+
+def rare(study: Study) -> list[str]:
+    """A notice for each reference that has so few rows that no comparison with it is firm."""
+    design = study.design
+    return [
+        f"Every other “{term.name}” is compared with {term.spell(0)}. Choose a commoner value "
+        "under Reference categories."
+        for term, column in zip(design.terms.values(), design.places.T, strict=True)
+        if isinstance(term, Category) and len(term.values) > 2 and (column == 0).sum() <= RARE
+    ]
 
 
 def offer(settings: Settings, study: Study) -> None:

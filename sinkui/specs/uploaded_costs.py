@@ -133,7 +133,8 @@ def cost_table(settings: Settings, *, can_mark: bool) -> Chosen:
             for name, (label, usual) in UNITS.items()
         ]
     found = costs.with_units(found, units[0] or None, units[1] or None).as_variant(**goal._asdict())
-    settings.caption(f"Read as: {found.account}")
+    shares = not (any(found.given) or goal.one_each)
+    settings.caption(f"Read as: {found.account}" + " For one each, change the goal." * shares)
     settings.warnings += doubts
     for doubt in found.doubts + costs.swamped(found.problem):
         words, markable = f"{file.file.name}: {doubt}", can_mark and doubt == found.layout_doubt

@@ -102,6 +102,10 @@ def test_a_plain_matrix_is_never_silently_anything_else(seed):
     assert found.doubts or found.problem.unit_costs.tolist() == costs.tolist()
 
 
+def test_a_corner_that_says_what_the_numbers_are_names_no_side():
+    assert reading("Hours,Cut,Sew\nAnn,1,2\nBob,4,3\n").problem.labels.source == "Source"
+
+
 def test_a_source_may_be_called_x():
     found = reading("Rating,A,B\nx,1,2\ny,4,3\n")
     assert found.problem.sources == ("x", "y")

@@ -6,8 +6,8 @@ import pytest
 
 from sinkcore.quantiles import synthetic
 from tests.quantiles.test_intervals import case
-from tests.ui.app import checked, handle_of, run_of, said
-from tests.ui.test_quantile_effects import SOLVER, saved
+from tests.ui.app import checked, download, handle_of, run_of, said
+from tests.ui.test_quantile_effects import SOLVER, saved, traces
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # of the copied code
 OLD = dict(pair.split("=") for pair in SOLVER.split("&")) | {"hold_out": "0"}
@@ -48,6 +48,26 @@ def test_a_short_table_is_fitted_with_a_warning(with_table):
     median = saved(app, "Effects as CSV").query("level == 0.5")
     np.testing.assert_allclose(median.effect, [0.833, 1.027, -0.208], atol=5e-4)
     assert "21 rows are few for 4 coefficients" in said(app.warning)
+    assert "widest interval: to" in saved(app, "Curves as CSV")
+    assert "The widest that these rows give" in traces(app)
+    contours = saved(app, "Contours as CSV").groupby("contour level").warning.first()
+    assert pd.isna(contours[0.5]) and "at most about 77%" in contours[0.9]
+
+
+def test_a_rare_group_is_named_on_the_page_and_in_the_files(with_table):
+    table, rare = case("rare_site"), "Too few rows have “site” = c (3 rows)"
+    link = {"responses": table.columns[-1], "covariates": "site", "tab": "effects"}
+    app = with_table(table, **link)
+    assert said(app.warning).count(rare) == 1 and "Reference categories" not in said(app.warning)
+    assert rare in saved(app, "Effects as CSV").warnings[0]
+    assert b"c (3 rows)" in download(app, "Effects as LaTeX")["data"]
+    app = with_table(table, reference="site:c", **link)
+    assert "Every other “site” is compared with c" in said(app.warning)
+
+
+def test_numbered_schools_are_not_the_first_covariate(with_table):
+    table = case("schools").assign(school=lambda rows: 101 + pd.factorize(rows.school)[0])
+    assert "school" not in handle_of(with_table(table)).spec.rows.covariates
 
 
 def test_a_short_table_of_frequencies_is_counted(with_table):

@@ -34,6 +34,7 @@ _GAIN = _words(
     r"revenues?|sales|margins?|gains?|benefits?|earnings|income|scores?|ratings?|utility|payoffs?"
     r"|rewards?|returns?|preferences?|productivity|efficiency|similarity"
 )
+_MEASURE = re.compile(r"times?|hours|minutes|days|distances?|km|miles|prices?", re.I)
 _TASK = _words(r"assign\w*|tasks?|jobs?|aufgaben?|tâches?|tareas?")
 _WORKER = _words(
     r"workers?|employees?|persons?|operators?|machines?|swimmers?|contractors?|candidates?"
@@ -76,7 +77,8 @@ def is_unnamed(heading: str) -> bool:
 def side_labels(corner: str) -> tuple[str, str]:
     """What the two sides are called, from a heading such as "Bakery" or "Bakery \\ Café"."""
     source, target, *_ = [part.strip() for part in re.split(r"[\\/|]", corner)] + [""]
-    if not source or is_unnamed(source) or COST.search(source) or suggests_profit([source]):
+    of_numbers = COST.search(source) or _MEASURE.fullmatch(source) or suggests_profit([source])
+    if not source or is_unnamed(source) or of_numbers:
         return "Source", "Target"
     if TO.match(source) and FROM.match(target):
         return target, source

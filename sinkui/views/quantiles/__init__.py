@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from sinkcore.quantiles import calibration
 from sinkcore.quantiles.model import QuantileModel
 from sinkcore.quantiles.study import Study
 from sinkui import figures as fig
@@ -66,5 +67,7 @@ def contour_table(study: Study, model: QuantileModel, drawing: Drawing) -> pd.Da
                 [("contour level", level), *((name, value) for name, (value,) in x.items())]
             ):
                 table.insert(position, name, value, allow_duplicates=True)
+            if short := calibration.too_few_rows(study.design, level):
+                table.insert(table.shape[1], "warning", short, allow_duplicates=True)
             tables.append(table)
     return pd.concat(tables, ignore_index=True)

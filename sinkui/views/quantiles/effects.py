@@ -23,9 +23,8 @@ class Effects:
     confidence: float
     method: str  # what the numbers are; it ends on their standard errors
     doubts: tuple[str, ...] = ()
-    source: Mapping[str, int | str] = field(
-        default_factory=dict
-    )  # the rows and weights, by heading
+    source: Mapping[str, int | str] = field(default_factory=dict)  # rows and weights, by heading
+    few_units: tuple[str, ...] = ()  # those of the doubts that hold at every level
 
     @property
     def several(self) -> bool:
@@ -80,10 +79,11 @@ def summary(effects: Effects) -> pd.DataFrame:
 
     def cell(row: Any) -> str:
         effect, low, high = (_rounded(v, row.std_error) for v in (row.effect, row.low, row.high))
-        return f"{effect} ({low}\xa0to\xa0{high})".replace("-", "−")
+        return f"{effect} ({low}\xa0to\xa0{high})"
 
     effects = _rescaled(effects)
     wide = _wide(effects, [cell(row) for row in effects.table.itertuples()])
+    wide = wide.map(lambda words: words.replace("-", "−"))
     return wide.reset_index(allow_duplicates=True)  # a response may be called Level
 
 
@@ -94,7 +94,7 @@ def csv_table(effects: Effects) -> pd.DataFrame:
         effects.least_squares[r][c] for c, r in zip(table.covariate, table.response, strict=True)
     ]
     table = table.assign(confidence=effects.confidence, least_squares=means)
-    table = table.assign(**effects.source)
+    table = table.assign(**effects.source, warnings=" ".join(effects.doubts) or "none")
     if not effects.several:
         return table
     points = pd.DataFrame(table.level.tolist(), columns=[f"level: {name}" for name in responses])
@@ -123,6 +123,7 @@ def latex(effects: Effects) -> str:
         f"{effects.method} They are in parentheses. A star marks an effect whose "
         f"{effects.confidence:.0%} interval, by Student's t, leaves out zero."
     )
+    caption = " ".join([caption, *effects.few_units])
     above = None if effects.several else ("Quantile level", len(REPORTED))
     return latex_table.write(caption, heads, blocks, above)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sinkcore.arrays import Array, Indices, Mask
-from sinkcore.quantiles import dates
+from sinkcore.quantiles import calibration, dates
 from sinkcore.quantiles.covariates import CYCLE_START, PERIODS, Category, Number
 from sinkcore.quantiles.model import QuantileModel
 from sinkcore.quantiles.study import Study
@@ -28,6 +28,7 @@ class Fan:
     def __init__(self, study: Study, drawing: Drawing) -> None:
         self._levels, base = drawing.levels, drawing.places[0].x
         self._study, self._widened = study, drawing.widened
+        self._falls_short = bool(calibration.too_few_rows(study.design, self._levels[-1]))
         term = study.design.terms.get(drawing.along)
         if isinstance(term, Number):
             x, along = self._lay_out_curve(study, term, base)
@@ -46,6 +47,7 @@ class Fan:
             data.append(band | {"hoverinfo": "skip", "hovertemplate": None})
         if self._widened:
             name = f"Widened to hold {self._levels[-1]:.0%} of new rows"
+            name = "The widest that these rows give" if self._falls_short else name
             band = fig.line([], [], name, fig.GREEN, "dash", width=1.4)
             data.append(band | {"hoverinfo": "skip", "hovertemplate": None})
         median = fig.line([], [], "Median", fig.MASS, width=3.4)
@@ -128,7 +130,8 @@ class Fan:
             model.quantile(levels, self._rows), columns=[f"quantile {p:.3g}" for p in levels]
         )
         if self._widened:
-            names = [f"{self._levels[-1]:.0%} of new rows: {end}" for end in ("from", "to")]
+            band = "widest interval" if self._falls_short else f"{self._levels[-1]:.0%} of new rows"
+            names = [f"{band}: {end}" for end in ("from", "to")]
             curves[names] = model._intervals(self._levels[-1], self._rows)
         return pd.concat([as_written(self._study, self._rows), curves], axis=1).drop_duplicates()
 
