@@ -30,9 +30,13 @@ Every other option is Streamlit's:
 def main() -> None:
     """Start the app. Options that `HELP` does not list are Streamlit's, as `--server.port` is."""
     if sys.argv[1:2] == ["export"]:
-        from sinkui.course.command import export  # the app itself needs none of its libraries
+        try:
+            from sinkui.course.command import export  # the app itself needs none of its libraries
 
-        sys.exit(export(sys.argv[2:]))
+            sys.exit(export(sys.argv[2:]))
+        except KeyboardInterrupt:
+            print("\nThe export was stopped.", file=sys.stderr)
+            sys.exit(130)
     parser = argparse.ArgumentParser("sinkhorn-lab", add_help=False, allow_abbrev=False)
     parser.add_argument("--class", action="store_true")
     parser.add_argument("--course", type=Path, metavar="FOLDER")

@@ -1,6 +1,7 @@
 """`sinkhorn-lab export`."""
 
 import argparse
+import errno
 import io
 import sys
 from collections.abc import Sequence
@@ -11,6 +12,7 @@ from tqdm import tqdm
 from sinkcore import InputError
 from sinkui import paths
 from sinkui.course import site
+from sinkui.course.destination import Destination
 from sinkui.course.lesson import Lesson
 from sinkui.live.protocol import Progress
 
@@ -30,14 +32,17 @@ def export(arguments: Sequence[str]) -> int:
     except InputError as refusal:
         print(refusal, file=sys.stderr)
     except OSError as error:
-        print(f"{error.filename or options.out}: {error.strerror}.", file=sys.stderr)
+        words = f"{error.filename or options.out}: {error.strerror}."
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            words = f"There is no room left for {options.out}. Free some, and export again."
+        print(words, file=sys.stderr)
     return 1
 
 
 def _export(folder: Path | None, out: Path) -> int:
     if folder and not folder.is_dir():
         raise InputError(f"There is no folder {folder}.")
-    site.check_destination(out)
+    destination = Destination(out)
     print("Checking the lessons…", flush=True)
     export = site.prepare(folder or paths.ASSETS / "lessons")
     _tell(export.problems)
@@ -57,14 +62,17 @@ def _export(folder: Path | None, out: Path) -> int:
             bar.set_description_str(f"{lesson.slug}: {progress['doing']}", refresh=False)
             bar.update(max(min(sum(done.values()), total) - bar.n, 0))
 
-        site.write(export, out, report)
+        site.write(export, destination, report)
     _tell(export.problems[told:])
 
-    size = sum((out / name).stat().st_size for name in site.check_destination(out)) / 1e6
+    size = sum((out / name).stat().st_size for name in destination.files) / 1e6
     count = f"{len(export.lessons)} {'lesson' if len(export.lessons) == 1 else 'lessons'}"
     print(f"\nWrote {count} to {out / 'index.html'} ({size:.1f} MB).")
     if folder:
         _say_what_is_public(export)
+    for slug in export.kept:
+        words = "stays as it was, with its data. To take it down, remove its lesson's file"
+        print(f"{slug}.html {words}.", file=sys.stderr)
     if export.problems:
         print(f"{len(export.problems)} left out, for the reasons above.", file=sys.stderr)
     return int(bool(export.problems))
@@ -82,6 +90,7 @@ def _say_what_is_public(export: site.Export) -> None:
         for each in site.contents(lesson, export)
     ]
     print("Whoever can open the site can read the lessons and their answers", end="")
+    lines += [f"  {slug}.html: whatever it had before" for slug in export.kept]
     print(
         "\n".join([", and this data of yours:", *lines]) if lines else ". It has no data of yours."
     )

@@ -11,7 +11,7 @@ from pathlib import Path
 from sinkcore import InputError
 from sinkui import paths
 from sinkui.course import checks, front_matter, lesson
-from sinkui.course.folder import Folder
+from sinkui.course.folder import Folder, legible
 from sinkui.course.front_matter import Mistake
 from sinkui.course.lesson import Lesson
 from sinkui.live.spec import Work
@@ -53,7 +53,7 @@ def read(root: Path, work: Work | None = None) -> Course:
     taken = {"index": "the site's first page"}
 
     def about(directory: Path) -> Lecture:
-        name = re.sub(r"[-_]+", " ", lesson.without_number(directory.name))
+        name = re.sub(r"[-_]+", " ", lesson.without_number(legible(directory.name)))
         try:
             return _about(folder, directory / ABOUT, name[:1].upper() + name[1:])
         except Mistake as mistake:
@@ -91,10 +91,14 @@ def _lesson(folder: Folder, path: Path, work: Work | None) -> Lesson:
         return checks.checked(found, work) if work else found
     except Mistake:
         raise
-    except Exception as error:  # even a fault of ours must not take the other lessons down
-        logging.getLogger(__name__).exception("A lesson could not be read.")
-        problem = f"Something went wrong in Sinkhorn Lab itself ({type(error).__name__})."
-        raise Mistake(folder.name_of(path), 1, problem) from None
+    except Exception as error:
+        raise Mistake(folder.name_of(path), 1, our_fault(error)) from None
+
+
+def our_fault(error: Exception) -> str:
+    """Log it, and say so. Even a fault of ours must not take the other lessons down."""
+    logging.getLogger(__name__).error("A lesson failed.", exc_info=error)
+    return f"Something went wrong in Sinkhorn Lab itself ({type(error).__name__})."
 
 
 def _about(folder: Folder, path: Path, usual_title: str) -> Lecture:

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import os
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
@@ -13,6 +14,11 @@ MOST_BYTES = 100_000_000  # as for an upload
 PICTURE_SIDE, COVER_SIDE = 1_400, 600  # pixels
 PICTURE_SUFFIXES = ".png", ".jpg", ".jpeg", ".webp", ".gif", ".svg"
 _KEPT_AS_THEY_ARE = {".gif": "image/gif", ".svg": "image/svg+xml"}  # they move, or are no bitmap
+
+
+def legible(name: str) -> str:
+    """A file's name, with a mark in place of any bytes that are no text."""
+    return name.encode(errors="replace").decode()
 
 
 @dataclass(frozen=True)
@@ -37,7 +43,7 @@ class Folder:
         self._covers: dict[Path, Picture | None] = {}
 
     def name_of(self, path: Path) -> str:
-        return path.relative_to(self.root).as_posix()
+        return legible(path.relative_to(self.root).as_posix())
 
     def listing(self) -> list[Path]:
         """Every file, but for hidden ones."""
@@ -60,10 +66,10 @@ class Folder:
                 "site needs no other."
             )
         try:
-            places = [(start / name).resolve() for start in (lesson.parent, self.root)]
+            places = [Path(os.path.realpath(start / name)) for start in (lesson.parent, self.root)]
             inside = [path for path in places if path.is_relative_to(self.root)]
             found = next((path for path in inside if path.is_file()), None)
-        except (OSError, ValueError, RuntimeError):
+        except (OSError, ValueError):
             raise sc.InputError(f"“{written}” is not a name that a file can have.") from None
         if not inside:
             raise sc.InputError(f"“{written}” is outside the course's folder. Put a copy inside.")
@@ -75,8 +81,11 @@ class Folder:
 
     def read(self, path: Path) -> bytes:
         try:
-            if not path.resolve().is_relative_to(self.root):
+            if not Path(os.path.realpath(path)).is_relative_to(self.root):
                 raise sc.InputError("It is a link to a file outside the course's folder.")
+            if not path.is_file():
+                what = "a symbolic link that leads to no file" if path.is_symlink() else "no file"
+                raise sc.InputError(f"It is {what}.")
             if path.stat().st_size > MOST_BYTES:
                 raise sc.InputError(f"{path.name} is larger than {MOST_BYTES // 10**6} MB.")
             return path.read_bytes()

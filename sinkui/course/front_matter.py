@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import yaml
 
 from sinkcore import InputError
+from sinkui.course.folder import legible
 
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{kind}" for kind in ("str", "seq", "map")}
 
@@ -13,7 +14,7 @@ class Mistake(InputError):
     """Something to mend in one of a course's files."""
 
     def __init__(self, file: str, line: int, problem: str) -> None:
-        super().__init__(f"{file}, line {line}: {problem}")
+        super().__init__(legible(f"{file}, line {line}: {problem}"))
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,11 @@ class Value:
             raise self.mistake(
                 f"{what} must be some text. Put it in quotes if it has [ ] or {{ }}."
             )
-        return " ".join(self.node.value.split())
+        try:  # JSON writes an emoji as two escapes, and YAML leaves them apart
+            whole: str = self.node.value.encode("utf-16", "surrogatepass").decode("utf-16")
+        except UnicodeDecodeError:
+            raise self.mistake(f"{what} has a \\u escape that is only half a character.") from None
+        return " ".join(whole.split())
 
     def items(self) -> list["Value"]:
         """The entries of a list. Anything else is its own only entry, unless it is empty."""

@@ -1,6 +1,7 @@
 """One lesson, read from its Markdown file. docs/courses.md describes the format."""
 
 import difflib
+import os
 import re
 import textwrap
 import unicodedata
@@ -112,7 +113,7 @@ def read(folder: Folder, path: Path) -> Lesson:
         answer=answer,
         pictures=pictures,
         links=_links_in(folder, path, body, first_line),
-        cover=next((cover for cover in covers if cover.is_file()), None),
+        cover=next(filter(os.path.isfile, covers), None),
         exercise=_exercise(folder, path, values["exercise"]) if "exercise" in values else None,
         lines=lines,
     )

@@ -1,10 +1,7 @@
 """A course as a site that needs no server: an index, a page a lesson, and a file a run."""
 
 import hashlib
-import json
 import math
-import shutil
-import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -18,8 +15,9 @@ from sinkcore import InputError
 from sinkui import paths
 from sinkui.course import checks, courses, markup
 from sinkui.course.courses import Course
+from sinkui.course.destination import FIRST_PAGE, Destination
 from sinkui.course.folder import Picture
-from sinkui.course.lesson import Lesson
+from sinkui.course.lesson import Lesson, slug_of
 from sinkui.hosts import file, stops
 from sinkui.live import scripts
 from sinkui.live.downloads import finish
@@ -32,7 +30,7 @@ from sinkui.live.spec import Form, Spec
 _WEB = paths.PACKAGE / "course" / "web"
 MOST_POSITIONS = 200  # of all a lesson's controls together; each may be a run
 STOP_BYTES, LESSON_BYTES = 550_000, 12_000_000  # that frames and curves aim at
-MANIFEST = ".sinkhorn-lab-site.json"  # the files that the last export wrote
+NAME_BYTES, STEM_LETTERS = 255, 40  # the most in a file's name; and in its part before a hash
 # What a page of the app can do and a site cannot, beyond changing every setting.
 ONLY_IN_THE_APP = {
     "playground": "draw a problem or upload one",
@@ -53,10 +51,21 @@ class Export:
     jobs: Jobs
     problems: list[str] = field(default_factory=list)  # why each missing lesson is left out
     values: dict[str, dict[str, list[str]]] = field(default_factory=dict)  # by slug and control
+    kept: dict[str, str] = field(default_factory=dict)  # titles of earlier pages that stay, by slug
 
     @property
     def lessons(self) -> list[Lesson]:
         return [lesson for lesson in self.course.lessons if lesson.slug in self.values]
+
+    @property
+    def left_out(self) -> list[str]:
+        """The slugs of the course's files that get no new page."""
+        slugs = [*map(slug_of, self.course.mistakes), *(each.slug for each in self.course.lessons)]
+        return [slug for slug in dict.fromkeys(slugs) if slug not in self.values]
+
+    def leave_out(self, lesson: Lesson, where: str, problem: str) -> None:
+        self.problems.append(str(lesson.mistake(where, problem)))
+        del self.values[lesson.slug]
 
     def positions(self, lesson: Lesson) -> int:
         return math.prod(map(len, self.values[lesson.slug].values()))
@@ -77,48 +86,16 @@ def prepare(root: Path) -> Export:
                 f"Its controls make {count:,} runs ({factors}), and the limit is {MOST_POSITIONS}. "
                 "Keep fewer, or list their values, as in “eps: [0.1, 0.01]”."
             )
-            export.problems.append(str(lesson.mistake("controls", problem)))
-            del export.values[lesson.slug]
+            export.leave_out(lesson, "controls", problem)
+        elif len(f"{lesson.slug}.html".encode()) > NAME_BYTES:
+            export.leave_out(lesson, "title", "The file's name is too long for a page. Shorten it.")
     return export
 
 
-def check_destination(out: Path) -> list[str]:
-    """The files that an earlier export wrote there. Raises InputError if it holds anything else."""
-    if not out.exists() or (out.is_dir() and not any(out.iterdir())):
-        return []
-    try:
-        names = json.loads((out / MANIFEST).read_text(encoding="utf-8"))["files"]
-        return [n for n in names if (out / n).resolve().is_relative_to(out.resolve())]
-    except (OSError, ValueError, KeyError, TypeError):
-        raise InputError(
-            f"{out} is there already, and is not a site that this command wrote. Nothing was "
-            "changed: choose a new or empty folder."
-        ) from None
-
-
-def write(export: Export, out: Path, report: Report) -> None:
+def write(export: Export, out: Destination, report: Report) -> None:
     """Compute the site aside, and only then put it in place of the last export."""
-    earlier = check_destination(out)
-    with tempfile.TemporaryDirectory() as name:
-        draft = Path(name)
-        _Writer(export, draft).write(report)
-        files = sorted(p.relative_to(draft).as_posix() for p in draft.rglob("*") if p.is_file())
-        for theirs in (out / name for name in files if name not in earlier):
-            if theirs.exists():
-                raise InputError(f"{theirs} is not from an export, so nothing was changed.")
-        out.mkdir(parents=True, exist_ok=True)
-        # First, so that an export that is cut off here can be run again.
-        _write_manifest(out, {*earlier, *files})
-        for stale in (out / name for name in set(earlier) - set(files)):
-            stale.unlink(missing_ok=True)
-        for name in files:
-            (out / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(draft / name, out / name)
-        _write_manifest(out, set(files))
-
-
-def _write_manifest(out: Path, files: set[str]) -> None:
-    (out / MANIFEST).write_text(json.dumps({"files": sorted(files)}, indent=1), encoding="utf-8")
+    with out.replaced() as draft:
+        _Writer(export, draft).write(report, out)
 
 
 def contents(lesson: Lesson, export: Export) -> list[str]:
@@ -131,7 +108,7 @@ def contents(lesson: Lesson, export: Export) -> list[str]:
     }
     form = forms.get(lesson.page, "its names and its numbers")
     pictures = [picture.name for picture in lesson.pictures.values()]
-    pictures += [export.course.folder.name_of(lesson.cover)] if lesson.cover else []
+    pictures += [cover.name] if (cover := export.course.folder.cover(lesson.cover)) else []
     data = [f"{each.name} ({form})" for each in lesson.files.values()]
     declared = checks.set_up(lesson, export.jobs).declared
     made = (each.control.handiwork for name, each in declared.items() if lesson.settings.get(name))
@@ -153,14 +130,18 @@ class _Writer:
             "css": self._store("assets/site", ".css", css.encode()),
         }
 
-    def write(self, report: Report) -> None:
+    def write(self, report: Report, earlier: Destination) -> None:
         views = {}
         for lesson in self.export.lessons:
             try:
                 views[lesson.slug] = self._view(lesson, report)
             except InputError as refusal:
-                self.export.problems.append(str(lesson.mistake("link", str(refusal))))
-                del self.export.values[lesson.slug]
+                self.export.leave_out(lesson, "link", str(refusal))
+            except OSError:
+                raise
+            except Exception as error:
+                self.export.leave_out(lesson, "link", courses.our_fault(error))
+        self._keep_earlier_pages(earlier)
         lessons = self.export.lessons
         for number, lesson in enumerate(lessons, 1):
             self._page(
@@ -176,7 +157,16 @@ class _Writer:
             )
         numbers = {lesson.slug: number for number, lesson in enumerate(lessons, 1)}
         covers = {lesson.slug: self._cover(lesson) for lesson in lessons}
-        self._page("index.html", "index.html", numbers=numbers, covers=covers)
+        kept = {quote(f"{slug}.html"): title for slug, title in self.export.kept.items()}
+        self._page(FIRST_PAGE, "index.html", numbers=numbers, covers=covers, kept=kept)
+
+    def _keep_earlier_pages(self, earlier: Destination) -> None:
+        """A mistake in a lesson is no wish to take it down."""
+        titles = {slug: earlier.title_of(f"{slug}.html") for slug in self.export.left_out}
+        self.export.kept = {slug: title for slug, title in titles.items() if title}
+        pages = {f"{slug}.html" for slug in (*self.export.values, *self.export.kept)}
+        for slug in self.export.kept:
+            earlier.copy_page(f"{slug}.html", self.out, pages)
 
     def _view(self, lesson: Lesson, report: Report) -> dict[str, Any]:
         """What the page's script is given; nothing for a view with neither a run nor a form."""
@@ -217,12 +207,13 @@ class _Writer:
     def _html(self, text: str, lesson: Lesson | None = None) -> Markup:
         pictures = lesson.pictures if lesson else {}
         links = lesson.links.items() if lesson else ()
-        pages = {path: quote(f"{slug}.html") for path, slug in links if slug in self.export.values}
+        slugs = *self.export.values, *self.export.kept
+        pages = {path: quote(f"{slug}.html") for path, slug in links if slug in slugs}
         return Markup(markup.to_html(text, lambda path: self._picture(pictures[path]), pages))
 
     def _store(self, stem: str, suffix: str, data: bytes) -> str:
         """Returns its address, which follows its contents so that no browser keeps an old one."""
-        name = f"{stem}-{hashlib.sha256(data).hexdigest()[:10]}{suffix}"
+        name = f"{stem[:STEM_LETTERS]}-{hashlib.sha256(data).hexdigest()[:10]}{suffix[:16]}"
         (self.out / name).parent.mkdir(exist_ok=True)
         (self.out / name).write_bytes(data)
         return quote(name)
