@@ -19,6 +19,7 @@ from sinkui.specs.table_forms import CellsToMark, InfeasibleTable, PlanByHand, T
 from sinkui.specs.uploaded_costs import MARKING, MARKS, Unmarked
 from sinkui.typed_table import BAKERIES, TypedTable
 from sinkui.views import formulas, rates
+from sinkui.views.by_hand import PLAN
 from sinkui.views.matrix import WRITTEN_UP_TO
 
 READING = (
@@ -100,21 +101,24 @@ def show_form() -> None:
     )
 
 
-def edit(example: Drawing | TypedTable) -> None:
-    """From a callback: go on with this drawing or table."""
+def edit(example: Drawing | TypedTable, is_same: bool = True) -> None:
+    """From a callback: go on with this drawing or table, which `is_same` as the one on screen."""
     problem, name = ("draw", "drawing") if isinstance(example, Drawing) else ("table", "table")
     link.change("problem", problem)
-    link.change(name, str(example))
+    link.replace(name, str(example))
+    if isinstance(example, TypedTable):
+        link.change(PLAN, None)
     profit = isinstance(example, TypedTable) and example.profit
     link.change(goals.GOAL, str(goals.Goal(profit=True)) if profit else None)
     link.change("tab", "plan")  # where it is edited
-    pins.carry_over()
+    if is_same:
+        pins.carry_over()
 
 
 def show_run(spec: Playground) -> None:
     with settings.place("data"):
         for label in problems.STARTS if "drawing" in setup.declared else ():
-            st.button(label, on_click=edit, args=(problems.start_with(label),))
+            st.button(label, on_click=edit, args=(problems.start_with(label), False))
         if "cells" in setup.declared:
             st.button("Restore the numbers", on_click=link.change, args=("cells", None))
         if settings.texts["problem"] == "cost":

@@ -19,6 +19,7 @@ _TEXT = re.compile(r"strokes(~-?[1-9]\d{0,2}(_\d{1,3}_\d{1,3})+)*", re.ASCII)
 class BrushControl(Control):
     most: int = MOST_POINTS
     handiwork = "brushwork"
+    owned_by = "keep_on"
 
     def read(self, text: str) -> tuple[Stroke, ...] | None:
         if text.count("_") > 2 * self.most or not _TEXT.fullmatch(text):

@@ -17,7 +17,7 @@ from sinkui.live.map_plan import AXES, LIMIT, MEASURE, OFF, ON, ZOOM, MapPlan
 from sinkui.live.settings import GUESSED, Declared, Settings
 from sinkui.live.setup import PARTS, SHOW, Setup, hidden_parts
 from sinkui.live.spec import Job, Spec, Work
-from sinkui.specs import tables
+from sinkui.specs import hand_plan, tables
 from sinkui.specs.links import BUILDERS
 from sinkui.specs.replacement import SEEN
 from sinkui.specs.uploaded_costs import FIRST_COLUMN, LAYOUT
@@ -140,6 +140,7 @@ def _check_names(lesson: Lesson, settings: Settings) -> None:
     """A copied link may hold settings that are not in use, such as τ of a balanced problem."""
     known = {*settings.declared, *settings.pickers, *OF_PAGES, AXES, MEASURE, LIMIT, GUESSED}
     known |= {f"{picker}_{SEEN}" for picker in settings.pickers} | {LAYOUT, FIRST_COLUMN}
+    known |= {each.control.owned_by for each in settings.declared.values()} | {hand_plan.LINES}
     known |= {name for picker in settings.pickers for name in tables.of_reading(picker)}
     names = (name.removeprefix(ZOOM) for name in lesson.settings)
     unknown = [n for n in names if n not in known]

@@ -21,6 +21,7 @@ PRESENT = "present"
 # the next rerun would bring the old settings back.
 SAME_PAGE = "here"
 LOST = "lost"  # marks the link of a tab that has reloaded because its session was gone
+_IGNORED, _REPLACED = "ignored settings", "replaced settings"
 
 
 def open_page(page: str) -> None:
@@ -45,6 +46,10 @@ def open_page(page: str) -> None:
     elif arrived:
         state[PRESENT] = present
     stores.setdefault(page, {})
+    if stores[page] is own:
+        state[_IGNORED], state[_REPLACED] = {}, {}
+    elif changed or arrived:
+        state[_IGNORED] = None
 
     # A link that already says the same is left alone, or the Back button would never get past it.
     if changed or arrived or unwritten:
@@ -70,6 +75,27 @@ def change(name: str, value: str | None, resets: Sequence[str] = ()) -> None:
         values[name] = value
     set_guessed(values, name, False)
     st.session_state["changed"] = True
+
+
+def replace(name: str, value: str) -> None:
+    """As `change`, of something that the user may have made. The player's Undo brings it back."""
+    if earlier := store().get(name):
+        replaced()[name] = earlier
+    change(name, value)
+
+
+def replaced() -> dict[str, str]:
+    texts: dict[str, str] = st.session_state.setdefault(_REPLACED, {})
+    return texts
+
+
+def ignored() -> dict[str, str] | None:
+    """A place for the address's bad values, until the user changes something.
+
+    After that, a value that no longer fits is one that another change has left behind.
+    """
+    texts: dict[str, str] | None = st.session_state.get(_IGNORED)
+    return texts
 
 
 def widget_key(name: str) -> str:

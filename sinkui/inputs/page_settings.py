@@ -27,6 +27,7 @@ class PageSettings(Settings):
             elsewhere: The places of other groups.
         """
         super().__init__(link.store(), work=work)
+        self.ignored = link.ignored()
         self._folded = [group for group in sidebar if group.startswith(MORE)]
         self._places = {g: st.sidebar.container() for g in sidebar if g not in self._folded}
         self._places |= elsewhere

@@ -35,6 +35,7 @@ class Control(ABC):
 
     # What the user made by hand, if that is its value. Such a value is long, so links lose its end.
     handiwork: ClassVar[str] = ""
+    owned_by: ClassVar[str] = ""  # the setting that says what its value was made for, if any
 
     @abstractmethod
     def read(self, text: str) -> Any:

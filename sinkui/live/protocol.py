@@ -239,6 +239,8 @@ class ControlMessage(TypedDict):
     options: NotRequired[list[tuple[str, str]]]
     autoplay: NotRequired[tuple[float, float] | None]
     sweep: NotRequired[list[str]]  # the values of a moving figure
+    owner: NotRequired[dict[str, str]]  # its `owned_by` setting, which a change must send back
+    replaced: NotRequired[str]  # a text of the user's that a button has put this one in place of
 
 
 class DownloadMessage(TypedDict):

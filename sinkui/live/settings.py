@@ -81,6 +81,7 @@ class Settings:
         self.warnings: list[str] = []
         self.errors: list[str] = []  # of inputs for which something else stands in
         self.guessing: list[str] = []  # how the names start whose defaults come from a file
+        self.ignored: dict[str, str] | None = None  # gets the link's bad values, if it is a dict
         self._group = MAIN
 
     @contextmanager
@@ -126,6 +127,8 @@ class Settings:
                 f"The {control.handiwork} in this link cannot be read, and is left out. "
                 "Mail and chat programs can cut a long link short: copy the whole of it."
             )
+        elif text and value is None and self.ignored is not None:
+            self.ignored[control.name] = text
         return value
 
     def file(self, picker: Picker) -> File | None:

@@ -29,6 +29,12 @@ def hidden_parts(texts: Mapping[str, str]) -> list[str]:
     return [word for part in texts.get("hide", "").split(",") if (word := part.strip().lower())]
 
 
+def _ignored(texts: Mapping[str, str]) -> str:
+    pairs = (f"{name}={text[:20]}{'…' * (len(text) > 20)}" for name, text in texts.items())
+    usual = "value stands in for it" if len(texts) == 1 else "values stand in for them"
+    return f"This view cannot take the link's {', '.join(pairs)}. The usual {usual}."
+
+
 @dataclass(frozen=True)
 class Setup(Generic[J]):
     spec: J  # or a plain job, for a view with no run
@@ -54,6 +60,8 @@ class Setup(Generic[J]):
         if isinstance(spec, Spec):
             settings.read(SHOW, "replay", PLAYER)
             spec = replace(spec, hide_gaps="gaps" in hidden, beside_map=bool(plan))
+        if settings.ignored:
+            settings.warnings.append(_ignored(settings.ignored))
         read = dict(settings.texts), dict(settings.files), dict(settings.declared)
         return Setup(spec, build, *read, tuple(settings.warnings), tuple(settings.errors), plan)
 

@@ -17,6 +17,7 @@ PARTS = {
     "sidebar": '[data-testid="stSidebar"], [data-testid="stExpandSidebarButton"]',
     "formulas": ":has(> .st-key-formulas)",
 }
+_DOUBLE_CLICKS = (paths.PACKAGE / "inputs" / "double_clicks.js").read_text(encoding="utf-8")
 
 
 @cache
@@ -41,6 +42,7 @@ def header(title: str, purpose: str = "") -> Container:
             room.share_button()
             link.presentation_switch()
             reconnect.watch()
+            st.components.v2.component("double_clicks", js=_DOUBLE_CLICKS)(key="double-clicks")
     with st.container(key="lesson"):
         lessons.banner()
     return more

@@ -12,7 +12,9 @@ def held() -> list[Pin]:
     state = st.session_state
     everywhere: dict[tuple[str, ...], list[Pin]] = state.setdefault("pins", {})
     names = "view", "problem", "data", "lesson"
-    subject = state["page"], *(link.store().get(name, "") for name in names)
+    texts = link.store()
+    drawn = texts.get("problem") == "draw" and texts.get("drawing", "").startswith("bars")
+    subject = state["page"], "bars" * drawn, *(texts.get(name, "") for name in names)
     last, state["pinned subject"] = state.get("pinned subject", subject), subject
     pins, closed_lesson = everywhere.setdefault(subject, []), (*last[:-1], "") == subject
     if (state.pop("carry pins", False) or closed_lesson) and last != subject:

@@ -19,12 +19,12 @@ from sinkui.live.fair_queue import ASK_SECONDS
 from sinkui.live.grid import Grid
 from sinkui.live.handle import RunHandle
 from sinkui.live.job_context import Watcher
-from sinkui.live.protocol import Page
+from sinkui.live.protocol import ControlMessage, Page
 from sinkui.live.run import Run
 from sinkui.live.scene import Scene
 from sinkui.live.scheduler import SCHEDULER
 from sinkui.live.session import SESSIONS, Session
-from sinkui.live.settings import MAIN, MORE
+from sinkui.live.settings import MAIN, MORE, Declared
 from sinkui.live.setup import SHOW, Setup
 from sinkui.live.spec import Job, Spec, Work
 from sinkui.shell import pins
@@ -157,11 +157,22 @@ def _mount_with_controls(
         for control, _, _ in setup.in_player:
             if control.name in texts and (value := control.read(texts[control.name])) is not None:
                 link.change(control.name, control.write(value), control.resets)
+                if control.owned_by in texts:  # the page may have gone on to another photo
+                    link.change(control.owned_by, texts[control.owned_by])
 
-    page["controls"] = [each.describe() for each in setup.in_player]
+    page["controls"] = [_described(each, setup) for each in setup.in_player]
     page["choices"], page["heard"] = setup.player_choices, st.session_state.get("heard")
     page["session"] = session().id[:8]
     server.mount(key, page, large=link.presenting(), reserve=reserve, least=least, on_commit=take)
+
+
+def _described(declared: Declared, setup: Setup[Any]) -> ControlMessage:
+    control, message = declared.control, declared.describe()
+    if control.owned_by:
+        message["owner"] = {control.owned_by: setup.texts[control.owned_by]}
+    if replaced := link.replaced().get(control.name):
+        message["replaced"] = replaced
+    return message
 
 
 def wait_for(handle: RunHandle) -> Run:

@@ -19,7 +19,7 @@ from sinkui.views.color import as_uri
 WORKING_SIDE = 1600
 TILE = 120, 80
 BRUSH = BrushControl("keep", "Keep colors", "")
-PAINTED_ON = "keep_on"  # in the link: the `mark` of the photo that its strokes belong to
+PAINTED_ON = BRUSH.owned_by  # in the link: the `mark` of the photo that its strokes belong to
 ANY_UPLOAD = "upload"  # in place of a mark, for a link of version 2, which has none
 SAMPLES = {name: name.title() for name in samples.PHOTOS}
 

@@ -13,7 +13,7 @@ from sinkui.live.keys import Source
 from sinkui.live.scene import Scene
 from sinkui.live.settings import CUSTOM, PLAYER, Settings
 from sinkui.live.spec import Form, Work
-from sinkui.specs import problems
+from sinkui.specs import hand_plan, problems
 from sinkui.specs.chosen import Chosen
 from sinkui.specs.uploaded_costs import MARKS, Unmarked
 from sinkui.typed_table import BAKERIES, TABLE, TypedTable
@@ -82,6 +82,7 @@ class PlanByHand(Form):
         chosen = problems.with_totals(settings, problems.typed(settings, CUSTOM), can_relax=False)
         require_a_plan(chosen, eps=1.0)
         problem = named(chosen.example.value)
+        hand_plan.follow_table(settings, problem)
         settings.read(by_hand.PlanControl.of(problem), (0.0,) * problem.cost.size, PLAYER)
         return cls(chosen.example)
 

@@ -41,8 +41,12 @@ export function fillWindow(player, room) {
   };
   /** @param {KeyboardEvent} event */
   const onKey = (event) => {
-    if (player.feed && event.target instanceof Element && !event.target.closest(".sl-player")) player.onKey(event);
+    const isMain = player.feed || player.editable.length; // and not some still charts
+    if (isMain && event.target instanceof Element && !event.target.closest(".sl-player")) player.onKey(event);
   };
+  /** @param {Event} event */
+  const onClick = (event) => event.composedPath().includes(root) || player.changes.hurry();
+  for (const type of ["pointerup", "click"]) document.addEventListener(type, onClick, { capture: true, signal });
   // What is above the player grows without any event that we could listen to.
   const watch = setInterval(fit, 400);
   window.addEventListener("resize", fit, { signal });

@@ -10,10 +10,13 @@ const RETRY_MS = 150;
 export class Changes {
   /** @type {Record<string, string>} */
   texts = {};
+  /** @type {Record<string, string>} The settings that say what those on screen were made for, such as a photo. */
+  owners = {};
   held = false;
   asking = false;
   /** @type {number | null} When they were committed, until the host's page includes them. */
   sent = null;
+  unsent = false;
   /** @type {Follow | null} The preview to ask for next. */
   next = null;
 
@@ -41,7 +44,7 @@ export class Changes {
    * @param {Follow | null} [follow] If given, the picture follows.
    */
   move(name, text, follow) {
-    this.held = true;
+    this.held = this.unsent = true;
     if (this.texts[name] === text) return;
     this.texts[name] = text;
     this.player.map.drawMarker();
@@ -56,9 +59,14 @@ export class Changes {
     if (!this.asking) this.commit();
   }
 
+  /** Commit now, with no wait for the preview: a click elsewhere is about to reach the host. */
+  hurry() {
+    if (this.unsent && !this.held) this.commit();
+  }
+
   commit() {
-    this.sent = Date.now();
-    this.player.host.commit({ at: this.sent, texts: { ...this.texts } });
+    [this.sent, this.unsent] = [Date.now(), false];
+    this.player.host.commit({ at: this.sent, texts: { ...this.owners, ...this.texts } });
   }
 
   /** One request at a time, and each for the newest values. */
@@ -86,6 +94,7 @@ export class Changes {
       }
     }
     this.asking = false;
-    if (!this.held) this.commit();
+    if (this.unsent) this.hurry();
+    else if (this.sent === null && player.page) player.load(player.page); // it came meanwhile
   }
 }

@@ -1,4 +1,5 @@
 import { element, setText } from "./dom.js";
+import { UndoButtons } from "./history.js";
 import type { Panel } from "./panel.js";
 import type { ControlMessage } from "./protocol.js";
 import { rulers } from "./rulers.js";
@@ -11,10 +12,9 @@ export declare class Editor {
   constructor(panel: Panel, control: ControlMessage);
   node: HTMLElement;
   tools: HTMLElement;
-  load(text: string): void;
-  takeOver(other: Editor | undefined): void;
+  undoButtons: UndoButtons;
+  load(control: ControlMessage): void;
   place(): void;
-  undo(): void;
   remove(): void;
 }
 /** What edits a view, by the view's `editor`. */

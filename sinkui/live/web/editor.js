@@ -7,11 +7,12 @@ const onGrid = (value, least = 0) => Math.min(Math.max(Math.round(value), least)
 /** Handles that lie over a chart, and a row of tools above it. */
 class Editor {
   constructor(panel, dial) {
-    Object.assign(this, { panel, hand: panel.player.hand, name: dial.name, most: dial.most, history: [] });
+    Object.assign(this, { panel, hand: panel.player.hand, name: dial.name, most: dial.most });
     this.node = element("div", { class: "sl-editor" });
-    this.undoButton = this.tool("Undo", "Undo (Ctrl+Z)", () => this.undo());
+    this.undoButtons = new UndoButtons(() => this.subject, (step) => this.restore(this.withStep(step)));
+    this.undoButton = this.undoButtons.undo;
     this.hint = element("span", { class: "sl-hint" });
-    this.tools = element("div", { class: "sl-edit-tools", role: "toolbar", "aria-label": "Editing" }, this.undoButton, this.hint);
+    this.tools = element("div", { class: "sl-edit-tools", role: "toolbar", "aria-label": "Editing" }, this.undoButton, this.undoButtons.redo, this.hint);
     this.node.addEventListener("keyup", () => this.pointerDown || this.end());
     this.node.addEventListener("focusout", () => this.pointerDown || this.end());
   }
@@ -21,22 +22,31 @@ class Editor {
   }
 
   /** The page's version, unless the hand has a newer one. */
-  load(text) {
-    if (this.name in this.hand.texts) return;
-    if (this.settled && text !== this.settled) this.history.push(this.settled);
-    this.settled = text;
-    this.read(text);
+  load({ text, owner }) {
+    if (!(this.name in this.hand.texts)) {
+      Object.assign(this, { settled: text, undone: false });
+      Object.assign(this.hand.owners, owner);
+      this.read(text);
+    }
+    if (this.settled && !this.undone && this.text === this.settled) this.undoButtons.record(this.step);
   }
 
-  /** Go on with the history of the editor that this replaces, as bars replace points. */
-  takeOver(other) {
-    if (other?.name === this.name) Object.assign(this, { history: other.history, settled: other.undone ? undefined : other.settled });
+  /** What Undo acts on: its name, its part of the text, and the text with another such part. */
+  get subject() {
+    return this.name;
+  }
+
+  get step() {
+    return this.text;
+  }
+
+  withStep(step) {
+    return step;
   }
 
   read(text) {
     const [kind, ...lists] = text.split("~");
     Object.assign(this, { kind, lists: lists.map((list) => list.split("_").map(Number)) });
-    this.undoButton.disabled = !this.history.length;
     this.place();
   }
 
@@ -53,15 +63,12 @@ class Editor {
   /** The end of one movement, which is one step to undo. */
   end() {
     if (this.text === this.settled && !(this.name in this.hand.texts)) return;
-    if (this.text !== this.settled) this.history.push(this.settled);
     this.settled = this.text;
-    this.undoButton.disabled = !this.history.length;
+    this.undoButtons.record(this.step);
     this.hand.release();
   }
 
-  undo() {
-    if (!this.history.length) return;
-    const text = this.history.pop();
+  restore(text) {
     // Another kind needs another editor, which comes with the page.
     const Kind = EDITORS[text.split("~")[0]];
     this.undone = Boolean(Kind) && !(this instanceof Kind);

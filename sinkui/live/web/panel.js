@@ -64,8 +64,16 @@ export class Panel {
     return this.shown instanceof Chart ? this.shown : null;
   }
 
+  /** Those of what is on screen, if it can be edited. */
+  get undoButtons() {
+    return this.editor && !this.editor.node.hidden ? this.editor.undoButtons : this.shown.undoButtons;
+  }
+
   /** @param {View[]} views */
   load(views) {
+    // A board that has just been asked for comes to the front.
+    const added = views.find(({ id, editor }) => editor && !this.views.some((known) => known.id === id));
+    if (added && this.views.length) this.chosen = added.title;
     this.views = views;
     const tabs = views.map((view) =>
       views.length > 1
@@ -107,22 +115,20 @@ export class Panel {
     this.offerEditor();
   }
 
-  /** The editor lies over its own view, and keeps its history while another is chosen. */
+  /** The editor lies over its own view. */
   offerEditor() {
     const edited = this.views.find((view) => view.editor);
     const control = this.player.editable.find(({ name }) => name === edited?.control);
     const Kind = control && EDITORS[edited?.editor];
     if (this.editor?.constructor !== Kind) {
-      const replaced = this.editor;
-      replaced?.remove();
+      this.editor?.remove();
       this.editor = Kind && new Kind(this, control);
-      this.editor?.takeOver(replaced);
       if (this.editor) this.readout.node.before(this.editor.node);
       if (this.editor) this.body.before(this.editor.tools);
     }
     if (!this.editor || !control) return;
     for (const part of [this.editor.node, this.editor.tools]) part.hidden = this.shown.view.editor === undefined;
-    this.editor.load(control.text);
+    this.editor.load(control);
   }
 
   timeAxisMoved() {

@@ -3,6 +3,7 @@ import { Changes } from "./changes.js";
 import { Controls } from "./controls.js";
 import { Display } from "./display.js";
 import { element, pause } from "./dom.js";
+import { historyOf, undoByKey } from "./history.js";
 import { Loader } from "./loader.js";
 import { MapPanel } from "./map/panel.js";
 import { Pins } from "./pins.js";
@@ -39,12 +40,12 @@ export class Player extends Display {
     this.pins = new Pins(this);
     this.map = new MapPanel(this);
     this.root.dataset.testid = hasRuns ? "player" : "charts";
+    this.root.addEventListener("keydown", (event) => this.onKey(event));
     if (!hasRuns) return;
     this.root.append(element("div", { class: "sl-stage" }, this.grid)); // with room for a map
     this.root.prepend(this.controls.node, this.bar.node, this.bar.runners);
     this.root.append(this.pins.node, this.bar.message);
     this.root.tabIndex = -1;
-    this.root.addEventListener("keydown", (event) => this.onKey(event));
     // Plotly cancels the press that would move the focus here.
     this.grid.addEventListener("pointerdown", () => {
       if (!this.grid.contains(document.activeElement)) this.root.focus({ preventScroll: true });
@@ -58,6 +59,9 @@ export class Player extends Display {
   load(page) {
     if (page.lesson && page.lesson !== this.page?.lesson) this.playhead.pausedAt = null;
     [this.page, this.editable] = [page, page.controls ?? []];
+    for (const { name, replaced } of this.editable) {
+      if (replaced && historyOf(name).now === null) historyOf(name).record(replaced);
+    }
     this.restyle();
     this.changes.hear(page);
     this.controls.load(page.controls ?? []);
@@ -148,9 +152,8 @@ export class Player extends Display {
   onKey(event) {
     const { target, key } = event;
     if (!(target instanceof Element)) return;
-    const command = event.ctrlKey || event.metaKey;
-    if (command && key === "z" && !target.matches("input, textarea")) this.panels[0]?.editor?.undo();
-    if (command || event.altKey || event.defaultPrevented) return;
+    if (event.ctrlKey || event.metaKey) return undoByKey(event, this.panels);
+    if (!this.feed || event.altKey || event.defaultPrevented) return;
     // Keys that mean something to the focused control are left to it.
     if (target.closest("textarea, select, [contenteditable], [role=listbox], input:not([type=range])")) return;
     const { playhead } = this;

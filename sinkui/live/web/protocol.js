@@ -46,7 +46,7 @@
  */
 
 /**
- * @typedef {{ kind: string, name: string, label: string, help: string, text: string, options?: [string, string][], autoplay?: [number, number] | null, sweep?: string[] }} ControlMessage
+ * @typedef {{ kind: string, name: string, label: string, help: string, text: string, options?: [string, string][], autoplay?: [number, number] | null, sweep?: string[], owner?: Record<string, string>, replaced?: string }} ControlMessage
  * @typedef {{ name: string, label: string, help: string, ofIterate: boolean, controls: [string, string][], keeps: string[] }} DownloadMessage
  * @typedef {{ scene: SceneMessage, token?: string, run?: RunMessage, first?: Slice, controls?: ControlMessage[], choices?: Record<string, string>, downloads?: DownloadMessage[], lesson?: string | null, heard?: number | null, session?: string }} Page
  */

@@ -10,6 +10,7 @@ import { Chart } from "./chart.js";
  * @property {View} view
  * @property {boolean} [dirty] Set to have all of it drawn again.
  * @property {boolean} [empty] It has nothing to draw yet.
+ * @property {import("./history.js").UndoButtons} [undoButtons]
  * @property {(view: View) => void} load
  * @property {(moment: Moment) => Promise<boolean>} paint False if it must be asked again.
  * @property {() => void} refit Fit its axes to a new run.

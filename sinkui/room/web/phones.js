@@ -3,6 +3,7 @@
 const PHONE_ICON = "M7 2h10a2 2 0 0 1 2 2v16a2 2 0 0 1-2 2H7a2 2 0 0 1-2-2V4a2 2 0 0 1 2-2zm0 3v13h10V5z";
 const POLL_MILLISECONDS = 1000;
 const NO_PHOTOS = { left: 0, photos: [], discarded: [] };
+const DISCARDS = {}; // by inbox: the numbers that each press discarded. They outlive a visit to another page.
 
 function timeIn(seconds) {
   return new Date(Date.now() + 1000 * seconds).toLocaleTimeString([], { hour: "numeric", minute: "2-digit" });
@@ -19,7 +20,7 @@ DIALOGS.phones = class extends Dialog {
     this.asked = this.heard = 0; // so that a late answer never undoes a newer one
     // By number. No row or button moves while the dialog is open, or a double click would hit another.
     this.rows = new Map();
-    this.discards = []; // the numbers that each press discarded
+    this.discards = DISCARDS[settings.inbox] ??= [];
     this.count = element("span", { class: "count", role: "status" });
     this.opener = element("button", { onclick: () => this.open() }, icon(PHONE_ICON), "From a phone", this.count);
     this.stage = element("div", { class: "stage steady" });
@@ -27,7 +28,7 @@ DIALOGS.phones = class extends Dialog {
     this.closer = button("Close the link", () => this.change("link"));
     this.heading = element("h3");
     this.discardAll = button("Discard all", () => this.discard(...this.waiting), "bare");
-    this.undo = button("Undo", () => this.restore(...this.lastDiscarded), "bare");
+    this.undo = button("Undo", (event) => event.detail > 1 || this.restore(...this.lastDiscarded), "bare");
     this.list = element("ul");
     this.side = element("div", { class: "side" },
       this.linkLine, this.closer, row(this.heading, this.undo, this.discardAll), this.list,

@@ -12,7 +12,7 @@ class BrushEditor extends Editor {
     this.size = element("input", { type: "range", ...BRUSH_RADII, "aria-label": "Brush size", title: "Brush size", oninput: () => this.showSize() });
     this.clearButton = this.tool("Clear", "Remove all strokes", () => ((this.lists = []), this.changed(), this.end()));
     this.undoButton.before(...Object.values(this.modes), this.size);
-    this.undoButton.after(this.clearButton);
+    this.undoButtons.redo.after(this.clearButton);
     this.tools.classList.add("sl-brush-tools");
     this.node.append(this.canvas);
     this.draggable(this.canvas, (event, first) => this.extend(this.pointOf(event), first));
@@ -24,10 +24,10 @@ class BrushEditor extends Editor {
   }
 
   /** Another photo starts with the brush down, and with nothing to undo. */
-  load(text) {
+  load(control) {
     const { before } = this.panel.shown.view;
-    if (before !== this.photo) Object.assign(this, { photo: before, history: [], settled: null, mode: null });
-    super.load(text);
+    if (before !== this.photo) Object.assign(this, { photo: before, settled: null, mode: null }).undoButtons.history.clear();
+    super.load(control);
   }
 
   use(mode) {
@@ -82,7 +82,7 @@ class BrushEditor extends Editor {
     const { frame } = this.panel.shown;
     for (const [mode, button] of Object.entries(this.modes)) button.setAttribute("aria-pressed", mode === this.mode);
     // All come at once: a tool that appeared in mid-stroke could move the photo under the hand.
-    for (const part of [this.canvas, this.size, this.modes.erase, this.undoButton, this.clearButton]) part.hidden = !this.mode;
+    for (const part of [this.canvas, this.size, this.modes.erase, this.undoButton, this.undoButtons.redo, this.clearButton]) part.hidden = !this.mode;
     this.clearButton.disabled = !this.lists.length;
     this.hint.classList.toggle("sl-urgent", this.full);
     frame.classList.toggle("sl-painting", Boolean(this.mode));

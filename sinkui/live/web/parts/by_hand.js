@@ -1,6 +1,7 @@
 // A plan to fill in by hand. Its sums are done here, so that it needs no server. The best plan is Python's.
 import { Chart } from "../chart.js";
 import { element, setText } from "../dom.js";
+import { UndoButtons } from "../history.js";
 import { decimalMark, pastedBlock, readNumber, remarkOn, rounded } from "../numbers.js";
 import { VIEWS } from "../views.js";
 import { spelled, sum } from "./table_text.js";
@@ -45,6 +46,10 @@ class ByHand {
   complaint = element("span", { role: "alert" });
   again = element("button", { type: "button", onclick: () => this.send(this.plan.map(() => 0)) }, "Start again");
   reveal = element("button", { type: "button", onclick: () => this.send(this.view.best) }, "Show the best plan");
+  undoButtons = new UndoButtons(
+    () => JSON.stringify(this.view), // a plan fits only its own table
+    (text) => this.send(text.split("_").map(Number)),
+  );
   /** @type {View} */
   view = {};
   /** @type {(HTMLInputElement | null)[]} None on a forbidden route. */
@@ -93,10 +98,11 @@ class ByHand {
       ),
       line(element("td"), ...this.sums.slice(sources.length), element("td")),
     );
+    const { undo, redo } = this.undoButtons;
     this.node.replaceChildren(
       element("div", { class: "sl-scrolls" }, table),
       this.verdict,
-      element("div", { class: "sl-edit-tools" }, this.again, this.reveal, this.complaint),
+      element("div", { class: "sl-edit-tools" }, undo, redo, this.again, this.reveal, this.complaint),
     );
   }
 
@@ -127,6 +133,8 @@ class ByHand {
     field.onfocus = () => field.select();
     const leave = () => {
       [this.typing, field.value] = [null, String(this.plan[k])];
+      field.defaultValue = field.value;
+      this.undoButtons.record(this.plan.join("_"));
     };
     field.onblur = leave;
     field.oninput = () => {
@@ -206,9 +214,10 @@ class ByHand {
     const { plan, view } = this;
     if (String(plan) === this.drawn) return true;
     this.drawn = String(plan);
+    if (!this.typing) this.undoButtons.record(plan.join("_"));
     this.fields.forEach((field, k) => {
       if (!field) return;
-      if (field !== this.typing) field.value = String(plan[k]);
+      if (field !== this.typing) field.value = field.defaultValue = String(plan[k]);
       field.ariaValueNow = String(plan[k]);
       field.closest("td")?.classList.toggle("sl-used", plan[k] > 0);
     });

@@ -112,6 +112,7 @@ class BlendEditor extends Editor {
     const square = element("div", { class: "sl-blend-ground" }, field);
     this.node.append(squareStage(square));
     this.tools.className = "sl-no-tools";
+    this.undoButtons.needsFocus = true;
     this.draggable(square, (event) => this.moveTo(pointerIn(field, event, 100)));
     square.addEventListener("click", () => this.point.focus({ preventScroll: true }));
     this.point.addEventListener("keydown", (event) => this.onKey(event));
@@ -169,6 +170,19 @@ class StrokesEditor extends Editor {
     return this.panel.shown.view;
   }
 
+  get subject() {
+    return `${this.name} ${this.view.index}`;
+  }
+
+  get step() {
+    return this.lists.filter(([index]) => index === this.view.index).map((list) => `~${list.join("_")}`).join("");
+  }
+
+  withStep(step) {
+    const others = this.lists.filter(([index]) => index !== this.view.index);
+    return [this.kind, ...others.map((list) => list.join("_"))].join("~") + step;
+  }
+
   drawTo(point) {
     if (this.stroke && Math.hypot(point[0] - this.pen[0], point[1] - this.pen[1]) < LEAST_STROKE_STEP) return;
     const full = this.text.length + "~0_0_99_99".length > this.most;
@@ -193,7 +207,6 @@ class StrokesEditor extends Editor {
   }
 
   onKey(event) {
-    if ((event.ctrlKey || event.metaKey) && event.key === "z") return this.undo();
     const arrow = ARROWS[event.key];
     if (!arrow) return;
     event.preventDefault();

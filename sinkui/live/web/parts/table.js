@@ -1,6 +1,7 @@
 // The textbook's table: names, costs, supplies and demands, with a run's plan in its cells.
 // Where the host takes changes to its control, each of those is a field.
 import { element, setText } from "../dom.js";
+import { UndoButtons } from "../history.js";
 import { pastedBlock, remarkOn, rounded } from "../numbers.js";
 import { THUMBNAIL } from "../pins.js";
 import { VIEWS } from "../views.js";
@@ -27,18 +28,14 @@ import { readTable, spelled, sum, writeTable } from "./table_text.js";
 const ADVICE = "Type over any name or number, or paste cells. An x forbids its route.";
 const MASS = "136, 112, 221";
 
-// The table's earlier texts, and its newest. They outlive the view, which a change of tab replaces.
-/** @type {string[]} */
-const earlier = [];
-let newest = "";
-
 /** @param {number} value */
 const written = (value) => (value === Infinity ? "x" : String(rounded(value, 12)));
 
 class TableView {
   node = element("div", { class: "sl-typed" });
   hint = element("span", { class: "sl-hint", role: "status" });
-  undoButton = element("button", { type: "button", onclick: () => this.undo() }, "Undo");
+  /** @type {UndoButtons | undefined} */
+  undoButtons = undefined;
   totals = element("td", { class: "sl-totals" });
   /** @type {View} */
   view = {};
@@ -67,29 +64,23 @@ class TableView {
     this.view = view;
     const changed = this.editable && this.player.changes.texts[view.control];
     this.table = readTable(changed || view.table);
-    if (this.editable) this.record();
+    if (this.editable) this.undoButtons ??= new UndoButtons(() => view.control, this.restore.bind(this));
+    this.undoButtons?.record(writeTable(this.table));
     this.show();
-  }
-
-  /** Make the table the newest step of its history. */
-  record() {
-    const text = writeTable(this.table);
-    if (newest && newest !== text) earlier.push(newest);
-    newest = text;
   }
 
   /** Call after changing `table`. */
   send() {
-    this.record();
+    const [{ changes, feed }, text] = [this.player, writeTable(this.table)];
+    this.undoButtons?.record(text);
     this.show();
-    const { changes, feed } = this.player;
-    changes.move(this.view.control, newest, feed ? "end" : null);
+    changes.move(this.view.control, text, feed ? "end" : null);
     changes.release();
   }
 
-  undo() {
-    newest = earlier.pop() ?? newest;
-    this.table = readTable(newest);
+  /** @param {string} text */
+  restore(text) {
+    this.table = readTable(text);
     this.send();
   }
 
@@ -110,7 +101,6 @@ class TableView {
     const [has, needs] = [0, 1].map((side) => spelled(sum(this.amounts(side))));
     setText(this.totals, has === needs ? has : `${has} ≠ ${needs}`);
     this.totals.title = `The supplies add up to ${has}, and the demands to ${needs}.`;
-    this.undoButton.disabled = !earlier.length;
   }
 
   /**
@@ -172,7 +162,7 @@ class TableView {
       tool("− Row", "Remove the source last typed in", (typist) => this.drop(typist, 0)),
       tool("+ Column", "Add a target", (typist) => this.add(typist, 1)),
       tool("− Column", "Remove the target last typed in", (typist) => this.drop(typist, 1)),
-      this.undoButton,
+      ...(this.undoButtons ? [this.undoButtons.undo, this.undoButtons.redo] : []),
     ];
     const units = [`${this.view.noun}s`, "amounts"].flatMap((what, k) =>
       this.editable || this.table.labels[2 + k]
@@ -193,7 +183,7 @@ class TableView {
       if (!(error instanceof Refusal)) throw error;
       setText(this.hint, `⚠ ${error.message}`);
     }
-    if (writeTable(this.table) !== newest) this.send();
+    if (writeTable(this.table) !== this.undoButtons?.history.now) this.send();
   }
 
   /**
