@@ -10,7 +10,7 @@ from sinkui.live.keys import Source
 from sinkui.live.settings import MAIN, MORE
 from sinkui.live.setup import Setup
 from sinkui.shell import layout, pins, stage
-from sinkui.specs.quantiles import Regression
+from sinkui.specs.quantiles import Regression, most_rows
 from sinkui.views.quantiles import Fan, coverage, effects, verdict
 
 SHOWN_ROWS = 10
@@ -48,7 +48,7 @@ with preview:
 
 live = stage.start(setup)
 layout.notices(setup.warnings, setup.errors)
-subsample = verdict.offer_all_rows(study, spec.rows.hold_out)
+subsample = verdict.offer_all_rows(study, spec.rows.hold_out, most_rows(spec.grid))
 with st.container(key="findings"):
     if subsample and (data.user or spec.effects):
         say(subsample, "subsample")

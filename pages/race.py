@@ -3,17 +3,22 @@
 import pandas as pd
 import streamlit as st
 
+from sinkcore.examples import Example
 from sinkcore.transport.named import named
 from sinkui import text
 from sinkui.inputs import playground_problem, tables
 from sinkui.live.grid import ONE
+from sinkui.live.keys import Source
 from sinkui.live.settings import MAIN, MORE
 from sinkui.live.setup import Setup
 from sinkui.live.spec import Spec
 from sinkui.shell import layout, stage
 from sinkui.specs.chosen import FOLDED
+from sinkui.specs.playground import ExactPlans
 from sinkui.specs.race import CLOCKS, Inside, Race, Sweeps, ToAccuracy, build
-from sinkui.views import race
+from sinkui.views import race, units
+
+SHOWN_ROUTES = 12
 
 playground_problem.follow("preset")
 settings = stage.settings((MAIN, MORE, FOLDED, "more.seed"), view=layout.header("Race"))
@@ -43,6 +48,20 @@ def show_race(spec: Race) -> None:
             f"{spec.preset.paper} The rates are those of its Table 1 (Xu and Chen, "
             "arXiv:2605.30267), which lists plain Annealed Sinkhorn and not the debiased one."
         )
+        if spec.preset.own and named(spec.preset.own.value).sources:
+            show_routes(spec.preset.own)
+
+
+def show_routes(own: Source[Example]) -> None:
+    problem = named(own.value)
+    for plan in stage.compute(ExactPlans(own)):
+        routes, total = problem.routes(plan), units.total(problem, units.plan_cost(problem, plan))
+        largest = routes.iloc[:, 2].nlargest(SHOWN_ROUTES).index.sort_values()
+        words = f"As ε falls, they all head for the exact optimum: a {problem.noun} of {total}."
+        if len(routes) > SHOWN_ROUTES:
+            words += f" Here are the largest {SHOWN_ROUTES} of its {len(routes):,} routes."
+        st.markdown(text.markdown(words))
+        layout.show_table(routes.loc[largest])
 
 
 def show_inside(spec: Inside) -> None:

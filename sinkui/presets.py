@@ -1,6 +1,6 @@
 """The problems of Xu and Chen (arXiv:2605.30267), on the sample data; and the user's own."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from sinkcore import OverrelaxedSinkhorn, Transport
@@ -8,9 +8,10 @@ from sinkcore.color.transfer import TOL, ColorSamples
 from sinkcore.examples import Example
 from sinkcore.experiments.acceleration import synthetic
 from sinkcore.transport.named import named
-from sinkui import samples
+from sinkui import samples, text
 from sinkui.live.keys import Source
 
+MOST_NAMED = 3  # of the user's sources, and of the targets
 OWN_LABEL = "The Playground's problem"
 
 
@@ -33,9 +34,10 @@ class Preset:
     @classmethod
     def of(cls, own: Source[Example], eps_note: str, credit: str) -> "Preset":
         problem = named(own.value)
+        names = f" ({_some(problem.sources)} to {_some(problem.targets)})" * bool(problem.sources)
         return cls(
             OWN_LABEL,
-            "the one from the Playground",
+            f"the one from the Playground{names}",
             lambda eps, seed: problem.transport(eps),
             problem.cost.size,
             (-5, 0),
@@ -48,6 +50,11 @@ class Preset:
             eps_note=eps_note,
             credit=credit,
         )
+
+
+def _some(names: Sequence[str]) -> str:
+    more = f" and {len(names) - MOST_NAMED:,} more" * (len(names) > MOST_NAMED)
+    return text.markdown(", ".join(name[:24] for name in names[:MOST_NAMED])) + more
 
 
 def _colors(eps: float, seed: int) -> Transport:

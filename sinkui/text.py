@@ -7,6 +7,7 @@ import re
 import pandas as pd
 
 _JOINER = "\u2060"  # invisible, and enough to stop a link, an emoji or an arrow from forming
+_NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 _LATEX = {letter: f"\\{letter}" for letter in "#$%&_{}"} | {
     letter: f"{{{letter}}}" for letter in "[]*"
 }
@@ -50,7 +51,7 @@ def markdown(text: object) -> str:
 
 def plotly(text: object, limit: int = 60) -> str:
     """Text that Plotly will show as it is, cut to fit an axis."""
-    flat = " ".join(str(text).split())
+    flat = _NOT_IN_XML.sub("\ufffd", " ".join(str(text).split()))  # it draws, and saves, as SVG
     return html.escape(flat if len(flat) <= limit else flat[: limit - 1] + "…", quote=False)
 
 

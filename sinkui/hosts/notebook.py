@@ -37,7 +37,8 @@ if TYPE_CHECKING:
 STILL_SECONDS = 1.0  # how long a cell computes for the end of the run, to draw its still picture
 INSTALL = (
     "The player needs anywidget. Install it with `pip install anywidget`, or install Sinkhorn Lab "
-    'with its extra "notebook", and restart the kernel. Without it, .save("run.html") still works.'
+    'with its extra "notebook", and then restart Jupyter itself, not only the kernel. Without it, '
+    '.save("run.html") still works.'
 )
 # The rule hides what JupyterLab writes in place of a widget whose kernel has ended.
 _STILL = """<div class="{name}"><style>

@@ -18,9 +18,12 @@ import traitlets
 
 from sinkui import paths
 from sinkui.figures import Json
+from sinkui.hosts.printed import captured
 from sinkui.live import scripts
 
 _WEB = paths.PACKAGE / "hosts" / "web"
+PART_LETTERS = 500_000  # as in widget.js
+MOST_PRINTED = 20_000  # letters
 
 
 @cache
@@ -39,15 +42,17 @@ class PlayerWidget(anywidget.AnyWidget):
     page = traitlets.Unicode().tag(sync=True)  # as JSON
     still = traitlets.Unicode().tag(sync=True)  # the class of the picture that stands in for it
     version = traitlets.Unicode().tag(sync=True)  # of the scripts, which a tab's players share
-    # {id, text, part, more}: a long one comes in parts, as Jupyter's socket takes ten megabytes.
+    # Long texts go in parts, both ways: Colab can lose a message of a megabyte or two.
+    # {id, text, part, more}; or {id, next}, for that part of the last answer.
     request = traitlets.Dict().tag(sync=True, echo_update=False)
-    answer = traitlets.Dict().tag(sync=True)  # {id, text}
+    answer = traitlets.Dict().tag(sync=True)  # {id, text, more, printed}
 
     def __init__(self, page: str, respond: Callable[[Json], Json]) -> None:
         version = f"{zlib.crc32((_module() + _css()).encode()):x}"
         still = f"sinkhorn-still-{secrets.token_hex(6)}"
         super().__init__(page=page, still=still, version=version)
         self._respond, self._parts = respond, list[str]()
+        self._reply = ""
         self.observe(self._asked, "request")
 
     def show_in_cell(self, shell: Any) -> None:
@@ -66,12 +71,19 @@ class PlayerWidget(anywidget.AnyWidget):
         shell.events.register("pre_run_cell", close_if_run_again)
 
     def _asked(self, change: Any) -> None:
-        request, text = change.new, ""
-        self._parts = [*self._parts[: request.get("part", 0)], request.get("text", "")]
-        if not request.get("more"):
-            whole, self._parts = "".join(self._parts), []
-            text = self._answer(whole)
-        self.answer = {"id": request.get("id"), "text": text}
+        request, printed = change.new, list[str]()
+        if "next" not in request:
+            self._parts = [*self._parts[: request.get("part", 0)], request.get("text", "")]
+            self._reply = ""
+            if not request.get("more"):
+                whole, self._parts = "".join(self._parts), []
+                with captured() as printed:
+                    self._reply = self._answer(whole)
+        end = (request.get("next", 0) + 1) * PART_LETTERS
+        text, more = self._reply[end - PART_LETTERS : end], end < len(self._reply)
+        self._reply = self._reply if more else ""
+        output = "".join(printed)[-MOST_PRINTED:]
+        self.answer = {"id": request.get("id"), "text": text, "more": more, "printed": output}
 
     def _answer(self, request: str) -> str:
         try:

@@ -77,6 +77,12 @@ def change(name: str, value: str | None, resets: Sequence[str] = ()) -> None:
     st.session_state["changed"] = True
 
 
+def restore(texts: dict[str, str]) -> None:
+    """Before a rerun: go back to these settings."""
+    st.session_state["settings"][st.session_state["page"]] = texts
+    st.session_state["changed"] = True
+
+
 def replace(name: str, value: str) -> None:
     """As `change`, of something that the user may have made. The player's Undo brings it back."""
     if earlier := store().get(name):

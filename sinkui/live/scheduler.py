@@ -32,6 +32,10 @@ def _setting(name: str, default: int) -> int:
     return int(value)
 
 
+class Busy(InputError):
+    """A refusal that waiting can mend."""
+
+
 @dataclass(frozen=True)
 class Limits:
     sessions: int = field(default_factory=lambda: _setting("MAX_SESSIONS", 200))
@@ -41,6 +45,11 @@ class Limits:
     unwatched_seconds: float = 20
     unheld_seconds: float = 2
     quiet_seconds: float = 5  # in place of the first, when a new run needs its memory
+
+    @property
+    def entries(self) -> int:
+        """The most of a run that has the server to itself."""
+        return self.working_bytes // BYTES_PER_ENTRY
 
 
 class Load:
@@ -99,6 +108,11 @@ class Scheduler:
 
     def admit_run(self, make: Callable[[], R], entries: int) -> R:
         """Start a run on a matrix of so many entries. Its memory is set aside first."""
+        if entries > self.limits.entries:
+            raise InputError(
+                f"This run has {entries:,} entries, and the app takes up to "
+                f"{self.limits.entries:,}. Choose a smaller size."
+            )
         needed = BYTES_PER_ENTRY * entries
         large = needed > self.limits.working_bytes / 20  # small ones end too soon to add up
         if large:
@@ -111,7 +125,7 @@ class Scheduler:
                     run.abandon()
         with self._lock:
             if large and not self._fits(needed):
-                raise InputError(
+                raise Busy(
                     "The server is busy with other large runs. Choose a smaller size, or try again "
                     "in a minute."
                 )

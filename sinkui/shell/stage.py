@@ -4,7 +4,7 @@ import json
 import time
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, TypeVar, cast
+from typing import Any, NoReturn, TypeVar, cast
 
 import streamlit as st
 
@@ -22,7 +22,7 @@ from sinkui.live.job_context import Watcher
 from sinkui.live.protocol import ControlMessage, Page
 from sinkui.live.run import Run
 from sinkui.live.scene import Scene
-from sinkui.live.scheduler import SCHEDULER
+from sinkui.live.scheduler import SCHEDULER, Busy
 from sinkui.live.session import SESSIONS, Session
 from sinkui.live.settings import MAIN, MORE, Declared
 from sinkui.live.setup import SHOW, Setup
@@ -86,11 +86,27 @@ def start(setup: Setup[Any]) -> RunHandle:
     """The run of this spec, with the page's pins. The one before is let go."""
     setup = setup.with_display(large=link.presenting(), pins=tuple(pins.held()))
     spec: Spec = setup.spec
-    with _ProgressBar() as bar:
-        handle = session().show(spec, bar, to_the_end=setup.texts[SHOW.name] == "result")
+    try:
+        with _ProgressBar() as bar:
+            handle = session().show(spec, bar, to_the_end=setup.texts[SHOW.name] == "result")
+    except Busy as refusal:
+        _go_back(refusal)
+    st.session_state["last shown"] = st.session_state["page"], dict(link.store())
+    if refused := st.session_state.pop("refused", None):
+        st.warning(f"{refused} Your last change was taken back.", icon=":material/hourglass_top:")
     handle.setup, lesson = setup, writing.download(st.session_state["page"], setup)
     handle.downloads = [*spec.downloads(), lesson, file.download(setup, handle.jobs)]
     return handle
+
+
+def _go_back(refusal: Busy) -> NoReturn:
+    """Run the page again with the settings of its last picture, if it had others."""
+    page, texts = st.session_state.pop("last shown", (None, {}))
+    if page != st.session_state["page"] or texts == link.store():
+        raise refusal
+    link.restore(texts)
+    st.session_state["refused"] = str(refusal)
+    st.rerun()
 
 
 def play(

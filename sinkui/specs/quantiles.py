@@ -17,6 +17,7 @@ from sinkui.live.keys import Source
 from sinkui.live.map_plan import MEASURES, MapOptions, Mappable
 from sinkui.live.run import Keep, Run
 from sinkui.live.scene import Scene
+from sinkui.live.scheduler import SCHEDULER
 from sinkui.live.settings import MORE, Settings
 from sinkui.live.spec import Download, Shown, Work, display_option
 from sinkui.live.track import Track
@@ -93,6 +94,7 @@ class Regression(Mappable):
             grid = settings.count("grid", "Grid size", GRIDS, usual, help)
             total = int(data.frame[weight].sum()) if counts else len(data.frame)
             limit, hold_out = _choose_rows(settings, total, counts and len(responses) == 1)
+            limit = min(limit, most_rows(grid))
             help = (
                 "Correct for the blur of ε and for overfitting, so that each contour holds its "
                 "share of new rows. Off, you see the solver's own contours."
@@ -235,12 +237,17 @@ class Regression(Mappable):
         return found
 
 
+def most_rows(grid: int) -> int:
+    """That the server's memory for runs holds."""
+    return SCHEDULER.limits.entries // grid
+
+
 def _choose_rows(settings: Settings, total: int, whole: bool) -> tuple[int, bool]:
     """How many rows to fit at most, and whether a fifth is held out of that fit.
 
     A table that is `whole` is not subsampled unless that is asked for.
     """
-    limit, help = total, "However long the table is. That can take much longer."
+    limit, help = total, "As many as the server's memory holds. That can take much longer."
     if not (limit > ROW_LIMITS[0] and settings.switch("all_rows", "Fit all rows", whole, help)):
         help = "A longer table is subsampled, for speed."
         limit = settings.count("rows", "Most rows to fit", ROW_LIMITS, 2_000, help)

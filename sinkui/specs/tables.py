@@ -116,6 +116,7 @@ def upload(
     dependents: Dependents,
     inspect: Callable[..., Table] = inspect_table,
     outline: Callable[[Upload], object] = _headings,
+    check: Callable[[File], None] = lambda file: None,
 ) -> Upload | None:
     """Declare a picker for a table, and the reader's menus. Returns its file, if it has one.
 
@@ -126,6 +127,7 @@ def upload(
         dependents: The settings that depend on the table.
         inspect: Reads the table.
         outline: Gives what a revised file has in common with this one.
+        check: May refuse the file before it is read.
     """
     help = (
         "CSV, text, Excel, .ods, Parquet or Stata, up to 50 MB. It stays in memory, in your "
@@ -133,6 +135,7 @@ def upload(
     )
     if (file := settings.file(Picker(name, label, help))) is None:
         return None
+    check(file)
     found = Upload(settings, name, file, inspect)
     dependents = replace(dependents, resets=(*dependents.resets, *of_reading(name)))
     follow_file(

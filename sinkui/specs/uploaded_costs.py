@@ -12,7 +12,9 @@ from sinkcore.io.problems.routes import looks_like_routes
 from sinkcore.io.problems.sheet import Sheet, inspect_sheet
 from sinkcore.io.tables import TableError
 from sinkcore.io.tables.numbers import is_word
+from sinkcore.io.tables.reader import is_text
 from sinkui.live.controls import Control, Text
+from sinkui.live.files import File
 from sinkui.live.keys import Private, Source
 from sinkui.live.notices import Notice
 from sinkui.live.settings import CUSTOM, Settings
@@ -31,6 +33,7 @@ _DEPENDENTS = Dependents(
     resets=("totals", goals.GOAL, MARKING, LAYOUT, FIRST_COLUMN, *(f"matrix_{u}" for u in UNITS)),
     guesses=(goals.GOAL,),
 )
+_MOST_LINES = (MAX_SIZE + 5) ** 2  # with room for lines of amounts and totals
 _OUTLINED = 100  # rows and columns whose words tell one table from another
 
 
@@ -102,7 +105,8 @@ class _ListsRoutes(Job[bool]):
 def cost_table(settings: Settings, *, can_mark: bool) -> Chosen:
     """Raises Unmarked only if the page `can_mark`."""
     _honor_old_links(settings.texts)
-    given = upload(settings, "matrix", "Cost table", _DEPENDENTS, costs.inspect_costs, _outline)
+    readers = costs.inspect_costs, _outline, _refuse_if_long
+    given = upload(settings, "matrix", "Cost table", _DEPENDENTS, *readers)
     file = require(given, "a table of costs, one row a source,")
     if can_mark and MARKING in settings.texts:
         raise Unmarked("", _sheet(file), refused=False)
@@ -154,6 +158,18 @@ def cost_table(settings: Settings, *, can_mark: bool) -> Chosen:
     )
     key = file.file.key, *options.items()
     return Chosen(Source(key, found.problem), code, editable=TypedTable.of(found.problem))
+
+
+def _refuse_if_long(file: File) -> None:
+    """Reading a million lines takes many seconds, in which no other upload is read."""
+    if not is_text(file.data) or max(map(file.data.count, b"\r\n")) <= _MOST_LINES:
+        return
+    lines = sum(bool(line.strip(b" \t,;\0")) for line in file.data.splitlines())
+    if lines > _MOST_LINES:
+        raise InputError(
+            f"{file.name} has {lines:,} lines. The Playground takes up to {MAX_SIZE} sources and "
+            f"{MAX_SIZE} targets, so {MAX_SIZE**2:,} routes; sinkcore itself solves larger ones."
+        )
 
 
 def _honor_old_links(link: dict[str, str]) -> None:

@@ -35,15 +35,16 @@ class _Frames:
         # Each word's translation in the same place along the other axis, so that right is diagonal.
         start = np.clip(np.searchsorted(words.scored, row) - NEIGHBORS // 2, 0, None)
         self.rows = words.scored[min(start, max(len(words.scored) - NEIGHBORS, 0)) :][:NEIGHBORS]
-        self.columns = np.array([words.translations(i)[0] for i in self.rows])
+        self.columns = [words.translations(i) for i in self.rows]  # each holds all of a word's
 
     def probe(self, shot: Snapshot, view: str, row: int, column: int) -> Readout:
         words, close = self.words, view == "close-up"
         rows, columns = (self.rows, self.columns) if close else map(np.arange, words.cost.shape)
         if not (0 <= row < len(rows) and 0 <= column < len(columns)):
             return {}
-        i, j = int(rows[row]), int(columns[column])
+        i, pointed = int(rows[row]), np.atleast_1d(columns[column])
         masses = words.shares(*shot, slice(i, i + 1))[0] / len(words.source)
+        j = int(pointed[masses[pointed].argmax()])
         heading = f"“{words.source[i]}” sends {text.number(masses.sum())}"
         return destinations(heading, masses, masses.sum(), j, lambda k: f"“{words.target[k]}”")
 
@@ -58,10 +59,9 @@ class _Frames:
         marker = {"color": [fig.GREEN if ok else fig.GREY for ok in right]}
         dots = {"x": fig.packed(shares[self.row, best]), "text": labels, "marker": marker}
         stems = np.column_stack([0 * best, shares[self.row, best], np.full(len(best), np.nan)])
+        close = np.column_stack([shares[np.ix_(self.rows, js)].sum(axis=1) for js in self.columns])
         return {
-            "close-up": {
-                "image": heat.picture(heat.shades(shares[np.ix_(self.rows, self.columns)]))
-            },
+            "close-up": {"image": heat.picture(heat.shades(close))},
             "plan": {"image": heat.picture(heat.shades(shares))},
             "look-up": {"traces": {0: {"x": fig.packed(stems.ravel())}, 1: dots}},
         }
@@ -78,10 +78,11 @@ def scene(run: Run, words: Alignment, row: int, languages: tuple[str, str]) -> S
             "tickmode": "array",
         }
         return fig.axis(
-            title, ticktext=[text.plotly(w, 14) for w in labels], automargin=True, **ticks, **more
+            title, ticktext=[text.plotly(w, 18) for w in labels], automargin=True, **ticks, **more
         )
 
-    x = labelled(target, [words.target[j] for j in frames.columns], tickangle=-60)
+    translations = ["/".join(words.target[j] for j in columns) for columns in frames.columns]
+    x = labelled(target, translations, tickangle=-60)
     y = labelled(source, [words.source[i] for i in frames.rows])
     note = "an empty row's mass goes to other words"
     close_up = heat.chart(

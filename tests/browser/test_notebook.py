@@ -17,7 +17,9 @@ pytestmark = pytest.mark.slow
 CELLS = [
     "import sinkcore as sc, sinkui\nfrom docs.exercises.solutions import *\n"
     "e = sc.examples.make('bumps')\nproblem = sc.Transport(e.cost, e.a, e.b, 0.01)",
-    "sinkui.watch(problem, log_sinkhorn)",
+    "import functools\n@functools.wraps(log_sinkhorn)\ndef mine(cost, a, b, eps):\n"
+    "    print('Now at', eps)\n    yield from log_sinkhorn(cost, a, b, eps)\n"
+    "sinkui.watch(problem, mine)",
     "sinkui.watch(problem, scaling, sc.AccSinkhorn(), max_iter=500)",
     "sinkui.watch(sc.scan(problem, momentum, eps=[0.01, 0.03, 0.1], mu0=[0.05, 0.2]))",
 ]
@@ -63,6 +65,7 @@ def test_three_players_from_run_all_to_reopening(browser, tmp_path):
 
         set_eps(tab, "0.004")
         tab.until("iteration", iterations(0.004))
+        expect(jupyter.cell(page, 1).locator(".sl-notebook-output")).to_contain_text("Now at 0.004")
         assert tab.download("History as CSV").count(b"log_sinkhorn") == iterations(0.004)
 
         turn_to(tab, 2)

@@ -4,6 +4,7 @@ import io
 import json
 import re
 import shutil
+import struct
 import subprocess
 from xml.etree import ElementTree
 
@@ -117,6 +118,10 @@ def test_a_plans_svg_has_true_cells_and_no_bitmap(open_tab):
 
 def test_a_moving_figure_is_five_seconds_of_a_slide(open_tab):
     tab = open_tab("/playground?problem=bumps&eps=0.01&max_iter=1000&show=result&hide=gaps")
+    for view, figure in ("Plan", "replay"), ("Move", "move"), ("Plan", "replay"):
+        tab.press(view)
+        tab.open_save_menu()
+        expect(tab.page.get_by_label("What the figure shows")).to_have_value(figure)
     for figure in "replay", "move", "sweep-eps":
         tab.open_save_menu()
         tab.page.get_by_label("What the figure shows").select_option(figure)
@@ -138,7 +143,64 @@ def test_an_mp4_is_one_that_other_programs_read(open_tab, tmp_path):
     command = ["ffprobe", "-v", "error", "-of", "json", "-show_streams", "-show_format"]
     found = json.loads(subprocess.check_output([*command, tmp_path / "run.mp4"]))
     assert (found["streams"][0]["width"], found["streams"][0]["height"]) == (960, 540)
-    assert "mp4" in found["format"]["format_name"] and float(found["format"]["duration"]) > 4.5
+    assert "mp4" in found["format"]["format_name"]
+    assert float(found["format"]["duration"]) == pytest.approx(5, abs=0.5)
+    # The headers say so too, and every picture decodes.
+    data = (tmp_path / "run.mp4").read_bytes()
+    for kind in b"mvhd", b"mdhd":
+        at = data.index(kind) + 4
+        rate, ticks = struct.unpack_from(">20xIQ" if data[at] else ">12xII", data, at)
+        assert ticks / rate == pytest.approx(float(found["format"]["duration"]), abs=0.01)
+    decode = ["ffmpeg", "-v", "error", "-i", tmp_path / "run.mp4", "-f", "framecrc", "-"]
+    run = subprocess.run(decode, capture_output=True, text=True, check=True)
+    pictures = {line.split()[-1] for line in run.stdout.splitlines() if line[0] != "#"}
+    assert not run.stderr and len(pictures) > 5 and b"moof" not in data
+
+
+def test_a_paused_table_and_its_matrix_are_saved_as_shown(open_tab):
+    table = "From_To_€_t~A%01_<B>~P_Q~3_7~4_6~1_2_3_1"
+    tab = open_tab(f"/playground?problem=table&table={table}&eps=0.05&show=result")
+    tab.scrub(0)
+    for view, stem in ("Table", "plan"), ("Matrix", "matrix"):
+        tab.press(view)
+        tab.settle()
+        words = " ".join(ElementTree.fromstring(save_chart(tab, "SVG")).itertext())
+        assert tab.downloaded == f"{stem}-iteration-1.svg" and "<B>" in words
+        assert tab.player.locator(".sl-frame-caption").first.inner_text() in words
+    tab.press("Table")
+    tab.press("Skip to the end")
+    tab.until("status", "converged")
+    assert Image.open(io.BytesIO(save_chart(tab, "PNG"))).width > 600
+    assert tab.downloaded == "plan.png"
+
+
+FIGURE = """() => new MutationObserver(() => {
+  const movie = document.querySelector(".sl-movie");
+  if (!movie?.querySelector(".sl-panel")) return;
+  const whole = movie.getBoundingClientRect();
+  const boxes = [...movie.querySelectorAll(".sl-panel")].map((p) => p.getBoundingClientRect());
+  const inside = boxes.filter(({ right, height }) => right <= whole.right && height > 100);
+  const places = new Set(inside.map(({ x, y }) => `${x} ${y}`));
+  window.figure = { panels: places.size, text: movie.textContent };
+}).observe(document.body, { childList: true, subtree: true })"""
+
+
+def test_a_figure_from_the_stage_has_its_charts_and_names_its_pins(open_tab):
+    tab = open_tab("/color?samples=50&show=result&max_iter=100")
+    tab.until("loaded", "true")
+    tab.press("Pin this run")
+    expect(tab.player.locator(".sl-pins figure")).to_have_count(1)
+    tab.page.get_by_text("Presentation").click()
+    expect(tab.player).to_have_class(re.compile("sl-staged"))
+    tab.idle()
+    tab.page.evaluate(FIGURE)
+    tab.open_save_menu()
+    tab.page.get_by_label("What the figure shows").select_option("replay")
+    tab.press("GIF")
+    tab.page.wait_for_function("window.figure?.text.includes('iteration')")
+    figure = tab.page.evaluate("window.figure")
+    assert figure["panels"] == tab.player.locator(".sl-panel").count() > 2
+    assert "Pinned: " in figure["text"]
 
 
 def test_a_link_hides_parts(open_tab):

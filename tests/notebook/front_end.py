@@ -20,7 +20,12 @@ class FrontEnd:
         text = json.dumps({"token": self.page["token"], **message})
         self.widget.request = {"id": self.count, "text": text}
         assert self.widget.answer["id"] == self.count
-        return json.loads(self.widget.answer["text"])
+        parts = [self.widget.answer["text"]]
+        while self.widget.answer["more"]:
+            self.widget.request = {"id": self.count, "next": len(parts)}
+            parts.append(self.widget.answer["text"])
+        assert max(map(len, parts)) <= 500_000
+        return json.loads("".join(parts))
 
     def commit(self, **texts):
         return self.ask(type="commit", at=self.count, texts=texts)

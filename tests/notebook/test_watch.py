@@ -19,7 +19,7 @@ import sinkcore as sc
 from docs.exercises.solutions import log_sinkhorn, momentum, relaxed, scaling
 from sinkui import watch
 from sinkui.hosts import notebook
-from sinkui.paths import ROOT
+from sinkui.paths import ROOT, plotly_js
 from tests import oracle
 from tests.notebook.front_end import FrontEnd
 
@@ -126,7 +126,7 @@ def test_a_long_request_comes_in_parts():
     widget = FrontEnd(watch(PROBLEM)).widget
     widget.request = {"id": 1, "text": '{"type": "al', "part": 0, "more": True}
     widget.request = {"id": 2, "text": 'ive"}', "part": 1, "more": False}
-    assert widget.answer == {"id": 2, "text": '{"alive": true}'}
+    assert widget.answer == {"id": 2, "text": '{"alive": true}', "more": False, "printed": ""}
 
 
 @pytest.fixture
@@ -202,3 +202,9 @@ assert [pool["num_threads"] for pool in threadpoolctl.threadpool_info()][: len(t
     arguments = [sys.executable, "-X", "utf8", "-c", script, tmp_path / "run.html"]
     assert b"pip install anywidget" in subprocess.check_output(arguments, cwd=ROOT)
     assert "openSavedPage" in (tmp_path / "run.html").read_text("utf-8")
+
+
+def test_the_scripts_come_in_parts_and_whole():
+    example = sc.examples.make("4x4")
+    scripts = FrontEnd(watch(sc.Transport(example.cost, example.a, example.b))).ask(type="scripts")
+    assert scripts["plotly"] == plotly_js().read_text(encoding="utf-8")

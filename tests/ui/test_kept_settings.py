@@ -1,7 +1,11 @@
 """What a link or a change must not lose in silence."""
 
+import ast
+
 import pytest
 
+from sinkui.live.files import File
+from sinkui.live.keys import Private
 from sinkui.specs.links import set_up
 from tests.ui.app import checked, handle_of, said, visit
 
@@ -54,3 +58,25 @@ def test_a_pin_stays_with_its_kind_of_drawing():
     app = press("Start with histograms")
     assert not handle_of(app).spec.pins
     assert len(handle_of(press("Start with points")).spec.pins) == 1
+
+
+@pytest.mark.parametrize(
+    ("link", "pickers", "data"),
+    [
+        ("/playground?problem=cost", ["matrix"], b"From,P,Q\nA,1,2\nB,2,1\n"),
+        ("/playground?problem=points", ["source", "target"], b"x,y\n1,2\n2,1\n"),
+        ("/quantiles?data=own", ["table"], b"y\n" + b"".join(b"%d\n" % k**2 for k in range(30))),
+    ],
+)
+def test_an_uploads_name_stays_text_in_the_copied_code(link, pickers, data):
+    name = "a\"b'\\n.csv"
+    spec = set_up(link, {picker: File(name, data, Private(picker)) for picker in pickers}).spec
+    code = (spec.data if "table" in pickers else spec.chosen).code
+    assert name in [getattr(node, "value", None) for node in ast.walk(ast.parse(code))]
+
+
+def test_race_shows_the_users_names_and_units():
+    app = visit("race", preset="playground", problem="table", methods="auto", eps="0.01")
+    assert "Mill, Oak, Bridge to Park, Pier, Station" in said(app.markdown)
+    assert "a cost of €44" in said(app.markdown)
+    assert any("<td>Bridge</td>" in each.proto.body for each in app.get("html"))

@@ -1,9 +1,14 @@
 """What people are told when the server has no room."""
 
+from dataclasses import replace
+
+import numpy as np
+import pytest
 from streamlit.testing.v1 import AppTest
 
 from sinkui.live.scheduler import SCHEDULER, Limits
-from tests.ui.app import checked, visit
+from tests.ui.app import checked, handle_of, run_of, said, visit
+from tests.ui.test_named_problems import uploaded
 
 
 def test_a_newcomer_to_a_full_server_is_told_and_those_present_go_on(monkeypatch):
@@ -42,3 +47,30 @@ def test_the_oldest_kept_photo_makes_room_but_not_for_one_that_cannot_fit(monkey
     app = checked(AppTest.from_function(pick_three_photos_and_a_huge_one).run())
     assert app.text[0].value == "b c"
     assert [toast.value for toast in app.toast] == ["a was removed, to make room."]
+
+
+def test_all_rows_means_as_many_as_fit_and_says_so_first(with_table, monkeypatch):
+    monkeypatch.setattr(SCHEDULER, "limits", replace(SCHEDULER.limits, working_bytes=40 * 25 * 700))
+    table = dict(zip("abc", np.random.default_rng(0).normal(size=(3, 900)), strict=True))
+    app = with_table(table, responses="a,b", covariates="c", grid="25", rows="200")
+    app = checked(next(b for b in app.button if b.label == "Fit 700 rows").click().run())
+    assert not app.error and run_of(app).tracks[0].status == "converged"
+    assert "Fitting 700 of 900 rows" in said(app.caption)
+
+
+def test_a_busy_server_keeps_the_picture_and_a_run_too_large_is_not_busy(monkeypatch):
+    app = visit("playground", size="16", eps="0.0377")  # so that no run is shared
+    monkeypatch.setattr(SCHEDULER, "limits", replace(SCHEDULER.limits, working_bytes=40 * 100**2))
+    monkeypatch.setattr(SCHEDULER, "_promised", 40 * 100**2)
+    app = checked(app.select_slider(key="playground.size").set_value(64).run())
+    assert "busy" in said(app.warning) and handle_of(app).spec.entries == 16**2
+    assert app.select_slider(key="playground.size").value == 16 and not app.error
+    assert "takes up to 10,000" in said(visit("playground", size="200", eps="0.0377").error)
+
+
+def test_a_million_routes_are_refused_unread(monkeypatch):
+    monkeypatch.setattr(
+        "sinkcore.io.tables.reader._read", lambda *given: pytest.fail("It was read")
+    )
+    routes = "From,To,Cost\n" + "A,B,1\n" * 999**2
+    assert "up to 500 sources" in said(uploaded({"matrix": routes}, problem="cost").error)

@@ -13,6 +13,7 @@ class Cell {
   makesGifs = true;
   node = element("div", { class: "sl-notebook" });
   notes = element("div", { class: "sl-notebook-notes", role: "status" });
+  output = element("pre", { class: "sl-notebook-output" });
   /** @type {Player | null} */
   player = null;
   inSight = false;
@@ -26,7 +27,7 @@ class Cell {
     this.channel = channel;
     this.signal = signal;
     // The sheet goes inside, since marimo keeps a widget in a shadow root.
-    parent.append(element("style", {}, css), this.node, this.notes);
+    parent.append(element("style", {}, css), this.node, this.notes, this.output);
     const still = element("style", {}, `.${CSS.escape(model.get("still"))} { display: none }`);
     document.head.append(still);
     this.keepKeys();
@@ -85,6 +86,9 @@ class Cell {
         : [],
     );
     setText(this.notes, failed.join("\n"));
+    if (this.output.textContent === this.channel.printed) return;
+    setText(this.output, this.channel.printed);
+    this.output.scrollTop = this.output.scrollHeight;
   }
 
   sharePlotlysStyle() {

@@ -9,11 +9,13 @@
  * @property {(event: string, listener: () => void) => void} on
  * @property {(event: string, listener: () => void) => void} off
  *
+ * @typedef {{ text: string, more: boolean, printed: string }} Part
  * @typedef {{ mount: typeof import("./notebook.js").mount, css: string }} Scripts
  */
 
-const PART_LETTERS = 2_000_000;
+const PART_LETTERS = 500_000; // as in widget.py
 const PATIENCE_MS = 20_000; // a busy kernel answers late, and a dead one never
+const MOST_PRINTED = 20_000;
 const IDLE_MS = 500;
 
 /** One request at a time, and its answer. */
@@ -22,6 +24,7 @@ export class Channel {
   last = Promise.resolve();
   waiting = 0;
   idling = 0;
+  printed = ""; // the end of what the caller's own function has printed
 
   /** @param {Model} model */
   constructor(model) {
@@ -47,28 +50,39 @@ export class Channel {
         const end = (part + 1) * PART_LETTERS;
         const more = end < text.length;
         const answer = await this.exchange({ text: text.slice(end - PART_LETTERS, end), part, more });
-        if (!more || answer === null) return answer;
+        if (!more || answer === null) return this.whole(answer);
       }
     });
     this.last = answer;
     return answer;
   }
 
+  /** @param {Part | null} first Of an answer, whose other parts are then fetched. */
+  async whole(first) {
+    this.printed = (this.printed + (first?.printed ?? "")).slice(-MOST_PRINTED);
+    let [part, text] = [first, first?.text];
+    for (let next = 1; part?.more; next++) {
+      part = await this.exchange({ next });
+      text += part?.text ?? "";
+    }
+    return part && text ? text : null;
+  }
+
   /**
    * @param {object} request
-   * @returns {Promise<string | null>} Null if the kernel does not answer.
+   * @returns {Promise<Part | null>} Null if the kernel does not answer.
    */
   exchange(request) {
     const { model } = this;
     const id = Math.random().toString(36);
     return new Promise((resolve) => {
-      /** @param {string | null} text */
-      const end = (text) => {
+      /** @param {Part | null} part */
+      const end = (part) => {
         clearTimeout(timer);
         model.off("change:answer", heard);
-        resolve(text);
+        resolve(part);
       };
-      const heard = () => model.get("answer").id === id && end(model.get("answer").text);
+      const heard = () => model.get("answer").id === id && end(model.get("answer"));
       const timer = setTimeout(() => end(null), PATIENCE_MS);
       model.on("change:answer", heard);
       try {

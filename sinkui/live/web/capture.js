@@ -1,6 +1,6 @@
 // Draws a display on a canvas. It knows the few things that panels are made of: boxes, lines of
 // text, pictures, canvases and SVG. The browser's own way, a foreignObject, is barred in Safari.
-import { svgAddress } from "./cells.js";
+import { svgAddress, svgMarkup } from "./cells.js";
 import { decoded, element } from "./dom.js";
 
 /** @typedef {CanvasRenderingContext2D} Pen */
@@ -38,7 +38,7 @@ async function rasterize(svg) {
     const names = ["fill", "stroke", "stroke-width", "vector-effect", "image-rendering"];
     copies[k].setAttribute("style", names.map((name) => `${name}:${css.getPropertyValue(name)}`).join(";"));
   });
-  const markup = new XMLSerializer().serializeToString(copy);
+  const markup = svgMarkup(copy);
   if (lastDrawn.get(svg)?.markup !== markup) lastDrawn.set(svg, { markup, image: await decoded(svgAddress(markup)) });
 }
 

@@ -43,6 +43,16 @@ export function cellShapes(image) {
   return group;
 }
 
+/** @param {string} text XML forbids most control characters, which a name may have. */
+export function legible(text) {
+  return text.replace(/[^\P{Cc}\t\n\r]|[\p{Cs}\ufffe\uffff]/gu, "\ufffd");
+}
+
+/** @param {Element} svg */
+export function svgMarkup(svg) {
+  return legible(new XMLSerializer().serializeToString(svg));
+}
+
 /** @param {string} markup */
 export function svgAddress(markup) {
   return `data:image/svg+xml,${encodeURIComponent(markup)}`;
@@ -53,7 +63,7 @@ export async function asShapes(source) {
   const image = await decoded(source);
   const svg = svgElement("svg", { viewBox: `0 0 ${image.width} ${image.height}`, preserveAspectRatio: "none" });
   svg.append(cellShapes(image));
-  return svgAddress(new XMLSerializer().serializeToString(svg));
+  return svgAddress(svgMarkup(svg));
 }
 
 /** Whether this browser blurs a stretched picture in an SVG although told not to, as older Safari does. */

@@ -1,4 +1,4 @@
-import { cellShapes, svgAddress } from "./cells.js";
+import { cellShapes, legible, svgAddress, svgMarkup } from "./cells.js";
 import { decoded, element } from "./dom.js";
 import { offerFile } from "./files.js";
 import { svgElement } from "./rulers.js";
@@ -8,29 +8,32 @@ import { svgElement } from "./rulers.js";
 
 const SIZE = { width: 1000, height: 620 };
 const PNG_SCALE = 2;
-const FONT = "Arial, Helvetica, sans-serif"; // the page's own does not travel with the file
+export const FONT = "Arial, Helvetica, sans-serif"; // the page's own does not travel with the file
 
 /**
- * Save what a chart shows. The PNG is drawn from the SVG, so both have true cells.
- * @param {Chart} chart
+ * The PNG is drawn from the SVG, so both have true cells.
+ * @param {Element} svg
+ * @param {string} stem Of the file's name.
  * @param {"png" | "svg"} format
  */
-export async function saveChart(chart, format) {
-  const [markup, name] = [await chartMarkup(chart), `${chart.view.id}.${format}`];
+export async function savePicture(svg, stem, format) {
+  const [markup, name] = [svgMarkup(svg), `${stem}.${format}`];
   if (format === "svg") return offerFile(new Blob([markup], { type: "image/svg+xml" }), name);
-  const [width, height] = [PNG_SCALE * SIZE.width, PNG_SCALE * SIZE.height];
+  const [width, height] = ["width", "height"].map((side) => PNG_SCALE * Number(svg.getAttribute(side)));
   const canvas = element("canvas", { width, height });
   canvas.getContext("2d")?.drawImage(await decoded(svgAddress(markup)), 0, 0, width, height);
   canvas.toBlob((blob) => blob && offerFile(blob, name));
 }
 
 /**
- * On screen the title and legend are the panel's; a file needs its own, and a background.
+ * On screen the title, caption and legend are the panel's; a file needs its own, and a background.
  * @param {Chart} chart
+ * @param {string} caption
  */
-async function chartMarkup({ node, view, player, image }) {
-  const title = { text: view.title.replaceAll("&", "&amp;").replaceAll("<", "&lt;") };
-  const margin = { ...node.layout.margin, t: 60, r: 30 };
+export async function chartPicture({ node, view, player, image }, caption) {
+  const lines = [view.title, caption].map((text) => legible(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;"));
+  const title = { text: lines[0], subtitle: { text: lines[1] } };
+  const margin = { ...node.layout.margin, t: caption ? 85 : 60, r: 30 };
   const font = { ...node.layout.font, family: FONT };
   const figure = {
     data: node.data.map((/** @type {Trace} */ trace) => ({ ...trace, showlegend: Boolean(trace.name) })),
@@ -51,5 +54,5 @@ async function chartMarkup({ node, view, player, image }) {
     clipped.append(cells);
     picture.replaceWith(clipped);
   }
-  return new XMLSerializer().serializeToString(svg);
+  return svg.documentElement;
 }

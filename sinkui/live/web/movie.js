@@ -41,6 +41,9 @@ export class Movie {
     this.display.root.prepend(
       element("div", { class: "sl-caption" }, ...this.feed.run.tracks.map(trackEntry), this.caption),
     );
+    const pins = this.scene.pins.map((pin) => trackEntry({ ...pin, label: `Pinned: ${pin.label}` }));
+    this.pins = element("div", { class: "sl-legend" }, ...pins);
+    this.display.root.append(this.pins);
     this.display.restyle(TYPE_SCALE);
   }
 
@@ -73,6 +76,7 @@ export class Movie {
   async move() {
     const { feed, display } = this;
     await this.waitForPlan();
+    this.pins.remove(); // it has no curves
     const view = this.scene.panels.flat().filter(({ kind }) => kind === "move");
     this.show({ ...this.scene, panels: [view], grid: { areas: '"a"', columns: "1fr", rows: "1fr" } }, feed);
     /** @type {any} */
@@ -93,6 +97,7 @@ export class Movie {
     const grid = { areas: '"a b"', columns: "5fr 2fr", rows: "1fr" };
     this.show({ ...scene, panels: scene.panels.slice(0, 2), grid }, feed);
     this.caption.parentElement?.replaceChildren(this.caption); // it has no curve to name
+    this.pins.remove();
     for (let step = 0; step <= STEPS; step++) {
       const share = eased(step / STEPS);
       morphOf(display).hold(share);

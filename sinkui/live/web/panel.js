@@ -1,5 +1,5 @@
 import { Chart } from "./chart.js";
-import { saveChart } from "./chart_file.js";
+import { chartPicture, savePicture } from "./chart_file.js";
 import { element, setText } from "./dom.js";
 import { EDITORS } from "./editor.js";
 import { legendEntry } from "./legend.js";
@@ -35,10 +35,11 @@ export class Panel {
     /** @type {(text: string, title: string, onclick: () => void) => HTMLElement} */
     const tool = (text, title, onclick) =>
       element("button", { type: "button", title, "aria-label": title, onclick }, text);
+    this.fit = tool("Fit", "Reset the zoom (drag on the chart to zoom)", () => this.chart?.resetZoom());
     this.tools = element(
       "div",
       { class: "sl-tools" },
-      tool("Fit", "Reset the zoom (drag on the chart to zoom)", () => this.chart?.resetZoom()),
+      this.fit,
       tool("PNG", "Save this chart as PNG", () => this.save("png")),
       tool("SVG", "Save this chart as SVG", () => this.save("svg")),
     );
@@ -104,7 +105,8 @@ export class Panel {
     if (!this.shown.node.parentNode) this.body.prepend(this.shown.node);
     this.shown.load(view);
     this.note.title = view.note ?? "";
-    this.tools.hidden = !this.chart;
+    this.tools.hidden = !this.chart && !(this.shown.picture && this.player.feed);
+    this.fit.hidden = !this.chart;
     this.caption.hidden = !view.captioned;
     this.tabs.querySelectorAll("button").forEach((button, k) => {
       button.ariaPressed = String(this.views[k] === view);
@@ -138,7 +140,18 @@ export class Panel {
   /** @param {"png" | "svg"} format */
   async save(format) {
     await this.player.upToDate();
-    if (this.chart) await saveChart(this.chart, format);
+    const { chart, shown, player } = this;
+    const { feed, time } = player;
+    // A plan is that of a frame, which may be older than the curves' last row.
+    const hasFrame = feed?.frames[player.frameKey]?.[shown.view.id];
+    const lastRow = (feed?.rowsAt(time)[0] ?? 0) - 1;
+    const iteration = hasFrame ? player.frameIteration : chart?.curves.length && feed?.column(0, "iteration")[lastRow];
+    const isEarly = Number.isFinite(iteration) && (hasFrame || iteration) && !(feed?.ended && time >= feed.extent);
+    const stem = isEarly ? `${shown.view.id}-iteration-${iteration}` : shown.view.id;
+    const parts = [isEarly ? `Iteration ${iteration}` : "", this.caption.hidden ? "" : this.caption.textContent];
+    const caption = parts.filter(Boolean).join(". ");
+    const svg = chart ? await chartPicture(chart, caption) : shown.picture?.(caption);
+    if (svg) await savePicture(svg, stem, format);
   }
 
   /** @param {Moment} moment */

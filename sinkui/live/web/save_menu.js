@@ -88,7 +88,7 @@ export class SaveMenu {
     );
     const figures = this.figures();
     // Menus that stay keep what the user has chosen in them.
-    const listed = JSON.stringify([this.downloads, figures, this.player.map.open]);
+    const listed = JSON.stringify([this.downloads, figures, this.player.map.open, this.player.choices.tab]);
     if (listed === this.listed) return;
     this.listed = listed;
     const files = this.downloads.map((each) => this.downloadEntry(each));

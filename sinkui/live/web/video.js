@@ -1,4 +1,5 @@
 import { element, pause } from "./dom.js";
+import { unfragmented } from "./mp4.js";
 
 /** @import { Shot } from "./movie.js" */
 /** @import { Task } from "./task.js" */
@@ -39,5 +40,6 @@ export async function recordMp4(shots, task) {
     recorder.stop();
   }
   await stopped;
-  return new Blob(parts, { type: "video/mp4" });
+  const seconds = shots.reduce((sum, { milliseconds }) => sum + milliseconds, 0) / 1000;
+  return unfragmented(await new Blob(parts).arrayBuffer(), seconds);
 }

@@ -11,6 +11,7 @@ import { Chart } from "./chart.js";
  * @property {boolean} [dirty] Set to have all of it drawn again.
  * @property {boolean} [empty] It has nothing to draw yet.
  * @property {import("./history.js").UndoButtons} [undoButtons]
+ * @property {(caption: string) => Element} [picture] An SVG to save, of a view that is no chart.
  * @property {(view: View) => void} load
  * @property {(moment: Moment) => Promise<boolean>} paint False if it must be asked again.
  * @property {() => void} refit Fit its axes to a new run.

@@ -110,15 +110,20 @@ def describe_rows(study: Study) -> str:
     return words
 
 
-def offer_all_rows(study: Study, held_out: bool) -> Verdict | None:
-    """If some are left out of the fit: because a fifth is `held_out`, or for speed."""
+def offer_all_rows(study: Study, held_out: bool, most: int) -> Verdict | None:
+    """If some are left out: because a fifth is `held_out`, for speed, or past the `most`."""
     fitted, rows = len(study.fitted), len(study.complete)
     if fitted == rows:
         return None
     if held_out:
         words = f"Only {fitted:,} of the {rows:,} rows are fitted, and the rest held out."
         return Verdict("info", words, Remedy("Hold no rows out", "hold_out", "0"))
-    words = f"For speed, only {fitted:,} of the {rows:,} rows are fitted, drawn at random."
+    drawn = f"{fitted:,} of the {rows:,} rows are fitted, drawn at random."
+    words, limit = f"For speed, only {drawn}", f"On this grid the app can fit up to {most:,}."
+    if fitted >= most:
+        return Verdict("info", f"{drawn} {limit} A smaller grid, under More settings, takes more.")
+    if rows > most:
+        return Verdict("info", f"{words} {limit}", Remedy(f"Fit {most:,} rows", "all_rows", "1"))
     return Verdict("info", words, Remedy(f"Fit all {rows:,} rows", "all_rows", "1"))
 
 

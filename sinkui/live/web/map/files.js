@@ -1,4 +1,5 @@
 // A map's two files. The browser makes them, so that a saved page has them too.
+import { svgMarkup } from "../cells.js";
 import { Drawing, svg } from "./drawing.js";
 
 /** @import { MapAbout, MapCell } from "../protocol.js" */
@@ -37,5 +38,5 @@ export function asSvg(map) {
     svg("text", { x: width / 2, y: 22, "text-anchor": "middle", ...type }, `${map.about.method}: ${label}`),
     node,
   );
-  return new Blob([new XMLSerializer().serializeToString(file)], { type: "image/svg+xml" });
+  return new Blob([svgMarkup(file)], { type: "image/svg+xml" });
 }

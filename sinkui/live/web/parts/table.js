@@ -6,6 +6,7 @@ import { pastedBlock, remarkOn, rounded } from "../numbers.js";
 import { THUMBNAIL } from "../pins.js";
 import { VIEWS } from "../views.js";
 import { Refusal, sideOf, Typist } from "./table_edits.js";
+import { tablePicture } from "./table_file.js";
 import { readTable, spelled, sum, writeTable } from "./table_text.js";
 
 /** @import { Display, Moment } from "../display.js" */
@@ -366,6 +367,14 @@ class TableView {
       pen.fillRect((k % columns) * width, Math.floor(k / columns) * height, width, height);
     });
     return canvas.toDataURL();
+  }
+
+  /** @param {string} caption */
+  picture(caption) {
+    const [costs, amounts] = this.table.labels.slice(2).map((unit) => (unit ? ` (${unit})` : ""));
+    const key = `Each route has its ${this.view.noun}${costs}, and in bold the plan's amount${amounts}.`;
+    const table = /** @type {HTMLTableElement} */ (this.node.querySelector("table"));
+    return tablePicture(table, [key, caption], this.player.style);
   }
 
   refit() {}
