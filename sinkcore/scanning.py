@@ -98,6 +98,7 @@ def scan(
             100,000 combinations. A run that does not converge raises nothing: see `status`.
     """
     iterate(problem)  # refuses what is no problem
+    problem = getattr(problem, "as_solved", None) or problem
     limits = {"tol": tol, "max_iter": max_iter}
     values |= {name: value for name, value in limits.items() if _is_list(value)}
     axes = {name: _listed(name, value) for name, value in values.items()}

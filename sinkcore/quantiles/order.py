@@ -32,4 +32,5 @@ def as_given(solution: Solution, order: Indices) -> Solution:
             setattr(state, name, values[back])
     other = copy.copy(solution)
     other.problem, other.state = QuantileProblem(problem.u, x, y, problem.eps, weights), state
+    other.problem.as_solved = problem
     return other

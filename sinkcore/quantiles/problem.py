@@ -22,6 +22,8 @@ class QuantileProblem:
     kind: Kind = "quantile"
     mass = 1.0
     parameters = ("eps",)  # what `scan` may vary
+    # The same with its rows in the order in which a fit solved it. Rounding goes by that order.
+    as_solved: "QuantileProblem | None" = None
 
     def __init__(
         self, u: Array, x: Array, y: Array, eps: float, weights: Array | None = None

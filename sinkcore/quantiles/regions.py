@@ -6,6 +6,7 @@ from sinkcore.arrays import Array, Mask
 from sinkcore.quantiles import reference
 from sinkcore.quantiles.bounds import Bounds
 from sinkcore.quantiles.design import Design
+from sinkcore.quantiles.polygons import cut_off
 from sinkcore.quantiles.ranks import RankMap
 from sinkcore.quantiles.state import QuantileState
 
@@ -40,13 +41,15 @@ class Regions:
 
     def quantile(self, u: Array, places: Array) -> Array:
         """Q(u, x). Either may be one row."""
+        # A contour reaches equally far in rank on every side, also where no row can lie.
+        return np.clip(self._unbounded(u, places), *self._bounds.seen(places))
+
+    def _unbounded(self, u: Array, places: Array) -> Array:
         x = self._design.whiten_x(places)
         level = np.linalg.norm(u, axis=1, keepdims=True)
         ranks = u / np.maximum(level, 1e-300) * np.interp(level, self._levels, self._lengths)
         ranks = np.broadcast_to(ranks, (len(u) if len(x) == 1 else len(x), u.shape[1]))
-        # A contour reaches equally far in rank on every side, also where no row can lie.
-        points = self._design.restore_y(self._ranks.points(ranks, x), x)
-        return np.clip(points, *self._bounds.seen(places))
+        return self._design.restore_y(self._ranks.points(ranks, x), x)
 
     def quantiles(self, levels: Array, places: Array) -> Array:
         """For each row of x, a point for each of the reference points `levels`."""
@@ -56,8 +59,10 @@ class Regions:
     def contour(self, level: float, place: Array, points: int | None) -> Array:
         dimension = len(self._design.responses)
         directions = reference.directions(dimension, points or CONTOUR_POINTS[dimension])
-        found = self.quantile(level * directions, place)
-        return np.vstack([found, found[:1]]) if dimension == 2 else found
+        if dimension != 2:
+            return self.quantile(level * directions, place)
+        found = cut_off(self._unbounded(level * directions, place), *self._bounds.seen(place))
+        return np.vstack([found, found[:1]])
 
     def contains(self, level: float, places: Array, values: Array) -> Mask:
         return self.level(places, values) <= level + 1e-12

@@ -60,7 +60,8 @@ def test_a_models_effects_are_its_own():
     model = sc.fit_quantiles(x, y, grid=25, **options)
     cell = FrontEnd(watch(model))
     assert cell.commit(tab="effects") == {}
-    np.testing.assert_allclose(cell.table("effects.csv").effect, model.effects().effect, rtol=1e-4)
+    expected = model.effects(interactions=True).effect
+    np.testing.assert_allclose(cell.table("effects.csv").effect, expected, rtol=1e-4)
 
 
 @pytest.mark.parametrize("options", [{}, {"tau": 0.3, "space": "lab", "strength": 0.5, "seed": 3}])

@@ -9,6 +9,7 @@ import sinkcore as sc
 from benchmarks.quantiles import cross_validated, miss
 from sinkcore.quantiles import synthetic
 from sinkcore.quantiles.checks import region_size
+from sinkcore.quantiles.polygons import cut_off
 from sinkui import samples
 
 PENGUINS = samples.table("penguins").dropna()
@@ -82,6 +83,12 @@ def any_cross(curves):
     along = (ends - starts).conj()[:, None]
     sides = (along * (starts - starts[:, None])).imag * (along * (ends - starts[:, None])).imag
     return ((sides < -1e-30) & (sides.T < -1e-30)).any()
+
+
+def test_a_contour_is_cut_where_it_leaves_its_bounds():
+    slanted = np.array([[0, 0], [2, 4], [4, 6], [4, 7], [0, 1.0]])
+    found = cut_off(slanted, np.array([[-np.inf] * 2]), np.array([[1, np.inf]]))
+    np.testing.assert_allclose(found, [[0, 0], [1, 2], [1, 2.25], [1, 2.5], [0, 1]])
 
 
 def test_the_check_for_crossings_sees_one():
