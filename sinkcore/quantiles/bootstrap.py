@@ -50,14 +50,14 @@ def estimate(
     wanted = contrasts(design, at, ROWS)
     effects = point_effects(regions, wanted, levels, lambda _: progress(1.0))
     influences = _influences(design, wanted)
-    errors, freedoms = np.std(refits, axis=0, ddof=1), _freedoms(influences, levels)
+    errors = np.std(refits, axis=0, ddof=1)
+    alike, counts = np.ones(len(wanted)), np.full(len(wanted), np.inf)
     if design.clusters is not None:
-        widening, counts = _of_clusters(design, Clusters(design.clusters), influences)
-        errors, freedoms = (
-            errors * widening[:, None, None],
-            1 / (1 / freedoms + 1 / counts[:, None]),
-        )
-    return Estimates(effects, errors, np.broadcast_to(freedoms[:, None], effects.shape))
+        widening, alike, counts = _of_clusters(design, Clusters(design.clusters), influences)
+        errors *= widening[:, None, None]
+    rows = _tail_rows(influences, levels, alike)
+    freedoms = 1 / (1 / rows + 1 / counts[:, None, None] + 1 / (REFITS - 1))
+    return Estimates(effects, errors, freedoms)
 
 
 def point_effects(
@@ -79,16 +79,22 @@ def _influences(design: Design, wanted: list[Contrast]) -> Array:
     return influences
 
 
-def _freedoms(influences: Array, levels: Array) -> Array:
-    """An error rests on the refits, and on the rows beyond the level's contour on its own side."""
-    share = (1 - np.linalg.norm(levels, axis=1)) / 4
-    rows = np.maximum(np.outer(count_of(influences**2), share), LEAST_FREEDOM)
-    freedoms: Array = 1 / (1 / rows + 1 / (REFITS - 1))
-    return freedoms
+def _tail_rows(influences: Array, levels: Array, alike: Array) -> Array:
+    """The rows beyond each level's contour on its own side, with the axes of `Estimates`.
+
+    They alone say how far out the contour lies. So in that direction, `alike` rows count as one.
+    """
+    radii = np.linalg.norm(levels, axis=1)
+    outward = (levels.T / np.maximum(radii, 1e-300)) ** 2
+    rows = np.outer(count_of(influences**2), (1 - radii) / 4)[:, None]
+    counted: Array = np.maximum(rows / (1 + np.multiply.outer(alike - 1, outward)), LEAST_FREEDOM)
+    return counted
 
 
-def _of_clusters(design: Design, clusters: Clusters, influences: Array) -> tuple[Array, Array]:
-    """For each effect, the factor by which refits understate its error; and its count of clusters.
+def _of_clusters(
+    design: Design, clusters: Clusters, influences: Array
+) -> tuple[Array, Array, Array]:
+    """For each effect: how far refits understate its error, its design effect, and its clusters.
 
     Random weights give a mean of k clusters (k − 1)/(k + 1) of its variance, and 1/k is a leverage.
     """
@@ -96,5 +102,6 @@ def _of_clusters(design: Design, clusters: Clusters, influences: Array) -> tuple
     leverage = clusters.leverage(influences / roots.T, with_one(design.x) * roots)
     leverage = np.minimum(leverage, MOST_LEVERAGE)
     correlation = np.mean([clusters.correlation(column) for column in design.y.T])
-    counts = count_of(clusters.variances(influences, float(correlation)))
-    return np.sqrt((1 + leverage) / (1 - leverage)), counts
+    variances = clusters.variances(influences, float(correlation))
+    alike = np.maximum(variances.sum(axis=1) / np.maximum((influences**2).sum(axis=1), 1e-300), 1)
+    return np.sqrt((1 + leverage) / (1 - leverage)), alike, count_of(variances)

@@ -20,8 +20,6 @@ def cut_off(corners: Array, low: Array, high: Array) -> Array:
                 run = (first + np.arange(np.roll(beyond, -first).argmin())) % count
                 outer, inner = run[[0, -1]], (run[[0, -1]] + [-1, 1]) % count
                 shares = excess[inner] / (excess[inner] - excess[outer])
-                start, end = corners[inner] + shares[:, None] * (
-                    corners[outer] - corners[inner]
-                )
+                start, end = corners[inner] + shares[:, None] * (corners[outer] - corners[inner])
                 corners[run] = np.linspace(start, end, len(run))
     return np.clip(corners, low, high)

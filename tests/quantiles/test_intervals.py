@@ -205,3 +205,12 @@ def test_a_short_table_of_frequencies_gives_the_quantiles_of_its_repeated_rows()
     expected = rows.groupby("x").y.quantile(levels).unstack()
     with warnings.catch_warnings(action="ignore"):
         np.testing.assert_allclose(model.quantile(levels, [0, 1]), expected, atol=1e-6)
+
+
+def test_how_far_out_a_contour_lies_rests_on_clusters_and_not_rows(monkeypatch):
+    monkeypatch.setattr("sinkcore.quantiles.bootstrap.REFITS", 30)
+    rng, ids = np.random.default_rng(0), np.repeat(np.arange(30), 5)
+    y = 1.2 * rng.normal(size=(30, 2))[ids] + rng.normal(size=(150, 2))
+    found = sc.fit_quantiles(ids % 2, y, 0.1, clusters=ids).effects([[0.8, 0]])
+    outward, sideways = (found.high - found.effect) / found.std_error
+    assert outward > 3.2 > sideways > 2
