@@ -39,10 +39,10 @@ class Destination:
         return list(self.root.glob(f"{_DRAFT}*"))
 
     def title_of(self, page: str) -> str | None:
-        """That of a lesson's page, if the last export wrote one of this name."""
+        """That of a lesson's page, with its number, if the last export wrote one of this name."""
         if page not in self.files or page == FIRST_PAGE or not (self.root / page).is_file():
             return None
-        heading = re.search(r"<h1>(?:\d+\. )?(.*?)</h1>", self._text(page))
+        heading = re.search(r"<h1>(.*?)</h1>", self._text(page))
         return html.unescape(heading[1]) if heading else page
 
     def _text(self, page: str) -> str:

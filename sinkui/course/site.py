@@ -1,6 +1,7 @@
 """A course as a site that needs no server: an index, a page a lesson, and a file a run."""
 
 import hashlib
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -143,19 +144,21 @@ class _Writer:
                 self.export.leave_out(lesson, "link", courses.our_fault(error))
         self._keep_earlier_pages(earlier)
         lessons = self.export.lessons
-        for number, lesson in enumerate(lessons, 1):
+        taken = {title.partition(".")[0] for title in self.export.kept.values()}
+        free = (number for number in itertools.count(1) if str(number) not in taken)
+        numbers = {lesson.slug: next(free) for lesson in lessons}
+        for k, lesson in enumerate(lessons):
             self._page(
                 f"{lesson.slug}.html",
                 "lesson.html",
                 lesson=lesson,
-                number=number,
-                previous=lessons[number - 2] if number > 1 else None,
-                next=lessons[number] if number < len(lessons) else None,
+                number=numbers[lesson.slug],
+                previous=lessons[k - 1] if k else None,
+                next=lessons[k + 1] if k + 1 < len(lessons) else None,
                 only_in_the_app=ONLY_IN_THE_APP.get(lesson.page),
                 view=views[lesson.slug],
                 exercise=self._exercise(lesson),
             )
-        numbers = {lesson.slug: number for number, lesson in enumerate(lessons, 1)}
         covers = {lesson.slug: self._cover(lesson) for lesson in lessons}
         kept = {quote(f"{slug}.html"): title for slug, title in self.export.kept.items()}
         self._page(FIRST_PAGE, "index.html", numbers=numbers, covers=covers, kept=kept)

@@ -14,7 +14,9 @@ from sinkui.course.checks import OF_PAGES
 from sinkui.hosts import file
 from sinkui.live.setup import Setup
 from sinkui.live.spec import Download, Spec
+from sinkui.specs.hand_plan import LINES
 from sinkui.specs.replacement import SEEN
+from sinkui.views.by_hand import PLAN
 
 _SUFFIXES = {
     "JPEG": (".jpg", ".jpeg"),
@@ -48,12 +50,13 @@ def content(page: str, setup: Setup[Any]) -> bytes:
     files = _files(setup)
     # Every setting in use is listed, so that no later default changes the run.
     of_files = tuple(f"{picker}_" for picker in files)
+    of_plan = (PLAN, LINES) if setup.texts.get("problem") == "hand" else ()  # also while editing
     settings = {
         name: text
         for name, text in setup.texts.items()
         if name not in setup.files
         and name not in [f"{picker}_{SEEN}" for picker in files]
-        and (name in setup.declared or name in OF_PAGES or name.startswith(of_files))
+        and (name in setup.declared or name in (*OF_PAGES, *of_plan) or name.startswith(of_files))
     }
     front: dict[str, Any] = {
         "title": "My lesson",

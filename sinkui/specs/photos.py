@@ -46,12 +46,17 @@ def choose(settings: Settings, name: str, label: str, default: str, help: str) -
     help = f"{help} JPEG, PNG, HEIC, WebP and more."
     picker = Picker(f"{name}_file", f"{label} photo", help, keeps_earlier=True)
     file = settings.file(picker)
-    sample = settings.read(Choice(name, f"{label} sample", "", SAMPLES), default, CUSTOM)
+    own = None
     if file and wants_upload(settings, name):
         try:
-            return uploaded(settings, name)
+            own = uploaded(settings, name)
         except sc.InputError as refusal:
             settings.errors.append(f"{refusal} The sample photo stands in for it.")
+    # A saved page lists its settings in words, and must not name a sample that it does not show.
+    options = dict.fromkeys(SAMPLES, "none") if own else SAMPLES
+    sample = settings.read(Choice(name, f"{label} sample", "", options), default, CUSTOM)
+    if own:
+        return own
     image, credit = samples.photo(sample), f"{SAMPLES[sample]}: {samples.PHOTOS[sample]}"
     return Photo(image, lambda: image, sample, sample, SAMPLES[sample], credit)
 

@@ -132,3 +132,18 @@ def test_a_double_clicks_second_half_misses_what_the_first_revealed(open_tab):
     tab.until_not("run", run)
     tab.idle()
     assert tab.link()["keep"] == "strokes" and "palette_file" not in tab.link()
+
+
+def test_a_download_or_another_page_waits_for_what_was_just_typed(open_tab):
+    tab = open_tab("/playground?problem=hand&edit=1&plan=1_0_0_0_0_0_0_0_0")
+    supply = tab.page.get_by_label("Supply of Mill")
+    for typed, delay in ("7", 0), ("8", 100), ("9", 400):
+        supply.fill(typed)
+        with tab.page.expect_download() as saved:
+            tab.page.get_by_role("button", name="Save as a lesson").click(delay=delay)
+        lesson = saved.value.path().read_text("utf-8")
+        assert f"~{typed}_4_3~" in lesson and "plan=1_0" in lesson
+    supply.fill("55")
+    tab.go("Home")
+    tab.go("Playground")
+    expect(supply).to_have_value("55")

@@ -114,12 +114,12 @@ def test_ctrl_c_leaves_the_old_site_or_lets_the_new_one_in(published, monkeypatc
 def test_a_lesson_with_a_typo_keeps_its_page_until_its_file_goes(published, capsys):
     folder, out = published
     (folder / "c.md").unlink()  # to which b's page has a link
-    sample.write(folder, {"a.md": OTHER, "b.md": QUICK.replace("playground", "playgrund")})
+    sample.write(folder, {"a.md": OTHER, "b.md": QUICK.replace("ground", "grund"), "d.md": QUICK})
     for _ in range(2):
         assert run(folder, out) == 1 and "b.html stays as it was" in capsys.readouterr().err
         assert any(name.startswith("runs/b-") for name in reachable(out))
         index = (out / "index.html").read_text("utf-8")
-        assert ">B &amp; co<" in index and "Another" in index
+        assert ">2. B &amp; co<" in index and "1. Another" in index and "3. A title" in index
     (folder / "b.md").unlink()
     assert run(folder, out) == 0
     assert files_in(out) - {".sinkhorn-lab-site.json"} == reachable(out) - {"b.html"}

@@ -81,3 +81,10 @@ def test_a_lesson_saved_with_the_metadata_opens_without_it(tmp_path):
     (lesson,) = courses.read(sample.write(tmp_path, {"old.md": text}), Work()).lessons
     assert SECRET not in lesson.files["content_file"].data
     assert len(set_up(link, lesson.files).spec.keep) == 1
+
+
+def test_an_upload_is_not_called_by_a_samples_name():
+    files = {"content_file": File("me.jpg", tagged("JPEG"), Private(""))}
+    declared = set_up("/color?samples=50", files).declared
+    words = [declared[name].control.spell(declared[name].value) for name in ("content", "palette")]
+    assert words == ["none", "Brushes"]

@@ -1,4 +1,5 @@
 // For a host whose player is the main thing on its page. The player itself looks only at its own element.
+import { keepClicksInOrder } from "./clicks.js";
 
 /** @import { Player } from "../../live/web/player.js" */
 
@@ -44,9 +45,7 @@ export function fillWindow(player, room) {
     const isMain = player.feed || player.editable.length; // and not some still charts
     if (isMain && event.target instanceof Element && !event.target.closest(".sl-player")) player.onKey(event);
   };
-  /** @param {Event} event */
-  const onClick = (event) => event.composedPath().includes(root) || player.changes.hurry();
-  for (const type of ["pointerup", "click"]) document.addEventListener(type, onClick, { capture: true, signal });
+  keepClicksInOrder(player, signal);
   // What is above the player grows without any event that we could listen to.
   const watch = setInterval(fit, 400);
   window.addEventListener("resize", fit, { signal });

@@ -17,6 +17,7 @@ export class Changes {
   /** @type {number | null} When they were committed, until the host's page includes them. */
   sent = null;
   unsent = false;
+  commits = 0;
   /** @type {Follow | null} The preview to ask for next. */
   next = null;
 
@@ -66,6 +67,7 @@ export class Changes {
 
   commit() {
     [this.sent, this.unsent] = [Date.now(), false];
+    this.commits++;
     this.player.host.commit({ at: this.sent, texts: { ...this.owners, ...this.texts } });
   }
 

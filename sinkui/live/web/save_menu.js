@@ -42,7 +42,7 @@ export class SaveMenu {
   constructor(player) {
     this.player = player;
     this.button = element("button", { type: "button", "aria-expanded": "false" }, icon(ICONS.save), "Save");
-    this.button.onclick = () => this.setOpen(Boolean(this.sheet.hidden));
+    this.button.onclick = ({ detail }) => detail > 1 || this.setOpen(Boolean(this.sheet.hidden));
     this.node = element("div", { class: "sl-save", hidden: "" }, this.button, this.sheet);
     this.node.onkeydown = (event) => {
       if (event.key !== "Escape") return;
