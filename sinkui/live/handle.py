@@ -49,7 +49,8 @@ class RunHandle:
 
     def open(self, want: Iterable[int]) -> Opening:
         """Make the message that a player starts from, with the wanted frames."""
-        self.opening = slices.opening(self.token, self.run, self.scene, want, FIRST_ROWS)
+        with self.run.being_drawn():
+            self.opening = slices.opening(self.token, self.run, self.scene, want, FIRST_ROWS)
         return self.opening
 
     def close(self) -> None:
@@ -109,8 +110,9 @@ class RunHandle:
 
     def _attach(self, context: JobContext, run: Run | None, patience: float = 0.0) -> None:
         run = run or _start(self.spec.run_key(), context, patience)
-        self.scene, self.run = _scene(self.spec, run, context), run
-        self._scheduler.hold(self, run)
+        with run.being_drawn():
+            self.scene, self.run = _scene(self.spec, run, context), run
+            self._scheduler.hold(self, run)
 
     def _restart_if_dropped(self) -> bool:
         with self._restarting:

@@ -54,6 +54,7 @@ class Run:
         self.scenes: LRUCache[Hashable, Any] = LRUCache(3)
         self.lock = threading.RLock()
         self.abandoned = self.shown = self._advancing = False
+        self._drawers: list[None] = []
         self.used, self.last_turn, self._attending = time.monotonic(), 0.0, threading.Lock()
         self.seconds_each = RUN_SECONDS / len(tracks)
         self._keep = keep
@@ -97,10 +98,21 @@ class Run:
             self.used = time.monotonic()
             self.last_turn = self.used - began
 
+    @contextmanager
+    def being_drawn(self) -> Iterator[None]:
+        """A large run's scene and first frame take seconds, in which no player can ask for it."""
+        self._drawers.append(None)  # unlike a count, a list is safe between threads
+        try:
+            yield
+        finally:
+            self.used = time.monotonic()
+            self._drawers.pop()
+
     @property
     def idle_seconds(self) -> float:
         # The first slice is taken without a turn, and can last seconds.
-        return 0.0 if self._advancing or self._attending.locked() else time.monotonic() - self.used
+        in_use = self._advancing or self._drawers or self._attending.locked()
+        return 0.0 if in_use else time.monotonic() - self.used
 
     def advance(self, seconds: float) -> None:
         """Take at least one step of the track that is furthest behind."""

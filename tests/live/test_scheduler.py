@@ -245,3 +245,15 @@ def test_the_limit_of_one_core_reaches_every_thread_that_takes_a_turn():
             return openmp.omp_get_max_threads()
 
     assert together(threads_allowed, [0]) == [1]
+
+
+def test_a_run_is_not_dropped_while_its_first_picture_is_made():
+    scheduler = Scheduler(Limits(unheld_seconds=0, unwatched_seconds=0))
+
+    class SlowToDraw(Endless):
+        def scene(self, run, work):
+            scheduler.tidy()
+            return super().scene(run, work)
+
+    session = Sessions(scheduler).open()
+    assert not session.show(SlowToDraw(1, max_iter=10**6)).run.abandoned
