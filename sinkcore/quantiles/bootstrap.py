@@ -55,8 +55,8 @@ def estimate(
     if design.clusters is not None:
         widening, alike, counts = _of_clusters(design, Clusters(design.clusters), influences)
         errors *= widening[:, None, None]
-    rows = _tail_rows(influences, levels, alike)
-    freedoms = 1 / (1 / rows + 1 / counts[:, None, None] + 1 / (REFITS - 1))
+    beyond = _tail_rows(influences, levels, alike)
+    freedoms = 1 / (1 / beyond + 1 / counts[:, None, None] + 1 / (REFITS - 1))
     return Estimates(effects, errors, freedoms)
 
 

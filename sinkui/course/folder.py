@@ -39,7 +39,7 @@ class Picture:
 class Folder:
     def __init__(self, root: Path) -> None:
         self.root = root.resolve()
-        self._files: dict[Path, File] = {}  # lessons that share a file share its decoding
+        self._files: dict[tuple[Path, bool], File] = {}  # lessons that share one decode it once
         self._covers: dict[Path, Picture | None] = {}
 
     def name_of(self, path: Path) -> str:
@@ -92,16 +92,17 @@ class Folder:
         except OSError as error:
             raise sc.InputError(f"{path.name} cannot be read: {error.strerror}.") from None
 
-    def data_file(self, path: Path) -> File:
+    def data_file(self, path: Path, *, verbatim: bool = False) -> File:
         """Its key is not private, so a class that opens its lesson shares one run."""
-        if path not in self._files:
+        if (path, verbatim) not in self._files:
             data = self.read(path)
-            self._files[path] = File(path.name, data, (self.name_of(path), hash(data)))
-        return self._files[path]
+            key = self.name_of(path), hash(data)
+            self._files[path, verbatim] = File(path.name, data, key, verbatim)
+        return self._files[path, verbatim]
 
     def path_of(self, file: File) -> Path | None:
         """Where one of `data_file`'s came from."""
-        return next((path for path, each in self._files.items() if each is file), None)
+        return next((path for (path, _), each in self._files.items() if each is file), None)
 
     def cover(self, path: Path | None) -> Picture | None:
         """The picture on a lesson's card, if it has one that can be read. It needs none."""

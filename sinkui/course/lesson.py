@@ -124,7 +124,7 @@ def _exercise(folder: Folder, path: Path, value: front_matter.Value) -> File:
     written = value.text("The exercise")
     with _blamed(folder.name_of(path), value.line):
         try:
-            return folder.data_file(folder.find(written, path))
+            return folder.data_file(folder.find(written, path), verbatim=True)
         except InputError:
             if written not in (each.name for each in paths.EXERCISES.glob("*.ipynb")):
                 raise

@@ -39,12 +39,13 @@ class File:
     name: str
     data: bytes
     key: Hashable  # an upload's is a `Private`
+    verbatim: bool = False  # a teacher offers it for download as it is
     _results: LRUCache[Hashable, Any] = field(default_factory=lambda: LRUCache(2))
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
     def __post_init__(self) -> None:
         self.hash_as_given, self._refusal = "", ""
-        if is_picture(self.data):
+        if is_picture(self.data) and not self.verbatim:
             self.hash_as_given = hashlib.sha256(self.data).hexdigest()[:8]  # links know it so
             try:
                 with WHOLE_FILE:

@@ -29,6 +29,11 @@ def test_a_file_of_version_1_opens_whole(tmp_path):
     assert checks.set_up(bread, Work()).declared["eps"].value == 0.05
 
 
+def test_an_exercise_that_is_a_picture_stays_as_it_is(tmp_path):
+    files = {"a.md": lesson(more="exercise: task.gif\n"), "task.gif": sample.photo("GIF")}
+    assert read(tmp_path, files).lessons[0].exercise.data == files["task.gif"]
+
+
 def test_a_file_over_100_mb_is_refused(tmp_path):
     with (tmp_path / "big.csv").open("wb") as file:
         file.truncate(100_000_001)
