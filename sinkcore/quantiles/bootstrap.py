@@ -51,7 +51,8 @@ def estimate(
     effects = point_effects(regions, wanted, levels, lambda _: progress(1.0))
     influences = _influences(design, wanted)
     errors = np.std(refits, axis=0, ddof=1)
-    alike, counts = np.ones(len(wanted)), np.full(len(wanted), np.inf)
+    alike: Array = np.ones(len(wanted))
+    counts: Array = np.full(len(wanted), np.inf)
     if design.clusters is not None:
         widening, alike, counts = _of_clusters(design, Clusters(design.clusters), influences)
         errors *= widening[:, None, None]
