@@ -2,6 +2,6 @@
 
 import streamlit as st
 
-from sinkui import server
+from sinkui.launch import server
 
 app = st.App(server.SCRIPT, **server.options())

@@ -16,8 +16,8 @@ from benchmarks import peers
 from benchmarks.peers import Case, Solver
 from sinkcore.experiments.acceleration import synthetic
 from sinkui import samples
+from sinkui.common.text import number
 from sinkui.presets import PRESETS
-from sinkui.text import number
 
 CAP_SECONDS = 20.0
 COMPILE_SECONDS = 60.0

@@ -21,7 +21,7 @@ from sinkcore.interfaces import Method
 from sinkcore.shapes import gallery
 from sinkcore.shapes.problem import BarycenterProblem
 from sinkcore.shapes.state import BarycenterState
-from sinkui.text import number
+from sinkui.common.text import number
 
 TARGET = 10
 ERROR = 1e-3  # in L1, from a solve to the residual TIGHT

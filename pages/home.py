@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from sinkui import text
+from sinkui.common import text
 from sinkui.course import courses, markup
 from sinkui.live.setup import Setup
 from sinkui.shell import layout, lessons, stage

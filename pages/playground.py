@@ -6,13 +6,13 @@ from typing import Any
 import streamlit as st
 
 from sinkcore.transport.named import NamedProblem, named
-from sinkui import snippets, text
+from sinkui.common import text
 from sinkui.drawing import Drawing
 from sinkui.inputs import link, tables
 from sinkui.live.settings import MAIN, MORE
 from sinkui.live.setup import Setup
 from sinkui.shell import layout, pins, stage
-from sinkui.specs import goals, playground, problems
+from sinkui.specs import goals, playground, problems, snippets
 from sinkui.specs.chosen import FOLDED
 from sinkui.specs.playground import ExactPlans, Playground, SinkhornRates
 from sinkui.specs.table_forms import CellsToMark, InfeasibleTable, PlanByHand, TableToEdit

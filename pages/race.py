@@ -5,7 +5,7 @@ import streamlit as st
 
 from sinkcore.examples import Example
 from sinkcore.transport.named import named
-from sinkui import text
+from sinkui.common import text
 from sinkui.inputs import playground_problem, tables
 from sinkui.live.grid import ONE
 from sinkui.live.keys import Source

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from sinkui import text
+from sinkui.common import text
 from sinkui.inputs import link, playground_problem, tables
 from sinkui.live.grid import PAIR
 from sinkui.live.handle import RunHandle

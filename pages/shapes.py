@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from sinkui import snippets
 from sinkui.live.setup import Setup
 from sinkui.shell import layout, pins, stage
+from sinkui.specs import snippets
 from sinkui.specs.shapes import Blend, Flow, build
 from sinkui.views import shapes_text
 from sinkui.views.shapes import recipe

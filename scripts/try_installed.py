@@ -10,7 +10,7 @@ import zipfile
 from pathlib import Path
 
 from benchmarks import harness
-from sinkui.paths import PAGES
+from sinkui.common.paths import PAGES
 
 
 def _uv(*arguments: str | Path) -> None:

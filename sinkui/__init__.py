@@ -11,7 +11,7 @@ else:
     def __getattr__(name: str) -> object:
         if name != "watch":
             raise AttributeError(f"module 'sinkui' has no attribute {name!r}")
-        from sinkui.hosts.notebook import watch  # the launcher needs none of what it loads
+        from sinkui.hosts.notebook import watch  # the command needs none of what it loads
 
         return watch
 

@@ -8,7 +8,8 @@ from sinkcore.color.transfer import TOL, ColorSamples
 from sinkcore.examples import Example
 from sinkcore.experiments.acceleration import synthetic
 from sinkcore.transport.named import named
-from sinkui import samples, text
+from sinkui import samples
+from sinkui.common import text
 from sinkui.live.keys import Source
 
 MOST_NAMED = 3  # of the user's sources, and of the targets

@@ -12,7 +12,7 @@ from sinkcore.experiments.words import Alignment
 from sinkcore.io.problems import read_cloud, two_clouds
 from sinkcore.io.vectors import read_dictionary
 from sinkcore.transport.named import NamedProblem
-from sinkui.paths import ASSETS
+from sinkui.common.paths import ASSETS
 
 PHOTOS = {
     "peaks": "Aitzol Berasategi, CC BY 4.0",

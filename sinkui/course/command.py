@@ -10,7 +10,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from sinkcore import InputError
-from sinkui import paths
+from sinkui.common import paths
 from sinkui.course import site
 from sinkui.course.destination import Destination
 from sinkui.course.lesson import Lesson

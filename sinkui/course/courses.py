@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from sinkcore import InputError
-from sinkui import paths
+from sinkui.common import paths
 from sinkui.course import checks, front_matter, lesson
 from sinkui.course.folder import Folder, legible
 from sinkui.course.front_matter import Mistake

@@ -12,7 +12,7 @@ from pathlib import Path
 from urllib.parse import parse_qsl
 
 from sinkcore import InputError
-from sinkui import paths
+from sinkui.common import paths
 from sinkui.course import front_matter, markup
 from sinkui.course.folder import PICTURE_SUFFIXES, Folder, Picture
 from sinkui.course.front_matter import Mistake

@@ -13,7 +13,7 @@ from jinja2 import Environment, FileSystemLoader
 from markupsafe import Markup
 
 from sinkcore import InputError
-from sinkui import paths
+from sinkui.common import paths
 from sinkui.course import checks, courses, markup
 from sinkui.course.courses import Course
 from sinkui.course.destination import FIRST_PAGE, Destination

@@ -7,7 +7,7 @@ from collections.abc import Generator, Sequence
 from functools import cache
 
 from sinkcore import InputError
-from sinkui import paths
+from sinkui.common import paths
 from sinkui.hosts import saved_map, stops
 from sinkui.live import scripts
 from sinkui.live.job_context import Jobs

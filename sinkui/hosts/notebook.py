@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 import sinkcore as sc
 from sinkcore.interfaces import Method
 from sinkcore.methods.function import Function, as_method
-from sinkui.figures import Json
+from sinkui.common.figures import Json
 from sinkui.hosts import file
 from sinkui.live import protocol
 from sinkui.live.answers import answer

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from sinkcore.arrays import Indices
-from sinkui.figures import Json, packed
+from sinkui.common.figures import Json, packed
 from sinkui.live import slices
 from sinkui.live.handle import RunHandle
 from sinkui.live.job_context import Jobs

@@ -18,9 +18,9 @@ from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.routing import Route
 
 from sinkcore import InputError
-from sinkui import paths
-from sinkui.figures import Json
-from sinkui.headers import FOR_GOOD, NEVER_KEPT
+from sinkui.common import paths
+from sinkui.common.figures import Json
+from sinkui.common.headers import FOR_GOOD, NEVER_KEPT
 from sinkui.live import protocol, scripts
 from sinkui.live.answers import answer
 from sinkui.live.session import Sessions

@@ -16,8 +16,8 @@ from typing import Any
 import anywidget
 import traitlets
 
-from sinkui import paths
-from sinkui.figures import Json
+from sinkui.common import paths
+from sinkui.common.figures import Json
 from sinkui.hosts.printed import captured
 from sinkui.live import scripts
 

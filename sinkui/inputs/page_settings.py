@@ -7,8 +7,8 @@ from typing import TypeVar
 import streamlit as st
 
 from sinkcore import InputError
-from sinkui import text
-from sinkui.compat import Container
+from sinkui.common import text
+from sinkui.common.compat import Container
 from sinkui.inputs import link, tables, uploads, widgets
 from sinkui.live.controls import Control
 from sinkui.live.files import File, Picker

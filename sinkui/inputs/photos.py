@@ -6,7 +6,8 @@ from functools import cache, partial
 import streamlit as st
 
 import sinkcore as sc
-from sinkui import paths, samples, text
+from sinkui import samples
+from sinkui.common import paths, text
 from sinkui.inputs import link, uploads, widgets
 from sinkui.live.files import File
 from sinkui.live.keys import Private

@@ -12,8 +12,8 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
-from sinkui import compat, paths
-from sinkui.headers import NEVER_KEPT
+from sinkui.common import compat, paths
+from sinkui.common.headers import NEVER_KEPT
 from sinkui.inputs import link
 
 _COMPONENT = (paths.PACKAGE / "inputs" / "reconnect.js").read_text(encoding="utf-8")

@@ -7,8 +7,8 @@ from typing import Any, Literal
 
 import streamlit as st
 
-from sinkui import compat
-from sinkui.figures import Json
+from sinkui.common import compat
+from sinkui.common.figures import Json
 from sinkui.inputs import uploads
 from sinkui.live.files import File
 from sinkui.live.keys import Private

@@ -10,7 +10,7 @@ import streamlit as st
 
 from sinkcore.io.tables import Table, TableError
 from sinkcore.io.tables.grid import RawLine
-from sinkui import text
+from sinkui.common import text
 from sinkui.inputs import link, table_options
 from sinkui.specs.tables import ROWS, line_number
 

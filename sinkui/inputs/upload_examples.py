@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sinkui.paths import ASSETS
+from sinkui.common.paths import ASSETS
 
 
 @dataclass(frozen=True)

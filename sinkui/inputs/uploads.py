@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import streamlit as st
 
 from sinkcore import InputError
-from sinkui import compat, text
+from sinkui.common import compat, text
 from sinkui.course import courses
 from sinkui.inputs import link, upload_examples
 from sinkui.inputs.upload_examples import Example

@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from sinkui import text
+from sinkui.common import text
 from sinkui.inputs import link
 from sinkui.live.controls import Choice, Control, Seed, Several, Slider, Switch, Text
 

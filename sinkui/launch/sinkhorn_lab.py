@@ -5,6 +5,6 @@ Streamlit lets a file beside the script overrule the user's own.
 
 import streamlit as st
 
-from sinkui import server
+from sinkui.launch import server
 
 app = st.App(server.SCRIPT, **server.options())

@@ -16,8 +16,8 @@ import pandas as pd
 
 from sinkcore import InputError
 from sinkcore.quantiles import dates
+from sinkui.common.text import number
 from sinkui.live.protocol import ControlMessage
-from sinkui.text import number
 
 # A small ε is slow, so a range of stops goes only this far below the current value.
 MOST_STOPS_BELOW = 4

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from sinkcore.arrays import Array
-from sinkui import figures as fig
-from sinkui.figures import Json
+from sinkui.common import figures as fig
+from sinkui.common.figures import Json
 from sinkui.live.keys import Private
 from sinkui.live.protocol import PinMessage
 from sinkui.live.run import Run

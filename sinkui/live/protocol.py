@@ -10,7 +10,7 @@ from types import UnionType
 from typing import Any, Literal, NotRequired, TypedDict
 
 from sinkcore import InputError
-from sinkui.figures import Json
+from sinkui.common.figures import Json
 
 NEWEST = -1  # in place of a frame's index
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from sinkui.figures import Json
+from sinkui.common.figures import Json
 from sinkui.live.grid import ONE, Grid
 from sinkui.live.protocol import NEWEST, PinMessage, Readout, SceneMessage
 from sinkui.live.run import Run

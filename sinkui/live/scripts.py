@@ -9,7 +9,7 @@ A script with no imports or exports of its own has them in the .d.ts file beside
 import re
 from pathlib import Path
 
-from sinkui import paths
+from sinkui.common import paths
 
 WEB = paths.PACKAGE / "live" / "web"
 # Later rules win, so the pages' own parts come last.

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from sinkui.figures import packed
+from sinkui.common.figures import packed
 from sinkui.live.protocol import Opening, RunMessage, Slice, TrackStatus, TrackStyle
 from sinkui.live.run import Run
 from sinkui.live.scene import Scene

@@ -13,7 +13,7 @@ import pandas as pd
 import sinkcore as sc
 from sinkcore.driver import RELATIVE_TOL, history_row
 from sinkcore.interfaces import Method, Problem
-from sinkui.figures import method_color
+from sinkui.common.figures import method_color
 
 Measure = Callable[[sc.State], dict[str, float]]
 

@@ -5,7 +5,7 @@ from urllib.parse import urlsplit
 
 import segno
 
-from sinkui.figures import Json
+from sinkui.common.figures import Json
 from sinkui.room import address
 
 PIXELS = 1_000

@@ -14,8 +14,8 @@ from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
 import sinkcore as sc
-from sinkui.figures import Json
-from sinkui.headers import FOR_GOOD, NEVER_KEPT
+from sinkui.common.figures import Json
+from sinkui.common.headers import FOR_GOOD, NEVER_KEPT
 from sinkui.live.files import WHOLE_FILE
 from sinkui.room import address, codes, scripts
 from sinkui.room.inbox import Inbox, Photo, Refusal, Room, Sender

@@ -5,7 +5,7 @@ import json
 import re
 import zlib
 
-from sinkui import paths
+from sinkui.common import paths
 from sinkui.room.inbox import Limits, too_large
 
 

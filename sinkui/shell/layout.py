@@ -6,8 +6,8 @@ from functools import cache
 import pandas as pd
 import streamlit as st
 
-from sinkui import paths, text
-from sinkui.compat import Container
+from sinkui.common import paths, text
+from sinkui.common.compat import Container
 from sinkui.inputs import link, reconnect, room, tables, uploads
 from sinkui.live.notices import Notice
 from sinkui.shell import lessons

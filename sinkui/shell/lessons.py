@@ -7,7 +7,7 @@ from urllib.parse import quote
 import streamlit as st
 
 from sinkcore import InputError
-from sinkui import text
+from sinkui.common import text
 from sinkui.course import checks, courses, markup
 from sinkui.course.courses import Course
 from sinkui.course.lesson import Lesson

@@ -7,7 +7,7 @@ of that name beside the script, skipping all of this.
 import streamlit as st
 
 from sinkcore import InputError
-from sinkui import paths, text
+from sinkui.common import paths, text
 from sinkui.inputs import link, room, tables, uploads
 from sinkui.live.fair_queue import use_one_core
 from sinkui.live.files import Waiting

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from sinkui import paths
-from sinkui.compat import Page
+from sinkui.common import paths
+from sinkui.common.compat import Page
 
 
 def page_named(name: str) -> Page:

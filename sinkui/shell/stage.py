@@ -8,9 +8,9 @@ from typing import Any, NoReturn, TypeVar, cast
 
 import streamlit as st
 
-from sinkui.compat import Container
+from sinkui.common.compat import Container
+from sinkui.common.figures import Json
 from sinkui.course import writing
-from sinkui.figures import Json
 from sinkui.hosts import file, server
 from sinkui.inputs import link
 from sinkui.inputs.page_settings import PageSettings

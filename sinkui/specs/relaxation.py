@@ -12,8 +12,8 @@ from sinkcore.examples import Example
 from sinkcore.experiments import relaxation as paper
 from sinkcore.interfaces import Method
 from sinkcore.transport.named import Labels, named
-from sinkui import figures as fig
-from sinkui import text
+from sinkui.common import figures as fig
+from sinkui.common import text
 from sinkui.live.keys import Source
 from sinkui.live.run import Keep, Run
 from sinkui.live.scene import Scene

@@ -9,9 +9,9 @@ import numpy as np
 
 from sinkcore.arrays import Array
 from sinkcore.transport.named import NamedProblem
-from sinkui import figures as fig
-from sinkui import text
-from sinkui.figures import Json
+from sinkui.common import figures as fig
+from sinkui.common import text
+from sinkui.common.figures import Json
 from sinkui.live.controls import Control
 from sinkui.views import units
 

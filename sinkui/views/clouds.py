@@ -6,10 +6,10 @@ import numpy as np
 
 from sinkcore.arrays import Array
 from sinkcore.transport.named import NamedProblem
-from sinkui import figures as fig
-from sinkui import text
+from sinkui.common import figures as fig
+from sinkui.common import text
+from sinkui.common.figures import Json
 from sinkui.drawing import TOP
-from sinkui.figures import Json
 from sinkui.views.snapshots import Reduced
 
 # A line's look by the share of a typical point's mass that it carries: least share, opacity, width.

@@ -14,8 +14,8 @@ from sinkcore.color.painter import Painter
 from sinkcore.color.spaces import to_lab
 from sinkcore.color.transfer import ColorSamples
 from sinkcore.lazy import cached_property
-from sinkui import figures as fig
-from sinkui.figures import Json
+from sinkui.common import figures as fig
+from sinkui.common.figures import Json
 from sinkui.live.grid import MAIN_AND_TWO, Grid
 from sinkui.live.scene import Scene
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from sinkui import figures as fig
-from sinkui.figures import Json
+from sinkui.common import figures as fig
+from sinkui.common.figures import Json
 from sinkui.live.run import Run
 
 

@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from sinkcore.arrays import Array, Mask
-from sinkui import figures as fig
-from sinkui.figures import Json
+from sinkui.common import figures as fig
+from sinkui.common.figures import Json
 
 Shades = NDArray[np.uint8]
 

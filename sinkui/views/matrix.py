@@ -7,10 +7,10 @@ import numpy as np
 
 from sinkcore.arrays import Array, Mask
 from sinkcore.transport.named import NamedProblem
-from sinkui import figures as fig
+from sinkui.common import figures as fig
+from sinkui.common.figures import Json
+from sinkui.common.text import number, plotly
 from sinkui.drawing import TOP, Drawing
-from sinkui.figures import Json
-from sinkui.text import number, plotly
 from sinkui.views import heat, units
 from sinkui.views.snapshots import Reduced
 

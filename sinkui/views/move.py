@@ -9,9 +9,9 @@ from sinkcore.arrays import Array
 from sinkcore.examples import Example
 from sinkcore.transport.interpolation import Bins, thinned
 from sinkcore.transport.named import named
-from sinkui import figures as fig
-from sinkui.figures import Json
-from sinkui.text import number
+from sinkui.common import figures as fig
+from sinkui.common.figures import Json
+from sinkui.common.text import number
 
 MOST_DOTS = 4_096  # what a canvas with no GPU draws in one refresh
 LEVELS = 255

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from sinkui import text
+from sinkui.common import text
 
 
 def over_eps(ours: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:

@@ -8,10 +8,10 @@ import numpy as np
 from sinkcore.arrays import Array, Mask, bounded_exp
 from sinkcore.examples import Example
 from sinkcore.transport.named import named, with_unit
-from sinkui import figures as fig
-from sinkui import text
+from sinkui.common import figures as fig
+from sinkui.common import text
+from sinkui.common.figures import Json
 from sinkui.drawing import Drawing
-from sinkui.figures import Json
 from sinkui.live.protocol import Readout
 from sinkui.live.run import Run
 from sinkui.typed_table import TypedTable

@@ -8,9 +8,9 @@ import pandas as pd
 from sinkcore import AnnealedSinkhorn
 from sinkcore.experiments import printed
 from sinkcore.interfaces import Method
-from sinkui import figures as fig
-from sinkui import text
-from sinkui.figures import Json
+from sinkui.common import figures as fig
+from sinkui.common import text
+from sinkui.common.figures import Json
 from sinkui.live.grid import FOUR, PAIR
 from sinkui.live.run import Run
 from sinkui.live.scene import Scene

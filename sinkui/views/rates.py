@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from sinkcore.transport.rates import Rates
-from sinkui import figures as fig
-from sinkui.figures import Json
-from sinkui.text import number
+from sinkui.common import figures as fig
+from sinkui.common.figures import Json
+from sinkui.common.text import number
 
 POINTS = 120  # along each of the linear and the logarithmic time axis
 ROUNDING = 1e-12

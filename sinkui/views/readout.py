@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from sinkcore.arrays import Array
+from sinkui.common.text import number
 from sinkui.live.protocol import Readout
-from sinkui.text import number
 
 LISTED, MARKED = 4, 12
 SMALLEST_SHARE = 0.005

@@ -10,9 +10,9 @@ from sinkcore.examples import Example
 from sinkcore.experiments.relaxation import Theorems
 from sinkcore.state import State
 from sinkcore.transport.named import Labels, with_unit
-from sinkui import figures as fig
-from sinkui import text
-from sinkui.figures import Json
+from sinkui.common import figures as fig
+from sinkui.common import text
+from sinkui.common.figures import Json
 from sinkui.live.grid import FOUR, PAIR, PAIR_OVER_ONE, THREE
 from sinkui.live.run import Run
 from sinkui.live.scene import Scene

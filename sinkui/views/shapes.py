@@ -9,8 +9,8 @@ from PIL import Image, ImageColor, ImageOps
 
 from sinkcore.arrays import Array
 from sinkcore.shapes import blends, strokes
-from sinkui import figures as fig
-from sinkui.figures import Json
+from sinkui.common import figures as fig
+from sinkui.common.figures import Json
 from sinkui.live.grid import Grid
 from sinkui.live.scene import Scene
 from sinkui.views import heat

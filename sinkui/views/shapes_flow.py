@@ -4,8 +4,8 @@ import numpy as np
 
 from sinkcore.arrays import Array
 from sinkcore.shapes.flow import FlowStep
-from sinkui import figures as fig
-from sinkui.figures import Json
+from sinkui.common import figures as fig
+from sinkui.common.figures import Json
 from sinkui.live.grid import Grid
 from sinkui.live.scene import Scene
 

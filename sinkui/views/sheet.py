@@ -2,7 +2,7 @@
 
 from sinkcore.io.problems.sheet import Sheet, column_name
 from sinkcore.io.tables.grid import as_text
-from sinkui.figures import Json
+from sinkui.common.figures import Json
 
 # How many of the first and of the last are shown. A range can be dragged across the gap, or typed.
 _ROWS, _COLUMNS = (80, 20), (24, 6)

@@ -8,7 +8,7 @@ import numpy as np
 import sinkcore as sc
 from sinkcore.arrays import Array, Indices
 from sinkcore.transport.state import TransportState
-from sinkui.figures import Json
+from sinkui.common.figures import Json
 from sinkui.views import heat
 
 MAX_LINES = 450

@@ -16,8 +16,8 @@ import pandas as pd
 from PIL import Image, ImageColor, ImageDraw, ImageFont, ImageOps
 
 from sinkcore.arrays import Array
-from sinkui import figures as fig
-from sinkui.figures import Json
+from sinkui.common import figures as fig
+from sinkui.common.figures import Json
 from sinkui.live.run import Run
 from sinkui.live.scene import Scene
 

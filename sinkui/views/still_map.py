@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from sinkui import figures as fig
-from sinkui.figures import Json
+from sinkui.common import figures as fig
+from sinkui.common.figures import Json
 from sinkui.live.protocol import MapAxis, MapSlice
 
 # Viridis, from the fewest to the most, as in the player.

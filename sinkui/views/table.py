@@ -4,7 +4,7 @@ import numpy as np
 
 from sinkcore.io.problems.headings import AMOUNTS, TOTAL
 from sinkcore.transport.named import NamedProblem
-from sinkui.figures import Json
+from sinkui.common.figures import Json
 from sinkui.typed_table import LARGEST, LONGEST_NAME, MOST_LINES, SMALLEST, TABLE, TypedTable
 from sinkui.views import units
 from sinkui.views.snapshots import Reduced

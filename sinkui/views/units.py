@@ -8,7 +8,7 @@ import numpy as np
 from sinkcore.arrays import Array
 from sinkcore.io.tables.numbers import CURRENCY
 from sinkcore.transport.named import Labels, NamedProblem
-from sinkui.text import number
+from sinkui.common.text import number
 
 TOTAL_DIGITS = 5
 

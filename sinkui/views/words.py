@@ -8,9 +8,9 @@ import pandas as pd
 import sinkcore as sc
 from sinkcore.arrays import Array
 from sinkcore.experiments.words import Alignment
-from sinkui import figures as fig
-from sinkui import text
-from sinkui.figures import Json
+from sinkui.common import figures as fig
+from sinkui.common import text
+from sinkui.common.figures import Json
 from sinkui.live.grid import MAIN_AND_TWO
 from sinkui.live.protocol import Readout
 from sinkui.live.run import Run

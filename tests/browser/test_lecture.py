@@ -15,12 +15,12 @@ ENDLESS = (
 AXIS_END = "document.querySelectorAll('.js-plotly-plot')[2].layout.xaxis.range[1]"
 # No machine finishes it before the test has clicked.
 WITH_AN_ENDLESS_SWEEP = """
-import sinkcore.experiments.acceleration, sinkui.launcher
+import sinkcore.experiments.acceleration, sinkui.launch.command
 def sweep_eps(problem, methods, values, tol, progress):
     while True:
         progress(0.5)
 sinkcore.experiments.acceleration.sweep_eps = sweep_eps
-sinkui.launcher.main()
+sinkui.launch.command.main()
 """
 
 

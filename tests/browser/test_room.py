@@ -18,10 +18,10 @@ from tests.io.test_image_metadata import SECRET
 QUICK = "/color?samples=100&show=result"
 PHONE = {"size": (390, 700), "is_mobile": True, "has_touch": True}
 LAUNCH = """
-import sys, time, pathlib, sinkui.launcher, sinkui.room.inbox
+import sys, time, pathlib, sinkui.launch.command, sinkui.room.inbox
 skipped = pathlib.Path(sys.argv.pop(1))
 sinkui.room.inbox.ROOM.clock = lambda: time.time() + 60 * len(skipped.read_text())
-sinkui.launcher.main()
+sinkui.launch.command.main()
 """
 WATCH_CAMERA = """() => {
   const devices = navigator.mediaDevices, start = devices.getUserMedia.bind(devices);

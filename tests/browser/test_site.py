@@ -13,7 +13,7 @@ import sinkcore as sc
 from benchmarks import harness
 from tests.course import sample
 
-COMMAND = [sys.executable, "-c", "from sinkui.launcher import main; main()"]
+COMMAND = [sys.executable, "-c", "from sinkui.launch.command import main; main()"]
 
 
 def test_a_teachers_table_becomes_a_site_that_answers_as_solve_does(open_tab, tmp_path):

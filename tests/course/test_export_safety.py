@@ -12,8 +12,8 @@ from urllib.parse import unquote
 
 import pytest
 
-from sinkui import launcher
 from sinkui.course import site
+from sinkui.launch import command
 from tests.course import sample
 from tests.course.test_export import QUICK, files_in, run
 
@@ -98,7 +98,7 @@ def test_ctrl_c_leaves_the_old_site_or_lets_the_new_one_in(published, monkeypatc
             patch.setattr(
                 os, name, lambda *given: signal.raise_signal(signal.SIGINT) or step(*given)
             )
-            launcher.main()
+            command.main()
         return stop.value.code
 
     usual = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job has none

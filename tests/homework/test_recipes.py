@@ -13,7 +13,7 @@ import pytest
 from skimage.color import deltaE_cie76, rgb2lab
 
 import sinkcore as sc
-from sinkui.figures import GREY, nth_color
+from sinkui.common.figures import GREY, nth_color
 from tests import oracle
 from tests.homework.students import SCALING, written
 
@@ -65,7 +65,7 @@ def test_a_method_can_be_built_in(tmp_path):
     trial = """
 import sinkcore as sc
 from sinkcore.methods import METHODS
-from sinkui.figures import method_color
+from sinkui.common.figures import method_color
 assert METHODS[-1].name == "damped"
 assert sc.solve(sc.Transport([[0, 1], [1, 0.5]], eps=0.5), METHODS[-1]()).converged
 assert len({method_color(method) for method in METHODS}) == len(METHODS) > 10

@@ -17,7 +17,8 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.sync.client import connect
 
 from benchmarks import harness
-from sinkui import compat, open_files
+from sinkui.common import compat
+from sinkui.launch import open_files
 from tests import loops
 
 unix = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such limit")
@@ -29,7 +30,7 @@ unix = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such l
 def test_the_limit_is_raised_as_far_as_it_goes(hard, said):
     script = (
         f"import resource as r; r.setrlimit(r.RLIMIT_NOFILE, (256, {hard}))\n"
-        "from sinkui import server\n"
+        "from sinkui.launch import server\n"
         "count = len(server.options()['middleware'])\n"
         "print(r.getrlimit(r.RLIMIT_NOFILE)[0], count)"
     )

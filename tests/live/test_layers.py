@@ -7,7 +7,7 @@ from graphlib import TopologicalSorter
 
 import pytest
 
-from sinkui.paths import PACKAGE, PAGES, ROOT
+from sinkui.common.paths import PACKAGE, PAGES, ROOT
 
 # Each may use those before it.
 LAYERS = ["live", "room", "views", "specs", "hosts", "course", "inputs", "shell"]

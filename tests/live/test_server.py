@@ -17,8 +17,9 @@ from streamlit.runtime import Runtime, forward_msg_queue, media_file_manager
 from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
 from streamlit.runtime.memory_session_storage import MemorySessionStorage
 
-from sinkui import compat, launcher, server
+from sinkui.common import compat
 from sinkui.hosts.server import routes
+from sinkui.launch import command, server
 from sinkui.live.fair_queue import FairQueue
 from sinkui.live.scheduler import Scheduler
 from sinkui.live.session import Sessions
@@ -193,14 +194,14 @@ def test_the_users_configuration_wins_over_the_bundled_one(tmp_path):
     )
     names += "client.toolbarMode", "client.showErrorLinks"
     script = (
-        "import streamlit as st, streamlit.web.bootstrap as b, sinkui.launcher as l\n"
+        "import streamlit as st, streamlit.web.bootstrap as b, sinkui.launch.command as l\n"
         f"b.run_asgi_app = lambda *a: print([st.get_option(name) for name in {names}])\n"
         "l.main()"
     )
     folders = {
         "HOME": str(tmp_path),
         "USERPROFILE": str(tmp_path),
-        "PYTHONPATH": str(launcher.ROOT),
+        "PYTHONPATH": str(command.ROOT),
     }
     environment = os.environ | folders | {"STREAMLIT_CLIENT_TOOLBAR_MODE": "viewer"}
     (elsewhere := tmp_path / "elsewhere").mkdir()
@@ -220,16 +221,16 @@ def test_the_users_configuration_wins_over_the_bundled_one(tmp_path):
 )
 def test_a_class_is_served_everywhere_unless_an_address_is_given(options, said, tmp_path):
     script = (  # it stops short of listening
-        "import streamlit as st, streamlit.web.bootstrap as b, sinkui.launcher as l\n"
+        "import streamlit as st, streamlit.web.bootstrap as b, sinkui.launch.command as l\n"
         "def report(*_):\n"
         "    print(st.get_option('server.address'), st.get_option('logger.hideWelcomeMessage'))\n"
-        "    from sinkui import server\n"
+        "    from sinkui.launch import server\n"
         "    server.address.own_addresses = lambda: ['192.0.2.7', '192.0.2.8']\n"
         "    server.announce_class()\n"
         "b.run_asgi_app = report\n"
         "l.main()"
     )
-    environment = os.environ | {"HOME": str(tmp_path), "PYTHONPATH": str(launcher.ROOT)}
+    environment = os.environ | {"HOME": str(tmp_path), "PYTHONPATH": str(command.ROOT)}
     command = [sys.executable, "-c", script, *options]
     output = subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
     assert [line for line in said if line not in output] == []

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import sinkcore as sc
-from sinkui.paths import ROOT
+from sinkui.common.paths import ROOT
 from tests.notebook.front_end import FrontEnd
 
 FOLDER = ROOT / "docs" / "exercises"

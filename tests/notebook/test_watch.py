@@ -18,8 +18,8 @@ from PIL import Image, ImageColor
 import sinkcore as sc
 from docs.exercises.solutions import log_sinkhorn, momentum, relaxed, scaling
 from sinkui import watch
+from sinkui.common.paths import ROOT, plotly_js
 from sinkui.hosts import notebook
-from sinkui.paths import ROOT, plotly_js
 from tests import oracle
 from tests.notebook.front_end import FrontEnd
 

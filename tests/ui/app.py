@@ -7,8 +7,8 @@ from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 from streamlit.util import calc_hash
 
+from sinkui.launch.server import SCRIPT
 from sinkui.live.protocol import DownloadRequest
-from sinkui.server import SCRIPT
 
 # Each AppTest would read every installed package's metadata, which takes longer than a page.
 manifest_scanner.scan_component_manifests = cache(manifest_scanner.scan_component_manifests)

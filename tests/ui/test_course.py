@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 
-from sinkui import paths
+from sinkui.common import paths
 from tests.course import sample
 from tests.ui.app import download, handle_of, visit
 

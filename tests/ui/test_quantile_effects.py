@@ -13,7 +13,8 @@ import statsmodels.api as sm
 
 import sinkcore as sc
 from sinkcore.quantiles import bootstrap, classical, synthetic
-from sinkui import samples, text
+from sinkui import samples
+from sinkui.common import text
 from sinkui.hosts import stops
 from sinkui.live.downloads import finish
 from sinkui.views.quantiles import effects as view

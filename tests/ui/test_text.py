@@ -1,6 +1,6 @@
 import pytest
 
-from sinkui import text
+from sinkui.common import text
 
 
 @pytest.mark.parametrize(

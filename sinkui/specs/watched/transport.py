@@ -21,9 +21,9 @@ from sinkcore.methods import METHODS
 from sinkcore.methods.function import FunctionMethod
 from sinkcore.transport.forbidden import ordinary_size
 from sinkcore.transport.named import NamedProblem
-from sinkui import figures as fig
-from sinkui import text
-from sinkui.figures import Json
+from sinkui.common import figures as fig
+from sinkui.common import text
+from sinkui.common.figures import Json
 from sinkui.live.grid import MAIN_AND_TWO
 from sinkui.live.keys import Source
 from sinkui.live.run import Keep, Run
@@ -81,7 +81,7 @@ class CallersTrack(Track):
         if isinstance(error, sc.InputError):
             return super().fail(error)
         frames = traceback.extract_tb(error.__traceback__)
-        ours = Path(sc.__file__).parent, Path(fig.__file__).parent
+        ours = Path(sc.__file__).parent, Path(fig.__file__).parents[1]
         own = [f for f in frames if not any(map(Path(f.filename).is_relative_to, ours))]
         frame = (own or frames)[0]
         place = f"line {frame.lineno}" + (f", {frame.line}" if frame.line else "")

@@ -5,7 +5,7 @@ import pandas as pd
 from sinkcore.quantiles import calibration
 from sinkcore.quantiles.model import QuantileModel
 from sinkcore.quantiles.study import Study
-from sinkui import figures as fig
+from sinkui.common import figures as fig
 from sinkui.live.grid import MAIN_AND_TWO, PAIR, Grid
 from sinkui.live.run import Run
 from sinkui.live.scene import Scene

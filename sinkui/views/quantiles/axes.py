@@ -10,9 +10,9 @@ from sinkcore.arrays import Array
 from sinkcore.quantiles import dates, scales
 from sinkcore.quantiles.covariates import CYCLE_START, PERIODS, Category, Covariate, Part
 from sinkcore.quantiles.study import Study
-from sinkui import figures as fig
-from sinkui import text
-from sinkui.figures import Json
+from sinkui.common import figures as fig
+from sinkui.common import text
+from sinkui.common.figures import Json
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from sinkcore.arrays import Array
 from sinkcore.quantiles import reference
 from sinkcore.quantiles.model import QuantileModel
 from sinkcore.quantiles.study import Study
-from sinkui import figures as fig
-from sinkui import text
-from sinkui.figures import Json
+from sinkui.common import figures as fig
+from sinkui.common import text
+from sinkui.common.figures import Json
 from sinkui.views.quantiles import rows
 from sinkui.views.quantiles.axes import response_axis
 from sinkui.views.quantiles.drawing import COLORS, Drawing, Place, colors

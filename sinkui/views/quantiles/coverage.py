@@ -7,9 +7,9 @@ from sinkcore.quantiles.checks import Profile, Report, region_size
 from sinkcore.quantiles.covariates import Category
 from sinkcore.quantiles.model import QuantileModel
 from sinkcore.quantiles.study import Study
-from sinkui import figures as fig
-from sinkui import text
-from sinkui.figures import Json
+from sinkui.common import figures as fig
+from sinkui.common import text
+from sinkui.common.figures import Json
 from sinkui.views.quantiles.axes import covariate_axis
 from sinkui.views.quantiles.drawing import Drawing
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from sinkcore.quantiles.covariates import Number
 from sinkcore.quantiles.study import Study
-from sinkui import figures as fig
+from sinkui.common import figures as fig
 
 COLORS = fig.PURPLE, fig.ORANGE, fig.GREEN, fig.PINK, fig.SKY, fig.OLIVE
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from sinkcore.quantiles.effects import spell
-from sinkui import figures as fig
-from sinkui import text
-from sinkui.figures import Json
+from sinkui.common import figures as fig
+from sinkui.common import text
+from sinkui.common.figures import Json
 from sinkui.views.quantiles import latex_table
 
 REPORTED = 0.1, 0.25, 0.5, 0.75, 0.9  # the levels that fit across a page

@@ -8,8 +8,8 @@ from sinkcore.quantiles import calibration, dates
 from sinkcore.quantiles.covariates import CYCLE_START, PERIODS, Category, Number
 from sinkcore.quantiles.model import QuantileModel
 from sinkcore.quantiles.study import Study
-from sinkui import figures as fig
-from sinkui.figures import Json
+from sinkui.common import figures as fig
+from sinkui.common.figures import Json
 from sinkui.views.quantiles import rows
 from sinkui.views.quantiles.axes import Axis, covariate_axis, response_axis
 from sinkui.views.quantiles.drawing import Drawing, as_written, quantile_levels

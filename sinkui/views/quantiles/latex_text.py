@@ -4,7 +4,7 @@ import re
 import unicodedata
 from itertools import groupby
 
-from sinkui import text
+from sinkui.common import text
 
 # What pdfLaTeX can set with no package, and the other engines with their usual font.
 _KNOWN = "¡-ª¬®-º¼-ÏÑ-Ýß-ïñ-ýÿ-ăĆ-ďĒ-ėĚ-ĥĨ-ĭİ-ķĹ-ľŁ-ňŌ-ťŨ-űŴ-žȘ-ț–—‘’†‡•…‰€№™←→"

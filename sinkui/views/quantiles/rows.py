@@ -10,9 +10,9 @@ from sinkcore.quantiles.columns import is_numeric
 from sinkcore.quantiles.guess import names_rows
 from sinkcore.quantiles.model import QuantileModel
 from sinkcore.quantiles.study import Study
-from sinkui import figures as fig
-from sinkui import text
-from sinkui.figures import Json
+from sinkui.common import figures as fig
+from sinkui.common import text
+from sinkui.common.figures import Json
 from sinkui.views.quantiles.axes import Axis
 from sinkui.views.quantiles.drawing import Drawing
 

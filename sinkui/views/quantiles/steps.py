@@ -10,7 +10,7 @@ from sinkcore.quantiles import dates
 from sinkcore.quantiles.contrasts import labels
 from sinkcore.quantiles.covariates import Category, Covariate, Number, group_count
 from sinkcore.quantiles.design import Design
-from sinkui import text
+from sinkui.common import text
 
 # In days, with the least span of dates for which each is used.
 _DURATIONS = (

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from sinkui.paths import COURSE_VARIABLE, PACKAGE, ROOT
+from sinkui.common.paths import COURSE_VARIABLE, PACKAGE, ROOT
 from sinkui.room.address import CLASS_VARIABLE
 
 CONFIG = Path(".streamlit", "config.toml")

@@ -13,7 +13,7 @@ from starlette.datastructures import Headers
 from starlette.responses import HTMLResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from sinkui.headers import NEVER_KEPT
+from sinkui.common.headers import NEVER_KEPT
 
 WANTED = 10_240  # macOS refuses more, even if its hard limit is infinite
 OWN_FILES = 40

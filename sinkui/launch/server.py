@@ -20,9 +20,10 @@ from starlette.responses import HTMLResponse, Response
 from starlette.routing import Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from sinkui import compat, open_files, paths
+from sinkui.common import compat, paths
 from sinkui.hosts import server as player_host
 from sinkui.inputs import reconnect
+from sinkui.launch import open_files
 from sinkui.live.fair_queue import use_one_core
 from sinkui.live.scheduler import SCHEDULER
 from sinkui.live.session import SESSIONS
