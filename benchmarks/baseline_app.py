@@ -9,8 +9,8 @@ import plotly.graph_objects as go
 import streamlit as st
 
 import sinkcore as sc
-from sinkui.live.run import Keep, Run
-from sinkui.live.track import Track
+from sinkui.live.runs.run import Keep, Run
+from sinkui.live.runs.track import Track
 from sinkui.views import gaps, plan
 
 

@@ -6,9 +6,9 @@ import streamlit as st
 
 from sinkcore.experiments import printed
 from sinkui.inputs import link, photos, room
-from sinkui.live.keys import Source
-from sinkui.live.settings import MAIN, MORE
-from sinkui.live.setup import Setup
+from sinkui.live.building.settings import MAIN, MORE
+from sinkui.live.building.setup import Setup
+from sinkui.live.runs.keys import Source
 from sinkui.shell import layout, pins, stage
 from sinkui.specs import looks
 from sinkui.specs.color import Comparison, LookPictures, OverEps, Transfer, photo_names

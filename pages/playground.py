@@ -9,8 +9,8 @@ from sinkcore.transport.named import NamedProblem, named
 from sinkui.common import text
 from sinkui.drawing import Drawing
 from sinkui.inputs import link, tables
-from sinkui.live.settings import MAIN, MORE
-from sinkui.live.setup import Setup
+from sinkui.live.building.settings import MAIN, MORE
+from sinkui.live.building.setup import Setup
 from sinkui.shell import layout, pins, stage
 from sinkui.specs import goals, playground, problems, snippets
 from sinkui.specs.chosen import FOLDED

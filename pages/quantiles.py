@@ -5,10 +5,10 @@ import streamlit as st
 from sinkcore import InputError
 from sinkui.common import text
 from sinkui.inputs import link, tables
-from sinkui.live.grid import ONE, PAIR
-from sinkui.live.keys import Source
-from sinkui.live.settings import MAIN, MORE
-from sinkui.live.setup import Setup
+from sinkui.live.building.settings import MAIN, MORE
+from sinkui.live.building.setup import Setup
+from sinkui.live.runs.grid import ONE, PAIR
+from sinkui.live.runs.keys import Source
 from sinkui.shell import layout, pins, stage
 from sinkui.specs import snippets
 from sinkui.specs.quantiles import Regression, most_rows

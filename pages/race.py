@@ -7,11 +7,11 @@ from sinkcore.examples import Example
 from sinkcore.transport.named import named
 from sinkui.common import text
 from sinkui.inputs import playground_problem, tables
-from sinkui.live.grid import ONE
-from sinkui.live.keys import Source
-from sinkui.live.settings import MAIN, MORE
-from sinkui.live.setup import Setup
-from sinkui.live.spec import Spec
+from sinkui.live.building.settings import MAIN, MORE
+from sinkui.live.building.setup import Setup
+from sinkui.live.runs.grid import ONE
+from sinkui.live.runs.keys import Source
+from sinkui.live.runs.spec import Spec
 from sinkui.shell import layout, stage
 from sinkui.specs.chosen import FOLDED
 from sinkui.specs.playground import ExactPlans

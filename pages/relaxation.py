@@ -6,11 +6,11 @@ import streamlit as st
 
 from sinkui.common import text
 from sinkui.inputs import link, playground_problem, tables
-from sinkui.live.grid import PAIR
-from sinkui.live.handle import RunHandle
-from sinkui.live.settings import MAIN, MORE
-from sinkui.live.setup import Setup
-from sinkui.live.spec import Spec
+from sinkui.live.answering.handle import RunHandle
+from sinkui.live.building.settings import MAIN, MORE
+from sinkui.live.building.setup import Setup
+from sinkui.live.runs.grid import PAIR
+from sinkui.live.runs.spec import Spec
 from sinkui.shell import layout, pins, stage
 from sinkui.specs import relaxation as specs
 from sinkui.specs.chosen import FOLDED

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from sinkui.live.setup import Setup
+from sinkui.live.building.setup import Setup
 from sinkui.shell import layout, pins, stage
 from sinkui.specs import snippets
 from sinkui.specs.shapes import Blend, Flow, build

@@ -3,8 +3,8 @@
 import streamlit as st
 
 from sinkcore.experiments import printed
-from sinkui.live.settings import MAIN, MORE
-from sinkui.live.setup import Setup
+from sinkui.live.building.settings import MAIN, MORE
+from sinkui.live.building.setup import Setup
 from sinkui.shell import layout, stage
 from sinkui.specs.words import OverEps, OwnWords, Translation
 from sinkui.views import papers

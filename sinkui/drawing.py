@@ -13,8 +13,8 @@ import numpy as np
 
 import sinkcore as sc
 from sinkcore.examples import Example
-from sinkui.live.controls import Control
-from sinkui.live.keys import Source
+from sinkui.live.building.controls import Control
+from sinkui.live.runs.keys import Source
 
 MOST_POINTS = 100  # or bins, on each side: a link then has at most 2,500 characters for them
 TOP = 999

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from sinkcore.color.brush import Stroke
 from sinkui.drawing import TOP
-from sinkui.live.controls import Control
+from sinkui.live.building.controls import Control
 
 MOST_POINTS = 400  # in all: a link then has about 3,500 characters for them
 _TEXT = re.compile(r"strokes(~-?[1-9]\d{0,2}(_\d{1,3}_\d{1,3})+)*", re.ASCII)

@@ -17,7 +17,7 @@ from dataclasses import astuple, dataclass, replace
 import numpy as np
 
 from sinkcore.transport.named import Labels, NamedProblem, from_costs
-from sinkui.live.controls import Control
+from sinkui.live.building.controls import Control
 
 MOST_LINES = 12  # sources, and targets
 LONGEST_NAME = 40

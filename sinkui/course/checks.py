@@ -11,12 +11,12 @@ from typing import Any, TypeVar
 from sinkcore import InputError
 from sinkui.course.lesson import Lesson
 from sinkui.hosts import saved_map, stops
-from sinkui.live.controls import Choice, Control, DateSlider, Slider, Switch
-from sinkui.live.files import File, Waiting
-from sinkui.live.map_plan import AXES, LIMIT, MEASURE, OFF, ON, ZOOM, MapPlan
-from sinkui.live.settings import GUESSED, Declared, Settings
-from sinkui.live.setup import PARTS, SHOW, Setup, hidden_parts
-from sinkui.live.spec import Job, Spec, Work
+from sinkui.live.building.controls import Choice, Control, DateSlider, Slider, Switch
+from sinkui.live.building.files import File, Waiting
+from sinkui.live.building.settings import GUESSED, Declared, Settings
+from sinkui.live.building.setup import PARTS, SHOW, Setup, hidden_parts
+from sinkui.live.maps.plan import AXES, LIMIT, MEASURE, OFF, ON, ZOOM, MapPlan
+from sinkui.live.runs.spec import Job, Spec, Work
 from sinkui.specs import hand_plan, tables
 from sinkui.specs.links import BUILDERS
 from sinkui.specs.replacement import SEEN

@@ -14,7 +14,7 @@ from sinkui.course import checks, front_matter, lesson
 from sinkui.course.folder import Folder, legible
 from sinkui.course.front_matter import Mistake
 from sinkui.course.lesson import Lesson
-from sinkui.live.spec import Work
+from sinkui.live.runs.spec import Work
 
 ABOUT = "index.md"  # a folder's own title and summary
 NO_LESSONS = ABOUT, "readme.md", "license.md", "licence.md"

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 import sinkcore as sc
-from sinkui.live.files import File
+from sinkui.live.building.files import File
 
 MOST_BYTES = 100_000_000  # as for an upload
 PICTURE_SIDE, COVER_SIDE = 1_400, 600  # pixels

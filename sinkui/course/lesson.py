@@ -16,7 +16,7 @@ from sinkui.common import paths
 from sinkui.course import front_matter, markup
 from sinkui.course.folder import PICTURE_SUFFIXES, Folder, Picture
 from sinkui.course.front_matter import Mistake
-from sinkui.live.files import File
+from sinkui.live.building.files import File
 
 KEYS = "title", "link", "files", "controls", "exercise"
 SECTIONS = "Question", "Try", "Answer"

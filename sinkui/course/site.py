@@ -21,12 +21,12 @@ from sinkui.course.folder import Picture
 from sinkui.course.lesson import Lesson, slug_of
 from sinkui.hosts import file, stops
 from sinkui.live import scripts
-from sinkui.live.downloads import finish
-from sinkui.live.job_context import Jobs
+from sinkui.live.answering.downloads import finish
+from sinkui.live.building.setup import Setup
 from sinkui.live.protocol import Progress
-from sinkui.live.scheduler import Scheduler
-from sinkui.live.setup import Setup
-from sinkui.live.spec import Form, Spec
+from sinkui.live.runs.spec import Form, Spec
+from sinkui.live.scheduling.job_context import Jobs
+from sinkui.live.scheduling.scheduler import Scheduler
 
 _WEB = paths.PACKAGE / "course" / "web"
 MOST_POSITIONS = 200  # of all a lesson's controls together; each may be a run

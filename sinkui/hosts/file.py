@@ -10,11 +10,11 @@ from sinkcore import InputError
 from sinkui.common import paths
 from sinkui.hosts import saved_map, stops
 from sinkui.live import scripts
-from sinkui.live.job_context import Jobs
+from sinkui.live.building.settings import CUSTOM, MORE, PLAYER, Declared
+from sinkui.live.building.setup import Setup
 from sinkui.live.protocol import Progress
-from sinkui.live.settings import CUSTOM, MORE, PLAYER, Declared
-from sinkui.live.setup import Setup
-from sinkui.live.spec import Download, Spec
+from sinkui.live.runs.spec import Download, Spec
+from sinkui.live.scheduling.job_context import Jobs
 
 _WEB = paths.PACKAGE / "hosts" / "web"
 CSS = (_WEB / "page.css").read_text(encoding="utf-8") + scripts.CSS

@@ -19,15 +19,15 @@ from sinkcore.methods.function import Function, as_method
 from sinkui.common.figures import Json
 from sinkui.hosts import file
 from sinkui.live import protocol
-from sinkui.live.answers import answer
-from sinkui.live.downloads import finish
-from sinkui.live.fair_queue import FairQueue
-from sinkui.live.map_plan import Premapped
-from sinkui.live.scheduler import Limits, Scheduler
-from sinkui.live.session import Sessions
-from sinkui.live.settings import Settings
-from sinkui.live.setup import SHOW, Setup
-from sinkui.live.spec import Spec
+from sinkui.live.answering.answers import answer
+from sinkui.live.answering.downloads import finish
+from sinkui.live.answering.session import Sessions
+from sinkui.live.building.settings import Settings
+from sinkui.live.building.setup import SHOW, Setup
+from sinkui.live.maps.plan import Premapped
+from sinkui.live.runs.spec import Spec
+from sinkui.live.scheduling.fair_queue import FairQueue
+from sinkui.live.scheduling.scheduler import Limits, Scheduler
 from sinkui.specs.watched import transport
 from sinkui.views import still, still_map
 

@@ -9,12 +9,12 @@ import numpy as np
 
 from sinkcore.arrays import Indices
 from sinkui.common.figures import Json, packed
-from sinkui.live import slices
-from sinkui.live.handle import RunHandle
-from sinkui.live.job_context import Jobs
+from sinkui.live.answering import slices
+from sinkui.live.answering.handle import RunHandle
 from sinkui.live.protocol import Opening
-from sinkui.live.run import Run
-from sinkui.live.spec import Spec
+from sinkui.live.runs.run import Run
+from sinkui.live.runs.spec import Spec
+from sinkui.live.scheduling.job_context import Jobs
 
 EVERY_ROW_UP_TO = 1_000
 LATER_ROWS = 500  # along each of the linear and the logarithmic time axis

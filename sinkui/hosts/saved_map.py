@@ -3,12 +3,12 @@
 from collections.abc import Generator
 from contextlib import closing
 
-from sinkui.live.job_context import Jobs
-from sinkui.live.map_handle import MapHandle
-from sinkui.live.map_plan import AXES, MEASURE
+from sinkui.live.building.setup import Setup
+from sinkui.live.maps.handle import MapHandle
+from sinkui.live.maps.plan import AXES, MEASURE
 from sinkui.live.protocol import ControlMessage, MapSlice, Progress
-from sinkui.live.setup import Setup
-from sinkui.live.spec import Spec
+from sinkui.live.runs.spec import Spec
+from sinkui.live.scheduling.job_context import Jobs
 
 
 def axes(setup: Setup[Spec]) -> dict[str, list[str]]:

@@ -22,8 +22,8 @@ from sinkui.common import paths
 from sinkui.common.figures import Json
 from sinkui.common.headers import FOR_GOOD, NEVER_KEPT
 from sinkui.live import protocol, scripts
-from sinkui.live.answers import answer
-from sinkui.live.session import Sessions
+from sinkui.live.answering.answers import answer
+from sinkui.live.answering.session import Sessions
 
 _WEB = paths.PACKAGE / "hosts" / "web"
 # The component travels with every change, so it only loads the module, which the browser keeps.

@@ -10,12 +10,12 @@ from typing import Any, TypedDict
 from sinkcore import InputError
 from sinkui.hosts import saved_map
 from sinkui.hosts.recording import Recorder
-from sinkui.live.controls import Choice, Switch
-from sinkui.live.job_context import Jobs
+from sinkui.live.building.controls import Choice, Switch
+from sinkui.live.building.settings import MORE, PLAYER, Declared
+from sinkui.live.building.setup import SHOW, Setup, hidden_parts
 from sinkui.live.protocol import ControlMessage, MapSlice, Opening, Progress
-from sinkui.live.settings import MORE, PLAYER, Declared
-from sinkui.live.setup import SHOW, Setup, hidden_parts
-from sinkui.live.spec import Spec
+from sinkui.live.runs.spec import Spec
+from sinkui.live.scheduling.job_context import Jobs
 
 
 class Stop(TypedDict, total=False):

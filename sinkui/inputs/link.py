@@ -10,9 +10,9 @@ from typing import TypeVar
 
 import streamlit as st
 
-from sinkui.live.controls import join_list
-from sinkui.live.settings import set_guessed
-from sinkui.live.setup import hidden_parts
+from sinkui.live.building.controls import join_list
+from sinkui.live.building.settings import set_guessed
+from sinkui.live.building.setup import hidden_parts
 
 T = TypeVar("T")
 

@@ -10,10 +10,10 @@ from sinkcore import InputError
 from sinkui.common import text
 from sinkui.common.compat import Container
 from sinkui.inputs import link, tables, uploads, widgets
-from sinkui.live.controls import Control
-from sinkui.live.files import File, Picker
-from sinkui.live.settings import CUSTOM, MAIN, MORE, PLAYER, Settings
-from sinkui.live.spec import Work
+from sinkui.live.building.controls import Control
+from sinkui.live.building.files import File, Picker
+from sinkui.live.building.settings import CUSTOM, MAIN, MORE, PLAYER, Settings
+from sinkui.live.runs.spec import Work
 
 T = TypeVar("T")
 

@@ -9,9 +9,9 @@ import sinkcore as sc
 from sinkui import samples
 from sinkui.common import paths, text
 from sinkui.inputs import link, uploads, widgets
-from sinkui.live.files import File
-from sinkui.live.keys import Private
-from sinkui.live.settings import Settings
+from sinkui.live.building.files import File
+from sinkui.live.building.settings import Settings
+from sinkui.live.runs.keys import Private
 from sinkui.specs import looks, photos
 from sinkui.specs.photos import ANY_UPLOAD, BRUSH, Photo
 

@@ -10,8 +10,8 @@ import streamlit as st
 from sinkui.common import compat
 from sinkui.common.figures import Json
 from sinkui.inputs import uploads
-from sinkui.live.files import File
-from sinkui.live.keys import Private
+from sinkui.live.building.files import File
+from sinkui.live.runs.keys import Private
 from sinkui.room import scripts
 from sinkui.room.inbox import ROOM, Inbox
 

@@ -11,10 +11,10 @@ from sinkui.common import compat, text
 from sinkui.course import courses
 from sinkui.inputs import link, upload_examples
 from sinkui.inputs.upload_examples import Example
-from sinkui.live.downloads import media_type
-from sinkui.live.files import File, Picker
-from sinkui.live.keys import Private
-from sinkui.live.scheduler import SCHEDULER
+from sinkui.live.answering.downloads import media_type
+from sinkui.live.building.files import File, Picker
+from sinkui.live.runs.keys import Private
+from sinkui.live.scheduling.scheduler import SCHEDULER
 
 EXAMPLE_LINES = 5
 MOST_HELD, MOST_HELD_BYTES = 25, 200_000_000  # for a picker that keeps its earlier files

@@ -9,7 +9,7 @@ import streamlit as st
 
 from sinkui.common import text
 from sinkui.inputs import link
-from sinkui.live.controls import Choice, Control, Seed, Several, Slider, Switch, Text
+from sinkui.live.building.controls import Choice, Control, Seed, Several, Slider, Switch, Text
 
 
 def draw(control: Control, value: Any) -> None:

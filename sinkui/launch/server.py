@@ -24,9 +24,9 @@ from sinkui.common import compat, paths
 from sinkui.hosts import server as player_host
 from sinkui.inputs import reconnect
 from sinkui.launch import open_files
-from sinkui.live.fair_queue import use_one_core
-from sinkui.live.scheduler import SCHEDULER
-from sinkui.live.session import SESSIONS
+from sinkui.live.answering.session import SESSIONS
+from sinkui.live.scheduling.fair_queue import use_one_core
+from sinkui.live.scheduling.scheduler import SCHEDULER
 from sinkui.room import address
 from sinkui.room import routes as room_routes
 from sinkui.room.inbox import ROOM

@@ -15,7 +15,7 @@ from weakref import WeakValueDictionary
 
 from sinkcore import InputError
 from sinkcore.io.image_formats import format_of
-from sinkui.live.scheduler import SCHEDULER, Scheduler
+from sinkui.live.scheduling.scheduler import SCHEDULER, Scheduler
 from sinkui.room.address import is_local
 
 TOKEN_BYTES = 16

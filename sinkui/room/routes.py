@@ -16,7 +16,7 @@ from starlette.routing import Route
 import sinkcore as sc
 from sinkui.common.figures import Json
 from sinkui.common.headers import FOR_GOOD, NEVER_KEPT
-from sinkui.live.files import WHOLE_FILE
+from sinkui.live.building.files import WHOLE_FILE
 from sinkui.room import address, codes, scripts
 from sinkui.room.inbox import Inbox, Photo, Refusal, Room, Sender
 

@@ -9,7 +9,7 @@ import streamlit as st
 from sinkui.common import paths, text
 from sinkui.common.compat import Container
 from sinkui.inputs import link, reconnect, room, tables, uploads
-from sinkui.live.notices import Notice
+from sinkui.live.building.notices import Notice
 from sinkui.shell import lessons
 
 # Of those that a link can hide. They are still drawn: a hidden file picker must keep its file.

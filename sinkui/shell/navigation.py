@@ -9,9 +9,9 @@ import streamlit as st
 from sinkcore import InputError
 from sinkui.common import paths, text
 from sinkui.inputs import link, room, tables, uploads
-from sinkui.live.fair_queue import use_one_core
-from sinkui.live.files import Waiting
-from sinkui.live.scheduler import SCHEDULER
+from sinkui.live.building.files import Waiting
+from sinkui.live.scheduling.fair_queue import use_one_core
+from sinkui.live.scheduling.scheduler import SCHEDULER
 from sinkui.shell import layout, lessons, stage
 from sinkui.shell.pages import page_named
 

@@ -3,8 +3,8 @@
 import streamlit as st
 
 from sinkui.inputs import link
-from sinkui.live.handle import RunHandle
-from sinkui.live.pins import DASHES, Pin
+from sinkui.live.answering.handle import RunHandle
+from sinkui.live.runs.pins import DASHES, Pin
 
 
 def held() -> list[Pin]:

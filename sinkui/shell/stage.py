@@ -14,19 +14,19 @@ from sinkui.course import writing
 from sinkui.hosts import file, server
 from sinkui.inputs import link
 from sinkui.inputs.page_settings import PageSettings
-from sinkui.live.downloads import media_type
-from sinkui.live.fair_queue import ASK_SECONDS
-from sinkui.live.grid import Grid
-from sinkui.live.handle import RunHandle
-from sinkui.live.job_context import Watcher
+from sinkui.live.answering.downloads import media_type
+from sinkui.live.answering.handle import RunHandle
+from sinkui.live.answering.session import SESSIONS, Session
+from sinkui.live.building.settings import MAIN, MORE, Declared
+from sinkui.live.building.setup import SHOW, Setup
 from sinkui.live.protocol import ControlMessage, Page
-from sinkui.live.run import Run
-from sinkui.live.scene import Scene
-from sinkui.live.scheduler import SCHEDULER, Busy
-from sinkui.live.session import SESSIONS, Session
-from sinkui.live.settings import MAIN, MORE, Declared
-from sinkui.live.setup import SHOW, Setup
-from sinkui.live.spec import Job, Spec, Work
+from sinkui.live.runs.grid import Grid
+from sinkui.live.runs.run import Run
+from sinkui.live.runs.scene import Scene
+from sinkui.live.runs.spec import Job, Spec, Work
+from sinkui.live.scheduling.fair_queue import ASK_SECONDS
+from sinkui.live.scheduling.job_context import Watcher
+from sinkui.live.scheduling.scheduler import SCHEDULER, Busy
 from sinkui.shell import pins
 
 T = TypeVar("T")

@@ -6,7 +6,7 @@ from typing import Any
 from sinkcore.examples import Example
 from sinkcore.transport.named import NamedProblem, Totals
 from sinkui.drawing import Drawing
-from sinkui.live.keys import Source
+from sinkui.live.runs.keys import Source
 from sinkui.typed_table import TypedTable
 from sinkui.views import units
 

@@ -15,14 +15,14 @@ from sinkcore.color.quality import BASELINES, Judge, Scores
 from sinkcore.color.transfer import MAX_SAMPLES, TOL, ColorSamples
 from sinkcore.experiments import acceleration
 from sinkcore.interfaces import Kind, Method, Problem
-from sinkui.live.files import WHOLE_FILE
-from sinkui.live.keys import Source
-from sinkui.live.map_plan import AXES, PICTURES, PLAN_MEASURES, MapOptions, Mappable
-from sinkui.live.run import Keep, Run
-from sinkui.live.scene import Scene
-from sinkui.live.settings import MORE, Settings
-from sinkui.live.spec import Download, Job, Shown, Work, display_option
-from sinkui.live.track import Track
+from sinkui.live.building.files import WHOLE_FILE
+from sinkui.live.building.settings import MORE, Settings
+from sinkui.live.maps.plan import AXES, PICTURES, PLAN_MEASURES, MapOptions, Mappable
+from sinkui.live.runs.keys import Source
+from sinkui.live.runs.run import Keep, Run
+from sinkui.live.runs.scene import Scene
+from sinkui.live.runs.spec import Download, Job, Shown, Work, display_option
+from sinkui.live.runs.track import Track
 from sinkui.specs import looks, photos, solver
 from sinkui.specs.photos import Photo
 from sinkui.views import color, gaps

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from sinkcore.io.problems.headings import Hint
-from sinkui.live.notices import Notice
-from sinkui.live.settings import Settings
+from sinkui.live.building.notices import Notice
+from sinkui.live.building.settings import Settings
 
 GOAL = "goal"  # its name in a link
 

@@ -9,7 +9,7 @@ import zlib
 import numpy as np
 
 from sinkcore.transport.named import NamedProblem
-from sinkui.live.settings import Settings
+from sinkui.live.building.settings import Settings
 from sinkui.views.by_hand import PLAN, PlanControl
 
 LINES = "plan_lines"

@@ -5,10 +5,10 @@ from typing import Any
 from urllib.parse import parse_qsl, urlsplit
 
 from sinkcore import InputError
-from sinkui.live.files import File
-from sinkui.live.settings import Settings
-from sinkui.live.setup import Setup
-from sinkui.live.spec import Job, Work
+from sinkui.live.building.files import File
+from sinkui.live.building.settings import Settings
+from sinkui.live.building.setup import Setup
+from sinkui.live.runs.spec import Job, Work
 from sinkui.specs import color, playground, quantiles, race, relaxation, shapes, words
 
 BUILDERS: dict[str, Callable[[Settings], Job[Any]]] = {

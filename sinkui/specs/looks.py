@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from sinkcore.color.maps import Look
-from sinkui.live.controls import Choice
-from sinkui.live.settings import CUSTOM, MAIN, Settings
+from sinkui.live.building.controls import Choice
+from sinkui.live.building.settings import CUSTOM, MAIN, Settings
 from sinkui.specs import solver
 
 MAPS = {"smooth": "Smoothed", "nearest": "Nearest"}

@@ -10,9 +10,9 @@ from PIL import Image, ImageCms, ImageOps
 import sinkcore as sc
 from sinkcore.color.brush import Stroke
 from sinkui import samples
-from sinkui.live.controls import Choice
-from sinkui.live.files import File, Picker
-from sinkui.live.settings import CUSTOM, PLAYER, Settings
+from sinkui.live.building.controls import Choice
+from sinkui.live.building.files import File, Picker
+from sinkui.live.building.settings import CUSTOM, PLAYER, Settings
 from sinkui.strokes import BrushControl
 from sinkui.views.color import as_uri
 

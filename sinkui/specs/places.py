@@ -12,9 +12,9 @@ from sinkcore.quantiles.covariates import CYCLE_START, Category, Covariate, Numb
 from sinkcore.quantiles.dates import as_datetime
 from sinkcore.quantiles.lines import coverage_lost
 from sinkcore.quantiles.study import Study
-from sinkui.live.controls import DateSlider, Slider, even_steps
-from sinkui.live.files import Waiting
-from sinkui.live.settings import PLAYER, Settings
+from sinkui.live.building.controls import DateSlider, Slider, even_steps
+from sinkui.live.building.files import Waiting
+from sinkui.live.building.settings import PLAYER, Settings
 from sinkui.views.quantiles.drawing import COLORS, Drawing, Place
 from sinkui.views.quantiles.steps import effects_of
 

@@ -16,14 +16,14 @@ from sinkcore.methods.plain import PlainScaling, kernel
 from sinkcore.transport.named import NamedProblem, named
 from sinkcore.transport.rates import Rates, observed_rate, rates
 from sinkui.drawing import Drawing
-from sinkui.live.grid import MAIN_AND_TWO, ONE, Grid
-from sinkui.live.keys import Source
-from sinkui.live.map_plan import PICTURES, PLAN_MEASURES, MapOptions, Mappable, units_of
-from sinkui.live.run import Keep, Run
-from sinkui.live.scene import Scene
-from sinkui.live.settings import MORE, Settings
-from sinkui.live.spec import HISTORY, Download, Job, Shown, Spec, Work, display_option
-from sinkui.live.track import Track
+from sinkui.live.building.settings import MORE, Settings
+from sinkui.live.maps.plan import PICTURES, PLAN_MEASURES, MapOptions, Mappable, units_of
+from sinkui.live.runs.grid import MAIN_AND_TWO, ONE, Grid
+from sinkui.live.runs.keys import Source
+from sinkui.live.runs.run import Keep, Run
+from sinkui.live.runs.scene import Scene
+from sinkui.live.runs.spec import HISTORY, Download, Job, Shown, Spec, Work, display_option
+from sinkui.live.runs.track import Track
 from sinkui.specs import problems, solver
 from sinkui.specs.chosen import Chosen
 from sinkui.specs.table_forms import PlanByHand, TableToEdit, by_hand_or_edited, require_a_plan

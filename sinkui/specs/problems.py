@@ -10,9 +10,9 @@ from sinkcore.io.problems.headings import suggests_assignment, suggests_profit
 from sinkcore.transport.named import UNMET, UNUSED, NamedProblem, Totals
 from sinkui import samples
 from sinkui.drawing import Drawing, DrawingControl
-from sinkui.live.keys import Source
-from sinkui.live.notices import Notice
-from sinkui.live.settings import CUSTOM, GUESSED, PLAYER, Settings
+from sinkui.live.building.notices import Notice
+from sinkui.live.building.settings import CUSTOM, GUESSED, PLAYER, Settings
+from sinkui.live.runs.keys import Source
 from sinkui.specs import goals, uploaded_clouds, uploaded_costs
 from sinkui.specs.chosen import FOLDED, SIZES, Chosen
 from sinkui.typed_table import BAKERIES, CELLS, NUMBERED, TABLE, TypedTable

@@ -22,8 +22,8 @@ from sinkcore.quantiles.model import QuantileModel
 from sinkcore.quantiles.problem import SMOOTH_EPS
 from sinkcore.quantiles.programs import Programs
 from sinkcore.quantiles.study import Study
-from sinkui.live.keys import Source
-from sinkui.live.spec import Job, Work
+from sinkui.live.runs.keys import Source
+from sinkui.live.runs.spec import Job, Work
 from sinkui.specs.tables import UserTable
 from sinkui.views.quantiles.drawing import Place
 from sinkui.views.quantiles.effects import Effects

@@ -13,14 +13,14 @@ from sinkcore.quantiles.model import QuantileModel
 from sinkcore.quantiles.problem import SMOOTH_EPS
 from sinkcore.quantiles.state import QuantileState
 from sinkcore.quantiles.study import Study
-from sinkui.live.keys import Source
-from sinkui.live.map_plan import MEASURES, MapOptions, Mappable
-from sinkui.live.run import Keep, Run
-from sinkui.live.scene import Scene
-from sinkui.live.scheduler import SCHEDULER
-from sinkui.live.settings import MORE, Settings
-from sinkui.live.spec import Download, Shown, Work, display_option
-from sinkui.live.track import Track
+from sinkui.live.building.settings import MORE, Settings
+from sinkui.live.maps.plan import MEASURES, MapOptions, Mappable
+from sinkui.live.runs.keys import Source
+from sinkui.live.runs.run import Keep, Run
+from sinkui.live.runs.scene import Scene
+from sinkui.live.runs.spec import Download, Shown, Work, display_option
+from sinkui.live.runs.track import Track
+from sinkui.live.scheduling.scheduler import SCHEDULER
 from sinkui.specs import places, references, regression, solver
 from sinkui.specs.quantile_jobs import (
     Calibration,

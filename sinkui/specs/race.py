@@ -11,13 +11,13 @@ from sinkcore.experiments.trials import trial
 from sinkcore.interfaces import Method
 from sinkcore.progress import parts
 from sinkcore.transport.named import NamedProblem, named
-from sinkui.live.grid import PAIR
-from sinkui.live.map_plan import AXES, PLAN_MEASURES, MapOptions, Mappable, units_of
-from sinkui.live.run import Run
-from sinkui.live.scene import Scene
-from sinkui.live.settings import MORE, Settings
-from sinkui.live.spec import Job, Spec, Work, display_option
-from sinkui.live.track import Track
+from sinkui.live.building.settings import MORE, Settings
+from sinkui.live.maps.plan import AXES, PLAN_MEASURES, MapOptions, Mappable, units_of
+from sinkui.live.runs.grid import PAIR
+from sinkui.live.runs.run import Run
+from sinkui.live.runs.scene import Scene
+from sinkui.live.runs.spec import Job, Spec, Work, display_option
+from sinkui.live.runs.track import Track
 from sinkui.presets import OWN_LABEL, PRESETS, Preset
 from sinkui.specs import problems, solver
 from sinkui.views import gaps, race, units

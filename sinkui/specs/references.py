@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from sinkcore.quantiles.covariates import Category
 from sinkcore.quantiles.groups import RARE
 from sinkcore.quantiles.study import Study
-from sinkui.live.controls import join_list, split_list
-from sinkui.live.settings import Settings
+from sinkui.live.building.controls import join_list, split_list
+from sinkui.live.building.settings import Settings
 
 SETTING = "reference"  # a list such as site:north,sex:f
 

@@ -15,9 +15,9 @@ from sinkcore.quantiles.curves import Curves, Dates
 from sinkcore.quantiles.design import MAX_COVARIATES, MAX_COVARIATES_OF_SEVERAL, Form
 from sinkcore.quantiles.guess import are_counts, guess_columns, guess_counts
 from sinkui import samples
-from sinkui.live.controls import split_list
-from sinkui.live.files import Waiting
-from sinkui.live.settings import Settings
+from sinkui.live.building.controls import split_list
+from sinkui.live.building.files import Waiting
+from sinkui.live.building.settings import Settings
 from sinkui.specs.replacement import Dependents
 from sinkui.specs.tables import UserTable, require, user_table
 

@@ -14,12 +14,12 @@ from sinkcore.interfaces import Method
 from sinkcore.transport.named import Labels, named
 from sinkui.common import figures as fig
 from sinkui.common import text
-from sinkui.live.keys import Source
-from sinkui.live.run import Keep, Run
-from sinkui.live.scene import Scene
-from sinkui.live.settings import MORE, Settings
-from sinkui.live.spec import Job, Spec, Work, display_option
-from sinkui.live.track import Track
+from sinkui.live.building.settings import MORE, Settings
+from sinkui.live.runs.keys import Source
+from sinkui.live.runs.run import Keep, Run
+from sinkui.live.runs.scene import Scene
+from sinkui.live.runs.spec import Job, Spec, Work, display_option
+from sinkui.live.runs.track import Track
 from sinkui.presets import OWN_LABEL
 from sinkui.specs import problems, solver
 from sinkui.views import plan, relaxation

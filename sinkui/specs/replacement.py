@@ -9,9 +9,9 @@ import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from sinkui.live.files import File
-from sinkui.live.keys import Private
-from sinkui.live.settings import Settings
+from sinkui.live.building.files import File
+from sinkui.live.building.settings import Settings
+from sinkui.live.runs.keys import Private
 
 SEEN = "seen"
 # Reader's options that could be wrong for a revised file and still leave its headings as they are.

@@ -5,10 +5,10 @@ from functools import cache, partial
 
 import sinkcore as sc
 from sinkcore.shapes import gallery, pictures, strokes
-from sinkui.live.controls import Control
-from sinkui.live.files import File, Picker
-from sinkui.live.keys import Source
-from sinkui.live.settings import PLAYER, Settings
+from sinkui.live.building.controls import Control
+from sinkui.live.building.files import File, Picker
+from sinkui.live.building.settings import PLAYER, Settings
+from sinkui.live.runs.keys import Source
 from sinkui.views.shapes import BOARDS, Shape
 
 Strokes = tuple[tuple[int, strokes.Stroke], ...]  # each, after the number of its board

@@ -15,12 +15,12 @@ from sinkcore.interfaces import Method
 from sinkcore.shapes import blends, flow, gallery, strokes
 from sinkcore.shapes.problem import BarycenterProblem
 from sinkcore.shapes.state import BarycenterState
-from sinkui.live.keys import Source
-from sinkui.live.run import Keep, Run
-from sinkui.live.scene import Scene
-from sinkui.live.settings import MORE, PLAYER, Settings
-from sinkui.live.spec import HISTORY, Download, Job, Shown, Spec, Work
-from sinkui.live.track import Step, Track
+from sinkui.live.building.settings import MORE, PLAYER, Settings
+from sinkui.live.runs.keys import Source
+from sinkui.live.runs.run import Keep, Run
+from sinkui.live.runs.scene import Scene
+from sinkui.live.runs.spec import HISTORY, Download, Job, Shown, Spec, Work
+from sinkui.live.runs.track import Step, Track
 from sinkui.specs import shape_choices, solver
 from sinkui.specs.shape_choices import Strokes
 from sinkui.views import gaps, shapes, shapes_flow

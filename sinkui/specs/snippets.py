@@ -11,7 +11,7 @@ from sinkcore.interfaces import Method
 from sinkcore.quantiles.contrasts import interaction_labels
 from sinkcore.quantiles.design import STRAIGHT
 from sinkcore.quantiles.study import Study
-from sinkui.live.map_plan import PROFIT, Mappable, MapPlan
+from sinkui.live.maps.plan import PROFIT, Mappable, MapPlan
 from sinkui.specs.quantile_jobs import EffectsTable
 from sinkui.specs.shapes import Blend
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from sinkcore.interfaces import Kind, Knob, Method
 from sinkcore.methods import METHODS
-from sinkui.live.controls import Slider
-from sinkui.live.settings import PLAYER, Settings
+from sinkui.live.building.controls import Slider
+from sinkui.live.building.settings import PLAYER, Settings
 
 IN_THE_PLAYER = "mu0", "eta"  # beside ε and τ
 RARELY_USED = "greenkhorn", "apdagd", "apdamd", "annealed"

@@ -8,11 +8,11 @@ from sinkcore.examples import Example
 from sinkcore.io.problems.sheet import Sheet
 from sinkcore.transport.exact import exact_plan
 from sinkcore.transport.named import named
-from sinkui.live.grid import ONE, Grid
-from sinkui.live.keys import Source
-from sinkui.live.scene import Scene
-from sinkui.live.settings import CUSTOM, PLAYER, Settings
-from sinkui.live.spec import Form, Work
+from sinkui.live.building.settings import CUSTOM, PLAYER, Settings
+from sinkui.live.runs.grid import ONE, Grid
+from sinkui.live.runs.keys import Source
+from sinkui.live.runs.scene import Scene
+from sinkui.live.runs.spec import Form, Work
 from sinkui.specs import hand_plan, problems
 from sinkui.specs.chosen import Chosen
 from sinkui.specs.uploaded_costs import MARKS, Unmarked

@@ -12,8 +12,8 @@ from sinkcore.io.tables import Table, TableError, inspect_table
 from sinkcore.io.tables.legacy import ENCODINGS
 from sinkcore.io.tables.options import Missing
 from sinkcore.io.tables.reader import is_text
-from sinkui.live.files import File, Picker, Waiting
-from sinkui.live.settings import Settings
+from sinkui.live.building.files import File, Picker, Waiting
+from sinkui.live.building.settings import Settings
 from sinkui.specs.replacement import NO_DEPENDENTS, Dependents, follow_file
 
 T = TypeVar("T")

@@ -4,9 +4,9 @@ from sinkcore import InputError
 from sinkcore.io.problems import clouds, costs
 from sinkcore.io.problems.clouds import Roles
 from sinkcore.io.problems.headings import names_a_side
-from sinkui.live.keys import Source
-from sinkui.live.notices import Notice
-from sinkui.live.settings import Settings
+from sinkui.live.building.notices import Notice
+from sinkui.live.building.settings import Settings
+from sinkui.live.runs.keys import Source
 from sinkui.specs.chosen import FOLDED, MAX_SIZE, SIZES, Chosen, keywords
 from sinkui.specs.replacement import Dependents
 from sinkui.specs.tables import UserTable, require, user_table

@@ -13,12 +13,12 @@ from sinkcore.io.problems.sheet import Sheet, inspect_sheet
 from sinkcore.io.tables import TableError
 from sinkcore.io.tables.numbers import is_word
 from sinkcore.io.tables.reader import is_text
-from sinkui.live.controls import Control, Text
-from sinkui.live.files import File
-from sinkui.live.keys import Private, Source
-from sinkui.live.notices import Notice
-from sinkui.live.settings import CUSTOM, Settings
-from sinkui.live.spec import Job, Work
+from sinkui.live.building.controls import Control, Text
+from sinkui.live.building.files import File
+from sinkui.live.building.notices import Notice
+from sinkui.live.building.settings import CUSTOM, Settings
+from sinkui.live.runs.keys import Private, Source
+from sinkui.live.runs.spec import Job, Work
 from sinkui.specs import goals
 from sinkui.specs.chosen import MAX_SIZE, Chosen, keywords
 from sinkui.specs.replacement import SEEN, Dependents

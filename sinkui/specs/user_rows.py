@@ -8,8 +8,8 @@ import pandas as pd
 from sinkcore import InputError
 from sinkcore.io.export import to_safe_csv
 from sinkcore.io.tables import TableError
-from sinkui.live.keys import Source
-from sinkui.live.settings import Settings
+from sinkui.live.building.settings import Settings
+from sinkui.live.runs.keys import Source
 from sinkui.specs.replacement import NO_DEPENDENTS
 from sinkui.specs.tables import Upload, UserTable, upload
 

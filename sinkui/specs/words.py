@@ -11,13 +11,13 @@ from sinkcore.experiments.words import Alignment, Vocabulary
 from sinkcore.interfaces import Method
 from sinkcore.io.vectors import read_dictionary, read_vectors
 from sinkui import samples
-from sinkui.live.files import Picker, Waiting
-from sinkui.live.keys import Source
-from sinkui.live.run import Keep, Run
-from sinkui.live.scene import Scene
-from sinkui.live.settings import MORE, Settings
-from sinkui.live.spec import Job, Spec, Work, display_option
-from sinkui.live.track import Track
+from sinkui.live.building.files import Picker, Waiting
+from sinkui.live.building.settings import MORE, Settings
+from sinkui.live.runs.keys import Source
+from sinkui.live.runs.run import Keep, Run
+from sinkui.live.runs.scene import Scene
+from sinkui.live.runs.spec import Job, Spec, Work, display_option
+from sinkui.live.runs.track import Track
 from sinkui.specs import solver
 from sinkui.views import words as view
 

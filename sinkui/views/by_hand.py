@@ -12,7 +12,7 @@ from sinkcore.transport.named import NamedProblem
 from sinkui.common import figures as fig
 from sinkui.common import text
 from sinkui.common.figures import Json
-from sinkui.live.controls import Control
+from sinkui.live.building.controls import Control
 from sinkui.views import units
 
 PLAN = "plan"  # its name in a link

@@ -16,8 +16,8 @@ from sinkcore.color.transfer import ColorSamples
 from sinkcore.lazy import cached_property
 from sinkui.common import figures as fig
 from sinkui.common.figures import Json
-from sinkui.live.grid import MAIN_AND_TWO, Grid
-from sinkui.live.scene import Scene
+from sinkui.live.runs.grid import MAIN_AND_TWO, Grid
+from sinkui.live.runs.scene import Scene
 
 MOVING_SIDE, STILL_SIDE = 720, 1280  # pixels: frames on the way, and the one that stays
 SMALL_SIDE = 240

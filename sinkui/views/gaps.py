@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from sinkui.common import figures as fig
 from sinkui.common.figures import Json
-from sinkui.live.run import Run
+from sinkui.live.runs.run import Run
 
 
 def curves(run: Run, column: str) -> list[Json]:

@@ -13,7 +13,7 @@ from sinkui.common import text
 from sinkui.common.figures import Json
 from sinkui.drawing import Drawing
 from sinkui.live.protocol import Readout
-from sinkui.live.run import Run
+from sinkui.live.runs.run import Run
 from sinkui.typed_table import TypedTable
 from sinkui.views import heat, units
 from sinkui.views.clouds import CloudsView

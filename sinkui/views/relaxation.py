@@ -13,9 +13,9 @@ from sinkcore.transport.named import Labels, with_unit
 from sinkui.common import figures as fig
 from sinkui.common import text
 from sinkui.common.figures import Json
-from sinkui.live.grid import FOUR, PAIR, PAIR_OVER_ONE, THREE
-from sinkui.live.run import Run
-from sinkui.live.scene import Scene
+from sinkui.live.runs.grid import FOUR, PAIR, PAIR_OVER_ONE, THREE
+from sinkui.live.runs.run import Run
+from sinkui.live.runs.scene import Scene
 from sinkui.views import gaps, plan, units
 
 BOUND = fig.PINK

@@ -11,8 +11,8 @@ from sinkcore.arrays import Array
 from sinkcore.shapes import blends, strokes
 from sinkui.common import figures as fig
 from sinkui.common.figures import Json
-from sinkui.live.grid import Grid
-from sinkui.live.scene import Scene
+from sinkui.live.runs.grid import Grid
+from sinkui.live.runs.scene import Scene
 from sinkui.views import heat
 
 COLORS = fig.BLUE, fig.ORANGE, fig.PINK, fig.GREEN

@@ -6,8 +6,8 @@ from sinkcore.arrays import Array
 from sinkcore.shapes.flow import FlowStep
 from sinkui.common import figures as fig
 from sinkui.common.figures import Json
-from sinkui.live.grid import Grid
-from sinkui.live.scene import Scene
+from sinkui.live.runs.grid import Grid
+from sinkui.live.runs.scene import Scene
 
 # By the fields of a `FlowStep`.
 LOSSES = {

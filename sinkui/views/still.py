@@ -18,8 +18,8 @@ from PIL import Image, ImageColor, ImageDraw, ImageFont, ImageOps
 from sinkcore.arrays import Array
 from sinkui.common import figures as fig
 from sinkui.common.figures import Json
-from sinkui.live.run import Run
-from sinkui.live.scene import Scene
+from sinkui.live.runs.run import Run
+from sinkui.live.runs.scene import Scene
 
 WIDTH, HEIGHT = 880, 380
 ZOOM = 2  # it is drawn larger and then reduced, since Pillow's lines are jagged

@@ -11,10 +11,10 @@ from sinkcore.experiments.words import Alignment
 from sinkui.common import figures as fig
 from sinkui.common import text
 from sinkui.common.figures import Json
-from sinkui.live.grid import MAIN_AND_TWO
 from sinkui.live.protocol import Readout
-from sinkui.live.run import Run
-from sinkui.live.scene import Scene
+from sinkui.live.runs.grid import MAIN_AND_TWO
+from sinkui.live.runs.run import Run
+from sinkui.live.runs.scene import Scene
 from sinkui.views import gaps, heat
 from sinkui.views.readout import destinations
 

@@ -7,8 +7,8 @@ import pytest
 from PIL import Image
 
 from sinkui.course import checks, courses, markup, writing
-from sinkui.live.files import File
-from sinkui.live.spec import Work
+from sinkui.live.building.files import File
+from sinkui.live.runs.spec import Work
 from sinkui.specs import links
 from tests.course import sample
 from tests.course.sample import lesson

@@ -6,11 +6,11 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import sinkcore as sc
-from sinkui.live.grid import ONE
-from sinkui.live.run import Run
-from sinkui.live.scene import Scene
-from sinkui.live.spec import Job, Spec, display_option
-from sinkui.live.track import Track
+from sinkui.live.runs.grid import ONE
+from sinkui.live.runs.run import Run
+from sinkui.live.runs.scene import Scene
+from sinkui.live.runs.spec import Job, Spec, display_option
+from sinkui.live.runs.track import Track
 
 EXAMPLE = sc.examples.make("mixtures", 16)
 

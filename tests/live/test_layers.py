@@ -40,7 +40,8 @@ def test_each_link_is_built_answered_and_saved_without_streamlit_or_starlette():
 import sys
 sys.modules["streamlit"] = sys.modules["starlette"] = None
 from sinkui.hosts import file
-from sinkui.live import answers, protocol, session
+from sinkui.live import protocol
+from sinkui.live.answering import answers, session
 from sinkui.specs import links
 
 mine = session.SESSIONS.open()

@@ -11,15 +11,17 @@ import ot
 import pytest
 
 import sinkcore as sc
-from sinkui.live import map_cells, map_handle, map_plan
-from sinkui.live.answers import answer
-from sinkui.live.controls import Slider
-from sinkui.live.files import File
-from sinkui.live.job_context import Results
-from sinkui.live.keys import Private
+from sinkui.live.answering.answers import answer
+from sinkui.live.answering.session import Sessions
+from sinkui.live.building.controls import Slider
+from sinkui.live.building.files import File
+from sinkui.live.maps import cells as map_cells
+from sinkui.live.maps import handle as map_handle
+from sinkui.live.maps import plan as map_plan
 from sinkui.live.protocol import MapRequest
-from sinkui.live.scheduler import Limits, Scheduler
-from sinkui.live.session import Sessions
+from sinkui.live.runs.keys import Private
+from sinkui.live.scheduling.job_context import Results
+from sinkui.live.scheduling.scheduler import Limits, Scheduler
 from sinkui.specs import links
 from tests.course.sample import BAKERIES
 from tests.live.fakes import Endless
@@ -68,7 +70,7 @@ def solves(monkeypatch):
 def one_step_an_answer(monkeypatch):
     monkeypatch.setattr(map_handle, "FIRST_ANSWER_SECONDS", 0)
     monkeypatch.setattr(map_handle, "ANSWER_SECONDS", 0)
-    monkeypatch.setattr("sinkui.live.fair_queue.LONGEST_SLICE", 0)
+    monkeypatch.setattr("sinkui.live.scheduling.fair_queue.LONGEST_SLICE", 0)
 
 
 @pytest.mark.parametrize(
@@ -210,7 +212,7 @@ def test_maps_rest_while_the_server_stays_busy_but_not_for_one_rerun(monkeypatch
     wall, others, rests = [0.0], [0.0], []
     clock = SimpleNamespace(monotonic=lambda: wall[0], thread_time=lambda: wall[0])
     clock.process_time, clock.sleep = lambda: wall[0] + others[0], rests.append
-    monkeypatch.setattr("sinkui.live.scheduler.time", clock)
+    monkeypatch.setattr("sinkui.live.scheduling.scheduler.time", clock)
     scheduler, run = Scheduler(), Endless().compute(None)
 
     def rests_in(seconds, busy):

@@ -9,12 +9,12 @@ import pytest
 
 import sinkcore as sc
 from sinkui.drawing import MOST_POINTS, Drawing
-from sinkui.live import sharing
-from sinkui.live.controls import Slider
-from sinkui.live.fair_queue import FairQueue
-from sinkui.live.scheduler import Scheduler
-from sinkui.live.session import Session
-from sinkui.live.spec import Work
+from sinkui.live.answering.session import Session
+from sinkui.live.building.controls import Slider
+from sinkui.live.runs.spec import Work
+from sinkui.live.scheduling import sharing
+from sinkui.live.scheduling.fair_queue import FairQueue
+from sinkui.live.scheduling.scheduler import Scheduler
 from sinkui.specs.links import set_up
 from tests.live.fakes import until
 from tests.ui.app import handle_of, preview, visit

@@ -11,10 +11,10 @@ from starlette.requests import Request
 from sinkcore import InputError
 from sinkui.hosts.server import routes
 from sinkui.live import protocol, scripts
-from sinkui.live.answers import answer
-from sinkui.live.grid import FOUR, MAIN_AND_TWO, Grid
-from sinkui.live.scheduler import Scheduler
-from sinkui.live.session import Sessions
+from sinkui.live.answering.answers import answer
+from sinkui.live.answering.session import Sessions
+from sinkui.live.runs.grid import FOUR, MAIN_AND_TWO, Grid
+from sinkui.live.scheduling.scheduler import Scheduler
 from sinkui.specs import links
 from tests import loops
 

@@ -5,12 +5,12 @@ import json
 import numpy as np
 
 import sinkcore as sc
-from sinkui.live import run as runs
-from sinkui.live.grid import MAIN_AND_TWO
-from sinkui.live.run import Keep, Run
-from sinkui.live.scene import Scene
-from sinkui.live.slices import update
-from sinkui.live.track import Track
+from sinkui.live.answering.slices import update
+from sinkui.live.runs import run as runs
+from sinkui.live.runs.grid import MAIN_AND_TWO
+from sinkui.live.runs.run import Keep, Run
+from sinkui.live.runs.scene import Scene
+from sinkui.live.runs.track import Track
 from sinkui.views import gaps, plan
 
 EXAMPLE = sc.examples.make("mixtures")

@@ -9,9 +9,9 @@ import pytest
 
 import sinkcore as sc
 from sinkui.hosts import file, stops
-from sinkui.live.downloads import finish
-from sinkui.live.job_context import Jobs
-from sinkui.live.scheduler import Scheduler
+from sinkui.live.answering.downloads import finish
+from sinkui.live.scheduling.job_context import Jobs
+from sinkui.live.scheduling.scheduler import Scheduler
 from sinkui.specs import links
 
 SPITE = "</script><script>alert(1)</script></title><b>{{player}}<!--"

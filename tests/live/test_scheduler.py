@@ -13,14 +13,15 @@ import pandas as pd
 import pytest
 
 import sinkcore as sc
-from sinkui.live import downloads, fair_queue, job_context
-from sinkui.live.fair_queue import FairQueue
-from sinkui.live.job_context import Watcher
-from sinkui.live.keys import Private, Source
+from sinkui.live.answering import downloads
+from sinkui.live.answering.session import Session, Sessions
 from sinkui.live.protocol import DownloadRequest
-from sinkui.live.scheduler import BYTES_PER_ENTRY, Limits, Scheduler
-from sinkui.live.session import Session, Sessions
-from sinkui.live.spec import HISTORY
+from sinkui.live.runs.keys import Private, Source
+from sinkui.live.runs.spec import HISTORY
+from sinkui.live.scheduling import fair_queue, job_context
+from sinkui.live.scheduling.fair_queue import FairQueue
+from sinkui.live.scheduling.job_context import Watcher
+from sinkui.live.scheduling.scheduler import BYTES_PER_ENTRY, Limits, Scheduler
 from tests.live.fakes import Doing, Endless, together, until
 
 UPLOAD = Source(("file", Private("abc")), b"a photo")

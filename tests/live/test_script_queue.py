@@ -5,10 +5,10 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from sinkui.hosts import server
-from sinkui.live import job_context
-from sinkui.live.scheduler import SCHEDULER, Scheduler
-from sinkui.live.script_queue import ScriptQueue
-from sinkui.live.session import Session
+from sinkui.live.answering.session import Session
+from sinkui.live.scheduling import job_context
+from sinkui.live.scheduling.scheduler import SCHEDULER, Scheduler
+from sinkui.live.scheduling.script_queue import ScriptQueue
 from sinkui.shell import layout
 from tests.live.fakes import Doing, together, until
 from tests.ui.app import visit

@@ -20,9 +20,9 @@ from streamlit.runtime.memory_session_storage import MemorySessionStorage
 from sinkui.common import compat
 from sinkui.hosts.server import routes
 from sinkui.launch import command, server
-from sinkui.live.fair_queue import FairQueue
-from sinkui.live.scheduler import Scheduler
-from sinkui.live.session import Sessions
+from sinkui.live.answering.session import Sessions
+from sinkui.live.scheduling.fair_queue import FairQueue
+from sinkui.live.scheduling.scheduler import Scheduler
 from tests import loops
 from tests.live.fakes import Endless
 

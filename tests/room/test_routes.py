@@ -16,7 +16,7 @@ from PIL import Image
 from starlette.routing import Router
 
 import sinkcore as sc
-from sinkui.live import scheduler
+from sinkui.live.scheduling import scheduler
 from sinkui.room import address, routes
 from sinkui.room.inbox import Inbox, Limits, Room, Sender
 from tests import loops

@@ -9,7 +9,7 @@ from PIL import Image
 
 import sinkcore as sc
 from sinkcore.shapes import gallery
-from sinkui.live.spec import Work
+from sinkui.live.runs.spec import Work
 from sinkui.specs.shape_choices import StrokesControl, built_in
 from sinkui.specs.shapes import HEAD_START, Blend, Shapes, Sheet
 from sinkui.views.shapes import TILE_GAP, recipe

@@ -9,8 +9,8 @@ import sinkcore as sc
 from sinkcore.color.maps import Look
 from sinkcore.color.quality import Judge
 from sinkui import samples
-from sinkui.live.files import File
-from sinkui.live.keys import Private
+from sinkui.live.building.files import File
+from sinkui.live.runs.keys import Private
 from sinkui.specs import photos
 from sinkui.specs.color import LookPictures
 from sinkui.specs.links import set_up

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from sinkcore.transport.named import Labels
-from sinkui.live.spec import Work
+from sinkui.live.runs.spec import Work
 from sinkui.specs import links
 from sinkui.specs.uploaded_costs import Unmarked
 from sinkui.typed_table import BAKERIES

@@ -4,8 +4,8 @@ import ast
 
 import pytest
 
-from sinkui.live.files import File
-from sinkui.live.keys import Private
+from sinkui.live.building.files import File
+from sinkui.live.runs.keys import Private
 from sinkui.specs.links import set_up
 from tests.ui.app import checked, handle_of, said, visit
 

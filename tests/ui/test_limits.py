@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from sinkui.live.scheduler import SCHEDULER, Limits
+from sinkui.live.scheduling.scheduler import SCHEDULER, Limits
 from tests.ui.app import checked, handle_of, run_of, said, visit
 from tests.ui.test_named_problems import uploaded
 
@@ -31,8 +31,8 @@ def pick_three_photos_and_a_huge_one():
     import streamlit as st
 
     from sinkui.inputs import link, uploads
-    from sinkui.live.files import File, Picker
-    from sinkui.live.keys import Private
+    from sinkui.live.building.files import File, Picker
+    from sinkui.live.runs.keys import Private
 
     link.open_page("color")
     uploads.upload(Picker("photo", "Photo", "", keeps_earlier=True))

@@ -14,9 +14,9 @@ import sinkcore as sc
 from sinkcore.io.export import to_safe_csv
 from sinkcore.transport.named import Labels
 from sinkui import samples
-from sinkui.live.files import File
-from sinkui.live.keys import Private
-from sinkui.live.spec import Work
+from sinkui.live.building.files import File
+from sinkui.live.runs.keys import Private
+from sinkui.live.runs.spec import Work
 from sinkui.specs import links
 from sinkui.typed_table import BAKERIES, TypedTable
 from sinkui.views import units

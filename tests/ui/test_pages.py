@@ -5,11 +5,11 @@ import json
 import plotly.graph_objects as go
 import pytest
 
-from sinkui.live import run as runs
-from sinkui.live.controls import Slider
-from sinkui.live.scheduler import SCHEDULER
-from sinkui.live.sharing import SharedResults
-from sinkui.live.slices import update
+from sinkui.live.answering.slices import update
+from sinkui.live.building.controls import Slider
+from sinkui.live.runs import run as runs
+from sinkui.live.scheduling.scheduler import SCHEDULER
+from sinkui.live.scheduling.sharing import SharedResults
 from tests.ui.app import checked, handle_of, run_of, visit
 
 LIVE = [

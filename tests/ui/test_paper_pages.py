@@ -7,8 +7,8 @@ import pytest
 
 import sinkcore as sc
 from sinkcore.methods import METHODS
-from sinkui.live.run import Run
-from sinkui.live.track import Track
+from sinkui.live.runs.run import Run
+from sinkui.live.runs.track import Track
 from tests.ui.app import handle_of, run_of, visit
 
 

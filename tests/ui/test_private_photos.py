@@ -11,9 +11,9 @@ import pytest
 import sinkcore as sc
 from sinkui.course import courses, writing
 from sinkui.inputs import uploads
-from sinkui.live.files import File
-from sinkui.live.keys import Private
-from sinkui.live.spec import Work
+from sinkui.live.building.files import File
+from sinkui.live.runs.keys import Private
+from sinkui.live.runs.spec import Work
 from sinkui.specs.links import set_up
 from tests.course import sample
 from tests.io.test_image_metadata import SECRET, tagged

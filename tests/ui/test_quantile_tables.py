@@ -6,8 +6,8 @@ import pytest
 
 import sinkcore as sc
 from sinkcore.quantiles import bootstrap, dates
-from sinkui.live.files import File
-from sinkui.live.keys import Private
+from sinkui.live.building.files import File
+from sinkui.live.runs.keys import Private
 from tests.ui.app import checked, download, handle_of, run_of, said, visit
 
 WAVES = list(pd.date_range("2023-01-15", periods=8, freq="30D").strftime("%d/%m/%Y"))

@@ -7,8 +7,8 @@ from urllib.parse import urlencode
 import pytest
 
 from sinkui.course import writing
-from sinkui.live.files import File
-from sinkui.live.keys import Private
+from sinkui.live.building.files import File
+from sinkui.live.runs.keys import Private
 from sinkui.specs import links
 from tests.ui.app import checked, handle_of, visit
 

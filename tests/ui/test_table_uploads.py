@@ -7,8 +7,8 @@ import pytest
 
 import sinkcore as sc
 from sinkcore.io.tables.legacy import ENCODINGS
-from sinkui.live.files import File
-from sinkui.live.keys import Private
+from sinkui.live.building.files import File
+from sinkui.live.runs.keys import Private
 from tests.ui.app import checked, download, run_of, visit
 
 COSTS = "Title\na,b\n1,2\n3,4\n5,6\n"

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from sinkui.live.files import File
-from sinkui.live.keys import Private
-from sinkui.live.spec import Work
+from sinkui.live.building.files import File
+from sinkui.live.runs.keys import Private
+from sinkui.live.runs.spec import Work
 from sinkui.specs.links import set_up
 from sinkui.views import heat
 

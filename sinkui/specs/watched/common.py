@@ -4,8 +4,8 @@ import math
 import secrets
 from typing import TypeVar
 
-from sinkui.live.keys import Private, Source
-from sinkui.live.settings import Settings
+from sinkui.live.building.settings import Settings
+from sinkui.live.runs.keys import Private, Source
 from sinkui.specs import solver
 
 T = TypeVar("T")

@@ -20,10 +20,10 @@ from sinkcore.quantiles.study import Study
 from sinkcore.shapes import blends
 from sinkcore.shapes.barycenter import Barycenter
 from sinkcore.shapes.problem import BarycenterProblem
-from sinkui.live.controls import Choice
-from sinkui.live.keys import Source
-from sinkui.live.settings import PLAYER, Settings
-from sinkui.live.spec import HISTORY, Download, Spec, Work
+from sinkui.live.building.controls import Choice
+from sinkui.live.building.settings import PLAYER, Settings
+from sinkui.live.runs.keys import Source
+from sinkui.live.runs.spec import HISTORY, Download, Spec, Work
 from sinkui.specs import photos, places, solver
 from sinkui.specs.color import Clouds, Transfer
 from sinkui.specs.quantile_jobs import Rows

@@ -14,17 +14,17 @@ from sinkcore.driver import RELATIVE_TOL
 from sinkcore.interfaces import Method, Problem
 from sinkcore.methods.function import as_method
 from sinkcore.scanning import ORIGIN, Origin
-from sinkui.live import map_plan
-from sinkui.live.controls import Choice, Slider
-from sinkui.live.grid import PAIR
-from sinkui.live.keys import Source
-from sinkui.live.map_cells import describe_cell, noise
-from sinkui.live.map_plan import AXES, MEASURE, Axis, MapChoice, MapPlan, Premapped
+from sinkui.live.building.controls import Choice, Slider
+from sinkui.live.building.settings import PLAYER, Settings
+from sinkui.live.maps import plan as map_plan
+from sinkui.live.maps.cells import describe_cell, noise
+from sinkui.live.maps.plan import AXES, MEASURE, Axis, MapChoice, MapPlan, Premapped
 from sinkui.live.protocol import MapAbout, MapSlice
-from sinkui.live.run import Run
-from sinkui.live.scene import Scene
-from sinkui.live.settings import PLAYER, Settings
-from sinkui.live.spec import HISTORY, Download, Work, display_option
+from sinkui.live.runs.grid import PAIR
+from sinkui.live.runs.keys import Source
+from sinkui.live.runs.run import Run
+from sinkui.live.runs.scene import Scene
+from sinkui.live.runs.spec import HISTORY, Download, Work, display_option
 from sinkui.specs.watched.common import private
 from sinkui.specs.watched.transport import TAU_LABELS, CallersTrack, Given, Watched
 from sinkui.views import gaps

@@ -24,13 +24,13 @@ from sinkcore.transport.named import NamedProblem
 from sinkui.common import figures as fig
 from sinkui.common import text
 from sinkui.common.figures import Json
-from sinkui.live.grid import MAIN_AND_TWO
-from sinkui.live.keys import Source
-from sinkui.live.run import Keep, Run
-from sinkui.live.scene import Scene
-from sinkui.live.settings import PLAYER, Settings
-from sinkui.live.spec import Download, Shown, Spec, Work
-from sinkui.live.track import Track
+from sinkui.live.building.settings import PLAYER, Settings
+from sinkui.live.runs.grid import MAIN_AND_TWO
+from sinkui.live.runs.keys import Source
+from sinkui.live.runs.run import Keep, Run
+from sinkui.live.runs.scene import Scene
+from sinkui.live.runs.spec import Download, Shown, Spec, Work
+from sinkui.live.runs.track import Track
 from sinkui.specs import solver
 from sinkui.specs.watched.common import eps_slider, powers, private
 from sinkui.views import gaps, plan, units

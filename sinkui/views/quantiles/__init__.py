@@ -6,9 +6,9 @@ from sinkcore.quantiles import calibration
 from sinkcore.quantiles.model import QuantileModel
 from sinkcore.quantiles.study import Study
 from sinkui.common import figures as fig
-from sinkui.live.grid import MAIN_AND_TWO, PAIR, Grid
-from sinkui.live.run import Run
-from sinkui.live.scene import Scene
+from sinkui.live.runs.grid import MAIN_AND_TWO, PAIR, Grid
+from sinkui.live.runs.run import Run
+from sinkui.live.runs.scene import Scene
 from sinkui.views import gaps
 from sinkui.views.quantiles import effects
 from sinkui.views.quantiles.contours import Contours, Truth

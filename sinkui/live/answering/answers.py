@@ -4,7 +4,8 @@ import logging
 from typing import assert_never
 
 from sinkcore import InputError
-from sinkui.live import gif
+from sinkui.live.answering import gif
+from sinkui.live.answering.session import Session, Sessions
 from sinkui.live.protocol import (
     Answer,
     DownloadRequest,
@@ -18,7 +19,6 @@ from sinkui.live.protocol import (
     Request,
     SliceRequest,
 )
-from sinkui.live.session import Session, Sessions
 
 MOST_FRAMES = 40  # in one slice
 

@@ -11,10 +11,10 @@ import numpy as np
 from sinkcore import State
 from sinkcore.interfaces import Method, Problem
 from sinkcore.transport.named import NamedProblem
-from sinkui.live.controls import Control, Seed, Slider
+from sinkui.live.building.controls import Control, Seed, Slider
+from sinkui.live.building.settings import PLAYER, Declared, Settings
 from sinkui.live.protocol import MapAxis, MapSlice
-from sinkui.live.settings import PLAYER, Declared, Settings
-from sinkui.live.spec import Spec, Work
+from sinkui.live.runs.spec import Spec, Work
 
 # In links. The last stands before a parameter's name.
 AXES, MEASURE, LIMIT, ZOOM = "scan", "scan_by", "scan_limit", "zoom."

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 
 from sinkui.common.figures import packed
 from sinkui.live.protocol import Opening, RunMessage, Slice, TrackStatus, TrackStyle
-from sinkui.live.run import Run
-from sinkui.live.scene import Scene
+from sinkui.live.runs.run import Run
+from sinkui.live.runs.scene import Scene
 
 MAX_ROWS = 20_000  # of one series in one message
 

@@ -14,11 +14,11 @@ import sinkcore as sc
 from sinkcore import scanning
 from sinkcore.arrays import Array
 from sinkcore.interfaces import Method, Problem
-from sinkui.live.job_context import Results
-from sinkui.live.map_plan import MOST_ENTRIES, PICTURES, PROFIT, Mappable, MapPlan
+from sinkui.live.building.setup import Setup
+from sinkui.live.maps.plan import MOST_ENTRIES, PICTURES, PROFIT, Mappable, MapPlan
 from sinkui.live.protocol import MapCell
-from sinkui.live.setup import Setup
-from sinkui.live.spec import Job, Work
+from sinkui.live.runs.spec import Job, Work
+from sinkui.live.scheduling.job_context import Results
 
 T = TypeVar("T")
 Row = dict[str, Any]

@@ -11,10 +11,10 @@ from typing import TypeVar
 from weakref import WeakKeyDictionary
 
 from sinkcore import InputError
-from sinkui.live.fair_queue import FairQueue
-from sinkui.live.run import Run
-from sinkui.live.script_queue import ScriptQueue
-from sinkui.live.sharing import SharedResults
+from sinkui.live.runs.run import Run
+from sinkui.live.scheduling.fair_queue import FairQueue
+from sinkui.live.scheduling.script_queue import ScriptQueue
+from sinkui.live.scheduling.sharing import SharedResults
 
 R = TypeVar("R", bound=Run)
 

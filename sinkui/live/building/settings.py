@@ -8,7 +8,7 @@ from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
-from sinkui.live.controls import (
+from sinkui.live.building.controls import (
     Choice,
     Control,
     PlayerChoice,
@@ -20,9 +20,9 @@ from sinkui.live.controls import (
     join_list,
     split_list,
 )
-from sinkui.live.files import File, Picker
+from sinkui.live.building.files import File, Picker
 from sinkui.live.protocol import ControlMessage
-from sinkui.live.spec import Job, Work
+from sinkui.live.runs.spec import Job, Work
 
 T = TypeVar("T")
 

@@ -5,14 +5,14 @@ import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from sinkui.live import slices
-from sinkui.live.job_context import JobContext
-from sinkui.live.pins import with_pins
+from sinkui.live.answering import slices
+from sinkui.live.building.setup import Setup
 from sinkui.live.protocol import Gone, Opening, Readout, Restart, Slice
-from sinkui.live.run import Run
-from sinkui.live.scene import Scene, in_one_column, without_gaps
-from sinkui.live.setup import Setup
-from sinkui.live.spec import Download, Spec
+from sinkui.live.runs.pins import with_pins
+from sinkui.live.runs.run import Run
+from sinkui.live.runs.scene import Scene, in_one_column, without_gaps
+from sinkui.live.runs.spec import Download, Spec
+from sinkui.live.scheduling.job_context import JobContext
 
 FIRST_SLICE_SECONDS = 0.045
 FIRST_ROWS = 3_000

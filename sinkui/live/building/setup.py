@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
 
 from sinkcore import InputError
-from sinkui.live import map_plan
-from sinkui.live.controls import PlayerChoice, ReplayOrResult, Slider
-from sinkui.live.files import File
-from sinkui.live.settings import PLAYER, Declared, Settings
-from sinkui.live.spec import Job, Spec, Work
+from sinkui.live.building.controls import PlayerChoice, ReplayOrResult, Slider
+from sinkui.live.building.files import File
+from sinkui.live.building.settings import PLAYER, Declared, Settings
+from sinkui.live.maps import plan as map_plan
+from sinkui.live.runs.spec import Job, Spec, Work
 
 J = TypeVar("J", bound=Job[Any], covariant=True)
 K = TypeVar("K", bound=Job[Any])

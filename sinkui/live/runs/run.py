@@ -16,7 +16,7 @@ from cachetools import LRUCache
 import sinkcore as sc
 from sinkcore.interfaces import Problem
 from sinkcore.reference import Optimum, tight_run
-from sinkui.live.track import Track
+from sinkui.live.runs.track import Track
 
 RUN_SECONDS = 60.0  # shared between the tracks
 REFERENCE_SECONDS = 20.0

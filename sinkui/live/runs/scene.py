@@ -8,9 +8,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sinkui.common.figures import Json
-from sinkui.live.grid import ONE, Grid
 from sinkui.live.protocol import NEWEST, PinMessage, Readout, SceneMessage
-from sinkui.live.run import Run
+from sinkui.live.runs.grid import ONE, Grid
+from sinkui.live.runs.run import Run
 
 
 @dataclass

@@ -8,14 +8,14 @@ from dataclasses import replace
 from weakref import WeakValueDictionary
 
 from sinkcore import InputError
-from sinkui.live.downloads import DownloadTask
-from sinkui.live.handle import RunHandle
-from sinkui.live.job_context import NOBODY, JobContext, Jobs, Watcher
-from sinkui.live.map_handle import MapHandle
+from sinkui.live.answering.downloads import DownloadTask
+from sinkui.live.answering.handle import RunHandle
+from sinkui.live.maps.handle import MapHandle
 from sinkui.live.protocol import NEWEST, DownloadRequest, Gone, Opening, Progress, SavedFile
-from sinkui.live.run import Run
-from sinkui.live.scheduler import SCHEDULER, Scheduler
-from sinkui.live.spec import Spec
+from sinkui.live.runs.run import Run
+from sinkui.live.runs.spec import Spec
+from sinkui.live.scheduling.job_context import NOBODY, JobContext, Jobs, Watcher
+from sinkui.live.scheduling.scheduler import SCHEDULER, Scheduler
 
 SLOW_TO_BUILD = 5_000_000  # entries: the queue cannot be held up for such a run's first frame
 MOVING_SECONDS = 0.12  # the patience of a preview while its control is held

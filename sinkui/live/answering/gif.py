@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from PIL import Image
 
 from sinkcore import InputError
-from sinkui.live.files import WHOLE_FILE
+from sinkui.live.building.files import WHOLE_FILE
 from sinkui.live.protocol import SavedFile
 
 MOST_PICTURES = 150

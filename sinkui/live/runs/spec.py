@@ -11,11 +11,11 @@ from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import pandas as pd
 
-from sinkui.live.keys import is_private
-from sinkui.live.pins import Pin
 from sinkui.live.protocol import DownloadMessage, Progress
-from sinkui.live.run import Run
-from sinkui.live.scene import Scene
+from sinkui.live.runs.keys import is_private
+from sinkui.live.runs.pins import Pin
+from sinkui.live.runs.run import Run
+from sinkui.live.runs.scene import Scene
 
 T = TypeVar("T")
 

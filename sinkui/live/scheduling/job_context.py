@@ -9,9 +9,9 @@ from typing import Any, Self, TypeVar
 
 from cachetools import LRUCache
 
-from sinkui.live.keys import is_private
-from sinkui.live.scheduler import Scheduler
-from sinkui.live.spec import Job, Work
+from sinkui.live.runs.keys import is_private
+from sinkui.live.runs.spec import Job, Work
+from sinkui.live.scheduling.scheduler import Scheduler
 
 T = TypeVar("T")
 

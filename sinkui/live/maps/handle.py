@@ -8,13 +8,13 @@ from functools import partial
 from typing import Any
 
 from sinkcore import InputError, Status
-from sinkui.live.job_context import Jobs
-from sinkui.live.map_cells import CELL_SECONDS, Cells, CellWork, Known, without_axes
-from sinkui.live.map_plan import LIMITS, MOST_ENTRIES, Mappable, MapPlan, Premapped
+from sinkui.live.building.setup import Setup
+from sinkui.live.maps.cells import CELL_SECONDS, Cells, CellWork, Known, without_axes
+from sinkui.live.maps.plan import LIMITS, MOST_ENTRIES, Mappable, MapPlan, Premapped
 from sinkui.live.protocol import MapAbout, MapCell, MapSlice
-from sinkui.live.run import Run
-from sinkui.live.setup import Setup
-from sinkui.live.track import Step, Track
+from sinkui.live.runs.run import Run
+from sinkui.live.runs.track import Step, Track
+from sinkui.live.scheduling.job_context import Jobs
 
 MAP_SECONDS = 180.0
 FIRST_ANSWER_SECONDS, ANSWER_SECONDS = 0.08, 0.25

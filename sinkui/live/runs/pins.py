@@ -9,11 +9,11 @@ import numpy as np
 from sinkcore.arrays import Array
 from sinkui.common import figures as fig
 from sinkui.common.figures import Json
-from sinkui.live.keys import Private
 from sinkui.live.protocol import PinMessage
-from sinkui.live.run import Run
-from sinkui.live.scene import Scene
-from sinkui.live.track import Track
+from sinkui.live.runs.keys import Private
+from sinkui.live.runs.run import Run
+from sinkui.live.runs.scene import Scene
+from sinkui.live.runs.track import Track
 
 DASHES = "dash", "dot", "dashdot"  # one for each pin that can be held
 POINTS = 200  # along each of the linear and the logarithmic time axis

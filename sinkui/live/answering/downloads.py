@@ -9,10 +9,10 @@ import pandas as pd
 
 from sinkcore import InputError
 from sinkcore.io.export import to_safe_csv
-from sinkui.live.fair_queue import use_one_core
-from sinkui.live.handle import RunHandle
+from sinkui.live.answering.handle import RunHandle
 from sinkui.live.protocol import DownloadRequest, Progress, SavedFile
-from sinkui.live.spec import Download, Shown
+from sinkui.live.runs.spec import Download, Shown
+from sinkui.live.scheduling.fair_queue import use_one_core
 
 T = TypeVar("T")
 

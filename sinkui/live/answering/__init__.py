@@ -1,0 +1,1 @@
+"""Answering one session's player: slices, previews and downloads."""

@@ -1,0 +1,1 @@
+"""Building a spec from a link's settings and files."""

@@ -1,0 +1,1 @@
+"""Parameter maps: one run for each cell of a plane of two sliders."""

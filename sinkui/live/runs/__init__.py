@@ -1,0 +1,1 @@
+"""Runs and their scenes, and the specs that describe both."""

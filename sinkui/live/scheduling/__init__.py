@@ -1,0 +1,1 @@
+"""Sharing the processor, the memory and the results among sessions."""
