@@ -9,9 +9,10 @@ import plotly.graph_objects as go
 import streamlit as st
 
 import sinkcore as sc
+from sinkui.features.transport.views import plan
 from sinkui.live.runs.run import Keep, Run
 from sinkui.live.runs.track import Track
-from sinkui.views import gaps, plan
+from sinkui.views import gaps
 
 
 def playground_figures() -> list[list[go.Figure]]:

@@ -19,7 +19,7 @@ from sinkcore.quantiles import synthetic
 from sinkcore.quantiles.design import Design
 from sinkcore.quantiles.fit import build_problem
 from sinkcore.quantiles.problem import QuantileProblem
-from sinkui.presets import PRESETS
+from sinkui.features.race.presets import PRESETS
 
 
 def medians(jobs: Sequence[Callable[[], object]], repeats: int) -> list[float]:

@@ -17,7 +17,7 @@ from benchmarks.peers import Case, Solver
 from sinkcore.experiments.acceleration import synthetic
 from sinkui import samples
 from sinkui.common.text import number
-from sinkui.presets import PRESETS
+from sinkui.features.race.presets import PRESETS
 
 CAP_SECONDS = 20.0
 COMPILE_SECONDS = 60.0

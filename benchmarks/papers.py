@@ -14,7 +14,7 @@ from sinkcore.interfaces import Method
 from sinkcore.methods import METHODS
 from sinkcore.methods.plain import PlainScaling
 from sinkui import samples
-from sinkui.presets import PRESETS
+from sinkui.features.race.presets import PRESETS
 from sinkui.views.papers import over_eps
 
 

@@ -18,8 +18,8 @@ import sinkcore as sc
 from benchmarks import quantiles
 from sinkcore.color.quality import BASELINES, Judge
 from sinkui import samples
-from sinkui.specs.looks import LOOKS
-from sinkui.specs.photos import encode
+from sinkui.features.color.looks import LOOKS
+from sinkui.features.color.photos import encode
 
 SIDE = 800
 MOST_PAIRS = 100

@@ -20,7 +20,7 @@ from sinkcore.quantiles.design import Form
 from sinkcore.quantiles.problem import SMOOTH_EPS
 from sinkcore.quantiles.study import Study
 from sinkui import samples
-from sinkui.views.quantiles import verdict
+from sinkui.features.quantiles.views import verdict
 
 LEVELS = 0.5, 0.8, 0.9
 BINS, FOLDS = 8, 5

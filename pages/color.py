@@ -5,13 +5,14 @@ from dataclasses import replace
 import streamlit as st
 
 from sinkcore.experiments import printed
-from sinkui.inputs import link, photos, room
+from sinkui.features.color import looks
+from sinkui.features.color import widgets as photos
+from sinkui.features.color.spec import Comparison, LookPictures, OverEps, Transfer, photo_names
+from sinkui.inputs import link, room
 from sinkui.live.building.settings import MAIN, MORE
 from sinkui.live.building.setup import Setup
 from sinkui.live.runs.keys import Source
 from sinkui.shell import layout, pins, stage
-from sinkui.specs import looks
-from sinkui.specs.color import Comparison, LookPictures, OverEps, Transfer, photo_names
 from sinkui.views import papers
 
 STRIP_SAMPLES = 1_000  # the paper's

@@ -4,10 +4,10 @@ import streamlit as st
 
 from sinkui.common import text
 from sinkui.course import courses, markup
+from sinkui.features.playground.spec import Welcome
 from sinkui.live.building.setup import Setup
 from sinkui.shell import layout, lessons, stage
 from sinkui.shell.pages import page_named
-from sinkui.specs.playground import Welcome
 
 layout.header("Sinkhorn Lab", "Entropic optimal transport, one iteration at a time.")
 ours, theirs = courses.ours(), courses.teachers()

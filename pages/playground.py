@@ -7,20 +7,27 @@ import streamlit as st
 
 from sinkcore.transport.named import NamedProblem, named
 from sinkui.common import text
-from sinkui.drawing import Drawing
+from sinkui.features.playground import formulas, rates
+from sinkui.features.playground import spec as playground
+from sinkui.features.playground.by_hand import PLAN
+from sinkui.features.playground.spec import ExactPlans, Playground, SinkhornRates
+from sinkui.features.playground.table_forms import (
+    CellsToMark,
+    InfeasibleTable,
+    PlanByHand,
+    TableToEdit,
+)
+from sinkui.features.transport import goals, problems
+from sinkui.features.transport.chosen import FOLDED
+from sinkui.features.transport.drawing import Drawing
+from sinkui.features.transport.typed_table import BAKERIES, TypedTable
+from sinkui.features.transport.uploaded_costs import MARKING, MARKS, Unmarked
+from sinkui.features.transport.views.matrix import WRITTEN_UP_TO
 from sinkui.inputs import link, tables
 from sinkui.live.building.settings import MAIN, MORE
 from sinkui.live.building.setup import Setup
 from sinkui.shell import layout, pins, stage
-from sinkui.specs import goals, playground, problems, snippets
-from sinkui.specs.chosen import FOLDED
-from sinkui.specs.playground import ExactPlans, Playground, SinkhornRates
-from sinkui.specs.table_forms import CellsToMark, InfeasibleTable, PlanByHand, TableToEdit
-from sinkui.specs.uploaded_costs import MARKING, MARKS, Unmarked
-from sinkui.typed_table import BAKERIES, TypedTable
-from sinkui.views import formulas, rates
-from sinkui.views.by_hand import PLAN
-from sinkui.views.matrix import WRITTEN_UP_TO
+from sinkui.specs import snippets
 
 READING = (
     "The **plan** says how much mass goes from each source point to each target point. The "

@@ -4,6 +4,8 @@ import streamlit as st
 
 from sinkcore import InputError
 from sinkui.common import text
+from sinkui.features.quantiles.regression import Regression, most_rows
+from sinkui.features.quantiles.views import Fan, coverage, effects, verdict
 from sinkui.inputs import link, tables
 from sinkui.live.building.settings import MAIN, MORE
 from sinkui.live.building.setup import Setup
@@ -11,8 +13,6 @@ from sinkui.live.runs.grid import ONE, PAIR
 from sinkui.live.runs.keys import Source
 from sinkui.shell import layout, pins, stage
 from sinkui.specs import snippets
-from sinkui.specs.quantiles import Regression, most_rows
-from sinkui.views.quantiles import Fan, coverage, effects, verdict
 
 SHOWN_ROWS = 10
 ICONS = {"success": "check_circle", "info": "info", "warning": "warning", "error": "error"}

@@ -6,17 +6,19 @@ import streamlit as st
 from sinkcore.examples import Example
 from sinkcore.transport.named import named
 from sinkui.common import text
-from sinkui.inputs import playground_problem, tables
+from sinkui.features.playground.spec import ExactPlans
+from sinkui.features.race import view as race
+from sinkui.features.race.spec import CLOCKS, Inside, Race, Sweeps, ToAccuracy, build
+from sinkui.features.transport import playground_problem
+from sinkui.features.transport.chosen import FOLDED
+from sinkui.features.transport.views import units
+from sinkui.inputs import tables
 from sinkui.live.building.settings import MAIN, MORE
 from sinkui.live.building.setup import Setup
 from sinkui.live.runs.grid import ONE
 from sinkui.live.runs.keys import Source
 from sinkui.live.runs.spec import Spec
 from sinkui.shell import layout, stage
-from sinkui.specs.chosen import FOLDED
-from sinkui.specs.playground import ExactPlans
-from sinkui.specs.race import CLOCKS, Inside, Race, Sweeps, ToAccuracy, build
-from sinkui.views import race, units
 
 SHOWN_ROUTES = 12
 

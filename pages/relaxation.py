@@ -5,16 +5,18 @@ from collections.abc import Sequence
 import streamlit as st
 
 from sinkui.common import text
-from sinkui.inputs import link, playground_problem, tables
+from sinkui.features.race import view as race
+from sinkui.features.relaxation import spec as specs
+from sinkui.features.relaxation import view as relaxation
+from sinkui.features.transport import playground_problem
+from sinkui.features.transport.chosen import FOLDED
+from sinkui.inputs import link, tables
 from sinkui.live.answering.handle import RunHandle
 from sinkui.live.building.settings import MAIN, MORE
 from sinkui.live.building.setup import Setup
 from sinkui.live.runs.grid import PAIR
 from sinkui.live.runs.spec import Spec
 from sinkui.shell import layout, pins, stage
-from sinkui.specs import relaxation as specs
-from sinkui.specs.chosen import FOLDED
-from sinkui.views import race, relaxation
 
 SOURCE = "Fukunaga and Kasai, arXiv:2205.13846"
 

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
+from sinkui.features.shapes import explanations as shapes_text
+from sinkui.features.shapes.spec import Blend, Flow, build
+from sinkui.features.shapes.view import recipe
 from sinkui.live.building.setup import Setup
 from sinkui.shell import layout, pins, stage
 from sinkui.specs import snippets
-from sinkui.specs.shapes import Blend, Flow, build
-from sinkui.views import shapes_text
-from sinkui.views.shapes import recipe
 
 SHEET_WIDTH = 600  # pixels, so that it fits a laptop's screen
 

@@ -3,12 +3,12 @@
 import streamlit as st
 
 from sinkcore.experiments import printed
+from sinkui.features.words import view
+from sinkui.features.words.spec import OverEps, OwnWords, Translation
 from sinkui.live.building.settings import MAIN, MORE
 from sinkui.live.building.setup import Setup
 from sinkui.shell import layout, stage
-from sinkui.specs.words import OverEps, OwnWords, Translation
 from sinkui.views import papers
-from sinkui.views import words as view
 
 layout.header("Words", "Translate by transport: each word must be used exactly once.")
 settings = stage.settings(("data", MAIN, MORE))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import sinkcore as sc
-from sinkui.specs.problems import PROBLEMS
+from sinkui.features.transport.problems import PROBLEMS
 
 
 @pytest.mark.parametrize(

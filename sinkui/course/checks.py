@@ -10,6 +10,8 @@ from typing import Any, TypeVar
 
 from sinkcore import InputError
 from sinkui.course.lesson import Lesson
+from sinkui.features.playground import hand_plan
+from sinkui.features.transport.uploaded_costs import FIRST_COLUMN, LAYOUT
 from sinkui.hosts import saved_map, stops
 from sinkui.live.building.controls import Choice, Control, DateSlider, Slider, Switch
 from sinkui.live.building.files import File, Waiting
@@ -17,10 +19,9 @@ from sinkui.live.building.settings import GUESSED, Declared, Settings
 from sinkui.live.building.setup import PARTS, SHOW, Setup, hidden_parts
 from sinkui.live.maps.plan import AXES, LIMIT, MEASURE, OFF, ON, ZOOM, MapPlan
 from sinkui.live.runs.spec import Job, Spec, Work
-from sinkui.specs import hand_plan, tables
+from sinkui.specs import tables
 from sinkui.specs.links import BUILDERS
 from sinkui.specs.replacement import SEEN
-from sinkui.specs.uploaded_costs import FIRST_COLUMN, LAYOUT
 
 T = TypeVar("T")
 

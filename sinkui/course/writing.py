@@ -11,12 +11,12 @@ import yaml
 
 from sinkcore.io.image_formats import format_of
 from sinkui.course.checks import OF_PAGES
+from sinkui.features.playground.by_hand import PLAN
+from sinkui.features.playground.hand_plan import LINES
 from sinkui.hosts import file
 from sinkui.live.building.setup import Setup
 from sinkui.live.runs.spec import Download, Spec
-from sinkui.specs.hand_plan import LINES
 from sinkui.specs.replacement import SEEN
-from sinkui.views.by_hand import PLAN
 
 _SUFFIXES = {
     "JPEG": (".jpg", ".jpeg"),

@@ -17,6 +17,7 @@ import sinkcore as sc
 from sinkcore.interfaces import Method
 from sinkcore.methods.function import Function, as_method
 from sinkui.common.figures import Json
+from sinkui.features.playground import watched as transport
 from sinkui.hosts import file
 from sinkui.live import protocol
 from sinkui.live.answering.answers import answer
@@ -28,7 +29,6 @@ from sinkui.live.maps.plan import Premapped
 from sinkui.live.runs.spec import Spec
 from sinkui.live.scheduling.fair_queue import FairQueue
 from sinkui.live.scheduling.scheduler import Limits, Scheduler
-from sinkui.specs.watched import transport
 from sinkui.views import still, still_map
 
 if TYPE_CHECKING:

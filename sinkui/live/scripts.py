@@ -3,7 +3,8 @@
 There is no build step: `bundle` follows the imports when the server starts. It knows only
 `import { names } from "./file.js";`, `import "./file.js";` and `export` before a declaration.
 
-A script with no imports or exports of its own has them in the .d.ts file beside it.
+A script with no imports or exports of its own has them in the .d.ts file beside it. Every script
+in a feature's `web/` is included, and adds its views and editors to the player's tables.
 """
 
 import re
@@ -12,13 +13,10 @@ from pathlib import Path
 from sinkui.common import paths
 
 WEB = paths.PACKAGE / "live" / "web"
-# Later rules win, so the pages' own parts come last.
-_STYLES = [
-    WEB / "player.css",
-    WEB / "controls.css",
-    WEB / "save.css",
-    *sorted(WEB.glob("parts/*.css")),
-]
+_OF_FEATURES = sorted(paths.PACKAGE.glob("features/*/web/*"), key=lambda path: path.name)
+# Later rules win, so the features' come last.
+_STYLES = [WEB / name for name in ("player.css", "controls.css", "save.css", "map/map.css")]
+_STYLES += [path for path in _OF_FEATURES if path.suffix == ".css"]
 CSS = "\n".join(path.read_text(encoding="utf-8") for path in _STYLES)
 
 _IMPORT = re.compile(r'^import (?:(\{[^}]*\}) from )?"(\.[^"]+)";$', re.MULTILINE)
@@ -34,6 +32,8 @@ def bundle(entry: Path, *, as_module: bool = True) -> str:
     global constants.
     """
     modules: dict[Path, str] = {}
+    for path in (path for path in _OF_FEATURES if path.suffix == ".js"):
+        _add(path, modules, ())
     last = _add(entry.resolve(), modules, ())
     kind = "export" if as_module else '"use strict";'
     start = f"{kind} const {_exports(entry)} = (() => {{"

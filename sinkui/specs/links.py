@@ -5,11 +5,17 @@ from typing import Any
 from urllib.parse import parse_qsl, urlsplit
 
 from sinkcore import InputError
+from sinkui.features.color import spec as color
+from sinkui.features.playground import spec as playground
+from sinkui.features.quantiles import regression as quantiles
+from sinkui.features.race import spec as race
+from sinkui.features.relaxation import spec as relaxation
+from sinkui.features.shapes import spec as shapes
+from sinkui.features.words import spec as words
 from sinkui.live.building.files import File
 from sinkui.live.building.settings import Settings
 from sinkui.live.building.setup import Setup
 from sinkui.live.runs.spec import Job, Work
-from sinkui.specs import color, playground, quantiles, race, relaxation, shapes, words
 
 BUILDERS: dict[str, Callable[[Settings], Job[Any]]] = {
     "home": playground.Welcome.from_settings,

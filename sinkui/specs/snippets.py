@@ -11,9 +11,9 @@ from sinkcore.interfaces import Method
 from sinkcore.quantiles.contrasts import interaction_labels
 from sinkcore.quantiles.design import STRAIGHT
 from sinkcore.quantiles.study import Study
+from sinkui.features.quantiles.jobs import EffectsTable
+from sinkui.features.shapes.spec import Blend
 from sinkui.live.maps.plan import PROFIT, Mappable, MapPlan
-from sinkui.specs.quantile_jobs import EffectsTable
-from sinkui.specs.shapes import Blend
 
 
 def method_call(method: Method) -> str:

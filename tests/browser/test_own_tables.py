@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 from scipy.optimize import linear_sum_assignment
 
-from sinkui.typed_table import TypedTable
+from sinkui.features.transport.typed_table import TypedTable
 from tests.browser.test_tables import csv, least_cost
 from tests.io.test_problem_layouts import case
 

@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from sinkui.typed_table import TypedTable
+from sinkui.features.transport.typed_table import TypedTable
 
 
 def button(tab, name):

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 from scipy.optimize import linprog
 
-from sinkui.typed_table import BAKERIES, TypedTable
+from sinkui.features.transport.typed_table import BAKERIES, TypedTable
 
 SOURCES, TARGETS = ["<b>x</b>", "=1+1", "Oak"], ["Harbor", "<i>Hill</i>", "Park", "Station"]
 COSTS = np.array([[4, 6, 8, 3], [7, 2, 5, 6], [5, 8, 1, 7.0]])

@@ -5,7 +5,7 @@ import sinkcore as sc
 from sinkcore.experiments import acceleration
 from sinkcore.experiments.words import Alignment
 from sinkui import samples
-from sinkui.presets import PRESETS
+from sinkui.features.race.presets import PRESETS
 
 
 @pytest.mark.parametrize("name", PRESETS)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import sinkcore as sc
-from sinkui.drawing import MOST_POINTS, Drawing
+from sinkui.features.transport.drawing import MOST_POINTS, Drawing
 from sinkui.live.answering.session import Session
 from sinkui.live.building.controls import Slider
 from sinkui.live.runs.spec import Work

@@ -5,13 +5,14 @@ import json
 import numpy as np
 
 import sinkcore as sc
+from sinkui.features.transport.views import plan
 from sinkui.live.answering.slices import update
 from sinkui.live.runs import run as runs
 from sinkui.live.runs.grid import MAIN_AND_TWO
 from sinkui.live.runs.run import Keep, Run
 from sinkui.live.runs.scene import Scene
 from sinkui.live.runs.track import Track
-from sinkui.views import gaps, plan
+from sinkui.views import gaps
 
 EXAMPLE = sc.examples.make("mixtures")
 

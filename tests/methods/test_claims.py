@@ -9,7 +9,7 @@ from scipy.special import logsumexp
 
 import sinkcore as sc
 from sinkcore.experiments import acceleration
-from sinkui.presets import PRESETS
+from sinkui.features.race.presets import PRESETS
 from tests import oracle
 
 

@@ -9,10 +9,10 @@ from PIL import Image
 
 import sinkcore as sc
 from sinkcore.shapes import gallery
+from sinkui.features.shapes.choices import StrokesControl, built_in
+from sinkui.features.shapes.spec import HEAD_START, Blend, Shapes, Sheet
+from sinkui.features.shapes.view import TILE_GAP, recipe
 from sinkui.live.runs.spec import Work
-from sinkui.specs.shape_choices import StrokesControl, built_in
-from sinkui.specs.shapes import HEAD_START, Blend, Shapes, Sheet
-from sinkui.views.shapes import TILE_GAP, recipe
 from tests.ui.app import checked, handle_of, preview, run_of, track_of, visit
 from tests.ui.test_pages import draws, short_runs  # noqa: F401
 

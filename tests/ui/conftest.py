@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
+from sinkui.features.quantiles import choices as regression
 from sinkui.shell import stage
-from sinkui.specs import regression
 from tests.ui.app import visit
 
 

@@ -9,13 +9,13 @@ import sinkcore as sc
 from sinkcore.color.maps import Look
 from sinkcore.color.quality import Judge
 from sinkui import samples
+from sinkui.features.color import photos
+from sinkui.features.color.looks import LOOKS
+from sinkui.features.color.spec import LookPictures
+from sinkui.features.color.strokes import MOST_POINTS, BrushControl
 from sinkui.live.building.files import File
 from sinkui.live.runs.keys import Private
-from sinkui.specs import photos
-from sinkui.specs.color import LookPictures
 from sinkui.specs.links import set_up
-from sinkui.specs.looks import LOOKS
-from sinkui.strokes import MOST_POINTS, BrushControl
 from tests.ui.app import checked, download, handle_of, run_of, visit
 
 VERSION_1 = (

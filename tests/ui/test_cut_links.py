@@ -2,7 +2,7 @@
 
 import pytest
 
-from sinkui.typed_table import BAKERIES
+from sinkui.features.transport.typed_table import BAKERIES
 from tests.ui.app import said, visit
 
 

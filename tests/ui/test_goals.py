@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from sinkcore.transport.named import Labels
+from sinkui.features.transport.typed_table import BAKERIES
+from sinkui.features.transport.uploaded_costs import Unmarked
 from sinkui.live.runs.spec import Work
 from sinkui.specs import links
-from sinkui.specs.uploaded_costs import Unmarked
-from sinkui.typed_table import BAKERIES
 from tests.io.test_problem_layouts import case, optimum
 from tests.ui.app import checked, handle_of, run_of
 from tests.ui.test_named_problems import said, table_of, uploaded

@@ -15,10 +15,10 @@ from sinkcore.color.transfer import ColorSamples
 from sinkcore.shapes import gallery
 from sinkui import samples
 from sinkui.course.courses import ours
+from sinkui.features.playground.spec import SinkhornRates
+from sinkui.features.transport.typed_table import BAKERIES
 from sinkui.live.runs.keys import Source
 from sinkui.live.runs.spec import Work
-from sinkui.specs.playground import SinkhornRates
-from sinkui.typed_table import BAKERIES
 from tests.ui.app import handle_of, run_of, visit, whole_map
 
 LESSONS = ours().lessons

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import sinkcore as sc
-from sinkui.presets import PRESETS
+from sinkui.features.race.presets import PRESETS
 from tests.ui.app import download, visit, whole_map
 
 

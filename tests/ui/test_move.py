@@ -10,7 +10,7 @@ from scipy.stats import norm
 
 import sinkcore as sc
 from sinkcore.transport.interpolation import Bins, thinned
-from sinkui.views.move import MOST_DOTS, MoveView
+from sinkui.features.transport.views.move import MOST_DOTS, MoveView
 from tests.ui.app import handle_of, run_of, visit
 
 SIGMAS = 0.06, 0.09

@@ -14,13 +14,13 @@ import sinkcore as sc
 from sinkcore.io.export import to_safe_csv
 from sinkcore.transport.named import Labels
 from sinkui import samples
+from sinkui.features.transport.typed_table import BAKERIES, TypedTable
+from sinkui.features.transport.views import units
+from sinkui.features.transport.views.snapshots import Snapshot
 from sinkui.live.building.files import File
 from sinkui.live.runs.keys import Private
 from sinkui.live.runs.spec import Work
 from sinkui.specs import links
-from sinkui.typed_table import BAKERIES, TypedTable
-from sinkui.views import units
-from sinkui.views.snapshots import Snapshot
 from tests.ui.app import checked, download, handle_of, run_of, visit
 
 AWKWARD = replace(

@@ -15,9 +15,9 @@ import sinkcore as sc
 from sinkcore.quantiles import bootstrap, classical, synthetic
 from sinkui import samples
 from sinkui.common import text
+from sinkui.features.quantiles.views import effects as view
 from sinkui.hosts import stops
 from sinkui.live.answering.downloads import finish
-from sinkui.views.quantiles import effects as view
 from tests.quantiles.references import linear_program, with_one
 from tests.ui.app import checked, download, handle_of, preview, run_of, said, visit
 

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from sinkcore.quantiles import effects
-from sinkui.views.quantiles import effects as view
+from sinkui.features.quantiles.views import effects as view
 
 PLAIN = ["Größe", "µg/m³ at 20 °C in €", "ΔT ≥ 5", "how_satisfied_are_you_with_the_service_" * 3]
 OTHER = ["Dąbrowa", "Việt Nam", "ηλικία", "возраст", "年齢"]

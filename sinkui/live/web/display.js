@@ -1,6 +1,5 @@
 import { element, whole } from "./dom.js";
 import { Panel } from "./panel.js";
-import "./parts/index.js";
 import { TimeAxis } from "./time_axis.js";
 
 /** @import { Feed } from "./feed.js" */

@@ -1,10 +1,11 @@
 // The pictures of a moving figure. They are drawn on a second display, off screen, at a slide's size.
+
+import { eased, morphOf } from "../../features/color/web/morph.js";
 import { capture } from "./capture.js";
 import { Display } from "./display.js";
 import { element, setText, whole } from "./dom.js";
 import { Feed, NEWEST } from "./feed.js";
 import { trackEntry } from "./legend.js";
-import { eased, morphOf } from "./parts/morph.js";
 import { briskly } from "./playhead.js";
 
 /** @import { Player } from "./player.js" */

@@ -21,7 +21,7 @@ import { Chart } from "./chart.js";
  */
 
 /**
- * By a view's `kind`. Files in parts/ add their own.
+ * By a view's `kind`. The features' scripts add their own.
  * @type {Record<string, ViewKind>}
  */
 export const VIEWS = { chart: Chart };

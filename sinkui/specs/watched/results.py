@@ -20,19 +20,21 @@ from sinkcore.quantiles.study import Study
 from sinkcore.shapes import blends
 from sinkcore.shapes.barycenter import Barycenter
 from sinkcore.shapes.problem import BarycenterProblem
+from sinkui.features.color import photos
+from sinkui.features.color.spec import Clouds, Transfer
+from sinkui.features.playground import scanned
+from sinkui.features.quantiles import places
+from sinkui.features.quantiles.jobs import Rows
+from sinkui.features.quantiles.regression import Regression
+from sinkui.features.shapes.choices import PointControl
+from sinkui.features.shapes.spec import Blend, Shapes
+from sinkui.features.shapes.view import LETTERS, Shape
 from sinkui.live.building.controls import Choice
 from sinkui.live.building.settings import PLAYER, Settings
 from sinkui.live.runs.keys import Source
 from sinkui.live.runs.spec import HISTORY, Download, Spec, Work
-from sinkui.specs import photos, places, solver
-from sinkui.specs.color import Clouds, Transfer
-from sinkui.specs.quantile_jobs import Rows
-from sinkui.specs.quantiles import Regression
-from sinkui.specs.shape_choices import PointControl
-from sinkui.specs.shapes import Blend, Shapes
-from sinkui.specs.watched import scanned
+from sinkui.specs import solver
 from sinkui.specs.watched.common import eps_slider, powers, private
-from sinkui.views.shapes import LETTERS, Shape
 
 
 def builder(result: object) -> Callable[[Settings], Spec]:

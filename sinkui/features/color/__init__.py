@@ -1,0 +1,1 @@
+"""The Color page: one photo takes the colors of another."""

@@ -1,0 +1,1 @@
+"""The Playground: one algorithm on one small problem."""

@@ -1,0 +1,233 @@
+"""A caller's transport problem, solved by one method or raced by several."""
+
+import dataclasses
+import math
+import traceback
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import count, cycle
+from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
+
+import sinkcore as sc
+from sinkcore import validation
+from sinkcore.arrays import Array
+from sinkcore.interfaces import Kind, Method
+from sinkcore.methods import METHODS
+from sinkcore.methods.function import FunctionMethod
+from sinkcore.transport.forbidden import ordinary_size
+from sinkcore.transport.named import NamedProblem
+from sinkui.common import figures as fig
+from sinkui.common import text
+from sinkui.common.figures import Json
+from sinkui.features.transport.views import plan, units
+from sinkui.features.transport.views.move import MoveView
+from sinkui.features.transport.views.snapshots import Snapshot, reduced
+from sinkui.live.building.settings import PLAYER, Settings
+from sinkui.live.runs.grid import MAIN_AND_TWO
+from sinkui.live.runs.keys import Source
+from sinkui.live.runs.run import Keep, Run
+from sinkui.live.runs.scene import Scene
+from sinkui.live.runs.spec import Download, Shown, Spec, Work
+from sinkui.live.runs.track import Track
+from sinkui.specs import solver
+from sinkui.specs.watched.common import eps_slider, powers, private
+from sinkui.views import gaps
+
+DASHES = "solid", "dash", "dot", "dashdot"  # a right function's curve lies on the built-in one
+TAU_LABELS = {"tau_a": "Row relaxation τa", "tau_b": "Column relaxation τb"}
+
+
+@dataclass(frozen=True)
+class Given:
+    problem: sc.Transport
+    example: NamedProblem  # the same, with the largest cost and the mass of 1 that the views expect
+    methods: Sequence[Method]
+    tol: float | None
+    max_iter: int
+
+    @classmethod
+    def of(
+        cls,
+        problem: sc.Transport,
+        methods: Sequence[Method],
+        tol: float | None,
+        max_iter: int,
+        points: Any = None,
+    ) -> Self:
+        scale = ordinary_size(problem.cost, problem.a, problem.b) or 1.0
+        mass = 1.0 if math.isclose(problem.mass, 1) else problem.mass
+        example = NamedProblem(
+            *(problem.cost / scale, problem.a / mass, problem.b / mass, *_points(problem, points)),
+            unit_costs=problem.cost,
+            supply=problem.a,
+            demand=problem.b,
+            scale=scale,
+            mass=mass,
+        )
+        return cls(problem, example, methods, tol, max_iter)
+
+
+class CallersTrack(Track):
+    """It keeps an exception, and says where in the caller's own function that was raised."""
+
+    error: Exception | None = None
+
+    def fail(self, error: Exception) -> None:
+        self.error = error
+        if isinstance(error, sc.InputError):
+            return super().fail(error)
+        frames = traceback.extract_tb(error.__traceback__)
+        ours = Path(sc.__file__).parent, Path(fig.__file__).parents[1]
+        own = [f for f in frames if not any(map(Path(f.filename).is_relative_to, ours))]
+        frame = (own or frames)[0]
+        place = f"line {frame.lineno}" + (f", {frame.line}" if frame.line else "")
+        self.stop(
+            "stopped",
+            f"{type(error).__name__} at iteration {len(self) + 1:,}: {error} ({frame.name}, "
+            f"{place}). sc.solve gives the whole traceback.",
+        )
+
+
+@dataclass(frozen=True)
+class Watched(Spec):
+    title = "Transport"
+
+    given: Source[Given]
+    parameters: tuple[tuple[str, float], ...]  # ε and the τs
+
+    @property
+    def entries(self) -> int:
+        return self.given.value.problem.cost.size
+
+    def compute(self, work: Work) -> Run:
+        given = self.given.value
+        problem = given.problem.with_parameters(**dict(self.parameters))
+        tracks = [
+            CallersTrack(problem, method, given.tol, given.max_iter, highest=float("inf"))
+            for method in given.methods
+        ]
+        styles = _labels(given.methods, problem.kind), _colors(given.methods), cycle(DASHES)
+        for track, label, color, dash in zip(tracks, *styles, strict=False):
+            track.label, track.color, track.dash = text.plotly(label), color, dash
+        move, scale, mass = MoveView.of(given.example), given.example.scale, given.example.mass
+        mover, pricer = move.draw if move else None, partial(units.plan_cost, given.example)
+
+        def snapshot(state: sc.State) -> Snapshot:
+            shot = plan.snapshot(state, mover, pricer)
+            if mass != 1:  # the potentials stay the caller's, so they cannot give this plan
+                shot = replace(shot, plan=reduced(state.build_plan() / mass, mover, pricer))
+            return replace(shot, f=shot.f / scale, g=shot.g / scale, eps=shot.eps / scale)
+
+        run = Run(tracks, gap_of=problem, keep=Keep(snapshot))
+        run.seconds_each = math.inf  # the machine is the caller's own
+        return run
+
+    def scene(self, run: Run, work: Work) -> Scene:
+        given, racing = self.given.value, len(run.tracks) > 1
+        # No exact plan: importing its solver would hold up the first picture for seconds.
+        plans = plan.PlanViews(given.example, run, [], move=MoveView.of(given.example))
+        if racing:
+            for view in plans.views:
+                if view["tab"] != "cost":
+                    view["note"] = f"of {_labels(given.methods, given.problem.kind)[0]}"
+        relaxed = given.problem.kind != "balanced"
+        margins = [gaps.marginal_gap(run, relaxed and not racing)]
+        if relaxed and racing:
+            margins.insert(0, _residual(run))
+        panels = [plans.views, [gaps.duality_gap(run)], margins]
+        return Scene(panels, MAIN_AND_TWO, plans.draw, probe=plans.probe)
+
+    def downloads(self) -> list[Download]:
+        def histories(shown: Shown) -> pd.DataFrame:
+            given = self.given.value
+            names = _labels(given.methods, given.problem.kind)
+            tables = [track.history() for track in shown.run.tracks]
+            return pd.concat(tables, keys=names, names=["method"]).reset_index("method")
+
+        help = "The gaps of each method at every iteration."
+        return [Download("History as CSV", "history.csv", histories, help)]
+
+
+def builder(
+    problem: sc.Transport, methods: Sequence[Method], tol: float | None, max_iter: int, points: Any
+) -> Callable[[Settings], Watched]:
+    for method in methods:
+        sc.iterate(problem, method, tol=tol, max_iter=max_iter)  # refuses bad arguments
+    given = private(Given.of(problem, methods, tol, int(max_iter), points))
+    scale = given.value.example.scale
+    taus = {name: tau for name in TAU_LABELS if (tau := getattr(problem, name)) < math.inf}
+
+    def build(settings: Settings) -> Watched:
+        values = {"eps": eps_slider(settings, problem.eps, 1e-5 * scale, scale)}
+        for name, tau in taus.items():
+            ends = powers(tau, 1e-3 * scale, 1e3 * scale)
+            if len(set(taus.values())) == 1:
+                values[name] = solver.tau(settings, tau, *ends)
+            else:
+                stops, help = solver.log_stops(*ends), "The price of missing that side's sums."
+                values[name] = settings.scale(name, TAU_LABELS[name], stops, tau, help, PLAYER)
+        settings.player_choice("tab", list(plan.TABS))
+        settings.player_choice("fade", ["0", "1"])
+        return Watched(given, tuple(values.items()))
+
+    return build
+
+
+def _points(problem: sc.Transport, points: Any) -> tuple[Array | None, Array | None]:
+    if points is None:
+        return None, None
+    if not isinstance(points, tuple | list) or len(points) != 2:
+        raise sc.InputError("points must be the pair (x, y): the sources' places and the targets'.")
+    x, y = (validation.real_array(name, side) for name, side in zip("xy", points, strict=True))
+    x, y = (side[:, None] if side.ndim == 1 else side for side in (x, y))
+    n, m = problem.cost.shape
+    if x.ndim != 2 or not x.size or (x.shape, y.shape) != ((n, x.shape[1]), (m, x.shape[1])):
+        raise sc.InputError(
+            f"The cost is {n} × {m}, so points needs {n} and {m} points with the same number of "
+            f"coordinates, one a row. Their shapes are {x.shape} and {y.shape}."
+        )
+    validation.require_finite("x", x)
+    validation.require_finite("y", y)
+    return x, y
+
+
+def _labels(methods: Sequence[Method], kind: Kind) -> list[str]:
+    """Each with the settings that are not its defaults, and numbered if it still has a twin."""
+    labels = [method.label_for(kind) + _changed_settings(method) for method in methods]
+    seen = Counter[str]()
+    for k, label in enumerate(labels):
+        seen[label] += 1
+        if seen[label] > 1:
+            labels[k] = f"{label} ({seen[label]})"
+    return labels
+
+
+def _changed_settings(method: Method) -> str:
+    if isinstance(method, FunctionMethod) or not dataclasses.is_dataclass(method):
+        return ""
+    values = ((each, getattr(method, each.name)) for each in dataclasses.fields(method))
+    changed = [
+        f"{each.name}={value:g}" if isinstance(value, float) else f"{each.name}={value}"
+        for each, value in values
+        if isinstance(value, int | float) and value != each.default
+    ]
+    return f"({', '.join(changed)})" if changed else ""
+
+
+def _colors(methods: Sequence[Method]) -> list[str]:
+    """A built-in method's color in the app. The others, and a second of a kind, get free ones."""
+    own = [fig.method_color(method) if type(method) in METHODS else None for method in methods]
+    # Sinkhorn's and Acc-Sinkhorn's are too well known to lend.
+    free = (color for color in map(fig.nth_color, count(2)) if color not in (*own, fig.MASS))
+    return [color if color and color not in own[:k] else next(free) for k, color in enumerate(own)]
+
+
+def _residual(run: Run) -> Json:
+    y, floor = fig.axis("L1 error", log=True), run.tracks[0].tol / 2
+    view = fig.curve_chart("residual", "Residual", gaps.curves(run, "residual"), y, floor)
+    return view | {"gap": True}

@@ -1,0 +1,1 @@
+"""The Quantiles page: vector quantile regression on a table."""

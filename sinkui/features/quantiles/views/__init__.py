@@ -1,0 +1,73 @@
+"""Quantile contours over the data; for one response, a fan of quantile curves."""
+
+import pandas as pd
+
+from sinkcore.quantiles import calibration
+from sinkcore.quantiles.model import QuantileModel
+from sinkcore.quantiles.study import Study
+from sinkui.common import figures as fig
+from sinkui.features.quantiles.views import effects
+from sinkui.features.quantiles.views.contours import Contours, Truth
+from sinkui.features.quantiles.views.drawing import Drawing, as_written
+from sinkui.features.quantiles.views.fan import Fan
+from sinkui.live.runs.grid import MAIN_AND_TWO, PAIR, Grid
+from sinkui.live.runs.run import Run
+from sinkui.live.runs.scene import Scene
+from sinkui.views import gaps
+
+__all__ = ["Fan", "contour_table", "scene"]
+
+GRID = Grid('"a b" "a c"', "13fr 7fr", "1fr 1fr")
+# By the number of effects beside the picture.
+EFFECT_GRIDS = {
+    1: PAIR,
+    2: MAIN_AND_TWO,
+    3: Grid('"a b" "c d"', "1fr 1fr", "1fr 1fr"),
+    4: Grid('"a b c" "a d e"', "4fr 3fr 3fr", "1fr 1fr"),
+}
+
+
+def scene(
+    run: Run,
+    study: Study,
+    drawing: Drawing,
+    truth: Truth | None,
+    found: effects.Effects | None = None,
+) -> Scene:
+    """Beside the picture stand the run's gaps, or the effects if they are given."""
+    picture = Fan(study, drawing) if len(study.responses) == 1 else Contours(study, drawing, truth)
+    if found:
+        dated, several = study.calendars, len(study.responses) > 1
+        drawn = [study.responses[k] for k in drawing.axes] if several else study.responses
+        charts = [
+            [effects.chart(found, name, response, " a day" if name in dated else "")]
+            for name in drawing.effects
+            for response in drawn
+        ]
+        return Scene([[picture.view], *charts], EFFECT_GRIDS[len(charts)], picture.draw)
+    track = run.tracks[0]
+    margins = gaps.marginal_gap(run)
+    if study.covariates:
+        margins["title"] = "Constraint gaps"
+        margins["data"][-1] |= {"name": "Marginal", "showlegend": True}
+        margins["data"].append(
+            fig.curve("independence_gap", "Mean independence", track.color, "dot")
+        )
+    return Scene([[picture.view], [gaps.duality_gap(run)], [margins]], GRID, picture.draw)
+
+
+def contour_table(study: Study, model: QuantileModel, drawing: Drawing) -> pd.DataFrame:
+    """Every point of every contour, beside its level and its covariates."""
+    tables = []
+    for place in drawing.places:
+        x = as_written(study, pd.DataFrame(place.x, index=[0])).to_dict("list")
+        for level in drawing.levels:
+            table = pd.DataFrame(model.contour(level, place.x), columns=study.responses)
+            for position, (name, value) in enumerate(
+                [("contour level", level), *((name, value) for name, (value,) in x.items())]
+            ):
+                table.insert(position, name, value, allow_duplicates=True)
+            if short := calibration.too_few_rows(study.design, level):
+                table.insert(table.shape[1], "warning", short, allow_duplicates=True)
+            tables.append(table)
+    return pd.concat(tables, ignore_index=True)

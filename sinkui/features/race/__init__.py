@@ -1,0 +1,1 @@
+"""The Race page: the experiments of Xu and Chen (arXiv:2605.30267)."""

@@ -1,0 +1,1 @@
+"""The Shapes page: barycenters, and a cloud's gradient flow."""

@@ -1,0 +1,84 @@
+"""A transport plan as lines between two clouds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sinkcore.arrays import Array
+from sinkcore.transport.named import NamedProblem
+from sinkui.common import figures as fig
+from sinkui.common import text
+from sinkui.common.figures import Json
+from sinkui.features.transport.drawing import TOP
+from sinkui.features.transport.views.snapshots import Reduced
+
+# A line's look by the share of a typical point's mass that it carries: least share, opacity, width.
+LINE_STYLES = (0.45, 0.85, 1.8), (0.15, 0.5, 1.3), (0.04, 0.25, 1.0), (0.004, 0.1, 0.8)
+NAMED_UP_TO = 12  # points on a side whose names are written beside them
+
+
+@dataclass(frozen=True)
+class CloudsView:
+    x: Array
+    y: Array
+    editing: bool
+    problem: NamedProblem
+
+    def view(self, id: str, title: str) -> Json:
+        x, y, labels = self.x, self.y, self.problem.labels
+        source, target = (text.plotly(side, 24) for side in (labels.source, labels.target))
+        across, up = labels.axes[:2] or ("First coordinate", "Second coordinate")
+        data = [fig.line([], [], "", fig.faded(fig.MASS, o), width=w) for _, o, w in LINE_STYLES]
+        data += [
+            fig.points(x[:, 0], x[:, 1], source, color=fig.SKY, opacity=0.95, line={"width": 0}),
+            fig.points(
+                y[:, 0],
+                y[:, 1],
+                target,
+                color=fig.ORANGE,
+                opacity=0.95,
+                line={"width": 0},
+                symbol="diamond",
+            ),
+        ]
+        sides = (self.problem.sources, "top center"), (self.problem.targets, "bottom center")
+        for trace, (names, place) in zip(data[-2:], sides, strict=True):
+            if 0 < len(names) <= NAMED_UP_TO:
+                written = [text.plotly(name, 24) for name in names]
+                trace |= {"mode": "markers+text", "text": written, "textposition": place}
+                trace["cliponaxis"] = False
+        # Coordinates in one unit make a map, which must not be stretched.
+        as_map: Json = {"scaleanchor": "x"} if labels.cost_unit else {}
+        both = np.array([[0, 0], [TOP, TOP]]) if self.editing else np.vstack([x, y])
+        view = fig.chart(
+            id,
+            title,
+            data,
+            fig.axis(text.plotly(across), range=fig.padded(both[:, 0])),
+            fig.axis(text.plotly(up), range=fig.padded(both[:, 1]), **as_map),
+            note="a point's area is the mass it moves",
+            hovermode=False,
+        )
+        return view | {"probe": {"trace": len(LINE_STYLES)}}  # the source points
+
+    def draw(self, shot: Reduced) -> Json:
+        x, y = self.x, self.y
+        i, j = np.unravel_index(shot.largest, (len(x), len(y)))
+        share = shot.masses * max(len(x), len(y))
+        style = np.searchsorted([-least for least, _, _ in LINE_STYLES], -share)
+        ends = np.stack([x[i, :2], y[j, :2], np.full((len(i), 2), np.nan)], axis=1)
+        # Single precision, unless the points lie far from the origin for their spread.
+        precise = abs(x).max() > 1e3 * (np.ptp(x[:, :2], axis=0).min() or 1.0)
+        pack = fig.coordinates if precise else fig.packed
+        traces: dict[int, Json] = {
+            k: {
+                "x": pack(ends[style == k, :, 0].ravel()),
+                "y": pack(ends[style == k, :, 1].ravel()),
+            }
+            for k in range(len(LINE_STYLES))
+        }
+        for sums in shot.rows, shot.columns:
+            usual = 15 if self.editing and len(sums) <= 20 else 9 if len(sums) <= 120 else 6
+            size = usual * np.sqrt(np.minimum(sums * len(sums), 6))
+            traces[len(traces)] = {"marker": {"size": fig.packed(np.maximum(size, 2.5))}}
+        return {"traces": traces}
