@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 import sinkcore as sc
-from sinkui.features.transport.views import plan
+from sinkui.features.transport.views import plan, snapshots
 from sinkui.live.runs.run import Keep, Run
 from sinkui.live.runs.track import Track
 from sinkui.views import gaps
@@ -19,12 +19,16 @@ def playground_figures() -> list[list[go.Figure]]:
     """The Playground's three charts at each of its first iterations."""
     example = sc.examples.make("bumps")
     problem = sc.Transport(example.cost, example.a, example.b, 0.005)
-    run = Run([Track(problem, sc.Sinkhorn(), 1e-6, 60)], gap_of=problem, keep=Keep(plan.snapshot))
+    run = Run(
+        [Track(problem, sc.Sinkhorn(), 1e-6, 60)], gap_of=problem, keep=Keep(snapshots.snapshot)
+    )
     run.finish()
-    plans, columns, frames = plan.PlanViews(example, run), run.tracks[0].columns, []
+    plans = plan.PlanViews(example, run, {"plan": plan.plan_tab})
+    columns, frames = run.tracks[0].columns, []
     for row, snapshot in run.snapshots:
         views = copy.deepcopy([plans.views[0], gaps.duality_gap(run), gaps.marginal_gap(run)])
         change = plans.draw(snapshot, False)["matrix"]
+        assert not isinstance(change, str)
         views[0]["layout"]["images"][0]["source"] = change["image"]
         for index, trace in change["traces"].items():
             views[0]["data"][index] |= trace

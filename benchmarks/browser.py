@@ -9,7 +9,7 @@ from playwright.sync_api import Browser, Page
 from benchmarks import harness
 from benchmarks.harness import PLAYER
 from sinkui import samples
-from sinkui.common.paths import PAGES
+from sinkui.features import PAGES
 
 # At every paint: has the last chart's line changed, and are all three charts there?
 # With `step`, ask the player for the next iteration as soon as it has drawn one.

@@ -5,8 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from sinkcore.experiments import printed
-from sinkui.features.color import looks
-from sinkui.features.color import widgets as photos
+from sinkui.features.color import looks, widgets
 from sinkui.features.color.spec import Comparison, LookPictures, OverEps, Transfer, photo_names
 from sinkui.inputs import link, room
 from sinkui.live.building.settings import MAIN, MORE
@@ -18,7 +17,7 @@ from sinkui.views import papers
 STRIP_SAMPLES = 1_000  # the paper's
 
 top = layout.header("Color transfer", "Give one photo the colors of another.")
-st.html(photos.style(has_sidebar=not link.hides("sidebar")))
+st.html(widgets.style(has_sidebar=not link.hides("sidebar")))
 linked = dict(link.store())
 settings = stage.settings(("look", "content", "palette", "swap", MAIN, "more.algorithm", MORE))
 setup = Setup.of(Transfer.from_settings, settings)
@@ -26,23 +25,23 @@ spec, (content, palette) = setup.spec, setup.spec.photos
 one, other = photo_names(setup.declared["swap"].value)
 look = looks.name_of(spec.tau, spec.finish)
 with settings.place("look"):
-    photos.look_buttons(look)
+    widgets.look_buttons(look)
     # Above the thumbnails, which grow with every photo from the room.
     room.controls({f"{one}_file": "Recolor it", f"{other}_file": "Use its colors"})
 with settings.place("content"):
-    photos.thumbnails(settings, one)
+    widgets.thumbnails(settings, one)
 with settings.place("palette"):
-    photos.thumbnails(settings, other)
-photos.remember_strokes(content, one, linked)
+    widgets.thumbnails(settings, other)
+widgets.remember_strokes(content, one, linked)
 
 layout.notices(setup.warnings, setup.errors)
 live = stage.start(setup)
 with top:
-    photos.own_photo_button(one)
+    widgets.own_photo_button(one)
     look_name = looks.LOOKS[look].label if look else "Your look"
     pins.buttons(live, f"{look_name}, {palette.name} palette")
 stage.play(live)
-photos.show_on_look_buttons(stage.compute(LookPictures.of(spec)))
+widgets.show_on_look_buttons(stage.compute(LookPictures.of(spec)))
 layout.explain(
     "Each photo is a cloud of sampled colors. The plan sends every content color to a mix of "
     "palette colors, and it moves to their average; all other pixels follow the samples near them. "

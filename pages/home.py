@@ -4,7 +4,7 @@ import streamlit as st
 
 from sinkui.common import text
 from sinkui.course import courses, markup
-from sinkui.features.playground.spec import Welcome
+from sinkui.features.home import Welcome
 from sinkui.live.building.setup import Setup
 from sinkui.shell import layout, lessons, stage
 from sinkui.shell.pages import page_named

@@ -5,12 +5,12 @@ from typing import Any
 
 import streamlit as st
 
-from sinkcore.transport.named import NamedProblem, named
+from sinkcore.transport.named import named
 from sinkui.common import text
 from sinkui.features.playground import formulas, rates
 from sinkui.features.playground import spec as playground
 from sinkui.features.playground.by_hand import PLAN
-from sinkui.features.playground.spec import ExactPlans, Playground, SinkhornRates
+from sinkui.features.playground.spec import Playground, SinkhornRates
 from sinkui.features.playground.table_forms import (
     CellsToMark,
     InfeasibleTable,
@@ -18,12 +18,13 @@ from sinkui.features.playground.table_forms import (
     TableToEdit,
 )
 from sinkui.features.transport import goals, problems
-from sinkui.features.transport.chosen import FOLDED
+from sinkui.features.transport.chosen import FOLDED, ExactPlans
 from sinkui.features.transport.drawing import Drawing
 from sinkui.features.transport.typed_table import BAKERIES, TypedTable
 from sinkui.features.transport.uploaded_costs import MARKING, MARKS, Unmarked
 from sinkui.features.transport.views.matrix import WRITTEN_UP_TO
 from sinkui.inputs import link, tables
+from sinkui.inputs.state import state
 from sinkui.live.building.settings import MAIN, MORE
 from sinkui.live.building.setup import Setup
 from sinkui.shell import layout, pins, stage
@@ -118,8 +119,7 @@ def edit(example: Drawing | TypedTable, is_same: bool = True) -> None:
     profit = isinstance(example, TypedTable) and example.profit
     link.change(goals.GOAL, str(goals.Goal(profit=True)) if profit else None)
     link.change("tab", "plan")  # where it is edited
-    if is_same:
-        pins.carry_over()
+    state().carries_pins = is_same
 
 
 def show_run(spec: Playground) -> None:
@@ -161,9 +161,7 @@ def show_run(spec: Playground) -> None:
         st.caption(formulas.symbols(kind, method) + negated)
     if MARKS.name not in setup.declared:
         tables.previews()
-    is_named = isinstance(example.value, NamedProblem)
-    code = snippets.transport(chosen.code, spec.options, method, spec.tol, spec.max_iter, is_named)
-    layout.show_code(code + snippets.scan(setup.map, spec, "problem"))
+    layout.show_code(spec.code + snippets.scan(setup.map, spec, "problem"))
     paragraphs = [f"**{method.label_for(kind)}.** {method.summary}", READING]
     if example.value.x is not None:
         paragraphs.append(MOVING)

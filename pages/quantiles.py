@@ -4,9 +4,12 @@ import streamlit as st
 
 from sinkcore import InputError
 from sinkui.common import text
+from sinkui.features.quantiles import snippet
+from sinkui.features.quantiles.jobs import Refits
 from sinkui.features.quantiles.regression import Regression, most_rows
 from sinkui.features.quantiles.views import Fan, coverage, effects, verdict
 from sinkui.inputs import link, tables
+from sinkui.inputs.state import state
 from sinkui.live.building.settings import MAIN, MORE
 from sinkui.live.building.setup import Setup
 from sinkui.live.runs.grid import ONE, PAIR
@@ -41,9 +44,9 @@ assert data is not None
 with preview:
     tables.previews()
 
-# The refits behind several responses' intervals are made on request, and only for these settings.
+refits = state().own(Refits)
 with preview:
-    if spec.effects and st.session_state.get("refits for") == spec.effects:
+    if spec.effects and refits.asked_for == spec.effects:
         setup = setup.with_display(intervals=Source(spec.effects, stage.compute(spec.effects)))
         spec = setup.spec
 
@@ -59,8 +62,8 @@ with st.container(key="findings"):
                 "Intervals take 100 refits: some ten seconds for 2,000 rows.",
                 icon=":material/info:",
             )
-            request = {"refits for": spec.effects}
-            st.button("Compute intervals", on_click=st.session_state.update, args=(request,))
+            request = refits, "asked_for", spec.effects
+            st.button("Compute intervals", on_click=setattr, args=request)
     if suggestion := verdict.suggest_log(study):
         say(suggestion, "suggestion")
     scored, verdict_place = st.empty(), st.empty()
@@ -155,7 +158,7 @@ with layout.formulas():
     st.latex(spec.method.formula_for("quantile"))
 options = {name: getattr(spec, name) for name in ("eps", "grid", "tol", "max_iter", "calibrate")}
 at = drawing.places[0].x
-code = snippets.quantiles(data.code, study, options, spec.method, at, spec.effects)
+code = snippet.code(data.code, study, options, spec.method, at, spec.effects)
 layout.show_code(code + snippets.scan(setup.map, spec, "model.solution.problem"))
 layout.explain(
     "Transport carries a ball of reference points onto the data, under one more constraint: each "

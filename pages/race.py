@@ -6,12 +6,11 @@ import streamlit as st
 from sinkcore.examples import Example
 from sinkcore.transport.named import named
 from sinkui.common import text
-from sinkui.features.playground.spec import ExactPlans
-from sinkui.features.race import view as race
+from sinkui.features.race import view
 from sinkui.features.race.spec import CLOCKS, Inside, Race, Sweeps, ToAccuracy, build
 from sinkui.features.transport import playground_problem
-from sinkui.features.transport.chosen import FOLDED
-from sinkui.features.transport.views import units
+from sinkui.features.transport.chosen import FOLDED, ExactPlans
+from sinkui.features.transport.views import results, units
 from sinkui.inputs import tables
 from sinkui.live.building.settings import MAIN, MORE
 from sinkui.live.building.setup import Setup
@@ -32,7 +31,7 @@ layout.point(setup.spec.point if isinstance(setup.spec, Race) else "")
 def show_race(spec: Race) -> None:
     live, methods = stage.start(setup), spec.methods
     stage.play(live, reserve=9)
-    results = st.container()
+    place = st.container()
     layout.explain(
         "\n".join(f"- **{m.label_for('balanced')}.** {m.summary}" for m in methods)
         + "\n\nOnly the slope of a guide means anything, and k is the iteration count. "
@@ -43,9 +42,11 @@ def show_race(spec: Race) -> None:
         f"Each algorithm gets {live.run.seconds_each:.0f} s. Seconds are this server's, so they "
         "grow when it is busy; work does not."
     )
-    with results:
+    with place:
         run = stage.wait_for(live)
-        layout.show_table(race.results(run, methods))
+        table = results.table(run)
+        table.insert(1, "Paper's rate", [view.papers_rate(method) for method in methods])
+        layout.show_table(table)
         st.caption(
             f"{spec.preset.paper} The rates are those of its Table 1 (Xu and Chen, "
             "arXiv:2605.30267), which lists plain Annealed Sinkhorn and not the debiased one."
@@ -118,7 +119,7 @@ def show_sweeps(spec: Sweeps) -> None:
     with st.container():
         table = pd.concat(map(stage.compute, spec.over_eps))
         methods = {method.name: method for method in spec.methods}
-        chart = race.eps_sweep_chart(table, methods, CLOCKS[spec.clock])
+        chart = view.eps_sweep_chart(table, methods, CLOCKS[spec.clock])
         stage.show_charts("sweeps", [chart], ONE, 24)
 
 

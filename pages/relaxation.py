@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import streamlit as st
 
 from sinkui.common import text
-from sinkui.features.race import view as race
 from sinkui.features.relaxation import spec as specs
-from sinkui.features.relaxation import view as relaxation
+from sinkui.features.relaxation import view
 from sinkui.features.transport import playground_problem
 from sinkui.features.transport.chosen import FOLDED
+from sinkui.features.transport.views import results
 from sinkui.inputs import link, tables
 from sinkui.live.answering.handle import RunHandle
 from sinkui.live.building.settings import MAIN, MORE
@@ -39,7 +39,7 @@ def play(reserve: float = 3, warnings: Sequence[str] = (), point: str = "") -> R
 
 def show_bounds(spec: specs.Bounds) -> None:
     theorems, max_iter = stage.compute(spec.theory), spec.max_iter
-    live = play(3.4, relaxation.not_drawn(theorems))
+    live = play(3.4, view.not_drawn(theorems))
     first, last = (text.number(theorems.t(k), 2) for k in (1, max_iter))
     st.caption(
         "Each theorem bounds a gap by a limit, dashed, plus a multiple of a term that shrinks by "
@@ -53,7 +53,7 @@ def show_bounds(spec: specs.Bounds) -> None:
             "their ratio. That changes no plan, and comes at the same slow rate: so at a large τ "
             "the duality gap stays high until the last step, which makes the whole shift at once."
         )
-    results = st.container()
+    place = st.container()
     layout.explain(
         f"This is Figure 1 of {SOURCE}, which draws only the limits of 4.9 and 4.11. P is the "
         "plan, and a and b are the sums that its rows and columns should have.\n\n"
@@ -67,9 +67,9 @@ def show_bounds(spec: specs.Bounds) -> None:
         "Costs are uniform on [1, 10] and weights on [1, 5], normalized. One iteration here is two "
         "of the paper's."
     )
-    with results:
+    with place:
         run = stage.wait_for(live)
-        layout.show_table(relaxation.bounds_table(run, theorems))
+        layout.show_table(view.bounds_table(run, theorems))
 
 
 def show_outlier() -> None:
@@ -90,9 +90,9 @@ def show_outlier() -> None:
         st.markdown(f"At the end, **{share:.1%}** of the far points' mass is served.")
 
 
-def show_accelerated(spec: specs.Accelerated) -> None:
+def show_accelerated() -> None:
     live = play(reserve=8)
-    results = st.container()
+    place = st.container()
     layout.explain(
         "**Our own extension, in neither paper.** Adding a constant to f and taking it from g "
         "leaves the plan as it is. SR-Sinkhorn shrinks the error in that constant by only τ/(τ+ε) "
@@ -102,14 +102,14 @@ def show_accelerated(spec: specs.Accelerated) -> None:
         "We solve for the constant in each sweep, and put Acc-Sinkhorn's momentum around the rest. "
         "It gains much at a small ε and nothing at ε = 0.1. No rate is proved for it."
     )
-    with results:
+    with place:
         run = stage.wait_for(live)
-        layout.show_table(race.results(run, spec.methods).drop(columns="Paper's rate"))
+        layout.show_table(results.table(run))
 
 
 def show_counts(spec: specs.IterationCounts) -> None:
     table = stage.compute(spec)
-    stage.show_charts("counts", relaxation.count_charts(table), PAIR)
+    stage.show_charts("counts", view.count_charts(table), PAIR)
     layout.explain(
         "The functional value is the transport cost plus the price of the rows' miss. Theorem 4.1 "
         "says which ε brings it within a given accuracy of its least, and Corollary 4.2 predicts a "
@@ -133,7 +133,7 @@ def show_three() -> None:
 def show_sweep(spec: specs.TauSweep) -> None:
     layout.notices(setup.warnings)
     table = stage.compute(spec)
-    stage.show_charts("sweep", relaxation.sweep_charts(table, spec.labels, spec.profit), PAIR)
+    stage.show_charts("sweep", view.sweep_charts(table, spec.labels, spec.profit), PAIR)
     tables.previews()
     layout.explain(
         "As τ falls from 100 to 1e-4, each method moves from the exact plan toward the plan that "
@@ -149,8 +149,8 @@ match setup.spec:
         show_bounds(spec)
     case specs.Outlier():
         show_outlier()
-    case specs.Accelerated() as spec:
-        show_accelerated(spec)
+    case specs.Accelerated():
+        show_accelerated()
     case specs.IterationCounts() as spec:
         show_counts(spec)
     case specs.ThreeRelaxations():

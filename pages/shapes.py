@@ -2,12 +2,11 @@
 
 import streamlit as st
 
-from sinkui.features.shapes import explanations as shapes_text
+from sinkui.features.shapes import explanations
 from sinkui.features.shapes.spec import Blend, Flow, build
 from sinkui.features.shapes.view import recipe
 from sinkui.live.building.setup import Setup
 from sinkui.shell import layout, pins, stage
-from sinkui.specs import snippets
 
 SHEET_WIDTH = 600  # pixels, so that it fits a laptop's screen
 
@@ -32,20 +31,20 @@ def play(pin_note: str, objective: str, update: str, symbols: str) -> None:
 def show_barycenter(spec: Blend) -> None:
     inputs = stage.compute(spec.shapes)
     note = recipe(inputs, spec.weights) + (", debiased" if spec.debias else "")
-    play(note, *shapes_text.barycenter(spec.method, spec.debias))
+    play(note, *explanations.barycenter(spec.method, spec.debias))
     with settings.drawn_in(st.container()):
         help = "The barycenters for an even grid of weights."
         shown = settings.switch("sheet", "Show all blends", False, help)
     if shown:
         st.image(stage.compute(spec.sheet), width="stretch" if len(inputs) == 2 else SHEET_WIDTH)
-    if code := snippets.barycenter(spec):
-        layout.show_code(code)
-    layout.explain(shapes_text.BARYCENTER)
+    if spec.code:
+        layout.show_code(spec.code)
+    layout.explain(explanations.BARYCENTER)
 
 
 def show_flow(spec: Flow) -> None:
-    play(f"{spec.start.shape.value.name} to {spec.target.shape.value.name}", *shapes_text.flow())
-    layout.explain(shapes_text.FLOW)
+    play(f"{spec.start.shape.value.name} to {spec.target.shape.value.name}", *explanations.flow())
+    layout.explain(explanations.FLOW)
 
 
 if isinstance(setup.spec, Blend):

@@ -10,7 +10,7 @@ import zipfile
 from pathlib import Path
 
 from benchmarks import harness
-from sinkui.common.paths import PAGES
+from sinkui.features import PAGES
 
 
 def _uv(*arguments: str | Path) -> None:

@@ -5,10 +5,10 @@ Plotly's own classes take tens of milliseconds to check a figure; the tests do t
 
 import base64
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from itertools import product
-from typing import Any
+from typing import Any, Required, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,6 +20,41 @@ from sinkcore.interfaces import Method
 from sinkcore.methods import METHODS
 
 Json = dict[str, Any]
+
+
+class View(TypedDict, total=False):
+    """What one tab of a panel shows. A `kind` that needs more keys has a subclass."""
+
+    id: Required[str]
+    title: Required[str]
+    kind: str  # its class in the player; by default a Plotly chart
+    note: str  # beside the title
+    data: list[Json]  # Plotly's traces
+    layout: Json
+    legend: list[Json]  # traces for the legend alone
+    image: str  # a data URI
+    tab: str  # its name in a link
+    gap: bool  # a link's `hide=gaps` leaves it out
+    leads: bool  # it comes first when panels are merged
+    photo: bool  # pictures of it are saved as JPEG
+    captioned: bool  # each frame's caption stands beneath it
+    floor: float  # about how low its curves will go
+    pending: str  # shown until its curves come
+    empty: str  # shown if they never do
+    probe: dict[str, int]  # what can be pointed at: a `trace`, or so many `rows` and `columns`
+    editor: str  # the class in the player that edits it
+    control: str  # the name of the setting that is edited
+
+
+class ViewChange(TypedDict, total=False):
+    """What one frame changes in one view. A `kind` that needs more keys has a subclass."""
+
+    traces: dict[int, Json]  # by index
+    image: str
+
+
+Frame = Mapping[str, ViewChange | str]  # by the views' ids; and a "caption"
+
 
 # Okabe and Ito's color-blind-safe palette, then Paul Tol's; each shows on white and on black.
 BLUE, VERMILION, GREEN, PINK, ORANGE, SKY = (
@@ -84,7 +119,7 @@ def padded(values: Array, pad: float = 0.06) -> list[float]:
     return [low - margin, high + margin]
 
 
-def chart(id: str, title: str, data: Sequence[Json], x: Json, y: Json, **layout: Any) -> Json:
+def chart(id: str, title: str, data: Sequence[Json], x: Json, y: Json, **layout: Any) -> View:
     """A view. `note` is shown beside the title; anything else goes to Plotly's layout."""
     note = layout.pop("note", "")
     layout |= {"xaxis": x, "yaxis": y}
@@ -125,7 +160,7 @@ def curve(
 
 def curve_chart(
     id: str, title: str, data: Sequence[Json], y: Json, floor: float | None = None, note: str = ""
-) -> Json:
+) -> View:
     """Curves against the run's clock. `floor` is about how low they will go."""
     view = chart(id, title, data, axis("Iteration"), y, note=note)
     view |= {"pending": "Computing…", "empty": "Too small to measure from the first iteration on."}

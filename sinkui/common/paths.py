@@ -7,7 +7,6 @@ PACKAGE = Path(__file__).resolve().parents[1]
 ROOT = PACKAGE / "bundle" if (PACKAGE / "bundle").is_dir() else PACKAGE.parent
 ASSETS = ROOT / "assets"
 EXERCISES = ROOT / "docs" / "exercises"
-PAGES = "home", "playground", "race", "relaxation", "shapes", "color", "quantiles", "words"
 COURSE_VARIABLE = "SINKHORN_LAB_COURSE"  # the folder of a teacher's lessons; `--course` sets it
 
 

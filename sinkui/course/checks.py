@@ -10,36 +10,32 @@ from typing import Any, TypeVar
 
 from sinkcore import InputError
 from sinkui.course.lesson import Lesson
-from sinkui.features.playground import hand_plan
-from sinkui.features.transport.uploaded_costs import FIRST_COLUMN, LAYOUT
+from sinkui.features import PAGES, feature
 from sinkui.hosts import saved_map, stops
-from sinkui.live.building.controls import Choice, Control, DateSlider, Slider, Switch
+from sinkui.live.building.controls import Choice, Control, Role, Switch
 from sinkui.live.building.files import File, Waiting
 from sinkui.live.building.settings import GUESSED, Declared, Settings
-from sinkui.live.building.setup import PARTS, SHOW, Setup, hidden_parts
+from sinkui.live.building.setup import PARTS, SHOW, VERSION, Setup, hidden_parts
 from sinkui.live.maps.plan import AXES, LIMIT, MEASURE, OFF, ON, ZOOM, MapPlan
 from sinkui.live.runs.spec import Job, Spec, Work
 from sinkui.specs import tables
-from sinkui.specs.links import BUILDERS
 from sinkui.specs.replacement import SEEN
 
 T = TypeVar("T")
 
 STOPS = 12  # of a slider whose values the lesson does not list
-# Read by the pages themselves, and not by their specs.
-OF_PAGES = "hide", "sheet", "strip", "table"
 
 
 def set_up(lesson: Lesson, work: Work, changes: Mapping[str, str] | None = None) -> Setup[Any]:
     """The lesson's view in a site, as from its link with these changes."""
     settings = Settings(lesson.link | dict(changes or {}), lesson.files, work)
-    setup = Setup.of(BUILDERS[lesson.page], settings)
+    setup = Setup.of(feature(lesson.page).build, settings)
     return setup.with_display(public=True) if isinstance(setup.spec, Spec) else setup
 
 
 def names_a_setting(lesson: Lesson, texts: Mapping[str, str]) -> bool:
     """Whether a link to this lesson sets its run, and not only what is shown or `utm_source`."""
-    names = set(texts) - {"lesson", "hide", SHOW.name}
+    names = set(texts) - {"lesson", "hide", VERSION, SHOW.name}
     if not names or names & set(lesson.link):
         return bool(names)
     return bool(names & set(_quickly_read(lesson.page, lesson.link, lesson.files).declared))
@@ -50,7 +46,7 @@ def checked(lesson: Lesson, work: Work) -> Lesson:
     lesson = replace(lesson, files=_files(lesson))
     settings, refusal = Settings(lesson.link, lesson.files, work), None
     try:
-        setup = Setup.of(BUILDERS[lesson.page], settings)
+        setup = Setup.of(feature(lesson.page).build, settings)
     except InputError as error:
         refusal = error
     for name, text in lesson.settings.items():
@@ -77,7 +73,7 @@ def control_values(lesson: Lesson, setup: Setup[Any]) -> dict[str, list[str]]:
         return _axes_of_map(lesson, setup, setup.map)
     if (asked := lesson.settings.get(AXES, OFF)) != OFF:
         raise lesson.mistake("link", f"This view has no map of “{asked[:60]}”.")
-    usual: dict[str, list[str]] = {"eps": []} if "eps" in setup.declared else {}
+    usual: dict[str, list[str]] = {name: [] for name in setup.named(Role.ENTROPY)}
     values = {}
     for name, texts in (usual if lesson.controls is None else lesson.controls).items():
         declared, where = setup.declared.get(name), f"controls.{name}"
@@ -116,7 +112,7 @@ def _listed(declared: Declared, texts: list[str]) -> list[str]:
     control = declared.control
     values = [control.read(text) for text in texts]
     values = [declared.value, *values] if declared.value not in values else values
-    if isinstance(control, Slider | DateSlider | Switch):
+    if control.ordered:
         values.sort()
     return list(dict.fromkeys(map(control.write, values)))
 
@@ -139,9 +135,10 @@ def _files(lesson: Lesson) -> dict[str, File]:
 
 def _check_names(lesson: Lesson, settings: Settings) -> None:
     """A copied link may hold settings that are not in use, such as τ of a balanced problem."""
-    known = {*settings.declared, *settings.pickers, *OF_PAGES, AXES, MEASURE, LIMIT, GUESSED}
-    known |= {f"{picker}_{SEEN}" for picker in settings.pickers} | {LAYOUT, FIRST_COLUMN}
-    known |= {each.control.owned_by for each in settings.declared.values()} | {hand_plan.LINES}
+    known = {*settings.declared, *settings.pickers, "hide", VERSION, AXES, MEASURE, LIMIT, GUESSED}
+    known |= {f"{picker}_{SEEN}" for picker in settings.pickers}
+    known |= {each.control.owned_by for each in settings.declared.values()}
+    known |= {name for page in PAGES for name in feature(page).other_settings}
     known |= {name for picker in settings.pickers for name in tables.of_reading(picker)}
     names = (name.removeprefix(ZOOM) for name in lesson.settings)
     unknown = [n for n in names if n not in known]
@@ -164,7 +161,7 @@ def _quickly_read(page: str, texts: Mapping[str, str], files: Mapping[str, File]
     """The settings, as far as a page reads them before it computes anything or gives up."""
     settings = Settings(dict(texts), files, _NoWork())
     with suppress(InputError):
-        BUILDERS[page](settings)
+        feature(page).build(settings)
     return settings
 
 

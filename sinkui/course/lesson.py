@@ -12,15 +12,17 @@ from pathlib import Path
 from urllib.parse import parse_qsl
 
 from sinkcore import InputError
+from sinkui import features
 from sinkui.common import paths
 from sinkui.course import front_matter, markup
 from sinkui.course.folder import PICTURE_SUFFIXES, Folder, Picture
 from sinkui.course.front_matter import Mistake
 from sinkui.live.building.files import File
+from sinkui.specs import links
 
 KEYS = "title", "link", "files", "controls", "exercise"
 SECTIONS = "Question", "Try", "Answer"
-PAGES = paths.PAGES[1:]
+PAGES = features.PAGES[1:]
 _LIKE_AN_ANSWER = re.compile(r"^##+ *(answers?\b.*|solutions? *([:(].*)?)\r?$", re.I | re.M)
 
 
@@ -51,7 +53,7 @@ class Lesson:
     def link(self) -> dict[str, str]:
         """Every setting that opening it gives to its page."""
         files = dict.fromkeys(self.files, f"lesson:{self.slug}")
-        return {"lesson": self.slug, **self.settings, **files}
+        return links.migrate(self.page, {"lesson": self.slug, **self.settings, **files})
 
     def mistake(self, where: str, problem: str) -> Mistake:
         """`where` is a key of `lines`."""

@@ -19,6 +19,7 @@ from sinkui.course.courses import Course
 from sinkui.course.destination import FIRST_PAGE, Destination
 from sinkui.course.folder import Picture
 from sinkui.course.lesson import Lesson, slug_of
+from sinkui.features import feature
 from sinkui.hosts import file, stops
 from sinkui.live import scripts
 from sinkui.live.answering.downloads import finish
@@ -32,14 +33,6 @@ _WEB = paths.PACKAGE / "course" / "web"
 MOST_POSITIONS = 200  # of all a lesson's controls together; each may be a run
 STOP_BYTES, LESSON_BYTES = 550_000, 12_000_000  # that frames and curves aim at
 NAME_BYTES, STEM_LETTERS = 255, 40  # the most in a file's name; and in its part before a hash
-# What a page of the app can do and a site cannot, beyond changing every setting.
-ONLY_IN_THE_APP = {
-    "playground": "draw a problem or upload one",
-    "shapes": "draw a shape or upload one",
-    "color": "recolor your own photo, with a brush for the parts to keep",
-    "quantiles": "fit your own table",
-    "words": "align your own words",
-}
 
 Report = Callable[[Lesson, Progress], None]
 
@@ -101,16 +94,9 @@ def write(export: Export, out: Destination, report: Report) -> None:
 
 def contents(lesson: Lesson, export: Export) -> list[str]:
     """Which of the teacher's data a lesson's page makes public, and in what form."""
-    forms = {
-        "color": "as a picture, without its metadata",
-        "shapes": "as a shape",
-        "quantiles": "the headings of the columns in use, and each row's values in them",
-        "words": "the words in use, and their places",
-    }
-    form = forms.get(lesson.page, "its names and its numbers")
     pictures = [picture.name for picture in lesson.pictures.values()]
     pictures += [cover.name] if (cover := export.course.folder.cover(lesson.cover)) else []
-    data = [f"{each.name} ({form})" for each in lesson.files.values()]
+    data = [f"{each.name} ({feature(lesson.page).published_as})" for each in lesson.files.values()]
     declared = checks.set_up(lesson, export.jobs).declared
     made = (each.control.handiwork for name, each in declared.items() if lesson.settings.get(name))
     data += [f"the {what} in its link" for what in dict.fromkeys(made) if what]
@@ -155,7 +141,7 @@ class _Writer:
                 number=numbers[lesson.slug],
                 previous=lessons[k - 1] if k else None,
                 next=lessons[k + 1] if k + 1 < len(lessons) else None,
-                only_in_the_app=ONLY_IN_THE_APP.get(lesson.page),
+                only_in_the_app=feature(lesson.page).only_in_the_app,
                 view=views[lesson.slug],
                 exercise=self._exercise(lesson),
             )

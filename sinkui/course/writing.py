@@ -10,11 +10,10 @@ from urllib.parse import urlencode
 import yaml
 
 from sinkcore.io.image_formats import format_of
-from sinkui.course.checks import OF_PAGES
-from sinkui.features.playground.by_hand import PLAN
-from sinkui.features.playground.hand_plan import LINES
+from sinkui.features import feature
 from sinkui.hosts import file
-from sinkui.live.building.setup import Setup
+from sinkui.live.building.controls import Role
+from sinkui.live.building.setup import VERSION, Setup
 from sinkui.live.runs.spec import Download, Spec
 from sinkui.specs.replacement import SEEN
 
@@ -50,13 +49,13 @@ def content(page: str, setup: Setup[Any]) -> bytes:
     files = _files(setup)
     # Every setting in use is listed, so that no later default changes the run.
     of_files = tuple(f"{picker}_" for picker in files)
-    of_plan = (PLAN, LINES) if setup.texts.get("problem") == "hand" else ()  # also while editing
+    undeclared = "hide", VERSION, *feature(page).other_settings
     settings = {
         name: text
         for name, text in setup.texts.items()
         if name not in setup.files
         and name not in [f"{picker}_{SEEN}" for picker in files]
-        and (name in setup.declared or name in (*OF_PAGES, *of_plan) or name.startswith(of_files))
+        and (name in setup.declared or name in undeclared or name.startswith(of_files))
     }
     front: dict[str, Any] = {
         "title": "My lesson",
@@ -64,8 +63,8 @@ def content(page: str, setup: Setup[Any]) -> bytes:
     }
     front |= {"files": files} if files else {}
     if isinstance(setup.spec, Spec):
-        covariates = [name for name in file.adjustable(setup) if name.startswith("at.")]
-        usual = covariates[:1] or [name for name in ["eps"] if name in setup.declared]
+        places = [name for name in file.adjustable(setup) if name in setup.named(Role.PLACE)]
+        usual = places[:1] or setup.named(Role.ENTROPY)
         front["controls"] = [axis.name for axis in setup.map.axes] if setup.map else usual
     lines = [_line(key, value) for key, value in front.items()]
     if "controls" in front and not setup.map:

@@ -10,6 +10,7 @@ from sinkcore import InputError
 from sinkui.common import paths
 from sinkui.hosts import saved_map, stops
 from sinkui.live import scripts
+from sinkui.live.building.controls import Role
 from sinkui.live.building.settings import CUSTOM, MORE, PLAYER, Declared
 from sinkui.live.building.setup import Setup
 from sinkui.live.protocol import Progress
@@ -37,7 +38,7 @@ def download(setup: Setup[Spec], jobs: Jobs) -> Download:
         help,
         needs_run=False,
         controls=controls,
-        keeps=["eps"] if "eps" in controls else [],
+        keeps=[name for name in setup.named(Role.ENTROPY) if name in controls],
     )
 
 
@@ -46,7 +47,7 @@ def adjustable(setup: Setup[Spec]) -> dict[str, Declared]:
     in_view = (
         each
         for each in sorted(setup.declared.values(), key=lambda each: each.group != PLAYER)
-        if each.control.name == "method" or not each.group.startswith((MORE, CUSTOM))
+        if each.control.role is Role.ALGORITHM or not each.group.startswith((MORE, CUSTOM))
     )
     return {
         each.control.name: each

@@ -17,18 +17,20 @@ import sinkcore as sc
 from sinkcore.interfaces import Method
 from sinkcore.methods.function import Function, as_method
 from sinkui.common.figures import Json
-from sinkui.features.playground import watched as transport
+from sinkui.features import PAGES, feature
 from sinkui.hosts import file
 from sinkui.live import protocol
 from sinkui.live.answering.answers import answer
 from sinkui.live.answering.downloads import finish
 from sinkui.live.answering.session import Sessions
+from sinkui.live.building.controls import Role
 from sinkui.live.building.settings import Settings
 from sinkui.live.building.setup import SHOW, Setup
 from sinkui.live.maps.plan import Premapped
 from sinkui.live.runs.spec import Spec
 from sinkui.live.scheduling.fair_queue import FairQueue
 from sinkui.live.scheduling.scheduler import Limits, Scheduler
+from sinkui.specs.watched import CallersTrack, TransportCall
 from sinkui.views import still, still_map
 
 if TYPE_CHECKING:
@@ -112,7 +114,7 @@ class Watch:
 
     def _raise_own_error(self) -> None:
         for track in self._handle.run.tracks:
-            if isinstance(track, transport.CallersTrack) and track.error:
+            if isinstance(track, CallersTrack) and track.error:
                 raise track.error
 
     def _respond(self, message: Json) -> Json:
@@ -192,7 +194,7 @@ class Watch:
         settings = ", ".join(
             f"{control.label.split()[-1]} = {control.spell(value)}"
             for control, value, _ in self._setup.in_player
-            if control.spell(value) and control.name != "tab"
+            if control.spell(value) and control.role is not Role.TAB
         )
         lines = [
             f"{html.unescape(track.label)}: {track.status} at iteration "
@@ -241,12 +243,22 @@ def watch(
     if isinstance(problem, sc.Transport):
         chosen = [as_method(method) for method in methods or [sc.Sinkhorn()]]
         limit = 10_000 if max_iter is None else max_iter
-        return Watch(transport.builder(problem, chosen, tol, limit, points))
-    from sinkui.specs.watched import results  # it loads three pages, and the readers of files
-
-    build = results.builder(problem)
+        return Watch(_builder(TransportCall(problem, chosen, tol, limit, points)))
+    build = _builder(problem)
     if methods or any(option is not None for option in (tol, max_iter, points)):
         raise sc.InputError(
             "A result is shown with the method and the limits that made it, so pass it alone."
         )
     return Watch(build)
+
+
+def _builder(subject: object) -> Callable[[Settings], Spec]:
+    for page in PAGES:
+        for kind, builder in feature(page).watches.items():
+            if isinstance(subject, kind):
+                return builder(subject)
+    raise sc.InputError(
+        "watch takes a problem first, as in watch(Transport(cost, a, b, eps), method); or its "
+        "solution; or all that fit_quantiles, transfer_colors, barycenter or scan returns; "
+        f"not {type(subject).__name__}."
+    )

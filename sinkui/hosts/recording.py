@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from sinkcore.arrays import Indices
-from sinkui.common.figures import Json, packed
+from sinkui.common.figures import Frame, packed
 from sinkui.live.answering import slices
 from sinkui.live.answering.handle import RunHandle
 from sinkui.live.protocol import Opening
@@ -45,7 +45,7 @@ class Recorder:
         handle = self._handle(spec, run)
         opening = slices.opening("", run, handle.scene, [], 0)
         opening["run"]["id"] = self._ids.setdefault(key, run.id)
-        count, frames = len(opening["first"]["keyRows"]), dict[int, Json]()
+        count, frames = len(opening["first"]["keyRows"]), dict[int, Frame]()
         if count and _size(handle.draw(count - 1)) > DETAIL_SHARE * size:
             handle = self._handle(replace(spec, draft=True), run)
 
@@ -80,7 +80,7 @@ def _by_importance(count: int) -> Iterator[int]:
 
 
 def _with_frames(
-    opening: Opening, handle: RunHandle, indices: Sequence[int], frames: dict[int, Json]
+    opening: Opening, handle: RunHandle, indices: Sequence[int], frames: dict[int, Frame]
 ) -> Opening:
     """The opening with all its curves, thinned, and with the snapshots at these indices."""
     run, first = handle.run, opening["first"].copy()

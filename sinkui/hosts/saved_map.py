@@ -3,6 +3,7 @@
 from collections.abc import Generator
 from contextlib import closing
 
+from sinkui.live.building.controls import Role
 from sinkui.live.building.setup import Setup
 from sinkui.live.maps.handle import MapHandle
 from sinkui.live.maps.plan import AXES, MEASURE
@@ -25,8 +26,7 @@ def controls(setup: Setup[Spec]) -> list[ControlMessage]:
 
 def limits(setup: Setup[Spec]) -> dict[str, str]:
     """The settings that end a saved run where its cell ends. Longer runs could take hours."""
-    adjustable = "max_iter" in setup.declared
-    return {"max_iter": str(setup.map.limit)} if setup.map and adjustable else {}
+    return dict.fromkeys(setup.named(Role.LIMIT), str(setup.map.limit)) if setup.map else {}
 
 
 def compute(setup: Setup[Spec], jobs: Jobs) -> Generator[Progress, None, MapSlice]:

@@ -5,12 +5,13 @@ import gzip
 import itertools
 import json
 from collections.abc import Callable, Generator, Mapping, Sequence
-from typing import Any, TypedDict
+from typing import Any, TypedDict, cast
 
 from sinkcore import InputError
+from sinkui.common.figures import View
 from sinkui.hosts import saved_map
 from sinkui.hosts.recording import Recorder
-from sinkui.live.building.controls import Choice, Switch
+from sinkui.live.building.controls import Choice, Role, Switch
 from sinkui.live.building.settings import MORE, PLAYER, Declared
 from sinkui.live.building.setup import SHOW, Setup, hidden_parts
 from sinkui.live.protocol import ControlMessage, MapSlice, Opening, Progress
@@ -148,6 +149,7 @@ def _with_stops(declared: Declared, texts: Sequence[str]) -> ControlMessage:
         name=control.name,
         label=control.label,
         help=control.help,
+        role=control.role,
         text=declared.text,
         options=options,
         autoplay=(0, len(options) - 1) if message.get("autoplay") else None,
@@ -160,10 +162,10 @@ def _stop(there: Setup[Any], opening: Opening, changes: Mapping[str, str]) -> St
     fixed = [
         each
         for name, each in there.declared.items()
-        if name not in (*changes, "tab") and not name.startswith(of_reading)
+        if name not in (*changes, *there.named(Role.TAB)) and not name.startswith(of_reading)
     ]
     # What a picture is drawn at belongs to it, even if the link hides the sidebar.
-    main = [each for each in fixed if each.group == PLAYER or each.control.name.startswith("at.")]
+    main = [each for each in fixed if each.group == PLAYER or each.control.role is Role.PLACE]
     more: list[Declared] = []
     if "sidebar" not in hidden_parts(there.texts):
         more = [each for each in fixed if each.group.startswith(MORE) and each not in main]
@@ -187,6 +189,6 @@ def _leave_out_views_of(first: Opening, opening: Opening) -> None:
     """A view that the first stop has too, such as a photo, is stored as its place there."""
     known = [view for views in first["scene"]["panels"] for view in views]
     opening["scene"]["panels"] = [
-        [{"same": known.index(view)} if view in known else view for view in views]
+        [cast(View, {"same": known.index(view)}) if view in known else view for view in views]
         for views in opening["scene"]["panels"]
     ]

@@ -10,6 +10,7 @@ from sinkcore import InputError
 from sinkui.common import text
 from sinkui.common.compat import Container
 from sinkui.inputs import link, tables, uploads, widgets
+from sinkui.inputs.state import state
 from sinkui.live.building.controls import Control
 from sinkui.live.building.files import File, Picker
 from sinkui.live.building.settings import CUSTOM, MAIN, MORE, PLAYER, Settings
@@ -27,7 +28,7 @@ class PageSettings(Settings):
             elsewhere: The places of other groups.
         """
         super().__init__(link.store(), work=work)
-        self.ignored = link.ignored()
+        self.ignored = state().ignored
         self._folded = [group for group in sidebar if group.startswith(MORE)]
         self._places = {g: st.sidebar.container() for g in sidebar if g not in self._folded}
         self._places |= elsewhere

@@ -15,6 +15,7 @@ from starlette.routing import Route
 from sinkui.common import compat, paths
 from sinkui.common.headers import NEVER_KEPT
 from sinkui.inputs import link
+from sinkui.inputs.state import state
 
 _COMPONENT = (paths.PACKAGE / "inputs" / "reconnect.js").read_text(encoding="utf-8")
 
@@ -22,16 +23,14 @@ _COMPONENT = (paths.PACKAGE / "inputs" / "reconnect.js").read_text(encoding="utf
 class _Tab:
     def __init__(self) -> None:
         self.id, self.is_connected = secrets.token_urlsafe(12), compat.connection_check()
+        _TABS[self.id] = self
 
 
 _TABS: WeakValueDictionary[str, _Tab] = WeakValueDictionary()
 
 
 def watch() -> None:
-    if "tab" not in st.session_state:
-        st.session_state["tab"] = tab = _Tab()
-        _TABS[tab.id] = tab
-    data = {"address": f"live/tabs/{st.session_state['tab'].id}", "mark": link.LOST}
+    data = {"address": f"live/tabs/{state().own(_Tab).id}", "mark": link.LOST}
     st.components.v2.component("reconnect", js=_COMPONENT)(key="reconnect", data=data)
 
 

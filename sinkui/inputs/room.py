@@ -10,6 +10,7 @@ import streamlit as st
 from sinkui.common import compat
 from sinkui.common.figures import Json
 from sinkui.inputs import uploads
+from sinkui.inputs.state import state
 from sinkui.live.building.files import File
 from sinkui.live.runs.keys import Private
 from sinkui.room import scripts
@@ -22,9 +23,7 @@ def controls(uses: Mapping[str, str]) -> None:
     `uses` maps the name of each of the page's photo pickers to the label of the button that puts a
     photo into it.
     """
-    if "inbox" not in st.session_state:
-        st.session_state["inbox"] = Inbox(ROOM, compat.connection_check())
-    inbox: Inbox = st.session_state["inbox"]
+    inbox = state().inbox = state().inbox or Inbox(ROOM, compat.connection_check())
 
     def use() -> None:
         choice = st.session_state["room"].get("used")
@@ -44,7 +43,7 @@ def controls(uses: Mapping[str, str]) -> None:
 
 def leave() -> None:
     """Close the phones' link, which nothing on another page would show to be open."""
-    if inbox := st.session_state.get("inbox"):
+    if inbox := state().inbox:
         inbox.close_link()
 
 

@@ -1,4 +1,4 @@
-"""The table reader's options that stand beside the raw lines, and the buttons that set them."""
+"""The table reader's options whose fields stand beside the raw lines."""
 
 import json
 from typing import Any
@@ -6,10 +6,8 @@ from typing import Any
 import streamlit as st
 
 from sinkcore.io.tables import Table
-from sinkcore.io.tables.codes import Code
-from sinkcore.io.tables.grid import Fix
 from sinkui.inputs import link
-from sinkui.specs.tables import ROWS, TYPES, column_names, line_number, missing_text, of_sheet
+from sinkui.specs.tables import ROWS, TYPES, column_names, line_number, missing_text
 
 _TYPE_HELP = {
     "text": "As typed: NA is then a category, and not a missing value.",
@@ -43,48 +41,6 @@ def fields(name: str, table: Table | None) -> None:
                 help=_TYPE_HELP[option],
                 **_bind(setting, chosen),
             )
-
-
-def label_of(fix: Fix) -> str:
-    """For the button that applies it."""
-    if isinstance(fix.value, tuple):
-        return f"Declare {fix.value[1]} missing"
-    labels = {
-        "text": "Keep {} as text",
-        "numbers": "Read {} as numbers",
-        "sheet": "Read the sheet {}",
-        "header_row": "Use line {} as the header",
-        "first_row": "Start the data at line {}",
-    }
-    return labels[fix.option].format(fix.value)
-
-
-def apply(name: str, fix: Fix) -> None:
-    """From a callback."""
-    setting = f"{name}_{fix.option}"
-    if isinstance(fix.value, tuple):
-        _add_missing(name, ['"{}" = {}'.format(*fix.value)])
-    elif fix.option in TYPES:
-        link.change(setting, _link_text([*column_names(link.store(), setting), str(fix.value)]))
-    elif fix.option == "first_row":
-        link.change(setting, str(fix.value))
-    else:
-        link.change(setting, str(fix.value), of_sheet(name))
-
-
-def declare_missing(name: str, table: Table, code: Code) -> None:
-    """In all columns, unless the number is an ordinary value in some of them."""
-    others = table.frame.select_dtypes("number").drop(columns=list(code.columns), errors="ignore")
-    entries = [value := f"{code.value:.15g}"]
-    if (others == code.value).any(axis=None):
-        entries = [f'"{column}" = {value}' for column in code.columns]
-    _add_missing(name, entries)
-
-
-def _add_missing(name: str, entries: list[str]) -> None:
-    link.change(
-        f"{name}_missing", "; ".join(filter(None, [missing_text(link.store(), name), *entries]))
-    )
 
 
 def _link_text(value: int | str | list[str] | None) -> str | None:

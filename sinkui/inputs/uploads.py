@@ -1,16 +1,14 @@
 """Files that stay with their session: in memory, across pages, and out of every shared cache."""
 
 import uuid
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
 
 import streamlit as st
 
 from sinkcore import InputError
 from sinkui.common import compat, text
 from sinkui.course import courses
-from sinkui.inputs import link, upload_examples
-from sinkui.inputs.upload_examples import Example
+from sinkui.inputs import link
+from sinkui.inputs.state import PickerState, state
 from sinkui.live.answering.downloads import media_type
 from sinkui.live.building.files import File, Picker
 from sinkui.live.runs.keys import Private
@@ -20,39 +18,12 @@ EXAMPLE_LINES = 5
 MOST_HELD, MOST_HELD_BYTES = 25, 200_000_000  # for a picker that keeps its earlier files
 
 
-@dataclass(frozen=True)
-class _Empty:
-    """A picker that holds no file in this run of the script."""
-
-    key: str
-    label: str
-    example: Example
-    take: Callable[[str, str], None]  # a file's name and text
-
-
-@dataclass
-class _Picker:
-    """What a session remembers of a file picker, for callbacks that change its file."""
-
-    resets: Sequence[str] = ()
-    emptied: int = 0  # Streamlit can empty a picker only by making a new one
-    refusal: str = ""
-    keeps_earlier: bool = False
-    held: list[File] = field(default_factory=list)  # its file and the earlier ones, oldest first
-
-
 def _key(name: str) -> str:
-    return f"{st.session_state['page']}.{name}"
+    return f"{state().page}.{name}"
 
 
-def _picker(name: str) -> _Picker:
-    pickers: dict[str, _Picker] = st.session_state.setdefault("pickers", {})
-    return pickers.setdefault(_key(name), _Picker())
-
-
-def _files() -> dict[str, File]:
-    files: dict[str, File] = st.session_state.setdefault("uploads", {})
-    return files
+def _picker(name: str) -> PickerState:
+    return state().pickers.setdefault(_key(name), PickerState())
 
 
 def _forget_bytes(file: File) -> None:
@@ -68,8 +39,8 @@ def _of_a_lesson(name: str) -> File | None:
 
 
 def _keep(name: str, new: File | None) -> None:
-    picker, old = _picker(name), _files().pop(_key(name), None)
-    picker.refusal = ""
+    picker = _picker(name)
+    old, picker.file, picker.refusal = picker.file, None, ""
     if old:
         _forget_bytes(old)
         if not (new and picker.keeps_earlier):
@@ -78,7 +49,7 @@ def _keep(name: str, new: File | None) -> None:
     if new:
         try:
             _hold(name, new)
-            _files()[_key(name)] = new
+            picker.file = new
         except InputError as refusal:
             _forget_bytes(new)
             picker.refusal, new = str(refusal), None
@@ -125,17 +96,12 @@ def put(name: str, file: File | None) -> None:
 
 def of_page(page: str, name: str) -> File | None:
     """The upload in another page's picker."""
-    return _files().get(f"{page}.{name}")
+    return state().pickers.get(f"{page}.{name}", PickerState()).file
 
 
 def put_copy(name: str, file: File | None) -> None:
     """As `put`, of another picker's file. Either can then be removed without the other."""
     put(name, file and File(file.name, file.data, Private(uuid.uuid4().hex)))
-
-
-def forget(name: str) -> None:
-    """From a callback: drop the upload of this page's picker `name`, and empty the picker."""
-    put(name, None)
 
 
 def upload(declared: Picker) -> File | None:
@@ -151,13 +117,8 @@ def upload(declared: Picker) -> File | None:
         picker.emptied += picker.keeps_earlier
         _keep(name, File(file.name, file.getvalue(), Private(file.file_id)) if file else None)
 
-    def take(file_name: str, content: str) -> None:
-        if content.strip():
-            data = content.encode(errors="replace")
-            _keep(name, File(file_name, data, Private(uuid.uuid4().hex)))
-
     showing = st.file_uploader(label, key=widget, help=help, on_change=picked)
-    kept = _files().get(key)
+    kept = picker.file
     if picker.refusal:
         st.error(text.markdown(picker.refusal))
     if given := _of_a_lesson(name):
@@ -167,32 +128,38 @@ def upload(declared: Picker) -> File | None:
         st.button(
             f"Remove {text.markdown(kept.name)}",
             key=f"{key}.remove",
-            on_click=forget,
-            args=(name,),
+            on_click=put,
+            args=(name, None),
             icon=":material/close:",
         )
     if not kept and link.store().get(name, "").startswith(("upload", "lesson:")):
-        st.session_state.setdefault("missing", []).append(label)
-    if not kept and (example := upload_examples.find(st.session_state["page"], name)):
-        st.session_state.setdefault("empty", []).append(_Empty(key, label, example, take))
+        state().run.missing.append(label)
+    if not kept and declared.example:
+        state().run.empty.append(declared)
     return kept
 
 
 def show_what_is_expected() -> None:
     """For each empty picker: the shape, an example file, and for a table a place to paste it."""
-    empty: list[_Empty] = st.session_state.pop("empty", [])
+    empty = state().run.empty
     for picker, column in zip(empty, st.columns(len(empty) or 1), strict=False):
         with column, st.container(border=True):
             _show_expected(picker)
 
 
-def _show_expected(picker: _Empty) -> None:
-    example, key = picker.example, picker.key
+def _show_expected(picker: Picker) -> None:
+    def take(file_name: str, content: str) -> None:
+        if content.strip():
+            data = content.encode(errors="replace")
+            _keep(picker.name, File(file_name, data, Private(uuid.uuid4().hex)))
+
+    example, key = picker.example, _key(picker.name)
+    assert example is not None
     st.markdown(f"**{picker.label}.** {example.shape}")
     st.code("\n".join(example.text.splitlines()[:EXAMPLE_LINES]), language=None)
     with st.container(horizontal=True):
         file = example.file_name, example.text
-        st.button("Use this example", key=f"{key}.example", on_click=picker.take, args=file)
+        st.button("Use this example", key=f"{key}.example", on_click=take, args=file)
         st.download_button(
             example.file_name,
             example.text,
@@ -207,14 +174,14 @@ def _show_expected(picker: _Empty) -> None:
             st.text_area("Or paste cells from a spreadsheet", key=f"{key}.pasted")
             st.form_submit_button(
                 "Read the pasted cells",
-                on_click=lambda: picker.take("pasted.tsv", st.session_state[f"{key}.pasted"]),
+                on_click=lambda: take("pasted.tsv", st.session_state[f"{key}.pasted"]),
             )
 
 
 def mention_missing() -> None:
     """Say so if the link was made with files, or the tab's session has been lost."""
-    missing = st.session_state.pop("missing", None)
-    if link.session_was_lost():
+    missing, state().run.missing = state().run.missing, []
+    if state().lost:
         again = f" Upload again: {', '.join(missing).lower()}." if missing else ""
         st.info(
             "The server was restarted, or this tab was away for long, so the page has reloaded. "

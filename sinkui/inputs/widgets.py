@@ -2,19 +2,20 @@
 
 import math
 import secrets
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import streamlit as st
 
 from sinkui.common import text
 from sinkui.inputs import link
+from sinkui.inputs.state import state
 from sinkui.live.building.controls import Choice, Control, Seed, Several, Slider, Switch, Text
+from sinkui.live.building.notices import Notice
 
 
 def draw(control: Control, value: Any) -> None:
-    # A covariate's control has the user's own name for it, which must not be read as Markdown.
-    label = text.markdown(control.label) if control.name.startswith("at.") else control.label
+    label = text.markdown(control.label) if control.label_is_users else control.label
     bound = _bind(control, value)
     match control:
         case Choice():
@@ -55,7 +56,7 @@ def _bind(control: Control, value: Any) -> dict[str, Any]:
 def _choice(control: Choice, label: str, value: str, bound: dict[str, Any]) -> None:
     options = control.options
     # The browser knows a choice by its label, so it must be told when that changes.
-    labels = st.session_state.setdefault("labels", {})
+    labels = state().labels
     if labels.get(bound["key"], options[value]) != options[value]:
         st.session_state[bound["key"]] = value
     labels[bound["key"]] = options[value]
@@ -79,7 +80,7 @@ def shortcuts(
     """Buttons that stand for other settings: `pick` changes those, and `current` follows them."""
     # A new widget whenever they move it: a browser can miss an order to change, and would then
     # report its old value as a click.
-    keys, usual = st.session_state.setdefault("shortcuts", {}), f"{st.session_state['page']}.{name}"
+    keys, usual = state().shortcuts, f"{state().page}.{name}"
     if st.session_state.get(key := keys.get(usual, usual), current) != current:
         key = keys[usual] = f"{usual}.{secrets.token_hex(4)}"
     st.segmented_control(
@@ -93,3 +94,18 @@ def shortcuts(
         help=help,
         label_visibility="collapsed" if hide_label else "visible",
     )
+
+
+def warnings(sentences: Iterable[str]) -> None:
+    """Show each that the page does not have yet. A `Notice` gets its button."""
+
+    def mend(notice: Notice) -> None:
+        for name, value in notice.changes.items():
+            link.change(name, value, notice.resets)
+
+    for words in (words for words in sentences if words not in state().run.warned):
+        state().run.warned.add(words)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.warning(text.markdown(words), icon=":material/warning:")
+            if isinstance(words, Notice):
+                st.button(text.markdown(words.label), f"mend.{words}", on_click=mend, args=(words,))

@@ -20,6 +20,7 @@ from starlette.responses import HTMLResponse, Response
 from starlette.routing import Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from sinkui import features
 from sinkui.common import compat, paths
 from sinkui.hosts import server as player_host
 from sinkui.inputs import reconnect
@@ -64,7 +65,7 @@ def routes() -> list[Route]:
     async def deep_link(request: Request) -> Response:
         return HTMLResponse(shell, headers={"Cache-Control": "no-cache"})
 
-    pages = [Route(f"{base}/{page}", deep_link) for page in paths.PAGES[1:] if shell]
+    pages = [Route(f"{base}/{page}", deep_link) for page in features.PAGES[1:] if shell]
     room = room_routes.routes(base, ROOM, st.get_option("server.address"))
     return [*player_host.routes(base, SESSIONS), reconnect.route(base), *room, *pages]
 

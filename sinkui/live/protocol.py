@@ -10,7 +10,7 @@ from types import UnionType
 from typing import Any, Literal, NotRequired, TypedDict
 
 from sinkcore import InputError
-from sinkui.common.figures import Json
+from sinkui.common.figures import Frame, Json, View
 
 NEWEST = -1  # in place of a frame's index
 
@@ -109,7 +109,7 @@ class PinMessage(TypedDict):
 
 class SceneMessage(TypedDict):
     id: str
-    panels: list[list[Json]]  # each panel's views
+    panels: list[list[View]]  # each panel's views
     grid: dict[str, str]
     logX: bool | None
     pins: list[PinMessage]
@@ -124,7 +124,7 @@ class TrackStatus(TypedDict):
 
 class Slice(TypedDict):
     series: dict[str, Json]  # packed numbers, by "track.column"
-    frames: dict[str, Json]  # by index
+    frames: dict[str, Frame]  # by index
     keyRows: list[int]  # the row that each frame shows
     tracks: list[TrackStatus]
     complete: bool  # no more rows will come
@@ -235,6 +235,7 @@ class ControlMessage(TypedDict):
     name: str
     label: str
     help: str
+    role: str
     text: str
     options: NotRequired[list[tuple[str, str]]]
     autoplay: NotRequired[tuple[float, float] | None]

@@ -8,8 +8,8 @@ import streamlit as st
 
 from sinkui.common import paths, text
 from sinkui.common.compat import Container
-from sinkui.inputs import link, reconnect, room, tables, uploads
-from sinkui.live.building.notices import Notice
+from sinkui.inputs import link, reconnect, room, uploads, widgets
+from sinkui.inputs.state import state
 from sinkui.shell import lessons
 
 # Of those that a link can hide. They are still drawn: a hidden file picker must keep its file.
@@ -21,14 +21,16 @@ _DOUBLE_CLICKS = (paths.PACKAGE / "inputs" / "double_clicks.js").read_text(encod
 
 
 @cache
-def _css() -> str:
-    return (paths.PACKAGE / "shell" / "style.css").read_text(encoding="utf-8")
+def _css(page: str) -> str:
+    """The page's own rules, if it has any, and then the shared ones."""
+    files = paths.PACKAGE / "features" / page / "page.css", paths.PACKAGE / "shell" / "style.css"
+    return "".join(path.read_text(encoding="utf-8") for path in files if path.exists())
 
 
 def apply_style() -> None:
     large = "html { font-size: 20px !important; }" if link.presenting() else ""
     hidden = "".join(f"{PARTS[part]} {{ display: none; }}" for part in PARTS if link.hides(part))
-    st.html(f"<style>{_css()}{large}{hidden}</style>")
+    st.html(f"<style>{_css(state().page)}{large}{hidden}</style>")
 
 
 def header(title: str, purpose: str = "") -> Container:
@@ -54,17 +56,7 @@ def notices(warnings: Iterable[str] = (), errors: Iterable[str] = ()) -> None:
         uploads.mention_missing()
         for error in errors:
             st.error(text.markdown(error), icon=":material/error:")
-        for warning in dict.fromkeys(warnings):
-            with row():
-                st.warning(text.markdown(warning), icon=":material/warning:")
-                tables.offer_remedy(warning)
-                if isinstance(warning, Notice):
-                    st.button(warning.label, f"mend.{warning}", on_click=_mend, args=(warning,))
-
-
-def _mend(notice: Notice) -> None:
-    for name, value in notice.changes.items():
-        link.change(name, value, notice.resets)
+        widgets.warnings(warnings)
 
 
 def point(words: str) -> None:

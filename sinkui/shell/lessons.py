@@ -12,6 +12,7 @@ from sinkui.course import checks, courses, markup
 from sinkui.course.courses import Course
 from sinkui.course.lesson import Lesson
 from sinkui.inputs import link
+from sinkui.inputs.state import state
 from sinkui.shell.pages import page_named
 
 
@@ -19,7 +20,7 @@ def set_up() -> None:
     """A link that names a lesson and no setting gets the lesson's. One with settings is its own."""
     store = link.store()
     with suppress(InputError):  # the banner says what is wrong
-        found = "lesson" in store and courses.find(store["lesson"], st.session_state["page"])
+        found = "lesson" in store and courses.find(store["lesson"], state().page)
         if found and not checks.names_a_setting(found[1], store):
             store |= found[1].link | store
 
@@ -28,7 +29,7 @@ def banner() -> None:
     if (slug := link.store().get("lesson")) is None:
         return
     try:
-        if (found := courses.find(slug, st.session_state["page"])) is None:
+        if (found := courses.find(slug, state().page)) is None:
             where = "on this page" if courses.find(slug) else "on this server"
             raise InputError(f"There is no lesson “{slug[:60]}” {where}. The home page lists them.")
     except InputError as mistake:
@@ -70,12 +71,11 @@ def _banner(course: Course, lesson: Lesson) -> None:
 
 def _is_open(label: str, lesson: Lesson) -> bool:
     """Draw the button that opens and closes a part. Another lesson starts afresh."""
-    key, starts_open = f"{label} flipped", label == "Background" and not link.presenting()
-    flipped = st.session_state.get(key) == lesson.slug
-    is_open = bool(flipped) != starts_open
+    flipped = state().flipped.get(label) == lesson.slug
+    is_open = flipped != (label == "Background" and not link.presenting())
 
     def flip() -> None:
-        st.session_state[key] = None if flipped else lesson.slug
+        state().flipped[label] = "" if flipped else lesson.slug
 
     icon = f":material/expand_{'less' if is_open else 'more'}:"
     st.button(label, on_click=flip, icon=icon, icon_position="right")
@@ -110,7 +110,7 @@ def _markdown(lesson: Lesson, words: str) -> str:
 def lesson_link(lesson: Lesson, label: str) -> None:
     """It names only the lesson, so a reload shows what its file says then."""
     settings = {"lesson": lesson.slug} | ({link.PRESENT: "1"} if link.presenting() else {})
-    if lesson.page == st.session_state["page"]:
+    if lesson.page == state().page:
         settings[link.SAME_PAGE] = "1"
     icon = ":material/arrow_forward:"
     page = page_named(lesson.page)

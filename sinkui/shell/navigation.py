@@ -7,18 +7,21 @@ of that name beside the script, skipping all of this.
 import streamlit as st
 
 from sinkcore import InputError
+from sinkui import features
 from sinkui.common import paths, text
 from sinkui.inputs import link, room, tables, uploads
+from sinkui.inputs.state import ScriptRun, state
 from sinkui.live.building.files import Waiting
 from sinkui.live.scheduling.fair_queue import use_one_core
 from sinkui.live.scheduling.scheduler import SCHEDULER
 from sinkui.shell import layout, lessons, stage
 from sinkui.shell.pages import page_named
+from sinkui.specs import links
 
 
 def run_page() -> None:
     page = st.navigation(
-        [page_named(name) for name in paths.PAGES],
+        [page_named(name) for name in features.PAGES],
         position="top",
     )
     st.set_page_config(
@@ -28,18 +31,17 @@ def run_page() -> None:
     )
     st.logo(str(paths.ASSETS / "icon.svg"))
     name = page.url_path or "home"
-    arrived = st.session_state.get("page") != name
-    for of_last_run in "missing", "empty", "readings", "playing":
-        st.session_state.pop(of_last_run, None)
+    arrived, state().run = state().page != name, ScriptRun()
     link.open_page(name)
     lessons.set_up()
+    links.migrate(name, link.store())
     layout.apply_style()
     if arrived:
         room.leave()
 
     try:
         use_one_core()
-        if arrived or "session" not in st.session_state:
+        if arrived or state().session is None:
             stage.session().leave()  # for a newcomer, this is where a full server says so
         page.run()
     except Waiting as waiting:

@@ -9,11 +9,12 @@ from typing import Any, NoReturn, TypeVar, cast
 import streamlit as st
 
 from sinkui.common.compat import Container
-from sinkui.common.figures import Json
+from sinkui.common.figures import View
 from sinkui.course import writing
 from sinkui.hosts import file, server
 from sinkui.inputs import link
 from sinkui.inputs.page_settings import PageSettings
+from sinkui.inputs.state import state
 from sinkui.live.answering.downloads import media_type
 from sinkui.live.answering.handle import RunHandle
 from sinkui.live.answering.session import SESSIONS, Session
@@ -37,9 +38,7 @@ PICTURE_FIRST_SECONDS = 0.3
 
 def session() -> Session:
     """This tab's. Raises InputError if it is new and the server is full."""
-    if "session" not in st.session_state:
-        st.session_state["session"] = SESSIONS.open()
-    mine: Session = st.session_state["session"]
+    mine = state().session = state().session or SESSIONS.open()
     return mine
 
 
@@ -63,13 +62,13 @@ class _ProgressBar(Watcher):
 
 def _interruptible() -> None:
     """Let Streamlit end this script here if a control has changed or the tab has closed."""
-    st.session_state.get("page")
+    state()
 
 
 def compute(job: Job[T]) -> T:
     """The job's result, behind a progress bar if it takes a while."""
     with _ProgressBar() as bar:
-        return session().jobs.get(job, bar, queued="playing" in st.session_state)
+        return session().jobs.get(job, bar, queued=state().run.playing)
 
 
 class _PageWork(Work):
@@ -84,28 +83,29 @@ def settings(sidebar: Sequence[str] = (MAIN, MORE), **elsewhere: Container) -> P
 
 def start(setup: Setup[Any]) -> RunHandle:
     """The run of this spec, with the page's pins. The one before is let go."""
-    setup = setup.with_display(large=link.presenting(), pins=tuple(pins.held()))
+    setup = setup.with_display(large=link.presenting(), pins=tuple(pins.held(setup)))
     spec: Spec = setup.spec
     try:
         with _ProgressBar() as bar:
             handle = session().show(spec, bar, to_the_end=setup.texts[SHOW.name] == "result")
     except Busy as refusal:
         _go_back(refusal)
-    st.session_state["last shown"] = st.session_state["page"], dict(link.store())
-    if refused := st.session_state.pop("refused", None):
+    state().last_shown = state().page, dict(link.store())
+    if refused := state().refused:
+        state().refused = ""
         st.warning(f"{refused} Your last change was taken back.", icon=":material/hourglass_top:")
-    handle.setup, lesson = setup, writing.download(st.session_state["page"], setup)
+    handle.setup, lesson = setup, writing.download(state().page, setup)
     handle.downloads = [*spec.downloads(), lesson, file.download(setup, handle.jobs)]
     return handle
 
 
 def _go_back(refusal: Busy) -> NoReturn:
     """Run the page again with the settings of its last picture, if it had others."""
-    page, texts = st.session_state.pop("last shown", (None, {}))
-    if page != st.session_state["page"] or texts == link.store():
+    (page, texts), state().last_shown = state().last_shown or ("", {}), None
+    if page != state().page or texts == link.store():
         raise refusal
     link.restore(texts)
-    st.session_state["refused"] = str(refusal)
+    state().refused = str(refusal)
     st.rerun()
 
 
@@ -124,14 +124,14 @@ def play(
         reserve = 0.5 if link.presenting() else min(reserve, 1.5)
     _mount_with_controls("player", page, handle.setup, reserve, least)
     SCHEDULER.scripts.leave()
-    if st.session_state.get("has played"):
+    if state().has_played:
         # The browser would draw the rest of the page first, and keep the new picture waiting.
         handle.drawn.wait(PICTURE_FIRST_SECONDS)
     handle.drawn.set()
-    st.session_state["has played"] = st.session_state["playing"] = True
+    state().has_played = state().run.playing = True
 
 
-def show_charts(key: str, views: Sequence[Json], grid: Grid, height: float | None = None) -> None:
+def show_charts(key: str, views: Sequence[View], grid: Grid, height: float | None = None) -> None:
     """Charts that do not move, in the player's style. `height` is in lines of text."""
     server.mount(key, _still(views, grid), large=link.presenting(), reserve=7, height=height)
 
@@ -146,7 +146,7 @@ def show_form(setup: Setup[Any], *, saving: bool = True) -> None:
 
 def lesson_button(setup: Setup[Any]) -> None:
     """For a view with no run, and so no Save menu."""
-    page = st.session_state["page"]
+    page = state().page
     entry, content = writing.download(page, setup), partial(writing.content, page, setup)
     icon = ":material/download:"
     st.download_button(
@@ -160,7 +160,7 @@ def lesson_button(setup: Setup[Any]) -> None:
     )
 
 
-def _still(views: Sequence[Json], grid: Grid) -> Page:
+def _still(views: Sequence[View], grid: Grid) -> Page:
     scene = Scene([[view] for view in views], grid, id=str(hash(json.dumps(views))))
     return Page(scene=scene.describe())
 
@@ -169,7 +169,7 @@ def _mount_with_controls(
     key: str, page: Page, setup: Setup[Any], reserve: float, least: float | None = None
 ) -> None:
     def take(at: float | None, texts: dict[str, str]) -> None:
-        st.session_state["heard"] = at
+        state().heard = at
         for control, _, _ in setup.in_player:
             if control.name in texts and (value := control.read(texts[control.name])) is not None:
                 link.change(control.name, control.write(value), control.resets)
@@ -177,7 +177,7 @@ def _mount_with_controls(
                     link.change(control.owned_by, texts[control.owned_by])
 
     page["controls"] = [_described(each, setup) for each in setup.in_player]
-    page["choices"], page["heard"] = setup.player_choices, st.session_state.get("heard")
+    page["choices"], page["heard"] = setup.player_choices, state().heard
     page["session"] = session().id[:8]
     server.mount(key, page, large=link.presenting(), reserve=reserve, least=least, on_commit=take)
 
@@ -186,7 +186,7 @@ def _described(declared: Declared, setup: Setup[Any]) -> ControlMessage:
     control, message = declared.control, declared.describe()
     if control.owned_by:
         message["owner"] = {control.owned_by: setup.texts[control.owned_by]}
-    if replaced := link.replaced().get(control.name):
+    if replaced := state().replaced.get(control.name):
         message["replaced"] = replaced
     return message
 

@@ -1,32 +1,26 @@
-"""From a link to its spec, with no page."""
+"""From a link of any version to its spec, with no page."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 from urllib.parse import parse_qsl, urlsplit
 
 from sinkcore import InputError
-from sinkui.features.color import spec as color
-from sinkui.features.playground import spec as playground
-from sinkui.features.quantiles import regression as quantiles
-from sinkui.features.race import spec as race
-from sinkui.features.relaxation import spec as relaxation
-from sinkui.features.shapes import spec as shapes
-from sinkui.features.words import spec as words
+from sinkui.features import PAGES, feature
 from sinkui.live.building.files import File
 from sinkui.live.building.settings import Settings
-from sinkui.live.building.setup import Setup
+from sinkui.live.building.setup import LINK_VERSION, VERSION, Setup, version_of
 from sinkui.live.runs.spec import Job, Work
 
-BUILDERS: dict[str, Callable[[Settings], Job[Any]]] = {
-    "home": playground.Welcome.from_settings,
-    "playground": playground.build,
-    "race": race.build,
-    "relaxation": relaxation.build,
-    "shapes": shapes.build,
-    "color": color.Transfer.from_settings,
-    "quantiles": quantiles.Regression.from_settings,
-    "words": words.Translation.from_settings,
-}
+
+def migrate(page: str, texts: dict[str, str]) -> dict[str, str]:
+    """Bring a link's settings up to this version, in place, and return them.
+
+    Versions 1 to 3 carry no number, so each feature tells them apart by what they list.
+    """
+    if version_of(texts) < LINK_VERSION:
+        feature(page).migrate_link(texts)
+        texts[VERSION] = str(LINK_VERSION)
+    return texts
 
 
 def set_up(
@@ -40,8 +34,8 @@ def set_up(
         work: What computes the jobs on which the controls depend.
     """
     parts = urlsplit(link)
-    if (page := parts.path.rstrip("/").rpartition("/")[2] or "home") not in BUILDERS:
-        raise InputError(f"There is no page “{page}”. There are: {', '.join(BUILDERS)}.")
+    if (page := parts.path.rstrip("/").rpartition("/")[2] or "home") not in PAGES:
+        raise InputError(f"There is no page “{page}”. There are: {', '.join(PAGES)}.")
     texts = dict(parse_qsl(parts.query, keep_blank_values=True))
     texts |= dict.fromkeys(files or (), "upload")
-    return Setup.of(BUILDERS[page], Settings(texts, files, work))
+    return Setup.of(feature(page).build, Settings(migrate(page, texts), files, work))

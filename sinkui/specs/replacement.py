@@ -29,9 +29,6 @@ class Dependents:
     guesses: Sequence[str] = ()  # guessed again for another outline, unless the user chose them
 
 
-NO_DEPENDENTS = Dependents()
-
-
 def follow_file(
     settings: Settings,
     name: str,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from sinkcore.interfaces import Kind, Knob, Method
 from sinkcore.methods import METHODS
-from sinkui.live.building.controls import Slider
+from sinkui.live.building.controls import Role, Slider
 from sinkui.live.building.settings import PLAYER, Settings
 
 IN_THE_PLAYER = "mu0", "eta"  # beside ε and τ
@@ -32,7 +32,7 @@ def eps(
     help = f"More entropy blurs the plan and converges faster{note}."
     stops, group = log_stops(low, high), PLAYER if live else None
     named, ends = ("eps", "Entropy weight ε", help), (stops[0], stops[-1])
-    slider = Slider(*named, *ends, tuple(stops), quick_stops=quick_stops)
+    slider = Slider(*named, *ends, tuple(stops), quick_stops=quick_stops, role=Role.ENTROPY)
     return settings.read(slider, float(default), group)
 
 
@@ -49,7 +49,8 @@ def tolerance(settings: Settings, default: float, low: int = -12) -> float:
 
 def iteration_limit(settings: Settings, default: int, most: int = 100_000) -> int:
     stops = [limit for limit in ITERATION_LIMITS if limit <= most]
-    return settings.count("max_iter", "Iteration limit", stops, default, "Give up after this many.")
+    named = "max_iter", "Iteration limit"
+    return int(settings.scale(*named, stops, default, "Give up after this many.", role=Role.LIMIT))
 
 
 def methods_for(kind: Kind) -> dict[str, type[Method]]:
@@ -67,7 +68,8 @@ def algorithm(
 ) -> type[Method]:
     labels = {name: label for name, label in labels_for(kind).items() if not only or name in only}
     help = "The iteration to run; only those that solve this kind of problem are listed."
-    return methods_for(kind)[settings.choice("method", "Algorithm", labels, default, help=help)]
+    name = settings.choice("method", "Algorithm", labels, default, help=help, role=Role.ALGORITHM)
+    return methods_for(kind)[name]
 
 
 def configure(settings: Settings, method: type[Method], *, live: bool = True) -> Method:

@@ -12,14 +12,22 @@ from sinkcore.io.tables import Table, TableError, inspect_table
 from sinkcore.io.tables.legacy import ENCODINGS
 from sinkcore.io.tables.options import Missing
 from sinkcore.io.tables.reader import is_text
-from sinkui.live.building.files import File, Picker, Waiting
+from sinkui.live.building.files import ExampleFile, File, Picker, Waiting
+from sinkui.live.building.notices import Notice
 from sinkui.live.building.settings import Settings
-from sinkui.specs.replacement import NO_DEPENDENTS, Dependents, follow_file
+from sinkui.specs.replacement import Dependents, follow_file
 
 T = TypeVar("T")
 
 ROWS = {"header_row": "Header row", "first_row": "First data row", "last_row": "Last data row"}
 TYPES = {"text": "Keep as text", "numbers": "Read as numbers"}
+_FIXES = {
+    "text": "Keep {} as text",
+    "numbers": "Read {} as numbers",
+    "sheet": "Read the sheet {}",
+    "header_row": "Use line {} as the header",
+    "first_row": "Start the data at line {}",
+}
 _MOST_CHARACTERS = 2_000
 # A value, perhaps after a column's name and "=". A comma before a digit is part of a number.
 _ENTRY = re.compile(r'\s*(?:(?:"(.*?)"|([^;,=]+?))\s*=\s*)?((?:[^;,]|,(?=\d))+)')
@@ -49,6 +57,7 @@ class UserTable:
     name: str
     options: dict[str, Any]  # those that the user overrode
     key: Hashable
+    picker: str
 
     @property
     def code(self) -> str:
@@ -56,8 +65,8 @@ class UserTable:
         options = "".join(f", {name}={value!r}" for name, value in self.options.items())
         return f"sc.read_table({self.name!r}{options})"
 
-    def doubts(self) -> list[str]:
-        return [f"{self.name}: {doubt}" for doubt in self.table.doubts]
+    def doubts(self, settings: Settings) -> list[str]:
+        return doubts(self.table, self.name, self.picker, settings.texts)
 
 
 @dataclass(frozen=True)
@@ -98,7 +107,7 @@ class Upload:
         if isinstance(result := self.attempt(self.inspect, self.options), TableError):
             raise InputError(str(result))
         key = self.file.key, *self.options.items()
-        return UserTable(result, self.file.name, self.options, key)
+        return UserTable(result, self.file.name, self.options, key, self.name)
 
 
 def _headings(upload: Upload) -> object:
@@ -113,6 +122,7 @@ def upload(
     settings: Settings,
     name: str,
     label: str,
+    example: ExampleFile | None,
     dependents: Dependents,
     inspect: Callable[..., Table] = inspect_table,
     outline: Callable[[Upload], object] = _headings,
@@ -123,7 +133,8 @@ def upload(
     Args:
         settings: The page's.
         name: The picker's name in a link.
-        label: Its label.
+        label: The picker's label.
+        example: What the page shows while it waits for the file.
         dependents: The settings that depend on the table.
         inspect: Reads the table.
         outline: Gives what a revised file has in common with this one.
@@ -133,7 +144,7 @@ def upload(
         "CSV, text, Excel, .ods, Parquet or Stata, up to 50 MB. It stays in memory, in your "
         "session only."
     )
-    if (file := settings.file(Picker(name, label, help))) is None:
+    if (file := settings.file(Picker(name, label, help, example=example))) is None:
         return None
     check(file)
     found = Upload(settings, name, file, inspect)
@@ -157,18 +168,39 @@ def upload(
     return found.as_set()
 
 
-def user_table(
-    settings: Settings, name: str, label: str, dependents: Dependents = NO_DEPENDENTS
-) -> UserTable | None:
-    """As `upload`, but read. Raises InputError for a bad file."""
-    found = upload(settings, name, label, dependents)
-    return found.table() if found else None
-
-
 def require(user: T | None, what: str) -> T:
     if user is None:
         raise Waiting(f"Upload {what} in the sidebar to begin.")
     return user
+
+
+def doubts(table: Table, file_name: str, picker: str, texts: Mapping[str, str]) -> list[str]:
+    """A table's doubts as warnings. One that has another reading is a `Notice` that takes it."""
+    codes, found = {code.doubt: code for code in table.codes}, list[str]()
+
+    def declaring(value: str, columns: Sequence[str]) -> tuple[str, dict[str, str]]:
+        entries = [f'"{column}" = {value}' for column in columns] or [value]
+        listed = "; ".join(filter(None, [missing_text(texts, picker), *entries]))
+        return f"Declare {value} missing", {f"{picker}_missing": listed}
+
+    for doubt in table.doubts:
+        words, fix = f"{file_name}: {doubt}", table.fixes.get(doubt)
+        if code := codes.get(doubt):
+            # In all columns, unless the number is an ordinary value in some of them.
+            numbers = table.frame.select_dtypes("number")
+            others = numbers.drop(columns=list(code.columns), errors="ignore")
+            columns = code.columns if (others == code.value).any(axis=None) else ()
+            words = Notice(words, *declaring(f"{code.value:.15g}", columns))
+        elif fix and isinstance(fix.value, tuple):
+            words = Notice(words, *declaring(fix.value[1], fix.value[:1]))
+        elif fix:
+            setting, value = f"{picker}_{fix.option}", str(fix.value)
+            if fix.option in TYPES:
+                value = json.dumps([*column_names(texts, setting), value], ensure_ascii=False)
+            resets = of_sheet(picker) if fix.option in ("sheet", "header_row") else ()
+            words = Notice(words, _FIXES[fix.option].format(fix.value), {setting: value}, resets)
+        found.append(words)
+    return found
 
 
 def of_sheet(name: str) -> list[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from sinkui.common import figures as fig
-from sinkui.common.figures import Json
+from sinkui.common.figures import Json, View
 from sinkui.live.runs.run import Run
 
 
@@ -15,7 +15,7 @@ def curves(run: Run, column: str) -> list[Json]:
     ]
 
 
-def duality_gap(run: Run, more: Sequence[Json] = ()) -> Json:
+def duality_gap(run: Run, more: Sequence[Json] = ()) -> View:
     track = run.tracks[0]
     data = [*more, *curves(run, "duality_gap")]
     # By Pinsker's inequality a residual r leaves a gap of about εr²/2 or more.
@@ -26,7 +26,7 @@ def duality_gap(run: Run, more: Sequence[Json] = ()) -> Json:
 
 def marginal_gap(
     run: Run, relaxed: bool = False, more: Sequence[Json] = (), *, debiased: bool = False
-) -> Json:
+) -> View:
     track = run.tracks[0]
     data = [*more, *curves(run, "marginal_gap")]
     if relaxed:
@@ -36,4 +36,10 @@ def marginal_gap(
         data[-1] |= {"name": "The shapes' plans", "showlegend": True}
         data.append(fig.curve("self_gap", "From q to itself", track.color, "dot"))
     y = fig.axis("L1 error", log=True)
-    return fig.curve_chart("marginal-gap", "Marginal gap", data, y, track.tol / 2) | {"gap": True}
+    view = fig.curve_chart("marginal-gap", "Marginal gap", data, y, track.tol / 2)
+    return view | {"gap": True, "leads": True}
+
+
+def residual(run: Run) -> View:
+    y, floor = fig.axis("L1 error", log=True), run.tracks[0].tol / 2
+    return fig.curve_chart("residual", "Residual", curves(run, "residual"), y, floor)

@@ -6,7 +6,7 @@ from PIL import Image
 
 from sinkcore.arrays import Array, Mask
 from sinkui.common import figures as fig
-from sinkui.common.figures import Json
+from sinkui.common.figures import Json, View
 
 Shades = NDArray[np.uint8]
 
@@ -55,7 +55,7 @@ def chart(
     x: Json,
     y: Json,
     **layout: object,
-) -> Json:
+) -> View:
     """Axes that number the rows downward and the columns across, with a place for the picture."""
     rows, columns = shape
     frame = {

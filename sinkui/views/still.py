@@ -9,7 +9,7 @@ import io
 import re
 from contextlib import suppress
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ from PIL import Image, ImageColor, ImageDraw, ImageFont, ImageOps
 
 from sinkcore.arrays import Array
 from sinkui.common import figures as fig
-from sinkui.common.figures import Json
+from sinkui.common.figures import Frame, Json, View, ViewChange
 from sinkui.live.runs.run import Run
 from sinkui.live.runs.scene import Scene
 
@@ -32,12 +32,12 @@ DASH_PIXELS = 9
 Box = tuple[float, float, float, float]
 
 
-def picture(main: Json, scene: Scene, run: Run, frame: Json) -> tuple[str, str]:
+def picture(main: View, scene: Scene, run: Run, frame: Frame) -> tuple[str, str]:
     """The media type, and the picture in base64."""
     canvas = _Canvas()
     gaps = [views[0] for views in scene.panels if views[0].get("gap") and views[0] is not main]
     split = MAIN_SHARE * WIDTH if gaps else WIDTH
-    canvas.view(main, frame.get(main["id"], {}), run, (0, 0, split, HEIGHT))
+    canvas.view(main, cast(ViewChange, frame.get(main["id"], {})), run, (0, 0, split, HEIGHT))
     for k, view in enumerate(gaps):
         step = (HEIGHT - 18) / len(gaps)
         canvas.view(view, {}, run, (split, k * step, WIDTH, (k + 1) * step))
@@ -46,7 +46,7 @@ def picture(main: Json, scene: Scene, run: Run, frame: Json) -> tuple[str, str]:
         left += canvas.text(left, HEIGHT - 9, html.unescape(track.label), "lm", track.color) + 14
 
     image, file = canvas.image.reduce(ZOOM), io.BytesIO()
-    if is_photo := main.get("kind") == "picture":
+    if is_photo := main.get("photo"):
         image.save(file, "JPEG", quality=80)
     else:
         image.save(file, "PNG")
@@ -113,7 +113,7 @@ class _Canvas:
         pen.text((ZOOM * x, ZOOM * y), words, color, self.font, anchor)
         return pen.textlength(words, self.font) / ZOOM
 
-    def view(self, view: Json, changes: Json, run: Run, box: Box) -> None:
+    def view(self, view: View, changes: ViewChange, run: Run, box: Box) -> None:
         left, top, right, bottom = np.add(box, np.multiply(MARGINS, [1, 1, -1, -1]))
         self.text(box[0] + 12, box[1] + 12, view["title"], "lm")
         if "layout" in view:
@@ -123,7 +123,7 @@ class _Canvas:
             image = ImageOps.contain(_opened(source), room)
             self.image.paste(image, (int(ZOOM * (box[0] + 12)), int(ZOOM * top)), image)
 
-    def _chart(self, view: Json, changes: Json, run: Run, box: Box) -> None:
+    def _chart(self, view: View, changes: ViewChange, run: Run, box: Box) -> None:
         left, top, right, bottom = box
         layout = view["layout"]
         traces = [

@@ -1,14 +1,10 @@
 """A parameter map as a view for a still picture: colored cells, or a curve if it has one axis."""
 
-import base64
-import io
-
 import numpy as np
-from numpy.typing import NDArray
 from PIL import Image
 
 from sinkui.common import figures as fig
-from sinkui.common.figures import Json
+from sinkui.common.figures import Json, View
 from sinkui.live.protocol import MapAxis, MapSlice
 
 # Viridis, from the fewest to the most, as in the player.
@@ -17,7 +13,7 @@ UNFINISHED = 215  # a light gray
 MOST_TICKS = 7
 
 
-def view(whole: MapSlice) -> Json:
+def view(whole: MapSlice) -> View:
     axes = whole["about"]["axes"]
     counts = np.full([len(axis["texts"]) for axis in axes], np.nan)
     for cell in whole["cells"]:
@@ -39,13 +35,8 @@ def view(whole: MapSlice) -> Json:
         title += f" to {high:,.0f} (purple)" if high > low else ""
         title += "" if known.all() else "; gray: not converged"
     chart = fig.chart("map", title, [], *map(_axis, axes))
-    chart["layout"]["images"] = [{"source": _uri(np.rot90(pixels))}]
+    chart["layout"]["images"] = [{"source": fig.data_uri(Image.fromarray(np.rot90(pixels)), "PNG")}]
     return chart
-
-
-def _uri(pixels: NDArray[np.uint8]) -> str:
-    Image.fromarray(pixels).save(file := io.BytesIO(), "PNG")
-    return f"data:image/png;base64,{base64.b64encode(file.getvalue()).decode()}"
 
 
 def _axis(axis: MapAxis) -> Json:

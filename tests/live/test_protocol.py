@@ -9,6 +9,7 @@ import pytest
 from starlette.requests import Request
 
 from sinkcore import InputError
+from sinkui.common.figures import ViewChange
 from sinkui.hosts.server import routes
 from sinkui.live import protocol, scripts
 from sinkui.live.answering.answers import answer
@@ -29,8 +30,8 @@ def keys_in_javascript(name):
 
 MESSAGES = [
     each
-    for each in vars(protocol).values()
-    if (is_typeddict(each) or is_dataclass(each)) and each.__module__ == protocol.__name__
+    for each in (*vars(protocol).values(), ViewChange)
+    if is_typeddict(each) or is_dataclass(each)
 ]
 
 

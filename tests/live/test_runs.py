@@ -5,7 +5,7 @@ import json
 import numpy as np
 
 import sinkcore as sc
-from sinkui.features.transport.views import plan
+from sinkui.features.transport.views import plan, snapshots
 from sinkui.live.answering.slices import update
 from sinkui.live.runs import run as runs
 from sinkui.live.runs.grid import MAIN_AND_TWO
@@ -20,7 +20,7 @@ EXAMPLE = sc.examples.make("mixtures")
 def start(eps=1e-3, tol=1e-6, max_iter=10_000):
     problem = sc.Transport(EXAMPLE.cost, EXAMPLE.a, EXAMPLE.b, eps)
     track = Track(problem, sc.Sinkhorn(), tol, max_iter)
-    return problem, Run([track], gap_of=problem, keep=Keep(plan.snapshot))
+    return problem, Run([track], gap_of=problem, keep=Keep(snapshots.snapshot))
 
 
 def scene_of(run):

@@ -231,6 +231,6 @@ def test_a_class_is_served_everywhere_unless_an_address_is_given(options, said, 
         "l.main()"
     )
     environment = os.environ | {"HOME": str(tmp_path), "PYTHONPATH": str(command.ROOT)}
-    command = [sys.executable, "-c", script, *options]
-    output = subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
+    arguments = [sys.executable, "-c", script, *options]
+    output = subprocess.check_output(arguments, cwd=tmp_path, env=environment, text=True)
     assert [line for line in said if line not in output] == []

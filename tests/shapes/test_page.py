@@ -13,7 +13,7 @@ from sinkui.features.shapes.choices import StrokesControl, built_in
 from sinkui.features.shapes.spec import HEAD_START, Blend, Shapes, Sheet
 from sinkui.features.shapes.view import TILE_GAP, recipe
 from sinkui.live.runs.spec import Work
-from tests.ui.app import checked, handle_of, preview, run_of, track_of, visit
+from tests.ui.app import checked, handle_of, preview, run_of, state_of, track_of, visit
 from tests.ui.test_pages import draws, short_runs  # noqa: F401
 
 HISTOGRAMS = {"data": "histograms"}
@@ -68,7 +68,7 @@ def test_the_picture_follows_the_point_and_the_pen():
 def test_the_ends_of_the_controls_draw_valid_figures(link):
     app = visit("shapes", **link)
     assert draws(app) and not app.error
-    kept = app.session_state["settings"]["shapes"]
+    kept = state_of(app).settings["shapes"]
     assert all(kept[name] == v or float(kept[name]) == float(v) for name, v in link.items())
     assert handle_of(app).run.tracks[0].status != "stopped"
     for view in (view for views in handle_of(app).scene.panels for view in views):
@@ -79,10 +79,10 @@ def test_the_ends_of_the_controls_draw_valid_figures(link):
 @pytest.mark.usefixtures("short_runs")
 @pytest.mark.parametrize("kept", [{"shape_a": "draw"}, {"view": "flow"}], ids=str)
 def test_bad_values_fall_back_to_the_defaults(kept):
-    defaults = visit("shapes", **kept).session_state["settings"]["shapes"]
+    defaults = visit("shapes", **kept).session_state["state"].settings["shapes"]
     for bad in "nan", "-1_5", "<b>x":
         app = visit("shapes", **dict.fromkeys(defaults, bad) | kept)
-        assert app.session_state["settings"]["shapes"] == defaults
+        assert state_of(app).settings["shapes"] == defaults
 
 
 def test_a_drawing_is_read_as_it_was_written_or_not_at_all():
@@ -106,7 +106,7 @@ def test_a_look_at_histograms_loses_no_drawing():
     app = visit("shapes", **link)
     for data in "histograms", "pictures":
         checked(app.button_group(key="shapes.data").set_value(data).run())
-    assert app.session_state["settings"]["shapes"].items() >= link.items()
+    assert state_of(app).settings["shapes"].items() >= link.items()
 
 
 def test_the_shares_shown_add_up():

@@ -7,6 +7,7 @@ from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 from streamlit.util import calc_hash
 
+from sinkui.inputs.state import PickerState
 from sinkui.launch.server import SCRIPT
 from sinkui.live.protocol import DownloadRequest
 
@@ -30,8 +31,17 @@ def said(elements):
     return " ".join(each.value for each in elements).replace("\\", "")
 
 
+def state_of(app):
+    return app.session_state["state"]
+
+
+def put_upload(app, picker, file):
+    """Stand in for an upload to the picker "page.name"."""
+    state_of(app).pickers.setdefault(picker, PickerState()).file = file
+
+
 def handle_of(app):
-    return app.session_state["session"].handle
+    return state_of(app).session.handle
 
 
 def run_of(app):
@@ -45,15 +55,15 @@ def download(app, label, **more):
     handle = handle_of(app)
     name = next(each.file_name for each in handle.downloads if each.label == label)
     request = DownloadRequest(handle.token, secrets.token_hex(4), name, **more)
-    while "progress" in (file := app.session_state["session"].download(request)):
+    while "progress" in (file := state_of(app).session.download(request)):
         pass
     return file
 
 
 def preview(app, **texts):
     """The handle of the view at these values of the player's controls."""
-    app.session_state["session"].show_preview(handle_of(app), texts)
-    return app.session_state["session"].preview
+    state_of(app).session.show_preview(handle_of(app), texts)
+    return state_of(app).session.preview
 
 
 def track_of(page, **link):
@@ -62,7 +72,7 @@ def track_of(page, **link):
 
 def whole_map(app):
     """What the page's map is about, and its cells in the order of their places."""
-    map, setup = app.session_state["session"].map, handle_of(app).setup
+    map, setup = state_of(app).session.map, handle_of(app).setup
     while not (found := map.next_slice(setup))["complete"]:
         pass
     return found["about"], sorted(found["cells"], key=lambda cell: cell["place"])

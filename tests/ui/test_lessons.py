@@ -19,7 +19,7 @@ from sinkui.features.playground.spec import SinkhornRates
 from sinkui.features.transport.typed_table import BAKERIES
 from sinkui.live.runs.keys import Source
 from sinkui.live.runs.spec import Work
-from tests.ui.app import handle_of, run_of, visit, whole_map
+from tests.ui.app import handle_of, run_of, state_of, visit, whole_map
 
 LESSONS = ours().lessons
 
@@ -181,7 +181,7 @@ def test_the_lessons_claim(lesson):
         link = lesson.link | changes
         app = visit(lesson.page, **link)
         assert any(lesson.question in text.value for text in app.markdown)
-        kept = app.session_state["settings"][lesson.page]
+        kept = state_of(app).settings[lesson.page]
         for name, value in link.items():
             assert kept[name] == value or float(kept[name]) == float(value)
         return handle_of(app) and run_of(app)

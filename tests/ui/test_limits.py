@@ -7,7 +7,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from sinkui.live.scheduling.scheduler import SCHEDULER, Limits
-from tests.ui.app import checked, handle_of, run_of, said, visit
+from tests.ui.app import checked, handle_of, run_of, said, state_of, visit
 from tests.ui.test_named_problems import uploaded
 
 
@@ -24,7 +24,9 @@ def test_an_upload_beyond_the_total_is_refused_with_the_reason(monkeypatch):
     checked(
         next(button for button in app.button if button.label == "Use this example").click().run()
     )
-    assert "no room for this file" in app.error[0].value and not app.session_state["uploads"]
+    assert "no room for this file" in app.error[0].value and not any(
+        p.file for p in state_of(app).pickers.values()
+    )
 
 
 def pick_three_photos_and_a_huge_one():

@@ -21,7 +21,7 @@ from sinkui.live.building.files import File
 from sinkui.live.runs.keys import Private
 from sinkui.live.runs.spec import Work
 from sinkui.specs import links
-from tests.ui.app import checked, download, handle_of, run_of, visit
+from tests.ui.app import checked, download, handle_of, put_upload, run_of, visit
 
 AWKWARD = replace(
     BAKERIES,
@@ -82,7 +82,7 @@ def uploaded(files, page="playground", **link):
     app = visit(page, **link)
     for name, text in files.items():
         file = File(f"{name}.csv", text.encode(), Private(name))
-        app.session_state["uploads"][f"{page}.{name}"] = file
+        put_upload(app, f"{page}.{name}", file)
     return checked(app.run())
 
 

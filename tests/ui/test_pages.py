@@ -10,7 +10,7 @@ from sinkui.live.building.controls import Slider
 from sinkui.live.runs import run as runs
 from sinkui.live.scheduling.scheduler import SCHEDULER
 from sinkui.live.scheduling.sharing import SharedResults
-from tests.ui.app import checked, handle_of, run_of, visit
+from tests.ui.app import checked, handle_of, run_of, state_of, visit
 
 LIVE = [
     ("home", {}),
@@ -60,7 +60,7 @@ def short_runs(monkeypatch):
 
 def draws(app):
     """The scene is valid Plotly, and its first and last frames can be sent."""
-    if not (handle := app.session_state["session"].handle):
+    if not (handle := state_of(app).session.handle):
         return False
     handle.run.finish()
     message = update(handle.run, handle.scene, {}, [0, len(handle.run.snapshots) - 1], seconds=99)
@@ -81,7 +81,7 @@ def test_each_control_at_both_ends(page, link, short_runs):
         setting, shown = key.split(".", 1)[1], str(value).replace(",", "")
         if setting not in ("strip", "table"):
             app = visit(page, **link | {setting: shown})
-            assert float(app.session_state["settings"][page][setting]) == float(shown)
+            assert float(state_of(app).settings[page][setting]) == float(shown)
             assert draws(app), (setting, shown)
 
 
@@ -89,7 +89,7 @@ def test_each_control_at_both_ends(page, link, short_runs):
 def test_figures_are_valid_plotly_with_titled_axes(page, link, short_runs):
     app = visit(page, **link)
     assert draws(app)
-    for views in app.session_state["session"].handle.scene.panels:
+    for views in state_of(app).session.handle.scene.panels:
         for view in (view for view in views if "data" in view):
             go.Figure(view["data"], view["layout"])
             axes = [axis for key, axis in view["layout"].items() if key[1:].startswith("axis")]
@@ -99,7 +99,7 @@ def test_figures_are_valid_plotly_with_titled_axes(page, link, short_runs):
 @pytest.mark.parametrize(("page", "link"), STILL, ids=name)
 def test_the_sweeps_and_tables(page, link):
     app = visit(page, **link)
-    assert not app.error and app.session_state["session"].jobs.results
+    assert not app.error and state_of(app).session.jobs.results
 
 
 @pytest.mark.parametrize("bad", ["nan", "-1", "1e999", "<b>x", "[", "1e30"])
@@ -107,9 +107,9 @@ def test_the_sweeps_and_tables(page, link):
     "page", ["playground", "race", "relaxation", "color", "quantiles", "words"]
 )
 def test_bad_values_fall_back_to_the_defaults(page, bad, short_runs):
-    defaults = visit(page).session_state["settings"][page]
+    defaults = visit(page).session_state["state"].settings[page]
     app = visit(page, **dict.fromkeys(defaults, bad))
-    assert app.session_state["settings"][page] == defaults
+    assert state_of(app).settings[page] == defaults
 
 
 @pytest.mark.parametrize("page", ["playground", "color"])
@@ -123,7 +123,7 @@ def test_every_algorithm_is_offered_and_runs(page, short_runs):
 
 def test_only_the_controls_that_apply_are_shown():
     def shown(**link):
-        return set(visit("playground", **link).session_state["settings"]["playground"])
+        return set(visit("playground", **link).session_state["state"].settings["playground"])
 
     assert not {"tau", "mu0", "m0"} & shown() and "half" in shown()
     assert {"tau", "mu0", "m0"} <= shown(kind="semi-relaxed", method="acc-sinkhorn")

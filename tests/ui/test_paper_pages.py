@@ -9,11 +9,11 @@ import sinkcore as sc
 from sinkcore.methods import METHODS
 from sinkui.live.runs.run import Run
 from sinkui.live.runs.track import Track
-from tests.ui.app import handle_of, run_of, visit
+from tests.ui.app import handle_of, run_of, state_of, visit
 
 
 def views(app):
-    scene = app.session_state["session"].handle.scene
+    scene = state_of(app).session.handle.scene
     return {view["id"]: view for panel in scene.panels for view in panel}
 
 

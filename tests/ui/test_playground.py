@@ -7,7 +7,7 @@ import ot
 import pytest
 
 import sinkcore as sc
-from tests.ui.app import handle_of, run_of, visit
+from tests.ui.app import handle_of, run_of, state_of, visit
 
 
 def names_in(view):
@@ -64,7 +64,7 @@ def test_the_sidebar_keeps_in_view_only_what_teaches():
 @pytest.mark.parametrize("bad", ["", "1_2", "x", "1_1_1_1_1_1_1_1_13", "-1_0_0_0_0_0_0_0_0"])
 def test_the_plan_by_hand_has_no_solver_and_a_bad_one_is_empty(bad):
     app = visit("playground", problem="hand", plan=bad)
-    kept = app.session_state["settings"]["playground"]
+    kept = state_of(app).settings["playground"]
     assert kept["plan"] == "0_0_0_0_0_0_0_0_0" and handle_of(app) is None
 
 

@@ -19,7 +19,7 @@ from sinkui.features.quantiles.views import effects as view
 from sinkui.hosts import stops
 from sinkui.live.answering.downloads import finish
 from tests.quantiles.references import linear_program, with_one
-from tests.ui.app import checked, download, handle_of, preview, run_of, said, visit
+from tests.ui.app import checked, download, handle_of, preview, run_of, said, state_of, visit
 
 SOLVER = "method=sinkhorn&eps=0.1&rows=2000&calibrate=1&tol=0.0001&max_iter=3000&seed=0&curves=auto"
 
@@ -118,7 +118,7 @@ def test_weights_codes_and_interactions_reach_the_fit_and_the_code(with_table):
     for chosen, found in ([], False), (["auto", "arm:sex"], True):
         app = checked(app.multiselect(key="quantiles.interactions").set_value(chosen).run())
         assert ("interact" in said(app.caption)) == found
-    assert app.session_state["settings"]["quantiles"]["interactions"] == "arm:sex"
+    assert state_of(app).settings["quantiles"]["interactions"] == "arm:sex"
 
 
 def test_two_responses_get_arrows_at_once_and_intervals_on_request(monkeypatch):

@@ -6,7 +6,7 @@ import pytest
 
 from sinkcore.quantiles import synthetic
 from tests.quantiles.test_intervals import case
-from tests.ui.app import checked, download, handle_of, run_of, said
+from tests.ui.app import checked, download, handle_of, run_of, said, state_of
 from tests.ui.test_quantile_effects import SOLVER, saved, traces
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # of the copied code
@@ -30,7 +30,7 @@ def test_clusters_reach_the_errors_the_method_the_link_and_the_code(with_table):
     assert (effects.std_error / plain.std_error).median() > 1.3
     assert "clustered by school (30 clusters)" in said(app.caption)
     assert "1 dropped for missing values (school: 1)" in said(app.caption)
-    assert app.session_state["settings"]["quantiles"]["clusters"] == effects.clusters[0] == "school"
+    assert state_of(app).settings["quantiles"]["clusters"] == effects.clusters[0] == "school"
     np.testing.assert_allclose(copied(app, table)["effects"].high, effects.high)
 
 

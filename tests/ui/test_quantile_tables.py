@@ -8,7 +8,7 @@ import sinkcore as sc
 from sinkcore.quantiles import bootstrap, dates
 from sinkui.live.building.files import File
 from sinkui.live.runs.keys import Private
-from tests.ui.app import checked, download, handle_of, run_of, said, visit
+from tests.ui.app import checked, download, handle_of, put_upload, run_of, said, state_of, visit
 
 WAVES = list(pd.date_range("2023-01-15", periods=8, freq="30D").strftime("%d/%m/%Y"))
 RNG = np.random.default_rng(0)
@@ -20,7 +20,7 @@ def with_files(files, **link):
     app = visit("quantiles", data="own", grid="50", **link)
     for name, text in files.items():
         file = File(f"{name}.csv", text.encode(), Private(name))
-        app.session_state["uploads"][f"quantiles.{name}"] = file
+        put_upload(app, f"quantiles.{name}", file)
     return checked(app.run())
 
 
@@ -33,7 +33,7 @@ def test_the_reference_is_chosen_the_axis_stays_and_the_code_agrees(with_table):
     app = with_table(TABLE, reference=f"wave:{WAVES[1]}", **link)
     both = [f"wave:{WAVES[1]}", f"wave:{WAVES[3]}"]
     app = checked(app.multiselect(key="quantiles.reference").set_value(both).run())
-    assert app.session_state["settings"]["quantiles"]["reference"] == both[1]
+    assert state_of(app).settings["quantiles"]["reference"] == both[1]
     effects, names = saved(app, "Effects as CSV"), {"table": TABLE}
     medians = effects[effects.level == 0.5]
     assert list(medians.covariate) == [f"wave: {w} vs {WAVES[3]}" for w in WAVES if w != WAVES[3]]

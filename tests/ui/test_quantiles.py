@@ -9,7 +9,7 @@ import pytest
 import sinkcore as sc
 from sinkcore.quantiles import synthetic
 from sinkui import samples
-from tests.ui.app import checked, run_of, said, visit
+from tests.ui.app import checked, run_of, said, state_of, visit
 
 SOLVER = "method=sinkhorn&eps=0.02&rows=2000&calibrate=1&tol=0.0001&max_iter=3000&seed=0"
 BILLS = "responses=bill_length_mm,bill_depth_mm&covariates=body_mass_g&at.body_mass_g=4000"
@@ -34,7 +34,7 @@ def test_a_version_1_link_gives_the_run_that_it_gave(link, iterations, dual):
 
 
 def test_a_link_that_names_only_a_penguins_column_opens_on_penguins():
-    settings = visit("quantiles", **{"at.body_mass_g": "5500"}).session_state["settings"]
+    settings = visit("quantiles", **{"at.body_mass_g": "5500"}).session_state["state"].settings
     kept = settings["quantiles"]
     assert (kept["data"], kept["covariates"]) == ("penguins", "body_mass_g")
     assert (kept["at.body_mass_g"], kept["curves"]) == ("5500", "auto")
@@ -89,7 +89,7 @@ def test_a_squashed_response_is_offered_a_logarithmic_axis(with_table):
     rng = np.random.default_rng(0)
     app = with_table({"age": rng.uniform(20, 60, 400), "income": rng.lognormal(10, 1.5, 400)})
     assert "“income” are squashed" in said(app.info)
-    view = mend(app, "suggestion").session_state["session"].handle.scene.panels[0][0]
+    view = mend(app, "suggestion").session_state["state"].session.handle.scene.panels[0][0]
     assert view["layout"]["yaxis"]["type"] == "log" and not app.info
     assert "logarithmic scale" in said(app.caption)
 
@@ -124,6 +124,6 @@ def test_a_year_of_hours_shows_the_chosen_day_and_says_so(with_table):
     k, hours = np.arange(4_000), pd.date_range("2010-01-01", periods=4_000, freq="h")
     warmth = k / 200 + 3 * np.sin(k * np.pi / 12) + np.random.default_rng(0).normal(size=4_000)
     app = with_table({"when": hours, "temp": warmth}, rows="500")
-    view = app.session_state["session"].handle.scene.panels[0][0]
+    view = state_of(app).session.handle.scene.panels[0][0]
     assert "time of day" in view["layout"]["xaxis"]["title"]["text"]
     assert view["data"][1]["name"].startswith("Drawn for when near")

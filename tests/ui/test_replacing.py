@@ -10,7 +10,7 @@ from sinkui.course import writing
 from sinkui.live.building.files import File
 from sinkui.live.runs.keys import Private
 from sinkui.specs import links
-from tests.ui.app import checked, handle_of, visit
+from tests.ui.app import checked, handle_of, put_upload, visit
 
 PLAIN = {"source": "x,y\n0,0\n1,0\n", "target": "x,y\n0,1\n1,1\n"}
 NAMED = {
@@ -46,7 +46,7 @@ def test_a_link_gives_its_listed_columns_for_its_own_files():
 
 def put(app, page, texts):
     for name, file in files(texts).items():
-        app.session_state["uploads"][f"{page}.{name}"] = file
+        put_upload(app, f"{page}.{name}", file)
     return checked(app.run())
 
 

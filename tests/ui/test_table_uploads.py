@@ -9,7 +9,7 @@ import sinkcore as sc
 from sinkcore.io.tables.legacy import ENCODINGS
 from sinkui.live.building.files import File
 from sinkui.live.runs.keys import Private
-from tests.ui.app import checked, download, run_of, visit
+from tests.ui.app import checked, download, put_upload, run_of, state_of, visit
 
 COSTS = "Title\na,b\n1,2\n3,4\n5,6\n"
 
@@ -17,7 +17,7 @@ COSTS = "Title\na,b\n1,2\n3,4\n5,6\n"
 def with_upload(page, name, data, /, **link):
     app = visit(page, **link)
     data = data.encode() if isinstance(data, str) else data
-    app.session_state["uploads"][f"{page}.{name}"] = File("file", data, Private("id"))
+    put_upload(app, f"{page}.{name}", File("file", data, Private("id")))
     return checked(app.run())
 
 
@@ -26,7 +26,7 @@ def costs(data, **link):
 
 
 def frame_of(app):
-    return app.session_state["readings"][0].result.frame.to_dict("list")
+    return next(iter(state_of(app).run.readings.values())).result.frame.to_dict("list")
 
 
 @pytest.mark.parametrize(
@@ -45,7 +45,7 @@ def test_each_empty_screen_has_examples_that_work(page, link, count):
         assert len(buttons) == len(app.get("download_button")) == len(app.code) == left
         checked(buttons[0].click().run())
     assert not app.error and run_of(app).tracks
-    assert not any(reading.result.doubts for reading in app.session_state.get("readings", []))
+    assert not any(reading.result.doubts for reading in state_of(app).run.readings.values())
 
 
 def test_a_link_from_the_first_release_reads_the_same():
@@ -134,7 +134,7 @@ def with_words(source, target, dictionary):
     app = visit("words", data="own")
     files = {"source": vectors(source), "target": vectors(target), "dictionary": dictionary}
     for name, text in files.items():
-        app.session_state["uploads"][f"words.{name}"] = File(name, text.encode(), Private(name))
+        put_upload(app, f"words.{name}", File(name, text.encode(), Private(name)))
     return checked(app.run())
 
 
@@ -166,7 +166,7 @@ def test_rows_with_their_levels_have_the_files_own_cells():
     text = "\n".join(map(",".join, [["id", "postcode", "region", "dose", "height"], *rows]))
     link = {"data": "own", "grid": "25", "responses": "height", "covariates": "dose"}
     app = with_upload("quantiles", "table", text, **link)
-    app.session_state["uploads"]["quantiles.new"] = File("new", text.encode(), Private("new"))
+    put_upload(app, "quantiles.new", File("new", text.encode(), Private("new")))
     for label in "Rows with their levels", "New rows, scored":
         data = download(checked(app.run()), label)["data"]
         back = pd.read_csv(io.BytesIO(data), dtype=str, keep_default_na=False)

@@ -15,12 +15,11 @@ from sinkcore.color.quality import BASELINES, Judge, Scores
 from sinkcore.color.transfer import MAX_SAMPLES, TOL, ColorSamples
 from sinkcore.experiments import acceleration
 from sinkcore.interfaces import Kind, Method, Problem
-from sinkui.features.color import looks, photos
-from sinkui.features.color import view as color
+from sinkui.features.color import looks, photos, view
 from sinkui.features.color.photos import Photo
 from sinkui.live.building.files import WHOLE_FILE
 from sinkui.live.building.settings import MORE, Settings
-from sinkui.live.maps.plan import AXES, PICTURES, PLAN_MEASURES, MapOptions, Mappable
+from sinkui.live.maps.plan import PICTURES, PLAN_MEASURES, MapOptions, Mappable
 from sinkui.live.runs.keys import Source
 from sinkui.live.runs.run import Keep, Run
 from sinkui.live.runs.scene import Scene
@@ -57,11 +56,11 @@ class Clouds(Job[ColorSamples]):
 
 
 @dataclass(frozen=True)
-class Previews(Job[color.Preview]):
+class Previews(Job[view.Preview]):
     photo: Source[Image.Image]
 
-    def compute(self, work: Work) -> color.Preview:
-        return color.Preview(self.photo.value)
+    def compute(self, work: Work) -> view.Preview:
+        return view.Preview(self.photo.value)
 
 
 @dataclass(frozen=True)
@@ -71,6 +70,13 @@ class Kept(Job[KeptRegion]):
 
     def compute(self, work: Work) -> KeptRegion:
         return KeptRegion(work.get(Previews(self.photo)).still, self.strokes)
+
+
+def _recoloring(
+    work: Work, clouds: Clouds, look: Look, keep: tuple[Stroke, ...]
+) -> view.Recoloring:
+    kept = work.get(Kept(clouds.content, keep)) if keep else None
+    return view.Recoloring(work.get(Previews(clouds.content)), work.get(clouds), look, kept)
 
 
 def photo_names(swapped: bool) -> list[str]:
@@ -104,8 +110,6 @@ class Transfer(Mappable):
     @classmethod
     def from_settings(cls, settings: Settings) -> Self:
         usual = looks.start(settings)
-        if settings.texts.get("strip") == "1":  # such a link asks for a picture at each ε
-            settings.texts.setdefault(AXES, "eps")
         with settings.group("swap"):
             help = "Recolor the palette photo instead."
             one, other = photo_names(settings.switch("swap", "Swap the two", False, help))
@@ -128,7 +132,7 @@ class Transfer(Mappable):
             spaces = {"rgb": "RGB", "lab": "Lab"}
             space = settings.choice("space", "Color space", spaces, help=help, buttons=True)
             help = "Colors drawn from each photo."
-            count = settings.count("samples", "Samples", SAMPLE_COUNTS, 1_000, help)
+            count = settings.size("samples", "Samples", SAMPLE_COUNTS, 1_000, help)
             method = solver.configure(settings, algorithm)
             limits = solver.tolerance(settings, TOL, -8), solver.iteration_limit(settings, 10_000)
             seed = settings.seed("Which pixels are sampled.")
@@ -152,47 +156,27 @@ class Transfer(Mappable):
 
     def compute(self, work: Work) -> Run:
         clouds = work.get(self.clouds)
-        problem, keep = (
-            clouds.problem(self.eps, self.tau),
-            Keep(clouds.moved_later, first=16, growth=1.2),
-        )
-        return Run(
-            [Track(problem, self.method, self.tol, self.max_iter)], gap_of=problem, keep=keep
-        )
+        problem = clouds.problem(self.eps, self.tau)
+        track = Track(problem, self.method, self.tol, self.max_iter)
+        return Run([track], gap_of=problem, keep=Keep(clouds.moved_later, first=16, growth=1.2))
 
     def scene(self, run: Run, work: Work) -> Scene:
-        content, palette = (
-            work.get(Previews(p)) for p in (self.clouds.content, self.clouds.palette)
-        )
-        curves = (
-            gaps.duality_gap(run),
-            gaps.marginal_gap(run, bool(self.tau)),
-        )
-        kept = work.get(Kept(self.clouds.content, self.keep)) if self.keep else None
-        scene = color.scene(
-            content,
-            palette,
-            work.get(self.clouds),
-            self.finish,
-            kept,
-            curves,
-            self.large or self.cramped or bool(self.pins),
-        )
-        # The player morphs when its subject changes, and shows only the stage if it is `large`.
+        recoloring, palette = self._recoloring(work), work.get(Previews(self.clouds.palette))
         subject = " ".join([*(photo.mark for photo in self.photos), self.look])
-        scene.panels[0][0].update(subject=subject, large=self.large)
+        photo = view.photo_view(recoloring.content, palette, subject, self.large)
         if self.draft:  # the player has these photos already, and they are most of an answer
-            scene.panels[0][0].update(before=None, palette=None)
-        return scene
+            photo["before"] = photo["palette"] = ""
+        curves = gaps.duality_gap(run), gaps.marginal_gap(run, bool(self.tau))
+        return view.scene(photo, recoloring, curves, self.large or self.cramped or bool(self.pins))
+
+    def _recoloring(self, work: Work) -> view.Recoloring:
+        return _recoloring(work, self.clouds, self.finish, self.keep)
 
     def map_problem(self, work: Work) -> Problem:
         return work.get(self.clouds).problem(self.eps, self.tau)
 
     def map_picture(self, state: State, work: Work) -> str:
-        clouds, preview = work.get(self.clouds), work.get(Previews(self.clouds.content))
-        kept = work.get(Kept(self.clouds.content, self.keep)) if self.keep else None
-        paint = preview.painter(preview.small, clouds.content, self.finish, kept)
-        return color.as_uri(paint(clouds.moved(state)))
+        return self._recoloring(work).thumbnail(work.get(self.clouds).moved(state))
 
     def downloads(self) -> list[Download]:
         help = "At full resolution, without the original's metadata or location."
@@ -209,11 +193,9 @@ class Transfer(Mappable):
         return found
 
     def _photo(self, format: str, shown: Shown) -> bytes:
-        work, content = shown.work, self.clouds.content
-        preview, samples = work.get(Previews(content)), work.get(self.clouds).content
-        kept = work.get(Kept(content, self.keep)) if self.keep else None
+        recoloring = self._recoloring(shown.work)
         with WHOLE_FILE:
-            paint = preview.painter(self.photos[0].full(), samples, self.finish, kept)
+            paint = recoloring.painter(self.photos[0].full())
             return photos.encode(paint(shown.snapshot()), format)
 
     def _lut(self, shown: Shown) -> str:
@@ -235,15 +217,12 @@ class LookPictures(Job[list[str]]):
         return cls(replace(spec.clouds, count=LOOK_SAMPLES, seed=0), spec.keep)
 
     def compute(self, work: Work) -> list[str]:
-        content, pictures = self.clouds.content, list[str]()
-        clouds = self.clouds.compute(work)
-        preview = work.get(Previews(content))
-        kept = work.get(Kept(content, self.keep)) if self.keep else None
+        recoloring, pictures = _recoloring(work, self.clouds, Look(), self.keep), list[str]()
+        clouds = recoloring.clouds
         for look in looks.LOOKS.values():
             work.progress(len(pictures) / len(looks.LOOKS))
             moved = clouds.moved(solve(clouds.problem(EPS, look.tau), tol=TOL).state)
-            paint = preview.painter(preview.small, clouds.content, look.finish, kept)
-            pictures.append(color.as_uri(paint(moved), 75))
+            pictures.append(replace(recoloring, look=look.finish).thumbnail(moved, 75))
         return pictures
 
 
@@ -253,7 +232,7 @@ class Baselines(Job[tuple[Judge, dict[str, Scores]]]):
     palette: Source[Image.Image]
 
     def compute(self, work: Work) -> tuple[Judge, dict[str, Scores]]:
-        judge = Judge(color.thinned(self.content.value, JUDGED_SIDE), self.palette.value)
+        judge = Judge(view.thinned(self.content.value, JUDGED_SIDE), self.palette.value)
         scores = {"Before": judge(judge.photo)}
         for name in BASELINES:
             work.progress(len(scores) / (len(BASELINES) + 1))
@@ -271,12 +250,8 @@ class Comparison(Job[pd.DataFrame]):
     keep: tuple[Stroke, ...]
 
     def compute(self, work: Work) -> pd.DataFrame:
-        content = self.clouds.content
-        judge, others = work.get(Baselines(content, self.clouds.palette))
-        kept = work.get(Kept(content, self.keep)) if self.keep else None
-        paint = work.get(Previews(content)).painter(
-            judge.photo, work.get(self.clouds).content, self.finish, kept
-        )
+        judge, others = work.get(Baselines(self.clouds.content, self.clouds.palette))
+        paint = _recoloring(work, self.clouds, self.finish, self.keep).painter(judge.photo)
         rows = {
             "Before": others["Before"],
             "This transfer": judge(paint(self.moved.value)),

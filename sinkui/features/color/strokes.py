@@ -1,6 +1,6 @@
 """Brush strokes on a photo, small enough to live in a link.
 
-Their text is a drawing's: `strokes`, and then for each ~RADIUS_X_Y_X_Y…, as whole numbers to 999.
+Their text is `strokes`, and then for each ~RADIUS_X_Y_X_Y…, as whole numbers to 999.
 X and Y span the photo, the radius is against its long side, and a negative radius erases.
 """
 
@@ -8,9 +8,9 @@ import re
 from dataclasses import dataclass
 
 from sinkcore.color.brush import Stroke
-from sinkui.features.transport.drawing import TOP
 from sinkui.live.building.controls import Control
 
+TOP = 999
 MOST_POINTS = 400  # in all: a link then has about 3,500 characters for them
 _TEXT = re.compile(r"strokes(~-?[1-9]\d{0,2}(_\d{1,3}_\d{1,3})+)*", re.ASCII)
 

@@ -15,7 +15,7 @@ from sinkcore.color.spaces import to_lab
 from sinkcore.color.transfer import ColorSamples
 from sinkcore.lazy import cached_property
 from sinkui.common import figures as fig
-from sinkui.common.figures import Json
+from sinkui.common.figures import Frame, Json, View, ViewChange
 from sinkui.live.runs.grid import MAIN_AND_TWO, Grid
 from sinkui.live.runs.scene import Scene
 
@@ -25,6 +25,18 @@ UPRIGHT, PANORAMA = 0.9, 2.3  # width over height
 CLOUD_POINTS = 250
 _LAB = "Lightness L*", "Green to red, a*", "Blue to yellow, b*"
 _CLOUDS = {"colors": ("Colors", 2, 0), "hues": ("Hues", 1, 2)}  # title, and the two axes
+
+
+class PhotoView(View):
+    before: str  # data URIs; empty if the player has them already
+    palette: str
+    aspect: float
+    subject: str  # the player morphs when this changes
+    large: bool  # it then shows only the photo and its cloud
+
+
+class CloudView(View):
+    start: Json  # the trace from which a morph begins
 
 
 def reduced(image: Image.Image, side: int) -> Image.Image:
@@ -69,12 +81,6 @@ class Preview:
     def detail(self) -> DetailFilter:
         return DetailFilter(self.still)
 
-    def painter(
-        self, photo: Image.Image, samples: Array, look: Look, kept: KeptRegion | None
-    ) -> Painter:
-        """For this photo at any size. All sizes share one filter, and so look alike."""
-        return Painter(photo, samples, look, self.detail if look.keep_detail else None, kept)
-
     @cached_property
     def uri(self) -> str:
         return as_uri(self.still)
@@ -85,25 +91,34 @@ class Preview:
 
 
 @dataclass
-class _Frames:
+class Recoloring:
+    """All that turns a plan's moved colors into a picture."""
+
     content: Preview
     clouds: ColorSamples
     look: Look
     kept: KeptRegion | None
 
-    def _painter(self, photo: Image.Image) -> Painter:
-        return self.content.painter(photo, self.clouds.content, self.look, self.kept)
+    def painter(self, photo: Image.Image) -> Painter:
+        """A painter for the photo at any size. All sizes share one filter, and so look alike."""
+        detail = self.content.detail if self.look.keep_detail else None
+        return Painter(photo, self.clouds.content, self.look, detail, self.kept)
+
+    def thumbnail(self, moved: Array, quality: int = 80) -> str:
+        return as_uri(self.painter(self.content.small)(moved), quality)
 
     @cached_property
     def _small(self) -> Painter:
-        return self._painter(self.content.moving)
+        return self.painter(self.content.moving)
 
-    def draw(self, snapshot: Callable[[], Array], last: bool) -> Json:
+    def draw(self, snapshot: Callable[[], Array], last: bool) -> Frame:
         moved = snapshot()
-        paint = self._painter(self.content.still) if last else self._small
-        frame: Json = {"photo": {"image": as_uri(paint(moved), 88 if last else 72)}}
+        paint = self.painter(self.content.still) if last else self._small
+        frame = {"photo": ViewChange(image=as_uri(paint(moved), 88 if last else 72))}
         colors = _some(self.look.finish(self.clouds.content, moved))
-        return frame | {id: {"traces": {1: points}} for id, points in _points(colors).items()}
+        return frame | {
+            id: ViewChange(traces={1: points}) for id, points in _points(colors).items()
+        }
 
 
 def _points(colors: Array) -> dict[str, Json]:
@@ -115,34 +130,26 @@ def _points(colors: Array) -> dict[str, Json]:
     }
 
 
-def scene(
-    content: Preview,
-    palette: Preview,
-    clouds: ColorSamples,
-    look: Look,
-    kept: KeptRegion | None,
-    curves: Sequence[Json],
-    cramped: bool,
-) -> Scene:
+def photo_view(content: Preview, palette: Preview, subject: str, large: bool) -> PhotoView:
+    view = View(id="photo", kind="picture", title="Photo", note="drag to compare", photo=True)
+    view |= {"editor": "brush", "control": "keep"}
     aspect = content.still.width / content.still.height
-    photo = {
-        "id": "photo",
-        "kind": "picture",
-        "title": "Photo",
-        "note": "drag to compare",
+    return {
+        **view,
         "before": content.uri,
         "palette": palette.thumbnail,
         "aspect": aspect,
-        "editor": "brush",
-        "control": "keep",
+        "subject": subject,
+        "large": large,
     }
-    starts = _points(_some(clouds.content))  # where a morph begins
-    views = [_cloud(id, clouds) | {"kind": "cloud", "start": starts[id]} for id in _CLOUDS]
+
+
+def scene(photo: PhotoView, recoloring: Recoloring, curves: Sequence[View], cramped: bool) -> Scene:
+    aspect, views = photo["aspect"], [_cloud(id, recoloring.clouds) for id in _CLOUDS]
     # Large type, a lesson or a row of pins leaves no room for three charts in a column.
     stacked = cramped and UPRIGHT < aspect <= PANORAMA
     charts = [curves] if stacked else [[curve] for curve in curves]
-    draw = _Frames(content, clouds, look, kept).draw
-    return Scene([[photo], views, *charts], _grid(aspect, stacked), draw)
+    return Scene([[photo], views, *charts], _grid(aspect, stacked), recoloring.draw)
 
 
 def _grid(aspect: float, stacked: bool) -> Grid:
@@ -159,7 +166,7 @@ def _grid(aspect: float, stacked: bool) -> Grid:
     return Grid('"a b" "a c" "a d"', f"{width} 1fr", "7fr 5fr 6fr")
 
 
-def _cloud(id: str, clouds: ColorSamples) -> Json:
+def _cloud(id: str, clouds: ColorSamples) -> CloudView:
     title, x, y = _CLOUDS[id]
     colors = _some(clouds.palette)
     lab, both = to_lab(colors), to_lab(np.vstack([clouds.content, clouds.palette]))
@@ -177,7 +184,8 @@ def _cloud(id: str, clouds: ColorSamples) -> Json:
         fig.points([], [], "Content, moving", size=7, line=outline),
     ]
     axes = (fig.axis(_LAB[k], range=fig.padded(both[:, k])) for k in (x, y))
-    return fig.chart(id, title, data, *axes, margin={"l": 48})
+    chart = fig.chart(id, title, data, *axes, margin={"l": 48})
+    return {**chart, "kind": "cloud", "start": _points(_some(clouds.content))[id]}
 
 
 def _some(colors: Array) -> Array:

@@ -1,6 +1,7 @@
 """The Color page's own widgets: thumbnails of the photos, and the looks."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cache, partial
 
 import streamlit as st
@@ -11,9 +12,17 @@ from sinkui.common import paths, text
 from sinkui.features.color import looks, photos
 from sinkui.features.color.photos import ANY_UPLOAD, BRUSH, Photo
 from sinkui.inputs import link, uploads, widgets
+from sinkui.inputs.state import state
 from sinkui.live.building.files import File
 from sinkui.live.building.settings import Settings
 from sinkui.live.runs.keys import Private
+
+
+@dataclass
+class ColorState:
+    numbers: dict[str, int] = field(default_factory=dict)  # of the user's photos, by their tiles
+    taken: int = 0  # photos, by the button for phones
+    strokes: dict[str, str] = field(default_factory=dict)  # by the mark of their photo
 
 
 def thumbnails(settings: Settings, name: str) -> None:
@@ -33,7 +42,7 @@ def thumbnails(settings: Settings, name: str) -> None:
             uploads.put(picker, files[tile])
 
     # The browser knows a button by its label, so each has its own, and keeps it.
-    numbers: dict[str, int] = st.session_state.setdefault("photo numbers", {})
+    numbers = state().own(ColorState).numbers
     labels = {
         id: f"Yours {numbers.setdefault(id, len(numbers) + 1)}: {text.markdown(file.name)}"
         for id, file in files.items()
@@ -73,13 +82,13 @@ def own_photo_button(name: str) -> None:
     """For a phone, where the sidebar and its pickers are closed. The style hides it elsewhere."""
     if link.hides("sidebar"):
         return
-    key = f"own photo {st.session_state.get('own photos', 0)}"
+    key = f"own photo {state().own(ColorState).taken}"
 
     def picked() -> None:
         if file := st.session_state[key]:
             uploads.put(f"{name}_file", File(file.name, file.getvalue(), Private(file.file_id)))
             # A new widget is an empty one, ready for the next photo.
-            st.session_state["own photos"] = st.session_state.get("own photos", 0) + 1
+            state().own(ColorState).taken += 1
 
     with st.container(key="own-photo", width="content"):
         st.file_uploader("Use your own photo", key=key, on_change=picked)
@@ -88,7 +97,7 @@ def own_photo_button(name: str) -> None:
 def look_buttons(current: str | None) -> None:
     def pick(name: str) -> None:
         for setting, value in ({"look": name} | looks.LOOKS[name].settings).items():
-            link.change(setting, None if value is None else str(value))
+            link.change(setting, value)
 
     with st.container(key="looks"):
         widgets.shortcuts("look", "Look", looks.LOOK.options, current, pick, looks.LOOK.help)
@@ -103,7 +112,7 @@ def remember_strokes(photo: Photo, name: str, linked: Mapping[str, str]) -> None
 
     `name` is the photo's in the link, and `linked` the link as it was before the spec was built.
     """
-    painted: dict[str, str] = st.session_state.setdefault("strokes", {})
+    painted = state().own(ColorState).strokes
     owner = photos.painted_on(linked, photo, name)
     if BRUSH.name in linked:
         painted[owner] = linked[BRUSH.name]

@@ -1,1 +1,17 @@
 """The Playground: one algorithm on one small problem."""
+
+import pandas as pd
+
+from sinkui.features import Feature
+from sinkui.features.playground import hand_plan, scanned, spec, watched
+from sinkui.features.transport.old_links import migrate_problem
+from sinkui.features.transport.uploaded_costs import FIRST_COLUMN, LAYOUT
+from sinkui.specs.watched import TransportCall
+
+FEATURE = Feature(
+    spec.build,
+    migrate_problem,
+    other_settings=(hand_plan.LINES, LAYOUT, FIRST_COLUMN),
+    watches={TransportCall: watched.builder, pd.DataFrame: scanned.builder},
+    only_in_the_app="draw a problem or upload one",
+)

@@ -11,7 +11,7 @@ from sinkcore.arrays import Array
 from sinkcore.transport.named import NamedProblem
 from sinkui.common import figures as fig
 from sinkui.common import text
-from sinkui.common.figures import Json
+from sinkui.common.figures import Json, View
 from sinkui.features.transport.views import units
 from sinkui.live.building.controls import Control
 
@@ -43,7 +43,29 @@ class PlanControl(Control):
         return "_".join(f"{amount:.12g}" for amount in value)
 
 
-def table(problem: NamedProblem, best: Array) -> Json:
+class ByHandView(View):
+    corner: str
+    sources: list[str]
+    targets: list[str]
+    supply: list[float]
+    demand: list[float]
+    costs: list[float | None]
+    prices: list[str]  # the costs in words
+    most: float
+    step: float
+    steppers: bool
+    totalUnit: list[str]  # before and after the figure
+    best: list[float]
+    optimum: float
+    profit: bool
+    unit: str
+
+
+class RoutesView(View):
+    width: float  # of a line, for each unit of its amount
+
+
+def table(problem: NamedProblem, best: Array) -> ByHandView:
     """`best` is the exact plan of the scaled problem."""
     (sources, targets), costs = problem.names(), problem.unit_costs.ravel().tolist()
     supply, demand = (shares * problem.mass for shares in (problem.a, problem.b))
@@ -80,7 +102,7 @@ def _step(amounts: Array) -> float:
     return float(10.0 ** (math.floor(math.log10(amounts.max())) - 1))
 
 
-def routes(problem: NamedProblem) -> Json:
+def routes(problem: NamedProblem) -> RoutesView:
     """A line for each route, in the plan's order. The browser gives them their widths."""
     n, m = problem.cost.shape
     heights = [(np.arange(count) + 0.5) / count for count in (n, m)]
@@ -109,4 +131,4 @@ def routes(problem: NamedProblem) -> Json:
         margin={"l": 4, "r": 4, "b": 4},
     )
     widest = min(problem.a.max(), problem.b.max()) * problem.mass
-    return view | {"kind": "routes", "control": PLAN, "width": float(0.8 * size / widest)}
+    return {**view, "kind": "routes", "control": PLAN, "width": float(0.8 * size / widest)}

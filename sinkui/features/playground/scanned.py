@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
@@ -14,7 +14,7 @@ from sinkcore.driver import RELATIVE_TOL
 from sinkcore.interfaces import Method, Problem
 from sinkcore.methods.function import as_method
 from sinkcore.scanning import ORIGIN, Origin
-from sinkui.features.playground.watched import TAU_LABELS, CallersTrack, Given, Watched
+from sinkui.features.playground.watched import TAU_LABELS, Watched, scaled
 from sinkui.live.building.controls import Choice, Slider
 from sinkui.live.building.settings import PLAYER, Settings
 from sinkui.live.maps import plan as map_plan
@@ -26,7 +26,7 @@ from sinkui.live.runs.keys import Source
 from sinkui.live.runs.run import Run
 from sinkui.live.runs.scene import Scene
 from sinkui.live.runs.spec import HISTORY, Download, Work, display_option
-from sinkui.specs.watched.common import private
+from sinkui.specs.watched import CallersTrack, TransportCall, private
 from sinkui.views import gaps
 
 _LABELS = TAU_LABELS | {"eps": "Entropy weight ε", "tau": "Marginal relaxation τ"}
@@ -82,7 +82,7 @@ class _Table:
         self.best = self.texts[int(effort.to_numpy().argmin())]
         self.limit = int(max(self.options.get("max_iter", {"": origin.max_iter}).values()))
         problem = origin.problem
-        self.given = Given.of(problem, [], None, 1) if isinstance(problem, sc.Transport) else None
+        self.example = scaled(problem, None) if isinstance(problem, sc.Transport) else None
 
     def noise(self, row: dict[str, Any]) -> dict[str, float]:
         """If the column of residuals was dropped, the tolerance stands in for it."""
@@ -184,12 +184,11 @@ class Scanned(Premapped):
         return problem, as_method(method), tol, int(max_iter)
 
     def _transport(self) -> Watched | None:
-        if (given := self.table.value.given) is None:
+        if (example := self.table.value.example) is None:
             return None
         problem, method, tol, max_iter = self._arguments()
         assert isinstance(problem, sc.Transport)
-        given = replace(given, problem=problem, methods=[method], tol=tol, max_iter=max_iter)
-        return Watched(private(given), ())
+        return Watched(private(TransportCall(problem, [method], tol, max_iter)), example, ())
 
 
 def builder(frame: pd.DataFrame) -> Callable[[Settings], Scanned]:

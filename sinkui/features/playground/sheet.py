@@ -2,14 +2,21 @@
 
 from sinkcore.io.problems.sheet import Sheet, column_name
 from sinkcore.io.tables.grid import as_text
-from sinkui.common.figures import Json
+from sinkui.common.figures import View
 
 # How many of the first and of the last are shown. A range can be dragged across the gap, or typed.
 _ROWS, _COLUMNS = (80, 20), (24, 6)
 _LETTERS = 40
 
 
-def sheet_view(sheet: Sheet, control: str) -> Json:
+class SheetView(View):
+    rows: list[int]
+    columns: list[int]
+    letters: list[str]
+    cells: list[list[str]]
+
+
+def sheet_view(sheet: Sheet, control: str) -> SheetView:
     rows, columns = map(_shown, sheet.cells.shape, (_ROWS, _COLUMNS))
     return {
         "id": "sheet",

@@ -1,4 +1,4 @@
-"""One algorithm on one small problem; and the home page's picture."""
+"""The Playground's controls, its run, its scene and its downloads."""
 
 import math
 from dataclasses import dataclass, field
@@ -16,6 +16,7 @@ from sinkcore.methods.plain import PlainScaling, kernel
 from sinkcore.transport.named import NamedProblem, named
 from sinkcore.transport.rates import Rates, observed_rate, rates
 from sinkui.features.playground import rates as rate_views
+from sinkui.features.playground import tabs
 from sinkui.features.playground.table_forms import (
     PlanByHand,
     TableToEdit,
@@ -23,20 +24,22 @@ from sinkui.features.playground.table_forms import (
     require_a_plan,
 )
 from sinkui.features.transport import problems
-from sinkui.features.transport.chosen import Chosen
+from sinkui.features.transport.chosen import Chosen, ExactPlans, keywords, units_of
 from sinkui.features.transport.drawing import Drawing
 from sinkui.features.transport.typed_table import TypedTable
-from sinkui.features.transport.views import plan, units
+from sinkui.features.transport.views import plan, snapshots, units
 from sinkui.features.transport.views.move import MoveView
+from sinkui.live.building.controls import Role
 from sinkui.live.building.settings import MORE, Settings
-from sinkui.live.maps.plan import PICTURES, PLAN_MEASURES, MapOptions, Mappable, units_of
-from sinkui.live.runs.grid import MAIN_AND_TWO, ONE, Grid
+from sinkui.live.maps.plan import PICTURES, PLAN_MEASURES, MapOptions, Mappable
+from sinkui.live.runs.grid import MAIN_AND_TWO, Grid
 from sinkui.live.runs.keys import Source
 from sinkui.live.runs.run import Keep, Run
 from sinkui.live.runs.scene import Scene
-from sinkui.live.runs.spec import HISTORY, Download, Job, Shown, Spec, Work, display_option
+from sinkui.live.runs.spec import HISTORY, Download, Job, Shown, Work, display_option
 from sinkui.live.runs.track import Track
 from sinkui.specs import solver
+from sinkui.specs.snippets import method_call
 from sinkui.views import gaps, heat
 
 RELAXED_SIDES: dict[Kind, tuple[str, ...]] = {
@@ -45,20 +48,6 @@ RELAXED_SIDES: dict[Kind, tuple[str, ...]] = {
     "unbalanced": ("tau_a", "tau_b"),
 }
 WIDE_TABLE, WIDE_FROM = Grid('"a b" "a c"', "3fr 1fr", "1fr 1fr"), 8  # columns
-
-
-@dataclass(frozen=True)
-class ExactPlans(Job[list[Array]]):
-    """The one exact plan; or none, if forbidden pairs or unequal totals leave no such plan."""
-
-    example: Source[Example]
-
-    def compute(self, work: Work) -> list[Array]:
-        example = self.example.value
-        try:
-            return [sc.exact_plan(sc.Transport(example.cost, example.a, example.b))]
-        except sc.InputError:
-            return []
 
 
 @dataclass(frozen=True)
@@ -122,8 +111,7 @@ class Playground(Mappable):
             method = solver.configure(settings, algorithm)
         with settings.group("more.limits"):
             limits = solver.tolerance(settings, 1e-6), solver.iteration_limit(settings, 10_000)
-        settings.player_choice("tab", list(plan.TABS))
-        settings.player_choice("fade", ["0", "1"])
+        tabs.declare(settings)
         spec = cls(
             *(chosen.example, kind, method, eps, tau, *limits, half_steps),
             edited=chosen.edited,
@@ -151,6 +139,18 @@ class Playground(Mappable):
         """The keywords of its `Transport`."""
         return {"eps": self.eps} | dict.fromkeys(RELAXED_SIDES[self.kind], self.tau or 0.0)
 
+    @property
+    def code(self) -> str:
+        """Python that repeats this run. A named problem's plan is printed in its own units."""
+        limits = f"tol={self.tol!r}, max_iter={self.max_iter}"
+        is_named = isinstance(self.example.value, NamedProblem)
+        return (
+            f"import sinkcore as sc\n\n{self.chosen.code}\n"
+            f"problem = sc.Transport(example.cost, example.a, example.b{keywords(self.options)})\n"
+            f"solution = sc.solve(problem, {method_call(self.method)}, {limits})\n"
+            "print(solution)"
+        ) + "\nprint(example.plan_table(solution.plan))" * is_named
+
     def problem(self) -> sc.Transport:
         return self.named.transport(**self.options)
 
@@ -171,18 +171,18 @@ class Playground(Mappable):
         problem = self.problem()
         move = MoveView.of(self.example.value)
         pricer = partial(units.plan_cost, self.named)
-        snapshot = partial(plan.snapshot, mover=move.draw if move else None, pricer=pricer)
+        snapshot = partial(snapshots.snapshot, mover=move.draw if move else None, pricer=pricer)
         return Run([self.track(problem)], gap_of=problem, keep=Keep(snapshot, final_state=True))
 
     def scene(self, run: Run, work: Work) -> Scene:
         example, exact = self.example.value, work.get(ExactPlans(self.example))
-        move, zeros, theory = MoveView.of(example), None, []
+        zeros, theory = None, []
         if isinstance(self.method, PlainScaling):
             zeros = kernel(example.cost, self.eps) == 0
         if self.show_rates:
             found = work.get(SinkhornRates(self.example, self.eps))
             theory = rate_views.lines(found, self.tol, self.max_iter)
-        plans = plan.PlanViews(example, run, exact, self.edited, move=move, zeros=zeros)
+        plans = plan.PlanViews(example, run, tabs.TABS, exact, self.edited, zeros)
         margins = gaps.marginal_gap(run, self.kind != "balanced", theory)
         panels = [plans.views, [gaps.duality_gap(run)], [margins]]
         log_x = False if self.show_rates else None  # a linear rate is then a straight line
@@ -281,7 +281,13 @@ def build(settings: Settings) -> Playground | PlanByHand | TableToEdit:
     options, help = {"hand": "Fill in a plan by hand"} | problems.PROBLEMS, "What is moved where."
     with settings.group("problem"):
         problem = settings.choice(
-            "problem", "Problem", options, "bumps", help=help, resets=problems.OF_PROBLEM
+            "problem",
+            "Problem",
+            options,
+            "bumps",
+            help=help,
+            resets=problems.OF_PROBLEM,
+            role=Role.SUBJECT,
         )
     if problem == "hand":
         with settings.group("data"):
@@ -293,26 +299,3 @@ def last_state(run: Run) -> sc.State:
     if (state := run.tracks[0].state) is None:
         raise sc.InputError(run.tracks[0].message)
     return state
-
-
-@dataclass(frozen=True)
-class Welcome(Spec):
-    """It opens on the Move tab, which plays by itself."""
-
-    @classmethod
-    def from_settings(cls, settings: Settings) -> Self:
-        return cls()
-
-    def example(self) -> Example:
-        blobs = sc.examples.make("blobs", 48)
-        assert blobs.x is not None and blobs.y is not None
-        return sc.examples.from_points(blobs.x - [2.5, 0], blobs.y)  # to fill a wide picture
-
-    def compute(self, work: Work) -> Run:
-        problem = sc.Transport(self.example().cost, eps=0.0006)
-        return Run([Track(problem, sc.Sinkhorn(), 1e-2, 1_000)], keep=Keep(plan.snapshot))
-
-    def scene(self, run: Run, work: Work) -> Scene:
-        example = self.example()
-        plans = plan.PlanViews(example, run, move=MoveView.of(example))
-        return Scene([plans.views[::-1]], ONE, plans.draw, probe=plans.probe)

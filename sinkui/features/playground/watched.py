@@ -2,14 +2,12 @@
 
 import dataclasses
 import math
-import traceback
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import count, cycle
-from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import pandas as pd
 
@@ -23,8 +21,8 @@ from sinkcore.transport.forbidden import ordinary_size
 from sinkcore.transport.named import NamedProblem
 from sinkui.common import figures as fig
 from sinkui.common import text
-from sinkui.common.figures import Json
-from sinkui.features.transport.views import plan, units
+from sinkui.features.playground import tabs
+from sinkui.features.transport.views import plan, snapshots, units
 from sinkui.features.transport.views.move import MoveView
 from sinkui.features.transport.views.snapshots import Snapshot, reduced
 from sinkui.live.building.settings import PLAYER, Settings
@@ -33,71 +31,34 @@ from sinkui.live.runs.keys import Source
 from sinkui.live.runs.run import Keep, Run
 from sinkui.live.runs.scene import Scene
 from sinkui.live.runs.spec import Download, Shown, Spec, Work
-from sinkui.live.runs.track import Track
 from sinkui.specs import solver
-from sinkui.specs.watched.common import eps_slider, powers, private
+from sinkui.specs.watched import CallersTrack, TransportCall, eps_slider, powers, private
 from sinkui.views import gaps
 
 DASHES = "solid", "dash", "dot", "dashdot"  # a right function's curve lies on the built-in one
 TAU_LABELS = {"tau_a": "Row relaxation τa", "tau_b": "Column relaxation τb"}
 
 
-@dataclass(frozen=True)
-class Given:
-    problem: sc.Transport
-    example: NamedProblem  # the same, with the largest cost and the mass of 1 that the views expect
-    methods: Sequence[Method]
-    tol: float | None
-    max_iter: int
-
-    @classmethod
-    def of(
-        cls,
-        problem: sc.Transport,
-        methods: Sequence[Method],
-        tol: float | None,
-        max_iter: int,
-        points: Any = None,
-    ) -> Self:
-        scale = ordinary_size(problem.cost, problem.a, problem.b) or 1.0
-        mass = 1.0 if math.isclose(problem.mass, 1) else problem.mass
-        example = NamedProblem(
-            *(problem.cost / scale, problem.a / mass, problem.b / mass, *_points(problem, points)),
-            unit_costs=problem.cost,
-            supply=problem.a,
-            demand=problem.b,
-            scale=scale,
-            mass=mass,
-        )
-        return cls(problem, example, methods, tol, max_iter)
-
-
-class CallersTrack(Track):
-    """It keeps an exception, and says where in the caller's own function that was raised."""
-
-    error: Exception | None = None
-
-    def fail(self, error: Exception) -> None:
-        self.error = error
-        if isinstance(error, sc.InputError):
-            return super().fail(error)
-        frames = traceback.extract_tb(error.__traceback__)
-        ours = Path(sc.__file__).parent, Path(fig.__file__).parents[1]
-        own = [f for f in frames if not any(map(Path(f.filename).is_relative_to, ours))]
-        frame = (own or frames)[0]
-        place = f"line {frame.lineno}" + (f", {frame.line}" if frame.line else "")
-        self.stop(
-            "stopped",
-            f"{type(error).__name__} at iteration {len(self) + 1:,}: {error} ({frame.name}, "
-            f"{place}). sc.solve gives the whole traceback.",
-        )
+def scaled(problem: sc.Transport, points: Any) -> NamedProblem:
+    """The problem with the largest cost and the mass of 1 that the views expect."""
+    scale = ordinary_size(problem.cost, problem.a, problem.b) or 1.0
+    mass = 1.0 if math.isclose(problem.mass, 1) else problem.mass
+    return NamedProblem(
+        *(problem.cost / scale, problem.a / mass, problem.b / mass, *_points(problem, points)),
+        unit_costs=problem.cost,
+        supply=problem.a,
+        demand=problem.b,
+        scale=scale,
+        mass=mass,
+    )
 
 
 @dataclass(frozen=True)
 class Watched(Spec):
     title = "Transport"
 
-    given: Source[Given]
+    given: Source[TransportCall]
+    example: NamedProblem = field(compare=False)  # its problem, `scaled`
     parameters: tuple[tuple[str, float], ...]  # ε and the τs
 
     @property
@@ -114,11 +75,11 @@ class Watched(Spec):
         styles = _labels(given.methods, problem.kind), _colors(given.methods), cycle(DASHES)
         for track, label, color, dash in zip(tracks, *styles, strict=False):
             track.label, track.color, track.dash = text.plotly(label), color, dash
-        move, scale, mass = MoveView.of(given.example), given.example.scale, given.example.mass
-        mover, pricer = move.draw if move else None, partial(units.plan_cost, given.example)
+        move, scale, mass = MoveView.of(self.example), self.example.scale, self.example.mass
+        mover, pricer = move.draw if move else None, partial(units.plan_cost, self.example)
 
         def snapshot(state: sc.State) -> Snapshot:
-            shot = plan.snapshot(state, mover, pricer)
+            shot = snapshots.snapshot(state, mover, pricer)
             if mass != 1:  # the potentials stay the caller's, so they cannot give this plan
                 shot = replace(shot, plan=reduced(state.build_plan() / mass, mover, pricer))
             return replace(shot, f=shot.f / scale, g=shot.g / scale, eps=shot.eps / scale)
@@ -130,7 +91,7 @@ class Watched(Spec):
     def scene(self, run: Run, work: Work) -> Scene:
         given, racing = self.given.value, len(run.tracks) > 1
         # No exact plan: importing its solver would hold up the first picture for seconds.
-        plans = plan.PlanViews(given.example, run, [], move=MoveView.of(given.example))
+        plans = plan.PlanViews(self.example, run, tabs.TABS, [])
         if racing:
             for view in plans.views:
                 if view["tab"] != "cost":
@@ -138,7 +99,7 @@ class Watched(Spec):
         relaxed = given.problem.kind != "balanced"
         margins = [gaps.marginal_gap(run, relaxed and not racing)]
         if relaxed and racing:
-            margins.insert(0, _residual(run))
+            margins.insert(0, gaps.residual(run) | {"gap": True})
         panels = [plans.views, [gaps.duality_gap(run)], margins]
         return Scene(panels, MAIN_AND_TWO, plans.draw, probe=plans.probe)
 
@@ -153,13 +114,15 @@ class Watched(Spec):
         return [Download("History as CSV", "history.csv", histories, help)]
 
 
-def builder(
-    problem: sc.Transport, methods: Sequence[Method], tol: float | None, max_iter: int, points: Any
-) -> Callable[[Settings], Watched]:
-    for method in methods:
-        sc.iterate(problem, method, tol=tol, max_iter=max_iter)  # refuses bad arguments
-    given = private(Given.of(problem, methods, tol, int(max_iter), points))
-    scale = given.value.example.scale
+def builder(call: TransportCall) -> Callable[[Settings], Watched]:
+    problem = call.problem
+    for method in call.methods:
+        sc.iterate(problem, method, tol=call.tol, max_iter=call.max_iter)  # refuses bad arguments
+    given, example = (
+        private(call._replace(max_iter=int(call.max_iter))),
+        scaled(problem, call.points),
+    )
+    scale = example.scale
     taus = {name: tau for name in TAU_LABELS if (tau := getattr(problem, name)) < math.inf}
 
     def build(settings: Settings) -> Watched:
@@ -171,9 +134,8 @@ def builder(
             else:
                 stops, help = solver.log_stops(*ends), "The price of missing that side's sums."
                 values[name] = settings.scale(name, TAU_LABELS[name], stops, tau, help, PLAYER)
-        settings.player_choice("tab", list(plan.TABS))
-        settings.player_choice("fade", ["0", "1"])
-        return Watched(given, tuple(values.items()))
+        tabs.declare(settings)
+        return Watched(given, example, tuple(values.items()))
 
     return build
 
@@ -225,9 +187,3 @@ def _colors(methods: Sequence[Method]) -> list[str]:
     # Sinkhorn's and Acc-Sinkhorn's are too well known to lend.
     free = (color for color in map(fig.nth_color, count(2)) if color not in (*own, fig.MASS))
     return [color if color and color not in own[:k] else next(free) for k, color in enumerate(own)]
-
-
-def _residual(run: Run) -> Json:
-    y, floor = fig.axis("L1 error", log=True), run.tracks[0].tol / 2
-    view = fig.curve_chart("residual", "Residual", gaps.curves(run, "residual"), y, floor)
-    return view | {"gap": True}

@@ -15,11 +15,12 @@ from sinkcore.quantiles.curves import Curves, Dates
 from sinkcore.quantiles.design import MAX_COVARIATES, MAX_COVARIATES_OF_SEVERAL, Form
 from sinkcore.quantiles.guess import are_counts, guess_columns, guess_counts
 from sinkui import samples
-from sinkui.live.building.controls import split_list
-from sinkui.live.building.files import Waiting
+from sinkui.common.paths import ASSETS
+from sinkui.live.building.controls import Role, split_list
+from sinkui.live.building.files import ExampleFile, Waiting
 from sinkui.live.building.settings import Settings
 from sinkui.specs.replacement import Dependents
-from sinkui.specs.tables import UserTable, require, user_table
+from sinkui.specs.tables import UserTable, require, upload
 
 TABLES = {
     "weather": "Seattle's daily weather",
@@ -66,6 +67,12 @@ _DEPENDENTS = Dependents(
     resets=("at.", "spread", "dates", "day_first", "all_rows", *_OF_RESPONSES),
     guesses=("responses", "covariates", "weights", "counts"),
 )
+_EXAMPLE = ExampleFile(
+    "One observation a row, under a row of names. Responses are numbers; covariates may also be "
+    "categories.",
+    "penguins.csv",
+    (ASSETS / "tables" / "penguins.csv").read_text(encoding="utf-8"),
+)
 FEW_CODES = 12
 _CURVES: dict[str, tuple[str, Curves]] = {
     "auto": ("Automatic", "auto"),
@@ -88,34 +95,12 @@ class Data:
     user: UserTable | None = None
 
 
-def honor_old_links(settings: Settings) -> None:
-    """A link that lists its settings keeps its run, though it cannot name those added since."""
-    link = settings.texts
-    complete = {"eps", "rows", "tol", "max_iter", "seed"} <= set(link)
-    # Links up to version 3 draw rows by position. With all of them fitted, `rows` is absent.
-    link.setdefault("legacy", str(int({"eps", "tol", "max_iter", "seed"} <= set(link))))
-    if "hold_out" not in link:  # before version 3
-        link["hold_out"] = str(int(complete))
-        if complete:
-            link.setdefault("interactions", "[]")
-    if "curves" in link:
-        return
-    # Version 1 takes for granted the penguins, by body mass, in straight lines.
-    link["curves"] = "straight" if complete else "auto"
-    named = " ".join(f"{name}={value}" for name, value in link.items())
-    if any(column in named for column in samples.table("penguins").columns):
-        link.setdefault("data", "penguins")
-    if link.get("data") == "penguins" and (complete or "at.body_mass_g" in link):
-        link.setdefault("covariates", "body_mass_g")
-
-
 def choose_table(settings: Settings) -> Data:
-    name = settings.choice("data", "Table", TABLES, help="A sample, or a file.", resets=_OF_TABLE)
+    help = "A sample, or a file."
+    name = settings.choice("data", "Table", TABLES, help=help, resets=_OF_TABLE, role=Role.SUBJECT)
     if name == "own":
-        user = require(
-            user_table(settings, "table", "Table file", _DEPENDENTS),
-            "a table, one row an observation,",
-        )
+        file = upload(settings, "table", "Table file", _EXAMPLE, _DEPENDENTS)
+        user = require(file, "a table, one row an observation,").table()
         return Data(name, user.table.frame, user.key, user.code, user)
     generate = {"gaussian": synthetic.gaussian, "banana": synthetic.banana}.get(name)
     return Data(
@@ -158,7 +143,7 @@ def choose_weights(settings: Settings, data: Data, used: list[str]) -> tuple[str
         return None, False
     help = "Survey weights, or frequencies: how many people or cases each row stands for."
     options = {"": "None"} | {name: name for name in spare}
-    guess = None if settings.texts["legacy"] == "1" else guess_counts(data.frame)
+    guess = None if settings.texts.get("legacy") == "1" else guess_counts(data.frame)
     with settings.group("form" if guess in spare else "more.form"):
         name = settings.choice("weights", "Weights", options, guess, help=help, resets=["counts"])
         if not name or not are_counts(data.frame[name]):

@@ -230,3 +230,10 @@ class EffectsTable(Job[Effects]):
             f"Effects on the quantiles of {' and '.join(study.responses)}{where}, from {rows}."
             f"{days}{form} Standard errors are {errors}."
         )
+
+
+@dataclass
+class Refits:
+    """The table for which a user has asked for intervals. Several responses' take seconds."""
+
+    asked_for: EffectsTable | None = None

@@ -12,9 +12,10 @@ from sinkcore.quantiles.covariates import CYCLE_START, Category, Covariate, Numb
 from sinkcore.quantiles.dates import as_datetime
 from sinkcore.quantiles.lines import coverage_lost
 from sinkcore.quantiles.study import Study
+from sinkui.features.quantiles.date_slider import DateSlider
 from sinkui.features.quantiles.views.drawing import COLORS, Drawing, Place
 from sinkui.features.quantiles.views.steps import effects_of
-from sinkui.live.building.controls import DateSlider, Slider, even_steps
+from sinkui.live.building.controls import Choice, Role, Slider
 from sinkui.live.building.files import Waiting
 from sinkui.live.building.settings import PLAYER, Settings
 
@@ -25,7 +26,6 @@ _THROUGH = {"year": (14.0, 105.0, 196.0), "day": (0.125, 0.375, 0.625)}
 _MINUTES_A_DAY = 24 * 60
 MOST_EFFECTS = 4
 MOST_SLIDERS = 10  # in the player; with more covariates, it has only the one that varies
-_HELP = "Where to draw; this needs no new fit."
 
 
 def choose_drawing(settings: Settings, study: Study, calibrated: bool) -> Drawing:
@@ -62,7 +62,8 @@ def _choose_effects(settings: Settings, study: Study) -> tuple[str, ...]:
         return ()
     with settings.group("tabs"):
         tabs = {"fit": "Fit", "effects": "Effects"}
-        if settings.choice("tab", "Tab", tabs, buttons=True, hide_label=True) == "fit":
+        control = Choice("tab", "Tab", "", tabs, buttons=True, hide_label=True, role=Role.TAB)
+        if settings.read(control, "fit") == "fit":
             return ()
     crossed = interaction_labels(study.design) if len(study.responses) == 1 else []  # no arrows
     names = {name: name for name in [*effects_of(study.design), *crossed]}
@@ -127,12 +128,18 @@ def _several(term: Covariate) -> list[Any]:
     return [as_datetime(value) for value in values] if term.calendar else values
 
 
+def _named(term: Covariate, **more: Any) -> dict[str, Any]:
+    """The arguments that all controls of a covariate's value share."""
+    words = {"label": term.name, "help": "Where to draw; this needs no new fit."}
+    return {"name": f"at.{term.name}", **words, "role": Role.PLACE, "label_is_users": True, **more}
+
+
 def _value(settings: Settings, study: Study, term: Covariate, in_player: bool) -> Any:
-    name, label = f"at.{term.name}", term.name
     if isinstance(term, Category):
         values = {str(value): value for value in term.values}
         usual = str(study.fitted[term.name].mode()[0])
-        return values[settings.choice(name, label, {key: key for key in values}, usual, help=_HELP)]
+        menu = Choice(**_named(term), options={key: key for key in values})
+        return values[settings.read(menu, usual if usual in values else next(iter(values)))]
     if term.calendar:
         return _date(settings, term)
     return _number(settings, term, PLAYER if in_player else "more.drawing")
@@ -141,14 +148,14 @@ def _value(settings: Settings, study: Study, term: Covariate, in_player: bool) -
 def _number(settings: Settings, term: Number, group: str) -> float:
     """Its slider reaches a little beyond the data, to show what a model does there."""
     low, middle, high = map(float, np.quantile(term.seen, [0, 0.5, 1]))
-    named, margin = (f"at.{term.name}", term.name, _HELP), 0.15 * (high - low)
+    named, margin = _named(term, autoplay=(low, high)), 0.15 * (high - low)
     if term.spans_magnitudes:
         count, top = 40, high + 2 * margin
         stops = sorted({float(f"{low * (top / low) ** (k / count):.2g}") for k in range(count + 1)})
-        slider = Slider(*named, stops[0], stops[-1], tuple(stops), autoplay=(low, high))
+        slider = Slider(**named, low=stops[0], high=stops[-1], stops=tuple(stops))
         return settings.read(slider, float(f"{middle:.2g}"), group)
-    step, first, last, decimals = even_steps(low - margin, high + margin)
-    slider = Slider(*named, first, last, step=step, autoplay=(low, high))
+    step, first, last, decimals = _even_steps(low - margin, high + margin)
+    slider = Slider(**named, low=first, high=last, step=step)
     return settings.read(slider, round(middle, decimals) + 0.0, group)
 
 
@@ -163,8 +170,14 @@ def _date(settings: Settings, term: Number) -> datetime:
         step = (1 if high - low < 0.25 else 10 if high - low < 3 else 60) / _MINUTES_A_DAY
     else:
         low, usual, high, step = math.floor(low), math.floor(usual), math.ceil(high), 1
-    span = low, high
-    slider = DateSlider(
-        f"at.{term.name}", term.name, _HELP, *span, step, tuple(shows), term.period, span
-    )
+    named = _named(term, autoplay=(low, high), shows=tuple(shows))
+    slider = DateSlider(**named, low=low, high=high, step=step, period=term.period)
     return settings.read(slider, as_datetime(usual), PLAYER)
+
+
+def _even_steps(low: float, high: float) -> tuple[float, float, float, int]:
+    """A round step, of which about a hundred fit; the ends, on such steps; and their decimals."""
+    step = 10.0 ** math.floor(math.log10((high - low) / 30))
+    low, high = step * math.floor(low / step + 1e-9), step * math.ceil(high / step - 1e-9)
+    decimals = max(0, -round(math.log10(step)))
+    return step, round(low, decimals), round(high, decimals), decimals

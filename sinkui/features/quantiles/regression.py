@@ -13,9 +13,7 @@ from sinkcore.quantiles.model import QuantileModel
 from sinkcore.quantiles.problem import SMOOTH_EPS
 from sinkcore.quantiles.state import QuantileState
 from sinkcore.quantiles.study import Study
-from sinkui.features.quantiles import choices as regression
-from sinkui.features.quantiles import places, references
-from sinkui.features.quantiles import views as view
+from sinkui.features.quantiles import choices, places, references, views
 from sinkui.features.quantiles.jobs import (
     Calibration,
     CheckedRows,
@@ -71,21 +69,20 @@ class Regression(Mappable):
     intervals: Source[Effects] | None = display_option(None)
     new_rows: Source[UserTable] | None = display_option(None)  # to score
     # Where the table of `rows` is from.
-    data: regression.Data | None = field(default=None, kw_only=True, compare=False)
+    data: choices.Data | None = field(default=None, kw_only=True, compare=False)
 
     @classmethod
     def from_settings(cls, settings: Settings) -> Self:
-        regression.honor_old_links(settings)
         with settings.group("table"):
-            data = regression.choose_table(settings)
+            data = choices.choose_table(settings)
         # An upload's columns are only a guess, so they stand where they cannot be missed.
         with settings.group("guessed" if data.user else "table"):
-            responses, covariates = regression.choose_columns(settings, data)
-        weight, counts = regression.choose_weights(settings, data, responses + covariates)
-        categories = regression.choose_categories(settings, data, covariates)
+            responses, covariates = choices.choose_columns(settings, data)
+        weight, counts = choices.choose_weights(settings, data, responses + covariates)
+        categories = choices.choose_categories(settings, data, covariates)
         with settings.group("form"):
-            form = regression.choose_form(settings, data, responses, covariates, categories)
-        clusters = regression.choose_clusters(settings, data, responses) if covariates else None
+            form = choices.choose_form(settings, data, responses, covariates, categories)
+        clusters = choices.choose_clusters(settings, data, responses) if covariates else None
         algorithm = solver.algorithm(settings, "quantile", "sinkhorn")
         note = f"; above {SMOOTH_EPS} it shrinks the contours"
         eps = solver.eps(settings, SMOOTH_EPS, -4, note=note, quick_stops=QUICK_EPS)
@@ -93,7 +90,7 @@ class Regression(Mappable):
             method = solver.configure(settings, algorithm)
             help = "Reference points: more give finer contours."
             usual = reference.DEFAULT_GRID[len(responses)]
-            grid = settings.count("grid", "Grid size", GRIDS, usual, help)
+            grid = settings.size("grid", "Grid size", GRIDS, usual, help)
             total = int(data.frame[weight].sum()) if counts else len(data.frame)
             limit, hold_out = _choose_rows(settings, total, counts and len(responses) == 1)
             limit = min(limit, most_rows(grid))
@@ -121,7 +118,8 @@ class Regression(Mappable):
             drawing = places.choose_drawing(settings, study, calibrate)
         with settings.group("where" if drawing.effects else "more.form"):
             references.offer(settings, study)
-        settings.warnings += _doubts(data, study, drawing)
+        settings.warnings += data.user.doubts(settings) if data.user else []
+        settings.warnings += _doubts(study, drawing)
         spec = cls(rows, method, eps, grid, tol, max_iter, calibrate, drawing=drawing, data=data)
         return replace(
             spec.with_effects(settings, study), new_rows=choose_new_rows(settings, data.user)
@@ -145,7 +143,7 @@ class Regression(Mappable):
 
     @property
     def credit(self) -> str:
-        return regression.CREDITS.get(self.data.name, "") if self.data else ""
+        return choices.CREDITS.get(self.data.name, "") if self.data else ""
 
     def map_problem(self, work: Work) -> Problem:
         return build_problem(work.get(self.rows).design, self.eps, self.grid)
@@ -172,7 +170,7 @@ class Regression(Mappable):
             only = None if self.has_intervals else self.drawing.effects[0]
             found = self._effects(work, only)
         drawing = replace(self.drawing, row_names=not self.public)
-        return view.scene(run, work.get(rows), drawing, truth, found)
+        return views.scene(run, work.get(rows), drawing, truth, found)
 
     @property
     def has_intervals(self) -> bool:
@@ -199,10 +197,10 @@ class Regression(Mappable):
 
     def downloads(self) -> list[Download]:
         def contours(shown: Shown) -> pd.DataFrame:
-            return view.contour_table(shown.work.get(self.rows), shown.snapshot, self.drawing)
+            return views.contour_table(shown.work.get(self.rows), shown.snapshot, self.drawing)
 
         def curves(shown: Shown) -> pd.DataFrame:
-            return view.Fan(shown.work.get(self.rows), self.drawing).table(shown.snapshot)
+            return views.Fan(shown.work.get(self.rows), self.drawing).table(shown.snapshot)
 
         def levels(shown: Shown) -> pd.DataFrame | bytes:
             rows = shown.work.get(self.rows).rows_with_levels(shown.snapshot)
@@ -252,7 +250,7 @@ def _choose_rows(settings: Settings, total: int, whole: bool) -> tuple[int, bool
     limit, help = total, "As many as the server's memory holds. That can take much longer."
     if not (limit > ROW_LIMITS[0] and settings.switch("all_rows", "Fit all rows", whole, help)):
         help = "A longer table is subsampled, for speed."
-        limit = settings.count("rows", "Most rows to fit", ROW_LIMITS, 2_000, help)
+        limit = settings.size("rows", "Most rows to fit", ROW_LIMITS, 2_000, help)
     help = (
         "Draw the fit that leaves out a fifth of the rows. Off, those rows are fitted too, and a "
         "second fit checks the coverage."
@@ -280,9 +278,8 @@ def _choose_estimates(
     return drawing.places[0] if here else None, float(confidence)
 
 
-def _doubts(data: regression.Data, study: Study, drawing: Drawing) -> list[str]:
-    doubts = data.user.doubts() if data.user else []
-    doubts += study.doubts("Set the order under More settings.")
+def _doubts(study: Study, drawing: Drawing) -> list[str]:
+    doubts = study.doubts("Set the order under More settings.")
     for reason in {study.outside(place.x) for place in drawing.places} - {None}:
         doubts.append(f"This x is outside the data: {reason}. The contours are an extrapolation.")
     few = (

@@ -10,21 +10,23 @@ from sinkcore.io.export import to_safe_csv
 from sinkcore.io.tables import TableError
 from sinkui.live.building.settings import Settings
 from sinkui.live.runs.keys import Source
-from sinkui.specs.replacement import NO_DEPENDENTS
+from sinkui.specs.replacement import Dependents
 from sinkui.specs.tables import Upload, UserTable, upload
 
 
 def choose_new_rows(settings: Settings, fitted: UserTable | None) -> Source[UserTable] | None:
     """A file that cannot be read leaves the fit on the page."""
     with settings.group("scoring"), settings.folded("Score new rows"):
-        if not (file := upload(settings, "new", "A table with the same columns", NO_DEPENDENTS)):
+        if not (
+            file := upload(settings, "new", "A table with the same columns", None, Dependents())
+        ):
             return None
         try:
             user = _read_like(file, fitted) if fitted else file.table()
         except InputError as refusal:
             settings.errors.append(str(refusal))
             return None
-    settings.warnings += user.doubts()
+    settings.warnings += user.doubts(settings)
     return Source(user.key, user)
 
 

@@ -10,10 +10,10 @@ from sinkcore.experiments.acceleration import synthetic
 from sinkcore.transport.named import named
 from sinkui import samples
 from sinkui.common import text
+from sinkui.features.transport.problems import OWN_LABEL
 from sinkui.live.runs.keys import Source
 
 MOST_NAMED = 3  # of the user's sources, and of the targets
-OWN_LABEL = "The Playground's problem"
 
 
 @dataclass(frozen=True)

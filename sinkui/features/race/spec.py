@@ -11,12 +11,13 @@ from sinkcore.experiments.trials import trial
 from sinkcore.interfaces import Method
 from sinkcore.progress import parts
 from sinkcore.transport.named import NamedProblem, named
-from sinkui.features.race import view as race
-from sinkui.features.race.presets import OWN_LABEL, PRESETS, Preset
+from sinkui.features.race import view
+from sinkui.features.race.presets import PRESETS, Preset
 from sinkui.features.transport import problems
+from sinkui.features.transport.chosen import units_of
 from sinkui.features.transport.views import units
 from sinkui.live.building.settings import MORE, Settings
-from sinkui.live.maps.plan import AXES, PLAN_MEASURES, MapOptions, Mappable, units_of
+from sinkui.live.maps.plan import AXES, PLAN_MEASURES, MapOptions, Mappable
 from sinkui.live.runs.grid import PAIR
 from sinkui.live.runs.run import Run
 from sinkui.live.runs.scene import Scene
@@ -25,12 +26,6 @@ from sinkui.live.runs.track import Track
 from sinkui.specs import solver
 from sinkui.views import gaps
 
-VIEWS = {
-    "race": "Race",
-    "inside": "Inside Acc-Sinkhorn",
-    "sweeps": "Sweeps",
-    "accuracy": "To accuracy δ",
-}
 CLOCKS = {"work": "Work", "seconds": "Seconds", "iteration": "Iterations"}
 
 
@@ -121,7 +116,7 @@ class Race(_OnPreset, Spec):
         return Run(tracks, gap_of=problem, clock=self.clock)
 
     def scene(self, run: Run, work: Work) -> Scene:
-        return race.scene(run, self.log_x)
+        return view.scene(run, self.log_x)
 
 
 @dataclass(frozen=True)
@@ -167,7 +162,7 @@ class Inside(_OnPreset, Spec):
         return Run([track], gap_of=problem)
 
     def scene(self, run: Run, work: Work) -> Scene:
-        return race.inside_scene(run, self.covered)
+        return view.inside_scene(run, self.covered)
 
 
 @dataclass(frozen=True)
@@ -294,15 +289,19 @@ class ToAccuracy(Job[pd.DataFrame]):
 
 
 Experiment = Race | Inside | Sweeps | ToAccuracy
+VIEWS: dict[str, tuple[str, type[Experiment]]] = {
+    "race": ("Race", Race),
+    "inside": ("Inside Acc-Sinkhorn", Inside),
+    "sweeps": ("Sweeps", Sweeps),
+    "accuracy": ("To accuracy δ", ToAccuracy),
+}
 
 
 def build(settings: Settings) -> Experiment:
     with settings.group("view"):
-        view = settings.choice(
-            "view", "Experiment", VIEWS, resets=(AXES,), buttons=True, hide_label=True
-        )
+        experiment = settings.view("Experiment", VIEWS, resets=[AXES])
     labels = {name: preset.label for name, preset in PRESETS.items()} | {
-        problems.PLAYGROUND: OWN_LABEL
+        problems.PLAYGROUND: problems.OWN_LABEL
     }
     help = "The paper's problems, with its ε and tolerance; or your own, from the Playground."
     resets = "eps", "tol", "omega", "problem"
@@ -314,10 +313,4 @@ def build(settings: Settings) -> Experiment:
         preset = PRESETS[name]
     with settings.group("more.seed"):
         seed = settings.seed() if preset.seeded else 0
-    kinds: dict[str, type[Experiment]] = {
-        "race": Race,
-        "inside": Inside,
-        "sweeps": Sweeps,
-        "accuracy": ToAccuracy,
-    }
-    return kinds[view].from_settings(settings, preset, seed)
+    return experiment.from_settings(settings, preset, seed)

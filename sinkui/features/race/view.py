@@ -1,16 +1,14 @@
 """Several algorithms side by side, and the inside of Acc-Sinkhorn."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 
 from sinkcore import AnnealedSinkhorn
 from sinkcore.experiments import printed
 from sinkcore.interfaces import Method
 from sinkui.common import figures as fig
-from sinkui.common import text
-from sinkui.common.figures import Json
+from sinkui.common.figures import Json, View
 from sinkui.live.runs.grid import FOUR, PAIR
 from sinkui.live.runs.run import Run
 from sinkui.live.runs.scene import Scene
@@ -39,28 +37,6 @@ def papers_rate(method: Method) -> str:
     if isinstance(method, AnnealedSinkhorn) and method.debias:
         return "–"
     return printed.TABLE_1.get(method.name, "–")
-
-
-def results(run: Run, methods: Sequence[Method]) -> pd.DataFrame:
-    """Speed-ups are over the first track: Sinkhorn, if it runs."""
-    base, rows = run.tracks[0], []
-    for track, method in zip(run.tracks, methods, strict=True):
-        row = {
-            "Algorithm": track.label,
-            "Paper's rate": papers_rate(method),
-            "Status": track.status,
-            "Residual": track.last("residual"),
-            "Iterations": int(track.last("iteration")),
-            "Work": track.last("work"),
-            "Seconds": track.last("seconds"),
-        }
-        for name in "work", "seconds":
-            ratio = text.number(base.last(name) / (track.last(name) or np.nan))
-            known = "" if base.status == "converged" else "over "
-            speed_up = f"{known}{ratio}×" if track.status == "converged" else "–"
-            row[f"Speed-up on {base.label}, {name}"] = speed_up
-        rows.append(row)
-    return pd.DataFrame(rows)
 
 
 def inside_scene(run: Run, envelopes: bool = True) -> Scene:
@@ -107,7 +83,7 @@ def inside_scene(run: Run, envelopes: bool = True) -> Scene:
 
 def eps_sweep_chart(
     table: pd.DataFrame, methods: Mapping[str, Method], effort: str = "Iterations"
-) -> Json:
+) -> View:
     data, column = [], effort.lower()
     for name, method in methods.items():
         rows, color = table[table.method == name], fig.method_color(method)

@@ -14,10 +14,9 @@ from sinkcore.interfaces import Method
 from sinkcore.transport.named import Labels, named
 from sinkui.common import figures as fig
 from sinkui.common import text
-from sinkui.features.race.presets import OWN_LABEL
-from sinkui.features.relaxation import view as relaxation
+from sinkui.features.relaxation import view
 from sinkui.features.transport import problems
-from sinkui.features.transport.views import plan
+from sinkui.features.transport.views import snapshots
 from sinkui.live.building.settings import MORE, Settings
 from sinkui.live.runs.keys import Source
 from sinkui.live.runs.run import Keep, Run
@@ -26,16 +25,6 @@ from sinkui.live.runs.spec import Job, Spec, Work, display_option
 from sinkui.live.runs.track import Track
 from sinkui.specs import solver
 
-VIEWS = {
-    "outlier": "Why relax",
-    "bounds": "Theorems",
-    "counts": "Iterations",
-    "three": "Three kinds",
-    "sweep": "Sweep of τ",
-    "accelerated": "Accelerated",
-}
-# A saved link that has one of these and no view means the theorems, on which the page once opened.
-OF_THE_THEOREMS = {"eps", "tau", "full", "rival", "mass", "max_iter", "size", "seed"}
 COLUMN_MASSES = 0.5, 0.8, 1.0, 1.25, 2.0
 SWEPT_SIDE = 200
 ETA = " (the paper writes η)"
@@ -44,7 +33,7 @@ ETA = " (the paper writes η)"
 def _size_and_seed(settings: Settings, default: int, most: int) -> tuple[int, int]:
     stops = [n for n in (5, 10, 20, 50, 100, 200, 500) if n <= most]
     with settings.group(MORE):
-        size = settings.count("size", "Size n", stops, default, "Points on each side.")
+        size = settings.size("size", "Size n", stops, default, "Points on each side.")
         return size, settings.seed()
 
 
@@ -97,7 +86,7 @@ class Bounds(Spec):
 
     def compute(self, work: Work) -> Run:
         problem, theorems = self.theory.problem(), work.get(self.theory)
-        measure = relaxation.OnScale(theorems)
+        measure = view.OnScale(theorems)
         tracks = [Track(problem, _CutShort(), 1e-11, self.max_iter, measure=measure)]
         if self.rival:
             tracks.append(
@@ -106,7 +95,7 @@ class Bounds(Spec):
         return Run(tracks, gap_of=problem)
 
     def scene(self, run: Run, work: Work) -> Scene:
-        return relaxation.bounds_scene(run, work.get(self.theory), self.full)
+        return view.bounds_scene(run, work.get(self.theory), self.full)
 
 
 @dataclass(frozen=True)
@@ -131,12 +120,12 @@ class Outlier(Spec):
         track = Track(
             problem, sc.Sinkhorn(), 1e-6, 30_000, measure=paper.outlier_served, highest=30_000
         )
-        return Run([track], keep=Keep(plan.snapshot))
+        return Run([track], keep=Keep(snapshots.snapshot))
 
     def scene(self, run: Run, work: Work) -> Scene:
         example = self.example()
         balanced = sc.solve(sc.Transport(example.cost, eps=self.eps)).plan
-        return relaxation.outlier_scene(run, example, self.tau, balanced)
+        return view.outlier_scene(run, example, self.tau, balanced)
 
 
 @dataclass(frozen=True)
@@ -163,7 +152,7 @@ class Accelerated(Spec):
         )
 
     def scene(self, run: Run, work: Work) -> Scene:
-        return relaxation.accelerated_scene(run)
+        return view.accelerated_scene(run)
 
 
 @dataclass(frozen=True)
@@ -207,7 +196,7 @@ class ThreeRelaxations(Spec):
         return Run(tracks)
 
     def scene(self, run: Run, work: Work) -> Scene:
-        return relaxation.three_scene(run)
+        return view.three_scene(run)
 
 
 @dataclass(frozen=True)
@@ -242,7 +231,7 @@ class TauSweep(Job[pd.DataFrame]):
 
     @classmethod
     def from_settings(cls, settings: Settings) -> Self:
-        menu = {"paper": "The paper's: random", problems.PLAYGROUND: OWN_LABEL}
+        menu = {"paper": "The paper's: random", problems.PLAYGROUND: problems.OWN_LABEL}
         data = settings.choice("data", "Problem", menu, resets=("problem", "size", "seed"))
         chosen = problems.from_the_playground(settings) if data == problems.PLAYGROUND else None
         note = ETA + (text.markdown(chosen.eps_note) if chosen else "")
@@ -281,25 +270,22 @@ class TauSweep(Job[pd.DataFrame]):
 
 
 Experiment = Bounds | Outlier | Accelerated | IterationCounts | ThreeRelaxations | TauSweep
+VIEWS: dict[str, tuple[str, type[Experiment]]] = {
+    "outlier": ("Why relax", Outlier),
+    "bounds": ("Theorems", Bounds),
+    "counts": ("Iterations", IterationCounts),
+    "three": ("Three kinds", ThreeRelaxations),
+    "sweep": ("Sweep of τ", TauSweep),
+    "accelerated": ("Accelerated", Accelerated),
+}
 
 
 def build(settings: Settings) -> Experiment:
     texts = settings.texts
-    usual = "bounds" if "view" not in texts and OF_THE_THEOREMS & texts.keys() else "outlier"
-    if usual == "outlier" and texts.get("view") not in VIEWS and texts.get("show") != "replay":
+    if texts.get("view") not in VIEWS and texts.get("show") != "replay":
         # Its first iterations serve the far points more than fully, which is not its point.
         texts["show"] = "result"
     own = "eps", "tau", "size", "max_iter", "tol", "problem"
     with settings.group("view"):
-        view = settings.choice(
-            "view", "Experiment", VIEWS, usual, resets=own, buttons=True, hide_label=True
-        )
-    kinds: dict[str, type[Experiment]] = {
-        "bounds": Bounds,
-        "outlier": Outlier,
-        "accelerated": Accelerated,
-        "counts": IterationCounts,
-        "three": ThreeRelaxations,
-        "sweep": TauSweep,
-    }
-    return kinds[view].from_settings(settings)
+        experiment = settings.view("Experiment", VIEWS, resets=own)
+    return experiment.from_settings(settings)

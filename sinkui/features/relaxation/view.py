@@ -1,6 +1,7 @@
 """SR-Sinkhorn against its theorems and its rivals."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from sinkcore.state import State
 from sinkcore.transport.named import Labels, with_unit
 from sinkui.common import figures as fig
 from sinkui.common import text
-from sinkui.common.figures import Json
+from sinkui.common.figures import Json, View
 from sinkui.features.transport.views import plan, units
 from sinkui.live.runs.grid import FOUR, PAIR, PAIR_OVER_ONE, THREE
 from sinkui.live.runs.run import Run
@@ -51,7 +52,7 @@ class OnScale:
 def bounds_scene(run: Run, theorems: Theorems, full: bool) -> Scene:
     track = run.tracks[0]
 
-    def with_bound(view: Json, name: str) -> Json:
+    def with_bound(view: View, name: str) -> View:
         shown = track.columns.get(f"shown {name}")
         if not (full and shown):
             return view
@@ -69,7 +70,7 @@ def bounds_scene(run: Run, theorems: Theorems, full: bool) -> Scene:
             view["layout"] |= {"annotations": [mark], "margin": {"t": 20}}
         return view
 
-    def view(id: str, title: str, axis: str, theorem: str, *more: Json) -> Json:
+    def view(id: str, title: str, axis: str, theorem: str, *more: Json) -> View:
         data, floor = [*gaps.curves(run, GAPS[theorem]), *more], 1e-9
         if bound := theorems.bounds.get(theorem):
             floor, name = bound.limit / 1e3, f"Theorem {theorem}: limit"
@@ -101,7 +102,7 @@ def bounds_scene(run: Run, theorems: Theorems, full: bool) -> Scene:
 
 
 def outlier_scene(run: Run, example: Example, tau: float, balanced: Array) -> Scene:
-    plans = plan.PlanViews(example, run)
+    plans = plan.PlanViews(example, run, {"plan": plan.plan_tab})
     live = plans.views[0] | {"title": f"Semi-relaxed, τ = {text.number(tau)}"}
     fixed = plans.still("balanced", "Balanced", balanced)
     top = 1.1 * max(1.0, *run.tracks[0].columns["served"])
@@ -113,7 +114,7 @@ def outlier_scene(run: Run, example: Example, tau: float, balanced: Array) -> Sc
 
 
 def three_scene(run: Run) -> Scene:
-    def gap(id: str, title: str, axis: str) -> Json:
+    def gap(id: str, title: str, axis: str) -> View:
         return fig.curve_chart(id, title, gaps.curves(run, id), fig.axis(axis, log=True), 1e-16)
 
     cost = fig.axis("⟨C, P⟩", log=True)
@@ -125,7 +126,19 @@ def three_scene(run: Run) -> Scene:
     return Scene(panels, THREE, log_x=False)
 
 
-def count_charts(table: pd.DataFrame) -> list[Json]:
+def _with_error_bars(
+    mean: pd.DataFrame,
+    spread: pd.DataFrame,
+    color: str,
+    column: str,
+    name: str,
+    dash: str = "solid",
+) -> Json:
+    bars = {"array": fig.coordinates(spread[column].fillna(0)), "width": 0, "color": color}
+    return fig.marked_line(mean.index, mean[column], name, color, dash) | {"error_y": bars}
+
+
+def count_charts(table: pd.DataFrame) -> list[View]:
     table = table.assign(ratio=table.predicted / table.observed)
     counts, ratios = [], []
     for (tau, rows), color in zip(
@@ -133,23 +146,9 @@ def count_charts(table: pd.DataFrame) -> list[Json]:
     ):
         grouped, name = rows.groupby("accuracy"), f"τ = {text.number(float(str(tau)))}"
         mean, spread = grouped.mean(), grouped.std()
-
-        def trace(
-            column: str,
-            label: str,
-            dash: str,
-            color: str = color,
-            mean: pd.DataFrame = mean,
-            spread: pd.DataFrame = spread,
-        ) -> Json:
-            bars = {"array": fig.coordinates(spread[column].fillna(0)), "width": 0, "color": color}
-            return fig.marked_line(mean.index, mean[column], label, color, dash) | {"error_y": bars}
-
-        counts += [
-            trace("predicted", f"{name}, predicted", "dash"),
-            trace("observed", "observed", "solid"),
-        ]
-        ratios.append(trace("ratio", name, "solid"))
+        trace = partial(_with_error_bars, mean, spread, color)
+        counts += [trace("predicted", f"{name}, predicted", "dash"), trace("observed", "observed")]
+        ratios.append(trace("ratio", name))
     x = fig.axis("Target accuracy", autorange="reversed")
     return [
         fig.chart("counts", "Half iterations needed", counts, x, fig.axis("k", log=True)),
@@ -163,11 +162,11 @@ def count_charts(table: pd.DataFrame) -> list[Json]:
     ]
 
 
-def sweep_charts(table: pd.DataFrame, labels: Labels, profit: bool = False) -> list[Json]:
+def sweep_charts(table: pd.DataFrame, labels: Labels, profit: bool = False) -> list[View]:
     colors = {"SR-Sinkhorn": fig.BLUE, "FISTA": fig.OLIVE, "BCFW": fig.WINE}
     symbols = {"Exact plan": "star", "One-constraint plan": "square"}
 
-    def chart(column: str, title: str, axis: str, unit: str) -> Json:
+    def chart(column: str, title: str, axis: str, unit: str) -> View:
         data = []
         for name, rows in table.groupby("method", sort=False):
             x, y, label = rows.row_gap, rows[column], str(name)
@@ -216,9 +215,7 @@ def bounds_table(run: Run, theorems: Theorems) -> pd.DataFrame:
 
 
 def accelerated_scene(run: Run) -> Scene:
-    y, floor = fig.axis("L1 error", log=True), run.tracks[0].tol / 2
-    residual = fig.curve_chart("residual", "Residual", gaps.curves(run, "residual"), y, floor)
-    return Scene([[gaps.duality_gap(run)], [residual]], PAIR, log_x=True)
+    return Scene([[gaps.duality_gap(run)], [gaps.residual(run)]], PAIR, log_x=True)
 
 
 def not_drawn(theorems: Theorems) -> list[str]:

@@ -5,7 +5,7 @@ import numpy as np
 from sinkcore.arrays import Array
 from sinkcore.shapes.flow import FlowStep
 from sinkui.common import figures as fig
-from sinkui.common.figures import Json
+from sinkui.common.figures import Frame, Json, View
 from sinkui.live.runs.grid import Grid
 from sinkui.live.runs.scene import Scene
 
@@ -33,7 +33,7 @@ def snapshot(step: FlowStep) -> dict[str, Array]:
 def scene(target: Array, max_iter: int, large: bool) -> Scene:
     size = (11 if large else 8) * (250 / len(target)) ** 0.3
 
-    def cloud(loss: str) -> Json:
+    def cloud(loss: str) -> View:
         title, color = LOSSES[loss]
         data = [
             fig.points(
@@ -53,7 +53,7 @@ def scene(target: Array, max_iter: int, large: bool) -> Scene:
     def curves(name: str) -> list[Json]:
         return [fig.curve(f"{loss}_{name}", *LOSSES[loss], showlegend=False) for loss in LOSSES]
 
-    def draw(clouds: dict[str, Array], last: bool) -> Json:
+    def draw(clouds: dict[str, Array], last: bool) -> Frame:
         return {
             loss: {"traces": {1: {"x": fig.packed(points[:, 0]), "y": fig.packed(points[:, 1])}}}
             for loss, points in clouds.items()

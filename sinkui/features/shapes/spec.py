@@ -15,11 +15,10 @@ from sinkcore.interfaces import Method
 from sinkcore.shapes import blends, flow, gallery, strokes
 from sinkcore.shapes.problem import BarycenterProblem
 from sinkcore.shapes.state import BarycenterState
-from sinkui.features.shapes import choices as shape_choices
-from sinkui.features.shapes import flow_view as shapes_flow
-from sinkui.features.shapes import view as shapes
+from sinkui.features.shapes import choices, flow_view, view
 from sinkui.features.shapes.choices import Strokes
 from sinkui.features.shapes.view import Shape
+from sinkui.live.building.controls import Choice, Role
 from sinkui.live.building.settings import MORE, PLAYER, Settings
 from sinkui.live.runs.keys import Source
 from sinkui.live.runs.run import Keep, Run
@@ -27,10 +26,10 @@ from sinkui.live.runs.scene import Scene
 from sinkui.live.runs.spec import HISTORY, Download, Job, Shown, Spec, Work
 from sinkui.live.runs.track import Step, Track
 from sinkui.specs import solver
+from sinkui.specs.snippets import method_call
 from sinkui.views import gaps
 
 MOST_ITERATIONS, MOST_FLOW_STEPS = 10_000, 3_000
-VIEWS = {"barycenter": "Barycenter", "flow": "Flow"}
 DEFAULTS = {
     "pictures": ("star", "ring", "heart", "cross"),
     "histograms": ("left-bell", "two-bells", "block", "ramp"),
@@ -57,29 +56,31 @@ class Shapes(Job[list[Shape]]):
     @classmethod
     def from_settings(cls, settings: Settings) -> Self:
         kinds = {name: name.capitalize() for name in DEFAULTS}
-        resets = "count", "at"
-        data = settings.choice("data", "Data", kinds, resets=resets, buttons=True, hide_label=True)
+        menu = Choice(
+            "data", "Data", "", kinds, True, True, resets=("count", "at"), role=Role.SUBJECT
+        )
+        data = settings.read(menu, "pictures")
         histograms, counts = data == "histograms", {"2": "2", "3": "3", "4": "4"}
         usual = "2" if histograms else "4"
         count = settings.choice("count", "How many", counts, usual, resets=["at"], buttons=True)
         # Each kind has its own settings, so that a look at the other loses no choice.
         prefix = "histogram" if histograms else "shape"
         given = tuple(
-            shape_choices.choose_or_draw(
+            choices.choose_or_draw(
                 settings, f"{prefix}_{letter.lower()}", letter, default, histograms
             )
-            for letter, default in zip(shapes.LETTERS, DEFAULTS[data][: int(count)], strict=False)
+            for letter, default in zip(view.LETTERS, DEFAULTS[data][: int(count)], strict=False)
         )
-        return cls(given, histograms, shape_choices.drawing(settings) if None in given else ())
+        return cls(given, histograms, choices.drawing(settings) if None in given else ())
 
     def compute(self, work: Work) -> list[Shape]:
         return [each.value if each else self._drawn(k) for k, each in enumerate(self.given)]
 
     def _drawn(self, index: int) -> Shape:
-        board = shapes.board(index, self.histograms)
+        board = view.board(index, self.histograms)
         own = [stroke for owner, stroke in self.drawing if owner == board]
         ink = strokes.histogram(own) if self.histograms else strokes.shape(own)
-        return Shape(f"drawing {shapes.LETTERS[index]}", ink, drawn=True)
+        return Shape(f"drawing {view.LETTERS[index]}", ink, drawn=True)
 
 
 def _problem(inputs: list[Shape], weights: Array, eps: float, debias: bool) -> BarycenterProblem:
@@ -117,7 +118,7 @@ class Blend(Spec):
             method = solver.configure(settings, algorithm, live=False)
             tol = solver.tolerance(settings, 1e-3, -6)
             max_iter = solver.iteration_limit(settings, 3_000, MOST_ITERATIONS)
-        at = shape_choices.point(settings, len(chosen.given))
+        at = choices.point(settings, len(chosen.given))
         return cls(chosen, at, eps, debias, method, tol, max_iter)
 
     @property
@@ -146,7 +147,22 @@ class Blend(Spec):
 
     def scene(self, run: Run, work: Work) -> Scene:
         curves = gaps.duality_gap(run), gaps.marginal_gap(run, debiased=self.debias)
-        return shapes.scene(work.get(self.shapes), self.weights, curves)
+        return view.scene(work.get(self.shapes), self.weights, curves)
+
+    @property
+    def code(self) -> str | None:
+        """Python that repeats this run; None unless all the shapes are built in."""
+        names = [shape and shape.key for shape in self.shapes.given]
+        if not all(isinstance(name, str) for name in names):
+            return None
+        make = "histogram" if self.shapes.histograms else "shape"
+        options = f"debias={self.debias}, method={method_call(self.method)}, tol={self.tol!r}"
+        return (
+            "import sinkcore as sc\nfrom sinkcore.shapes import gallery\n\n"
+            f"densities = [gallery.{make}(name) for name in {names}]\n"
+            f"found = sc.barycenter(densities, {self.weights.tolist()}, {self.eps!r}, {options})\n"
+            "print(found.solution)"
+        )
 
     @property
     def sheet(self) -> "Sheet":
@@ -188,7 +204,7 @@ class Sheet(Job[bytes]):
             assert isinstance(state, BarycenterState)
             found.append(state.density)
         file = io.BytesIO()
-        shapes.sheet(count, side, found).save(file, "PNG")
+        view.sheet(count, side, found).save(file, "PNG")
         return file.getvalue()
 
 
@@ -215,15 +231,15 @@ class Flow(Spec):
 
     @classmethod
     def from_settings(cls, settings: Settings) -> Self:
-        start = shape_choices.choose(settings, "start", "Start", "left-disc")
-        target = shape_choices.choose(settings, "target", "Target", "ring")
+        start = choices.choose(settings, "start", "Start", "left-disc")
+        target = choices.choose(settings, "target", "Target", "ring")
         eps = solver.eps(settings, 0.08, -3, 0, SIDE_NOTE)
         help = "The share of its pull by which a point moves in one iteration."
         stops = 0.02, 0.05, 0.1, 0.2, 0.5, 1, 1.5
         eta = settings.scale("eta", "Step η", stops, 0.3, help, PLAYER)
         with settings.group(MORE):
             counts = 25, 50, 100, 200, 400
-            count = settings.count("points", "Points", counts, 200, "In each cloud.")
+            count = settings.size("points", "Points", counts, 200, "In each cloud.")
             max_iter, seed = (
                 solver.iteration_limit(settings, 1_000, MOST_FLOW_STEPS),
                 settings.seed(),
@@ -236,9 +252,9 @@ class Flow(Spec):
 
     def compute(self, work: Work) -> Run:
         steps = self._steps(work.get(self.start), work.get(self.target))
-        color = shapes_flow.LOSSES["entropic"][1]  # a pin keeps that flow's curves
+        color = flow_view.LOSSES["entropic"][1]  # a pin keeps that flow's curves
         track = Track.of(steps, "Gradient flow", color, self.max_iter)
-        return Run([track], keep=Keep(shapes_flow.snapshot, first=100, growth=1.02))
+        return Run([track], keep=Keep(flow_view.snapshot, first=100, growth=1.02))
 
     def _steps(self, start: Array, target: Array) -> Iterator[Step]:
         flows, seconds = flow.flows(start, target, self.eps, self.eta), 0.0
@@ -246,7 +262,7 @@ class Flow(Spec):
             began = time.perf_counter()
             step = next(flows)
             seconds += time.perf_counter() - began
-            row = {"iteration": iteration, "seconds": seconds, **shapes_flow.row(step)}
+            row = {"iteration": iteration, "seconds": seconds, **flow_view.row(step)}
             yield Step(row, step, *self._verdict(step, iteration))
 
     def _verdict(self, step: flow.FlowStep, iteration: int) -> tuple[sc.Status, str]:
@@ -264,13 +280,13 @@ class Flow(Spec):
         return sc.Status.RUNNING, ""
 
     def scene(self, run: Run, work: Work) -> Scene:
-        return shapes_flow.scene(work.get(self.target), self.max_iter, self.large)
+        return flow_view.scene(work.get(self.target), self.max_iter, self.large)
 
     def downloads(self) -> list[Download]:
         return [HISTORY]
 
 
 def build(settings: Settings) -> Blend | Flow:
-    own = "eps", "max_iter"
-    view = settings.choice("view", "View", VIEWS, resets=own, buttons=True, hide_label=True)
-    return Flow.from_settings(settings) if view == "flow" else Blend.from_settings(settings)
+    views: dict[str, tuple[str, type[Blend | Flow]]]
+    views = {"barycenter": ("Barycenter", Blend), "flow": ("Flow", Flow)}
+    return settings.view("View", views, resets=["eps", "max_iter"]).from_settings(settings)

@@ -1,6 +1,6 @@
 """A barycenter, the shapes that it blends, and their plain average."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import cycle
 
@@ -10,7 +10,7 @@ from PIL import Image, ImageColor, ImageOps
 from sinkcore.arrays import Array
 from sinkcore.shapes import blends, strokes
 from sinkui.common import figures as fig
-from sinkui.common.figures import Json
+from sinkui.common.figures import Frame, Json, View
 from sinkui.live.runs.grid import Grid
 from sinkui.live.runs.scene import Scene
 from sinkui.views import heat
@@ -27,6 +27,19 @@ UNWEIGHED = Grid('"a b c" "a b d"', "5fr 5fr 4fr", "1fr 1fr")
 SOLID = 0.6  # of the mass lies in color that is less than solid: ripples must not pale the rest
 HEADROOM = 1.35  # above the tallest histogram, for a barycenter that is narrower
 TILE_GAP = 8
+
+
+class WeightsView(View):
+    corners: list[Json]
+    at: list[float]
+
+
+class BoardView(View):
+    index: int
+    outline: bool  # it is a histogram's
+    blank: bool
+    widths: Mapping[int, float]  # of each tool
+    color: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +86,7 @@ def recipe(shapes: Sequence[Shape], weights: Array) -> str:
     return " + ".join(f"{percent}% {shape.name}" for percent, shape in parts if percent)
 
 
-def scene(shapes: Sequence[Shape], weights: Array, gaps: Sequence[Json]) -> Scene:
+def scene(shapes: Sequence[Shape], weights: Array, gaps: Sequence[View]) -> Scene:
     average = np.tensordot(weights, [shape.density for shape in shapes], 1)
     note = recipe(shapes, weights)
     if average.ndim == 1:
@@ -84,7 +97,7 @@ def scene(shapes: Sequence[Shape], weights: Array, gaps: Sequence[Json]) -> Scen
         plain = {"id": "average", "kind": "shape", "title": "Plain average"}
         plain["image"] = _picture(average, top=average.max())
 
-    def draw(density: Array, last: bool) -> Json:
+    def draw(density: Array, last: bool) -> Frame:
         if density.ndim == 1:
             heights = fig.packed(len(density) * density)
             return {"barycenter": {"traces": {len(shapes): {"y": heights}}}}
@@ -101,7 +114,7 @@ def scene(shapes: Sequence[Shape], weights: Array, gaps: Sequence[Json]) -> Scen
 
 def _histogram_chart(
     id: str, title: str, shapes: Sequence[Shape], blend: Array, note: str = "", legend: bool = True
-) -> Json:
+) -> View:
     places = np.linspace(0, 1, len(blend))
 
     def area(density: Array, name: str, color: str, opacity: float, width: float) -> Json:
@@ -119,7 +132,7 @@ def _histogram_chart(
     return fig.chart(id, title, data, x, y, note=note, margin={"l": 44})
 
 
-def _pad(shapes: Sequence[Shape], weights: Array) -> Json:
+def _pad(shapes: Sequence[Shape], weights: Array) -> WeightsView:
     places = blends.CORNERS[len(shapes)]
     corners = [
         {"at": at, "name": shape.name, "share": f"{letter} {percent}%"}
@@ -128,21 +141,26 @@ def _pad(shapes: Sequence[Shape], weights: Array) -> Json:
             shapes, _percents(weights), places, LETTERS, COLORS, strict=False
         )
     ]
-    view = {"id": "weights", "kind": "blend", "title": "Weights", "corners": corners}
-    return view | {"at": (weights @ places).tolist(), "editor": "blend", "control": "at"}
+    view = View(id="weights", kind="blend", title="Weights", editor="blend", control="at")
+    return {**view, "corners": corners, "at": (weights @ places).tolist()}
 
 
 def board(index: int, histograms: bool) -> int:
     return index + len(LETTERS) * histograms
 
 
-def _drawing_view(index: int, shape: Shape) -> Json:
-    view: Json = {"id": f"draw-{index}", "kind": "shape", "title": f"Draw {LETTERS[index]}"}
-    outline = shape.ink.ndim == 1
-    view |= {"editor": "strokes", "control": "drawing", "outline": outline}
-    view["image"] = _picture(shape.ink, COLORS[index], top=1.0)
-    view["blank"] = not shape.ink.any()
-    return view | {"widths": strokes.WIDTHS, "index": board(index, outline), "color": COLORS[index]}
+def _drawing_view(index: int, shape: Shape) -> BoardView:
+    view = View(id=f"draw-{index}", kind="shape", title=f"Draw {LETTERS[index]}")
+    outline, color = shape.ink.ndim == 1, COLORS[index]
+    view |= {"editor": "strokes", "control": "drawing", "image": _picture(shape.ink, color, 1.0)}
+    return {
+        **view,
+        "index": board(index, outline),
+        "outline": outline,
+        "blank": not shape.ink.any(),
+        "widths": strokes.WIDTHS,
+        "color": color,
+    }
 
 
 def sheet(count: int, side: int, barycenters: Sequence[Array]) -> Image.Image:

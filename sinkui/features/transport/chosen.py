@@ -1,14 +1,19 @@
-"""The problem that a link's settings and files make."""
+"""The problem that a link's settings and files make, and what follows from it alone."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
+import sinkcore as sc
+from sinkcore.arrays import Array
 from sinkcore.examples import Example
 from sinkcore.transport.named import NamedProblem, Totals
 from sinkui.features.transport.drawing import Drawing
 from sinkui.features.transport.typed_table import TypedTable
 from sinkui.features.transport.views import units
+from sinkui.live.maps.plan import PROFIT
 from sinkui.live.runs.keys import Source
+from sinkui.live.runs.spec import Job, Work
 
 FOLDED = "more.data"  # the group of the controls that are seldom changed
 MAX_SIZE = 500
@@ -32,6 +37,28 @@ class Chosen:
         one, hundredth = (units.cost(problem, share * problem.scale) for share in (1, 0.01))
         scale = f"the {problem.noun}s' scale"
         return f". It is a share of {scale}: 1 stands for {one}, and 0.01 for {hundredth}"
+
+
+@dataclass(frozen=True)
+class ExactPlans(Job[list[Array]]):
+    """The one exact plan; or none, if forbidden pairs or unequal totals leave no such plan."""
+
+    example: Source[Example]
+
+    def compute(self, work: Work) -> list[Array]:
+        example = self.example.value
+        try:
+            return [sc.exact_plan(sc.Transport(example.cost, example.a, example.b))]
+        except sc.InputError:
+            return []
+
+
+def units_of(problem: NamedProblem) -> dict[str, float]:
+    """`Mappable.map_units`, for a view of this problem."""
+    total = float(problem.scale * problem.mass)
+    factors = {PROFIT: -total} if problem.profit else {"cost": total}
+    factors |= {"cost_gap": total, "mass": float(problem.mass)}
+    return {name: factor for name, factor in factors.items() if not math.isclose(factor, 1)}
 
 
 def keywords(options: dict[str, Any]) -> str:

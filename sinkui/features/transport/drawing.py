@@ -98,3 +98,6 @@ class DrawingControl(Control):
     def read(self, text: str) -> Drawing | None:
         drawing = Drawing.read(text)
         return drawing if drawing and drawing.kind in self.kinds else None
+
+    def subject(self, value: Drawing) -> str:
+        return value.kind

@@ -7,16 +7,20 @@ import streamlit as st
 
 from sinkui.features.transport import problems
 from sinkui.inputs import link, uploads
+from sinkui.inputs.state import state
+
+
+class _Offers(dict[str, object]):
+    """By page, the Playground's problem as it was when that page last ran."""
 
 
 def follow(setting: str) -> None:
     """If `setting` asks for it, take the problem: at first, and after it has changed over there."""
-    state, own = st.session_state, link.store()
-    texts = problems.settings_among(state["settings"].get(problems.PLAYGROUND, {}))
+    seen, page, own = state().own(_Offers), state().page, link.store()
+    texts = problems.settings_among(state().settings.get(problems.PLAYGROUND, {}))
     files = {name: uploads.of_page(problems.PLAYGROUND, name) for name in problems.PICKERS}
     offered = texts, [file and file.key for file in files.values()]
-    key = f"{state['page']} saw in the Playground"
-    changed, state[key] = state.get(key, offered) != offered and "lesson" not in own, offered
+    changed, seen[page] = seen.get(page, offered) != offered and "lesson" not in own, offered
     if own.get(setting) != problems.PLAYGROUND or "problem" not in texts:
         return
     if changed or "problem" not in own:

@@ -48,6 +48,7 @@ SETTINGS |= {GUESSED, goals.GOAL}
 OF_PROBLEM = "totals", goals.GOAL  # forgotten when another problem is chosen
 PICKERS = "matrix", "source", "target"
 PLAYGROUND = "playground"  # the page; and in another page's menu, its problem
+OWN_LABEL = "The Playground's problem"
 
 
 def settings_among(texts: Mapping[str, str]) -> dict[str, str]:
@@ -93,7 +94,7 @@ def _as_given(settings: Settings, name: str) -> Chosen:
     if name == "4x4":
         return _four_by_four(settings, power, keyword)
     with settings.group(FOLDED):
-        size = settings.count("size", "Size", SIZES, 64, "Points or bins on each side.")
+        size = settings.size("size", "Size", SIZES, 64, "Points or bins on each side.")
         seed = settings.seed()
     code = f'example = sc.examples.make("{name}", size={size}, seed={seed}{keyword})'
     example = examples.make(name, size, seed, power=power)

@@ -1,16 +1,19 @@
 """A problem from the user's two tables of points: which columns are what."""
 
+import numpy as np
+
 from sinkcore import InputError
 from sinkcore.io.problems import clouds, costs
 from sinkcore.io.problems.clouds import Roles
 from sinkcore.io.problems.headings import names_a_side
 from sinkui.features.transport.chosen import FOLDED, MAX_SIZE, SIZES, Chosen, keywords
 from sinkui.features.transport.typed_table import TypedTable
+from sinkui.live.building.files import ExampleFile
 from sinkui.live.building.notices import Notice
 from sinkui.live.building.settings import Settings
 from sinkui.live.runs.keys import Source
 from sinkui.specs.replacement import Dependents
-from sinkui.specs.tables import UserTable, require, user_table
+from sinkui.specs.tables import UserTable, require, upload
 
 SIDES = "source", "target"
 TOTALS = ("totals",)  # whose treatment follows from how a file is read
@@ -20,19 +23,29 @@ _DEPENDENTS = Dependents(
 )
 
 
+def _table(settings: Settings, side: str, radius: float) -> UserTable | None:
+    """One side's upload. Its example is an ellipse of this width."""
+    turns = np.linspace(0, 2 * np.pi, 40, endpoint=False)
+    rows = (f"{radius * np.cos(turn):.2f},{np.sin(turn) / radius:.2f}\n" for turn in turns)
+    shape = "One point a row, one coordinate a column. Columns of names and amounts are optional."
+    example = ExampleFile(shape, f"{side}.csv", "x,y\n" + "".join(rows))
+    file = upload(settings, side, f"{side.title()} points", example, _DEPENDENTS)
+    return file.table() if file else None
+
+
 def two_clouds_of(settings: Settings, power: int) -> Chosen:
-    uploads = [user_table(settings, side, f"{side.title()} points", _DEPENDENTS) for side in SIDES]
+    uploads = _table(settings, "source", 1.5), _table(settings, "target", 0.7)
     users = [require(user, "two tables of points, one point a row,") for user in uploads]
     with settings.group(FOLDED):
         help = "Longer tables are subsampled."
-        size = settings.count("points", "Most points", SIZES, MAX_SIZE, help)
+        size = settings.size("points", "Most points", SIZES, MAX_SIZE, help)
         seed = settings.seed("Which rows a subsample takes.")
     roles = [_roles(settings, side, users[k], users[1 - k]) for k, side in enumerate(SIDES)]
 
     found, code = [], ["from sinkcore.io.problems import read_cloud, two_clouds\n"]
     for side, user, role in zip(SIDES, users, roles, strict=True):
         found.append(clouds.cloud_from(user.table, user.name, role, size, seed, scale_up=True))
-        settings.warnings += user.doubts() + found[-1].doubts
+        settings.warnings += user.doubts(settings) + found[-1].doubts
         options = {"amounts": role.amounts, "names": role.names, "most": size, "seed": seed}
         options |= {"scale_up": True} if role.amounts and len(user.table.frame) > size else {}
         arguments = f"{user.name!r}, {list(role.coordinates)!r}{keywords(options | user.options)}"

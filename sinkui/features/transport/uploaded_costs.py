@@ -17,12 +17,12 @@ from sinkui.features.transport import goals
 from sinkui.features.transport.chosen import MAX_SIZE, Chosen, keywords
 from sinkui.features.transport.typed_table import TypedTable
 from sinkui.live.building.controls import Control, Text
-from sinkui.live.building.files import File
+from sinkui.live.building.files import ExampleFile, File
 from sinkui.live.building.notices import Notice
 from sinkui.live.building.settings import CUSTOM, Settings
 from sinkui.live.runs.keys import Private, Source
 from sinkui.live.runs.spec import Job, Work
-from sinkui.specs.replacement import SEEN, Dependents
+from sinkui.specs.replacement import Dependents
 from sinkui.specs.tables import Upload, UserTable, require, upload
 
 MARKING = "matrix_marking"  # in the link while the user has asked to mark the cells
@@ -32,6 +32,14 @@ LAYOUT, FIRST_COLUMN = "matrix_layout", "matrix_names"
 _DEPENDENTS = Dependents(
     resets=("totals", goals.GOAL, MARKING, LAYOUT, FIRST_COLUMN, *(f"matrix_{u}" for u in UNITS)),
     guesses=(goals.GOAL,),
+)
+_EXAMPLE = ExampleFile(
+    "One source a row and one target a column, with the supplies in a last column and the demands "
+    "in a last row. Names and amounts are optional, and inf forbids a route. A list of routes "
+    "works too: from, to, cost. In any other layout, you mark the cells.",
+    "costs.csv",
+    "Depot \\ Site (€),School,Clinic,Market,Station,Supply (tonnes)\n"
+    "North,2,7,5,9,35\nEast,6,1,4,inf,20\nSouth,8,5,2,3,45\nDemand,22,31,28,19,100\n",
 )
 _MOST_LINES = (MAX_SIZE + 5) ** 2  # with room for lines of amounts and totals
 _OUTLINED = 100  # rows and columns whose words tell one table from another
@@ -104,9 +112,8 @@ class _ListsRoutes(Job[bool]):
 
 def cost_table(settings: Settings, *, can_mark: bool) -> Chosen:
     """Raises Unmarked only if the page `can_mark`."""
-    _honor_old_links(settings.texts)
     readers = costs.inspect_costs, _outline, _refuse_if_long
-    given = upload(settings, "matrix", "Cost table", _DEPENDENTS, *readers)
+    given = upload(settings, "matrix", "Cost table", _EXAMPLE, _DEPENDENTS, *readers)
     file = require(given, "a table of costs, one row a source,")
     if can_mark and MARKING in settings.texts:
         raise Unmarked("", _sheet(file), refused=False)
@@ -172,15 +179,6 @@ def _refuse_if_long(file: File) -> None:
         )
 
 
-def _honor_old_links(link: dict[str, str]) -> None:
-    """A link up to version 3 that lists its settings keeps its goal, and is asked for no marks."""
-    listed = "matrix" in link and ("eps" in link or "matrix_header" in link)
-    if listed and f"matrix_{SEEN}" not in link and goals.GOAL not in link:
-        link[goals.GOAL] = str(goals.Goal())
-        link.setdefault(LAYOUT, "auto")
-    link.setdefault(f"matrix_{SEEN}", "")
-
-
 def _sheet(file: Upload) -> Source[Sheet]:
     if isinstance(sheet := file.attempt(inspect_sheet, file.options), TableError):
         raise InputError(str(sheet))
@@ -214,4 +212,4 @@ def _detected(file: Upload) -> tuple[Reading, list[str]]:
             options["cost_column"] = column
     elif (first := settings.texts.get(FIRST_COLUMN)) in ("names", "costs"):
         options["names"] = first == "names"
-    return settings.compute(_Costs(source, tuple(options.items()))), user.doubts()
+    return settings.compute(_Costs(source, tuple(options.items()))), user.doubts(settings)

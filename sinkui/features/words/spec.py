@@ -12,7 +12,7 @@ from sinkcore.interfaces import Method
 from sinkcore.io.vectors import read_dictionary, read_vectors
 from sinkui import samples
 from sinkui.features.words import view
-from sinkui.live.building.files import Picker, Waiting
+from sinkui.live.building.files import ExampleFile, Picker, Waiting
 from sinkui.live.building.settings import MORE, Settings
 from sinkui.live.runs.keys import Source
 from sinkui.live.runs.run import Keep, Run
@@ -36,6 +36,19 @@ On Windows, in PowerShell:
 Get-Content wiki.en.align.vec -TotalCount 1001 -Encoding UTF8 | Set-Content en.vec -Encoding UTF8
 ```
 """
+_VECTORS = "A word and its numbers on each line. The first line, with the two counts, is optional."
+_ENGLISH = "4 3\nsun 0.9 0.1 0.2\nmoon 0.7 0.6 0.1\ndog 0.1 0.2 0.9\ncat 0.1 0.6 0.8\n"
+_GERMAN = "4 3\nHund 0.2 0.3 0.9\nKatze 0.2 0.7 0.7\nMond 0.6 0.6 0.2\nSonne 0.9 0.3 0.1\n"
+_EXAMPLES = {
+    "source": ExampleFile(_VECTORS, "en.vec", _ENGLISH, is_table=False),
+    "target": ExampleFile(_VECTORS, "de.vec", _GERMAN, is_table=False),
+}
+_DICTIONARY = ExampleFile(
+    "A word and its translation on each line. A word may have several lines.",
+    "en-de.txt",
+    "sun Sonne\nmoon Mond\ndog Hund\ncat Katze\n",
+    is_table=False,
+)
 
 
 def _vocabulary(settings: Settings, side: str, count: int) -> Source[Vocabulary]:
@@ -68,11 +81,11 @@ class OwnWords(Job[Alignment]):
     def from_settings(cls, settings: Settings, count: int) -> Self:
         help = f"A fastText .vec file, aligned with the other. {CUTTING}"
         source, target = (
-            settings.file(Picker(side, f"{side.title()} vectors", help, ("word",)))
-            for side in ("source", "target")
+            settings.file(Picker(side, f"{side.title()} vectors", help, ("word",), example=example))
+            for side, example in _EXAMPLES.items()
         )
         help = "A word and its translation on each line, as in MUSE."
-        pairs = settings.file(Picker("dictionary", "Dictionary", help))
+        pairs = settings.file(Picker("dictionary", "Dictionary", help, example=_DICTIONARY))
         if not (source and target and pairs):
             raise Waiting("Upload two aligned .vec files and a dictionary in the sidebar.", CUTTING)
         sides = _vocabulary(settings, "source", count), _vocabulary(settings, "target", count)
@@ -104,7 +117,7 @@ class Translation(Spec):
         eps = solver.eps(settings, 0.01, -4)
         with settings.group(MORE):
             stops, help = COUNTS if own else COUNTS[:-1], "The first so many of each language."
-            count = settings.count("count", "Number of words", stops, 500, help)
+            count = settings.size("count", "Number of words", stops, 500, help)
             method = solver.configure(settings, algorithm, live=False)
             max_iter = solver.iteration_limit(settings, 30_000)
         with settings.group("data"):

@@ -10,7 +10,7 @@ from sinkcore.arrays import Array
 from sinkcore.experiments.words import Alignment
 from sinkui.common import figures as fig
 from sinkui.common import text
-from sinkui.common.figures import Json
+from sinkui.common.figures import Frame, Json, View
 from sinkui.live.protocol import Readout
 from sinkui.live.runs.grid import MAIN_AND_TWO
 from sinkui.live.runs.run import Run
@@ -48,7 +48,7 @@ class _Frames:
         heading = f"“{words.source[i]}” sends {text.number(masses.sum())}"
         return destinations(heading, masses, masses.sum(), j, lambda k: f"“{words.target[k]}”")
 
-    def draw(self, shot: Snapshot, last: bool) -> Json:
+    def draw(self, shot: Snapshot, last: bool) -> Frame:
         shares = self.words.shares(*shot)
         best = np.argsort(-shares[self.row])[:CANDIDATES]
         right = np.isin(best, self.words.translations(self.row))
@@ -110,7 +110,7 @@ def scene(run: Run, words: Alignment, row: int, languages: tuple[str, str]) -> S
     )
 
 
-def _accuracy(run: Run, words: Alignment) -> Json:
+def _accuracy(run: Run, words: Alignment) -> View:
     color, baseline = run.tracks[0].color, words.accuracy()
     data = []
     for name, dash in ("top-1", "solid"), ("top-5", "dot"):

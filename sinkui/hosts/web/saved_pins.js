@@ -51,7 +51,7 @@ export function withPins({ scene, run: { clock } }, held) {
  * @param {(Pin & { dash: string })[]} pins
  */
 function withPinnedCurves(view, pins) {
-  const column = view.data?.find((/** @type {View} */ trace) => trace.meta?.column)?.meta.column;
+  const column = view.data?.find((trace) => trace.meta?.column)?.meta.column;
   if (!column) return view;
   const curves = pins.flatMap(({ feed, label, dash }) =>
     feed.run.tracks.map(({ color }, track) => {
@@ -72,5 +72,5 @@ function withPinnedCurves(view, pins) {
       };
     }),
   );
-  return { ...view, data: [...curves, ...view.data] };
+  return { ...view, data: [...curves, ...(view.data ?? [])] };
 }

@@ -115,7 +115,9 @@ export class SavedPlayer {
     const scene = stop.opening?.scene;
     if (scene && index) {
       const known = (await this.stop(0)).opening?.scene.panels.flat() ?? [];
-      scene.panels = scene.panels.map((views) => views.map((view) => known[view.same] ?? view));
+      scene.panels = scene.panels.map((views) =>
+        views.map((view) => ("same" in view ? known[Number(view.same)] : view)),
+      );
     }
     return stop;
   }
@@ -149,7 +151,7 @@ export class SavedPlayer {
     // A single run's label names its algorithm already.
     const choices = controls.all
       .map(({ control }) => control)
-      .filter(({ kind, name }) => kind === "Choice" && name !== "method")
+      .filter(({ kind, role }) => kind === "Choice" && role !== "algorithm")
       .map(({ label, text, options }) => `${label}: ${options?.find(([value]) => value === text)?.[1]}`);
     const settings = [...choices, ...controls.sliders.map((slider) => slider.caption(slider.control.text))];
     this.setPins([...this.pins, pinOf(feed, settings)].slice(-DASHES.length));

@@ -3,8 +3,8 @@
 import threading
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
 
+from sinkui.common.figures import Frame
 from sinkui.live.answering import slices
 from sinkui.live.building.setup import Setup
 from sinkui.live.protocol import Gone, Opening, Readout, Restart, Slice
@@ -103,7 +103,7 @@ class RunHandle:
             self.advance()
             yield self.run.share_done
 
-    def draw(self, index: int) -> dict[str, Any]:
+    def draw(self, index: int) -> Frame:
         """One frame, in a turn of its own."""
         with self._scheduler.turn(self.run):
             return self.scene.frames_of(self.run, [index], 0)[str(index)]

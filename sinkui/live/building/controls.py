@@ -8,14 +8,11 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from datetime import datetime
+from enum import StrEnum
 from typing import Any, ClassVar, cast
 
 import numpy as np
-import pandas as pd
 
-from sinkcore import InputError
-from sinkcore.quantiles import dates
 from sinkui.common.text import number
 from sinkui.live.protocol import ControlMessage
 
@@ -25,6 +22,19 @@ SWEEP_VALUES, SWEEP_BELOW, SWEEP_ABOVE = 24, 5, 100  # how many; and by what fac
 MOST_OPTIONS = 12  # a longer menu is not computed beforehand
 
 
+class Role(StrEnum):
+    """What a control is for, where shared code treats that in a way of its own."""
+
+    PLAIN = ""
+    ENTROPY = "entropy"  # a saved page or a lesson keeps it adjustable, unless told otherwise
+    ALGORITHM = "algorithm"  # a saved page can keep it, even if it is folded away
+    LIMIT = "limit"  # of the iterations: a map has its own, so it is no axis
+    SIZE = "size"  # of the problem: along such an axis, a map's cells differ in size
+    SUBJECT = "subject"  # chooses the problem or the view, each of which has its own pins
+    PLACE = "place"  # where the picture is drawn: a saved page always states it
+    TAB = "tab"  # the picture shows its value, so no caption does
+
+
 @dataclass(frozen=True)
 class Control(ABC):
     name: str  # in the link
@@ -32,7 +42,10 @@ class Control(ABC):
     help: str
     # A change forgets the settings whose names start with one of these: their defaults follow it.
     resets: Sequence[str] = field(default=(), kw_only=True)
+    role: Role = field(default=Role.PLAIN, kw_only=True)
+    label_is_users: bool = field(default=False, kw_only=True)  # and so never read as Markdown
 
+    ordered: ClassVar[bool] = False  # its values can be sorted
     # What the user made by hand, if that is its value. Such a value is long, so links lose its end.
     handiwork: ClassVar[str] = ""
     owned_by: ClassVar[str] = ""  # the setting that says what its value was made for, if any
@@ -64,6 +77,10 @@ class Control(ABC):
     def sweep(self, value: Any) -> list[Any]:
         """The values through which a moving figure takes it; none unless it is a slider."""
         return []
+
+    def subject(self, value: Any) -> str:
+        """Its part of what a run is of. A pin shows only beside runs of the same subject."""
+        return self.write(value) if self.role is Role.SUBJECT else ""
 
     def describe(self, value: Any) -> ControlMessage:
         """The control and its value, for the player."""
@@ -152,6 +169,8 @@ def split_list(joined: str) -> list[str]:
 
 @dataclass(frozen=True)
 class Switch(Control):
+    ordered = True
+
     def read(self, text: str) -> bool | None:
         return {"1": True, "0": False}.get(text)
 
@@ -195,6 +214,7 @@ class Slider(Control):
     autoplay: tuple[float, float] | None = None  # if it needs no new run: the range to play through
     # What to compute beforehand, where `stops` would lead to runs that take minutes.
     quick_stops: tuple[float, ...] = ()
+    ordered = True
 
     @property
     def symbol(self) -> str:
@@ -249,54 +269,3 @@ class Seed(Slider):
 
     def values_around(self, value: float, count: int) -> list[float]:
         return []
-
-
-@dataclass(frozen=True)
-class DateSlider(Control):
-    """Its range is in days since 1970."""
-
-    low: float
-    high: float
-    step: float
-    shows: tuple[str, ...]  # of "year", "day" and "time"
-    period: float | None
-    autoplay: tuple[float, float]
-
-    def read(self, text: str) -> datetime | None:
-        try:
-            days = float(dates.Calendar().days(pd.Series([text[:60]]))[0])
-        except InputError:
-            return None
-        if self.period and not self.low <= days <= self.high:
-            days = self._on_a_step(self.low + (days - self.low) % self.period)
-        return dates.as_datetime(days) if self.low <= days <= self.high else None
-
-    @property
-    def allowed(self) -> str:
-        first, last = (self.write(dates.as_datetime(days)) for days in (self.low, self.high))
-        return f"dates from {first} to {last}"
-
-    def write(self, value: datetime) -> str:
-        return value.isoformat(timespec="seconds").removesuffix("T00:00:00")
-
-    def spell(self, value: datetime) -> str:
-        parts = {"day": f"{value.day} {value:%b}", "year": value.year, "time": f"{value:%H:%M}"}
-        return " ".join(str(text) for part, text in parts.items() if part in self.shows)
-
-    def values_around(self, value: datetime, count: int) -> list[datetime]:
-        spread = np.linspace(*self.autoplay, count - 1)
-        return sorted({value, *(dates.as_datetime(self._on_a_step(days)) for days in spread)})
-
-    def sweep(self, value: datetime) -> list[datetime]:
-        return self.values_around(value, SWEEP_VALUES)
-
-    def _on_a_step(self, days: float) -> float:
-        return min(self.low + round((days - self.low) / self.step) * self.step, self.high)
-
-
-def even_steps(low: float, high: float) -> tuple[float, float, float, int]:
-    """A round step, of which about a hundred fit; the ends, on such steps; and their decimals."""
-    step = 10.0 ** math.floor(math.log10((high - low) / 30))
-    low, high = step * math.floor(low / step + 1e-9), step * math.ceil(high / step - 1e-9)
-    decimals = max(0, -round(math.log10(step)))
-    return step, round(low, decimals), round(high, decimals), decimals

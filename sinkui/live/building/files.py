@@ -22,6 +22,16 @@ WHOLE_FILE = threading.Lock()
 
 
 @dataclass(frozen=True)
+class ExampleFile:
+    """What an upload should look like: a sentence, and a small file that works."""
+
+    shape: str
+    file_name: str
+    text: str
+    is_table: bool = True
+
+
+@dataclass(frozen=True)
 class Picker:
     """A place for a file. While it holds one, the link says `upload` or `lesson:SLUG` for it."""
 
@@ -30,6 +40,7 @@ class Picker:
     help: str
     resets: Sequence[str] = ()  # as a control's, when the file is replaced
     keeps_earlier: bool = False  # a replaced file stays with the session, to be chosen again
+    example: ExampleFile | None = None  # shown while the page waits for a file
 
 
 @dataclass(eq=False)

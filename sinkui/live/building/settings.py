@@ -12,11 +12,11 @@ from sinkui.live.building.controls import (
     Choice,
     Control,
     PlayerChoice,
+    Role,
     Seed,
     Several,
     Slider,
     Switch,
-    even_steps,
     join_list,
     split_list,
 )
@@ -157,11 +157,18 @@ class Settings:
         resets: Sequence[str] = (),
         buttons: bool = False,
         hide_label: bool = False,
+        role: Role = Role.PLAIN,
     ) -> str:
         """One of `options`, which maps link values to labels; by default the first."""
         usual = default if default is not None and default in options else next(iter(options))
-        control = Choice(name, label, help, options, buttons, hide_label, resets=resets)
+        control = Choice(name, label, help, options, buttons, hide_label, resets=resets, role=role)
         return self.read(control, usual)
+
+    def view(self, label: str, views: Mapping[str, tuple[str, T]], resets: Sequence[str]) -> T:
+        """A row of buttons for a page's `views`: by link value, a label and what to return."""
+        labels = {name: words for name, (words, _) in views.items()}
+        control = Choice("view", label, "", labels, True, True, resets=resets, role=Role.SUBJECT)
+        return views[self.read(control, next(iter(views)))][1]
 
     def player_choice(self, name: str, options: Sequence[str]) -> None:
         """Keep in the link what a panel shows, such as its tab. The first option is the default."""
@@ -201,22 +208,16 @@ class Settings:
         default: float,
         help: str,
         group: str | None = None,
+        role: Role = Role.PLAIN,
     ) -> float:
         """A slider over `stops`. If `default` is an int, it takes only whole numbers."""
         ends, whole = (min(stops), max(stops)), isinstance(default, int)
-        control = Slider(name, label, help, *ends, tuple(stops), whole=whole)
+        control = Slider(name, label, help, *ends, tuple(stops), whole=whole, role=role)
         return self.read(control, float(default), group)
 
-    def count(self, name: str, label: str, stops: Sequence[int], default: int, help: str) -> int:
-        return int(self.scale(name, label, stops, default, help))
-
-    def amount(
-        self, name: str, label: str, low: float, high: float, default: float, help: str
-    ) -> float:
-        """A slider with even steps."""
-        step, low, high, decimals = even_steps(low, high)
-        control = Slider(name, label, help, low, high, step=step)
-        return self.read(control, float(round(default, decimals)))
+    def size(self, name: str, label: str, stops: Sequence[int], default: int, help: str) -> int:
+        """A slider for the size of the problem."""
+        return int(self.scale(name, label, stops, default, help, role=Role.SIZE))
 
     def seed(self, help: str = "Another seed draws another random problem.") -> int:
         return int(self.read(Seed("seed", "Seed", help, 0, 999_999, whole=True), 0.0))

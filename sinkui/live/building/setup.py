@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
 
 from sinkcore import InputError
-from sinkui.live.building.controls import PlayerChoice, ReplayOrResult, Slider
+from sinkui.live.building.controls import PlayerChoice, ReplayOrResult, Role, Slider
 from sinkui.live.building.files import File
 from sinkui.live.building.settings import PLAYER, Declared, Settings
 from sinkui.live.maps import plan as map_plan
@@ -22,6 +22,13 @@ SHOW = ReplayOrResult(
     {"replay": "Replay", "result": "Result"},
 )
 PARTS = "gaps", "sidebar", "formulas"  # that a link's `hide` can leave out
+VERSION, LINK_VERSION = "v", 4  # the setting that holds a link's version, and today's
+
+
+def version_of(texts: Mapping[str, str]) -> int:
+    """A link's version; 0 if it names none."""
+    text = texts.get(VERSION, "")
+    return int(text) if text.isdecimal() and len(text) < 3 else 0
 
 
 def hidden_parts(texts: Mapping[str, str]) -> list[str]:
@@ -55,6 +62,10 @@ class Setup(Generic[J]):
             settings.warnings.append(
                 f"The link asks to hide “{unknown[0]}”. The parts are {', '.join(PARTS)}."
             )
+        if version_of(settings.texts) > LINK_VERSION:
+            settings.warnings.append(
+                "This link is from a later version of Sinkhorn Lab, so its run may differ here."
+            )
         plan = map_plan.read(settings, spec) if isinstance(spec, map_plan.Mappable) else None
         plan = spec.map if isinstance(spec, map_plan.Premapped) else plan
         if isinstance(spec, Spec):
@@ -84,6 +95,10 @@ class Setup(Generic[J]):
                 raise InputError("That value is out of range.")
         settings = Settings({**self.texts, **changes}, self.files, work)
         return Setup.of(self.build, settings).with_display(**self.display)
+
+    def named(self, role: Role) -> list[str]:
+        """The names of its controls that have this role."""
+        return [name for name, each in self.declared.items() if each.control.role is role]
 
     @property
     def in_player(self) -> list[Declared]:

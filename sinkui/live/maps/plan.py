@@ -10,8 +10,7 @@ import numpy as np
 
 from sinkcore import State
 from sinkcore.interfaces import Method, Problem
-from sinkcore.transport.named import NamedProblem
-from sinkui.live.building.controls import Control, Seed, Slider
+from sinkui.live.building.controls import Control, Role, Seed, Slider
 from sinkui.live.building.settings import PLAYER, Declared, Settings
 from sinkui.live.protocol import MapAxis, MapSlice
 from sinkui.live.runs.spec import Spec, Work
@@ -32,7 +31,6 @@ PLAN_MEASURES = MEASURES | {
 }
 PROFIT = "profit"  # takes the place of the cost, if the user's numbers are profits
 _OF_PROFITS = {"cost": (PROFIT, "Profit"), "cost_gap": ("cost_gap", "Profit below the optimum")}
-SIZES = "size", "points", "samples", "grid", "rows"  # they change the size of the problem
 SIDES = {25_000: 12, 250_000: 10, 5_000_000: 8}  # the most cells along an axis, by a cell's entries
 MOST_ENTRIES = max(SIDES)
 LIMITS = 200, 500, 2_000, 5_000, 10_000  # of a cell's iterations
@@ -187,21 +185,13 @@ class Premapped(Spec):
     def whole_map(self) -> MapSlice: ...
 
 
-def units_of(problem: NamedProblem) -> dict[str, float]:
-    """`Mappable.map_units`, for a view of this problem."""
-    total = float(problem.scale * problem.mass)
-    factors = {PROFIT: -total} if problem.profit else {"cost": total}
-    factors |= {"cost_gap": total, "mass": float(problem.mass)}
-    return {name: factor for name, factor in factors.items() if not math.isclose(factor, 1)}
-
-
 def _parameters(declared: Mapping[str, Declared], only: Sequence[str]) -> dict[str, Slider]:
     """The sliders that can be axes. One that plays by itself needs no new run."""
     return {
         name: control
         for name, (control, _, _) in declared.items()
         if isinstance(control, Slider) and not isinstance(control, Seed)
-        if not control.autoplay and name != "max_iter" and (name in only or not only)
+        if not control.autoplay and control.role is not Role.LIMIT and (name in only or not only)
     }
 
 
@@ -220,7 +210,8 @@ def read(settings: Settings, spec: Mappable) -> MapPlan | None:
     limit = int(settings.read(MapChoice(LIMIT, "Limit", "", limits), str(options.limit), PLAYER))
 
     # A click must not change the grid, so an axis of sizes counts as the largest.
-    entries = MOST_ENTRIES if any(name in SIZES for name in names) else spec.entries
+    resizes = any(sliders[name].role is Role.SIZE for name in names)
+    entries = MOST_ENTRIES if resizes else spec.entries
     side = next(SIDES[most] for most in SIDES if min(entries, MOST_ENTRIES) <= most)
     side = min(side, options.pictures_a_side) if measure == PICTURES else side
     axes = []

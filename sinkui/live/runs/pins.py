@@ -8,7 +8,7 @@ import numpy as np
 
 from sinkcore.arrays import Array
 from sinkui.common import figures as fig
-from sinkui.common.figures import Json
+from sinkui.common.figures import View
 from sinkui.live.protocol import PinMessage
 from sinkui.live.runs.keys import Private
 from sinkui.live.runs.run import Run
@@ -53,7 +53,7 @@ def with_pins(scene: Scene, pins: Sequence[Pin]) -> Scene:
     return replace(scene, panels=panels, pins=legend)
 
 
-def _with_ghosts(view: Json, pins: Sequence[Pin]) -> Json:
+def _with_ghosts(view: View, pins: Sequence[Pin]) -> View:
     """Of the column that the view's first curve shows. No frame counts such a view's traces."""
     metas = (trace.get("meta", {}) for trace in view.get("data", ()))
     if (column := next((meta["column"] for meta in metas if "column" in meta), None)) is None:
@@ -65,4 +65,4 @@ def _with_ghosts(view: Json, pins: Sequence[Pin]) -> Json:
                 x, faint = columns["iteration"], fig.faded(color, 0.55)
                 options = {"meta": {"ghost": float(np.nan_to_num(x[-1]))}, "showlegend": False}
                 ghosts.append(fig.line(x, columns[column], pin.label, faint, dash, **options))
-    return view | {"data": [*ghosts, *view["data"]]}
+    return {**view, "data": [*ghosts, *view["data"]]}

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from sinkui.common.figures import Json
+from sinkui.common.figures import Frame, View
 from sinkui.live.protocol import NEWEST, PinMessage, Readout, SceneMessage
 from sinkui.live.runs.grid import ONE, Grid
 from sinkui.live.runs.run import Run
@@ -21,16 +21,16 @@ class Scene:
     image. It is also told whether the snapshot is the last, which may deserve more detail.
     """
 
-    panels: Sequence[Sequence[Json]]
+    panels: Sequence[Sequence[View]]
     grid: Grid
-    draw: Callable[[Any, bool], Json] | None = None
+    draw: Callable[[Any, bool], Frame] | None = None
     log_x: bool | None = None  # None leaves it to the length of the run
     # What to say of the thing pointed at, from a snapshot, a view's id, and a row and column.
     probe: Callable[[Any, str, int, int], Readout] | None = None
     pins: Sequence[PinMessage] = ()
     draft: bool = False
     id: str = field(default_factory=lambda: secrets.token_hex(8))
-    frames: dict[int, Json] = field(default_factory=dict)
+    frames: dict[int, Frame] = field(default_factory=dict)
 
     def describe(self) -> SceneMessage:
         panels, pins = [list(views) for views in self.panels], list(self.pins)
@@ -48,7 +48,7 @@ class Scene:
                     needed.add((meta["track"], meta["column"]))
         return needed
 
-    def frames_of(self, run: Run, want: Iterable[int], seconds: float) -> dict[str, Json]:
+    def frames_of(self, run: Run, want: Iterable[int], seconds: float) -> dict[str, Frame]:
         """The wanted frames that are drawn already, and more until `seconds` have gone by."""
         frames, deadline, drawing = {}, time.perf_counter() + seconds, True
         for index in (len(run.snapshots) - 1 if k == NEWEST else k for k in want):
@@ -59,7 +59,7 @@ class Scene:
                 frames[str(index)] = self.frames[index]
         return frames
 
-    def _draw(self, run: Run, index: int) -> Json:
+    def _draw(self, run: Run, index: int) -> Frame:
         last = run.tracks[0].done and index == len(run.snapshots) - 1 and not self.draft
         try:
             with run.lock:
@@ -82,7 +82,5 @@ def in_one_column(scene: Scene) -> Scene:
     first, *others = scene.panels
     if not others:
         return replace(scene, grid=ONE)
-    views = sorted(
-        (view for views in others for view in views), key=lambda v: v["id"] != "marginal-gap"
-    )
+    views = sorted((view for views in others for view in views), key=lambda v: not v.get("leads"))
     return replace(scene, panels=[first, views], grid=Grid('"a" "b"', "1fr", "3fr 2fr"))

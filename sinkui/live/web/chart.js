@@ -9,14 +9,14 @@ import { fillIn, neverEmpty, Plot } from "./plot.js";
 /** @import { Feed } from "./feed.js" */
 /** @import { Figure, Trace, TraceChanges } from "./plot.js" */
 /** @import { Frame, View } from "./protocol.js" */
+/** @typedef {Required<View>} ChartView */
 
 /** @type {Record<string, string>} */
 const CLOCK_TITLES = { iteration: "Iteration", work: "Work (passes over the kernel)", seconds: "Solver time (s)" };
 
 /** A view that is a Plotly figure. Traces whose `meta` names a track and a column grow with the playhead. */
 export class Chart {
-  /** @type {View} */
-  view = {};
+  view = /** @type {ChartView} */ ({});
   /** @type {number[]} The indices of the traces that grow. */
   curves = [];
   /** @type {number[] | null} */
@@ -50,7 +50,7 @@ export class Chart {
     this.node = this.plot.node;
   }
 
-  /** @param {View} view */
+  /** @param {ChartView} view */
   load(view) {
     this.view = unpack(view);
     const { data, layout } = this.view;

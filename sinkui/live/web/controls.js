@@ -1,6 +1,6 @@
 import { element } from "./dom.js";
 import { MapSwitch } from "./map/tools.js";
-import { DateSlider, Slider, Stops } from "./sliders.js";
+import { Slider, Stops } from "./sliders.js";
 
 /** @import { Player } from "./player.js" */
 /** @import { ControlMessage } from "./protocol.js" */
@@ -76,7 +76,7 @@ class ReplayOrResult extends Choice {
  * By a control's `kind`. The other kinds are edited in a panel.
  * @type {Record<string, new (control: ControlMessage, player: Player) => Choice | Slider | MapSwitch>}
  */
-const KINDS = { Choice, ReplayOrResult, Slider, DateSlider, Stops, MapSwitch };
+export const KINDS = { Choice, ReplayOrResult, Slider, Stops, MapSwitch };
 
 /** The row of controls above the panels. */
 export class Controls {

@@ -1,6 +1,5 @@
 // The pictures of a moving figure. They are drawn on a second display, off screen, at a slide's size.
 
-import { eased, morphOf } from "../../features/color/web/morph.js";
 import { capture } from "./capture.js";
 import { Display } from "./display.js";
 import { element, setText, whole } from "./dom.js";
@@ -16,8 +15,14 @@ import { briskly } from "./playhead.js";
 
 const MILLISECONDS = 5000;
 const LAST_MILLISECONDS = 800; // the end is held, so that a loop can be read
-const STEPS = 60;
+export const STEPS = 60;
 const TYPE_SCALE = 1.15;
+
+/**
+ * The moving figures that a `kind` of view adds, each before the replay if it `leads`.
+ * @type {Record<string, { name: string, label: string, leads?: boolean, shoot: (movie: Movie) => Promise<void> }>}
+ */
+export const FIGURES = {};
 
 /** A copy of the player's view, and the pictures that are taken of it. */
 export class Movie {
@@ -70,39 +75,6 @@ export class Movie {
       const rows = feed.rowsAt(display.time);
       const iteration = Math.max(...rows.map((count, track) => feed.column(track, "iteration")[count - 1] ?? 0));
       await this.shoot([...this.settings(), `iteration ${whole(Math.ceil(iteration))}`], step / STEPS);
-    }
-  }
-
-  /** The Move view alone, by the plan at which the player is paused, or else by the last. */
-  async move() {
-    const { feed, display } = this;
-    await this.waitForPlan();
-    this.pins.remove(); // it has no curves
-    const view = this.scene.panels.flat().filter(({ kind }) => kind === "move");
-    this.show({ ...this.scene, panels: [view], grid: { areas: '"a"', columns: "1fr", rows: "1fr" } }, feed);
-    /** @type {any} */
-    const move = display.panels[0].shown;
-    move.play(false);
-    await display.upToDate();
-    for (let step = 0; step <= STEPS; step++) {
-      move.show(step / STEPS);
-      const plan = `iteration ${whole(display.frameIteration)}`;
-      await this.shoot([...this.settings(), plan, `t = ${(step / STEPS).toFixed(2)}`], step / STEPS);
-    }
-  }
-
-  /** The photo and its cloud, from the old colors to the new. */
-  async morph() {
-    const { feed, display, scene } = this;
-    await this.waitForPlan();
-    const grid = { areas: '"a b"', columns: "5fr 2fr", rows: "1fr" };
-    this.show({ ...scene, panels: scene.panels.slice(0, 2), grid }, feed);
-    this.caption.parentElement?.replaceChildren(this.caption); // it has no curve to name
-    this.pins.remove();
-    for (let step = 0; step <= STEPS; step++) {
-      const share = eased(step / STEPS);
-      morphOf(display).hold(share);
-      await this.shoot([...this.settings(), `t = ${share.toFixed(2)}`], step / STEPS);
     }
   }
 

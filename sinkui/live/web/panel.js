@@ -121,7 +121,7 @@ export class Panel {
   offerEditor() {
     const edited = this.views.find((view) => view.editor);
     const control = this.player.editable.find(({ name }) => name === edited?.control);
-    const Kind = control && EDITORS[edited?.editor];
+    const Kind = control && EDITORS[edited?.editor ?? ""];
     if (this.editor?.constructor !== Kind) {
       this.editor?.remove();
       this.editor = Kind && new Kind(this, control);
@@ -163,7 +163,7 @@ export class Panel {
     const older = moment.frame?.[view.id] && moment.frameLabel;
     setText(this.note, older || view.note || "");
     if (view.captioned && moment.frame) setText(this.caption, moment.frame.caption ?? "");
-    setText(this.notice, !empty ? "" : this.player.feed?.complete ? view.empty : view.pending);
+    setText(this.notice, (empty && (this.player.feed?.complete ? view.empty : view.pending)) || "");
     if (this.editor && !this.editor.node.hidden) this.editor.place();
     this.readout.update();
     return painted;

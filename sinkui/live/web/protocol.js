@@ -21,8 +21,10 @@
  */
 
 /**
- * @typedef {Record<string, any>} View A Plotly figure with a title, or the data of another `kind` of view.
- * @typedef {Record<string, any>} Frame For each view's id, what changes in it; and a `caption`.
+ * @typedef {{ id: string, title: string, kind?: string, note?: string, data?: Json[], layout?: Json, legend?: Json[], image?: string, tab?: string, gap?: boolean, leads?: boolean, photo?: boolean, captioned?: boolean, floor?: number, pending?: string, empty?: string, probe?: Record<string, number>, editor?: string, control?: string }} View
+ * @typedef {{ traces?: Record<number, Json>, image?: string }} ViewChange
+ * @typedef {Record<string, ViewChange> & { caption?: string }} Frame By the views' ids.
+ * @typedef {Record<string, any>} Json
  * @typedef {{ label: string, color: string, dash: string }} TrackStyle
  * @typedef {{ id: string, clock: string, limit: number, halfSteps: boolean, tracks: TrackStyle[] }} RunMessage
  * @typedef {{ run: string, label: string, color: string, dash: string }} PinMessage
@@ -46,7 +48,7 @@
  */
 
 /**
- * @typedef {{ kind: string, name: string, label: string, help: string, text: string, options?: [string, string][], autoplay?: [number, number] | null, sweep?: string[], owner?: Record<string, string>, replaced?: string }} ControlMessage
+ * @typedef {{ kind: string, name: string, label: string, help: string, role: string, text: string, options?: [string, string][], autoplay?: [number, number] | null, sweep?: string[], owner?: Record<string, string>, replaced?: string }} ControlMessage
  * @typedef {{ name: string, label: string, help: string, ofIterate: boolean, controls: [string, string][], keeps: string[] }} DownloadMessage
  * @typedef {{ scene: SceneMessage, token?: string, run?: RunMessage, first?: Slice, controls?: ControlMessage[], choices?: Record<string, string>, downloads?: DownloadMessage[], lesson?: string | null, heard?: number | null, session?: string }} Page
  */

@@ -42,10 +42,11 @@ export class Readout {
       const [column, row] = here.map((place) => Math.round(place) - 1);
       if (row < 0 || row >= rows || column < 0) return null;
       // Beyond the last column are the row sums, if the chart has them.
-      return column < columns ? { row, column } : view.layout.xaxis2 ? { row, column: -1 } : null;
+      return column < columns ? { row, column } : view.layout?.xaxis2 ? { row, column: -1 } : null;
     }
     const [x, y] = toPixels(here);
-    const places = Array.from(view.data[trace].x, (first, k) => [first, view.data[trace].y[k]]);
+    const points = view.data?.[trace] ?? {};
+    const places = Array.from(points.x, (first, k) => [first, points.y[k]]);
     const distances = places.map(toPixels).map(([a, b]) => Math.hypot(a - x, b - y));
     const row = distances.indexOf(Math.min(...distances));
     return distances[row] < NEAR_PX ? { row, column: -1, from: places[row] } : null;

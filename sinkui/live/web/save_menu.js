@@ -1,7 +1,7 @@
 import { element, icon, pause, setText, whole } from "./dom.js";
 import { offerFile } from "./files.js";
 import { ICONS } from "./icons.js";
-import { Movie } from "./movie.js";
+import { FIGURES, Movie } from "./movie.js";
 import { Task } from "./task.js";
 import { canRecordMp4, recordMp4 } from "./video.js";
 
@@ -122,8 +122,10 @@ export class SaveMenu {
     const { scene, controls } = this.player;
     /** @type {[string, string][]} */
     const figures = [["replay", "The replay"]];
-    if (scene?.panels.flat().some(({ kind }) => kind === "picture")) figures.unshift(["morph", "The morph"]);
-    if (scene?.panels.flat().some(({ kind }) => kind === "move")) figures.push(["move", "Move"]);
+    for (const { kind = "" } of scene?.panels.flat() ?? []) {
+      const own = FIGURES[kind];
+      if (own) figures[own.leads ? "unshift" : "push"]([own.name, own.label]);
+    }
     for (const { control, symbol } of controls.sliders) {
       if (control.sweep?.length) figures.push([`sweep-${control.name}`, `A sweep of ${symbol}`]);
     }
@@ -190,7 +192,8 @@ export class SaveMenu {
     const movie = new Movie(player, task);
     try {
       const slider = player.controls.sliders.find(({ control }) => figure === `sweep-${control.name}`);
-      await (slider ? movie.sweep(slider) : figure === "move" || figure === "morph" ? movie[figure]() : movie.replay());
+      const own = Object.values(FIGURES).find(({ name }) => name === figure);
+      await (slider ? movie.sweep(slider) : own ? own.shoot(movie) : movie.replay());
     } finally {
       movie.remove();
     }
@@ -198,7 +201,7 @@ export class SaveMenu {
     if (format === "mp4") return offerFile(await recordMp4(shots, task), name);
     task.report(null, "Making the GIF");
     // As PNG, the pictures of a photo would be sixty megabytes.
-    const type = movie.scene.panels.flat().some(({ kind }) => kind === "picture") ? "image/jpeg" : "image/png";
+    const type = movie.scene.panels.flat().some(({ photo }) => photo) ? "image/jpeg" : "image/png";
     const pictures = shots.map(({ canvas }) => canvas.toDataURL(type, 0.95));
     const milliseconds = shots.map((shot) => shot.milliseconds);
     const answer = await task.ask({ type: "gif", token: player.page?.token ?? "", pictures, milliseconds });

@@ -8,8 +8,6 @@ import { readNumber } from "./numbers.js";
 
 const NOTCHES = 1000;
 const AUTOPLAY_SECONDS = 10;
-const DAY_MS = 86_400_000;
-const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 /** @type {Record<string, number>} */
 const DIRECTIONS = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 };
 
@@ -187,35 +185,6 @@ export class Slider {
     button.title = `${this.timer ? "Stop" : "Play through"} ${this.control.label}`;
     button.ariaLabel = button.title;
     button.replaceChildren(icon(this.timer ? ICONS.pause : ICONS.play));
-  }
-}
-
-/** Its values are days since 1970, on a clock with no time zone. */
-export class DateSlider extends Slider {
-  /** @param {string} text */
-  read(text) {
-    return Date.parse(`${text}${text.includes("T") ? "" : "T00:00"}Z`) / DAY_MS;
-  }
-
-  /** @param {number} days */
-  write(days) {
-    return new Date(Math.round(days * DAY_MS)).toISOString().slice(0, 19);
-  }
-
-  /** @param {number} days */
-  spell(days) {
-    const [year, month, day, hour, minute] = this.write(days).split(/\D/);
-    const parts = Object.entries({
-      day: `${Number(day)} ${MONTHS[Number(month) - 1]}`,
-      year,
-      time: `${hour}:${minute}`,
-    });
-    return parts.flatMap(([part, text]) => (this.scale.shows.includes(part) ? [text] : [])).join(" ");
-  }
-
-  /** @param {string} text The server knows how people write dates. */
-  typed(text) {
-    this.player.changes.move(this.control.name, text);
   }
 }
 

@@ -12,7 +12,7 @@ import { Chart } from "./chart.js";
  * @property {boolean} [empty] It has nothing to draw yet.
  * @property {import("./history.js").UndoButtons} [undoButtons]
  * @property {(caption: string) => Element} [picture] An SVG to save, of a view that is no chart.
- * @property {(view: View) => void} load
+ * @property {(view: any) => void} load Takes a view of its own kind.
  * @property {(moment: Moment) => Promise<boolean>} paint False if it must be asked again.
  * @property {() => void} refit Fit its axes to a new run.
  * @property {() => void} remove

@@ -1,9 +1,11 @@
 // The photo's way from its old colors to its new ones, (1 − t)·x + t·T(x), and the cloud that goes with it.
 import { Chart } from "../../../live/web/chart.js";
 import { unpack } from "../../../live/web/dom.js";
+import { FIGURES, STEPS } from "../../../live/web/movie.js";
 import { VIEWS } from "../../../live/web/views.js";
 
 /** @import { Display, Moment } from "../../../live/web/display.js" */
+/** @import { Movie } from "../../../live/web/movie.js" */
 /** @typedef {{ x: Float32Array, y: Float32Array, marker: { color: string[] } }} Points */
 
 const MILLISECONDS = 2400;
@@ -13,7 +15,7 @@ const LONGEST_STEP_MS = 120; // so that a page that is busy loading does not ski
  * It starts and stops gently.
  * @param {number} share
  */
-export function eased(share) {
+function eased(share) {
   return share * share * (3 - 2 * share);
 }
 
@@ -61,7 +63,7 @@ export function morphOf(display) {
 class Cloud extends Chart {
   /** @param {Moment} moment */
   paint(moment) {
-    const { id, start } = this.view;
+    const { id, start } = /** @type {typeof this.view & { start: Points }} */ (this.view);
     const [t, end] = [morphOf(this.player).at(moment), moment.frame?.[id]?.traces?.[1]];
     if (t === 1 || !end) return super.paint(moment);
     return super.paint({ ...moment, frame: { [id]: { traces: { 1: between(start, unpack(end), t) } } } });
@@ -90,3 +92,23 @@ function between(start, end, t) {
 }
 
 VIEWS.cloud = Cloud;
+
+/**
+ * The photo and its cloud, from the old colors to the new.
+ * @param {Movie} movie
+ */
+async function shoot(movie) {
+  const { feed, display, scene } = movie;
+  await movie.waitForPlan();
+  const grid = { areas: '"a b"', columns: "5fr 2fr", rows: "1fr" };
+  movie.show({ ...scene, panels: scene.panels.slice(0, 2), grid }, feed);
+  movie.caption.parentElement?.replaceChildren(movie.caption); // it has no curve to name
+  movie.pins.remove();
+  for (let step = 0; step <= STEPS; step++) {
+    const share = eased(step / STEPS);
+    morphOf(display).hold(share);
+    await movie.shoot([...movie.settings(), `t = ${share.toFixed(2)}`], step / STEPS);
+  }
+}
+
+FIGURES.picture = { name: "morph", label: "The morph", leads: true, shoot };

@@ -7,13 +7,13 @@ import { Stage } from "./stage.js";
 /** @import { Display, Moment } from "../../../live/web/display.js" */
 /** @import { Player } from "../../../live/web/player.js" */
 /** @import { View } from "../../../live/web/protocol.js" */
+/** @typedef {Required<View> & { before: string, palette: string, aspect: number, subject: string, large: boolean }} PhotoView */
 
 const ENLARGE = "M4 4h6v2H6v4H4zM20 4v6h-2V6h-4V4zM20 20h-6v-2h4v-4h2zM4 20v-6h2v4h4v2z";
 
 /** A photo before and after, with a wipe between them. */
 class Picture {
-  /** @type {View} */
-  view = {};
+  view = /** @type {PhotoView} */ ({});
   dirty = false;
   shown = "";
   subject = "";
@@ -76,7 +76,7 @@ class Picture {
     this.frame.style.setProperty("--wipe", `${Math.min(Math.max(percent, 0), 100)}%`);
   }
 
-  /** @param {View} view */
+  /** @param {PhotoView} view */
   load(view) {
     // A preview has no photos of its own, and keeps those of the last view.
     if (view.before || !this.view.id) this.view = view;
@@ -102,7 +102,7 @@ class Picture {
     }
     if (dirty) {
       [this.under.src, this.before.src, this.palette.src] = [before, before, palette];
-      this.node.parentElement?.style.setProperty("--aspect", aspect);
+      this.node.parentElement?.style.setProperty("--aspect", String(aspect));
     }
     [this.after.style.opacity, this.under.hidden] = [String(t), t === 1];
     return morph.played === null;

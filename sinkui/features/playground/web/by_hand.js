@@ -9,13 +9,14 @@ import { spelled, sum } from "../../transport/web/table_text.js";
 /** @import { Display, Moment } from "../../../live/web/display.js" */
 /** @import { Player } from "../../../live/web/player.js" */
 /** @import { View } from "../../../live/web/protocol.js" */
+/** @typedef {Required<View> & { corner: string, sources: string[], targets: string[], supply: number[], demand: number[], costs: (number | null)[], prices: string[], most: number, step: number, steppers: boolean, totalUnit: string[], best: number[], optimum: number, profit: boolean, unit: string }} ByHandView */
 
 const ROUNDING = 1e-7; // of the total: amounts that differ by less are the same
 
 /**
  * The text of the plan that a view shows: the newest change, or else the host's.
  * @param {Display} display
- * @param {View} view
+ * @param {{ control: string }} view
  */
 function planText(display, { control }) {
   const { changes, editable } = /** @type {Player} */ (display);
@@ -23,7 +24,7 @@ function planText(display, { control }) {
 }
 
 /**
- * @param {View} view
+ * @param {ByHandView} view
  * @param {number[]} plan
  */
 function judge({ supply, demand, costs, most, optimum, profit }, plan) {
@@ -50,8 +51,7 @@ class ByHand {
     () => JSON.stringify(this.view), // a plan fits only its own table
     (text) => this.send(text.split("_").map(Number)),
   );
-  /** @type {View} */
-  view = {};
+  view = /** @type {ByHandView} */ ({});
   /** @type {(HTMLInputElement | null)[]} None on a forbidden route. */
   fields = [];
   /** @type {HTMLElement[]} The rows', then the columns'. */
@@ -69,11 +69,10 @@ class ByHand {
     return planText(this.player, this.view).split("_").map(Number);
   }
 
-  /** @param {View} view */
+  /** @param {ByHandView} view */
   load(view) {
     if (JSON.stringify(view) === JSON.stringify(this.view)) return;
     [this.view, this.fields, this.drawn] = [view, [], ""];
-    /** @type {Record<string, string[]>} */
     const { sources, targets } = view;
     /** @type {(scope: string, name: string, asks: string) => HTMLElement} */
     const heading = (scope, name, asks) =>
@@ -257,13 +256,14 @@ class Routes extends Chart {
 
   /** @param {Moment} moment */
   paint(moment) {
-    const plan = planText(this.player, this.view);
+    const view = /** @type {Required<View> & { width: number }} */ (this.view);
+    const plan = planText(this.player, view);
     if (plan !== this.plan || this.dirty) {
       [this.plan, this.dirty] = [plan, true];
       for (const [k, amount] of plan.split("_").map(Number).entries()) {
-        const trace = this.view.data[k];
+        const trace = view.data[k];
         trace.opacity = amount ? 0.6 : 0.25;
-        trace.line.width = amount ? Math.min(Math.max(amount * this.view.width, 1), 48) : 0.6;
+        trace.line.width = amount ? Math.min(Math.max(amount * view.width, 1), 48) : 0.6;
       }
     }
     return super.paint(moment);

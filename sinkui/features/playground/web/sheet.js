@@ -5,6 +5,7 @@ import { VIEWS } from "../../../live/web/views.js";
 /** @import { Display } from "../../../live/web/display.js" */
 /** @import { Player } from "../../../live/web/player.js" */
 /** @import { View } from "../../../live/web/protocol.js" */
+/** @typedef {Required<View> & { rows: number[], columns: number[], letters: string[], cells: string[][] }} SheetData */
 
 const ROLES = ["Costs", "Supplies", "Demands"];
 const ADVICE = [
@@ -32,8 +33,7 @@ class SheetView {
   fields = ROLES.map((role) =>
     element("input", { type: "text", "aria-label": `Cells of the ${role.toLowerCase()}`, spellcheck: "false" }),
   );
-  /** @type {View} */
-  view = {};
+  view = /** @type {SheetData} */ ({});
   /** @type {Map<Element, number[]>} Each cell's place among the rows and the columns that are shown. */
   cells = new Map();
   /** @type {number[] | undefined} The corner at which a range was begun. */
@@ -45,7 +45,7 @@ class SheetView {
     this.player = /** @type {Player} */ (player);
   }
 
-  /** @param {View} view */
+  /** @param {SheetData} view */
   load(view) {
     if (JSON.stringify(view) === JSON.stringify(this.view)) return;
     this.view = view;
@@ -67,7 +67,6 @@ class SheetView {
   }
 
   table() {
-    /** @type {Record<string, any[]>} */
     const { rows, columns, letters, cells } = this.view;
     /** @type {(lines: number[], k: number) => Record<string, string>} Lines that are not shown come before it. */
     const gap = (lines, k) => ({ class: k && lines[k] > lines[k - 1] + 1 ? "sl-after-gap" : "" });

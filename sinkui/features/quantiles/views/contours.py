@@ -12,7 +12,7 @@ from sinkcore.quantiles.model import QuantileModel
 from sinkcore.quantiles.study import Study
 from sinkui.common import figures as fig
 from sinkui.common import text
-from sinkui.common.figures import Json
+from sinkui.common.figures import Frame, Json
 from sinkui.features.quantiles.views import rows
 from sinkui.features.quantiles.views.axes import response_axis
 from sinkui.features.quantiles.views.drawing import COLORS, Drawing, Place, colors
@@ -80,7 +80,7 @@ class Contours:
             "contours", title, data, *layouts, note="; ".join(filter(None, notes))
         )
 
-    def draw(self, model: QuantileModel, last: bool) -> Json:
+    def draw(self, model: QuantileModel, last: bool) -> Frame:
         drawing, points = self._drawing, (FINAL_POINTS if last else POINTS)[model.dimension]
         traces = [self._scatter.outliers(model)]
         named: list[Array] = []

@@ -9,7 +9,7 @@ from sinkcore.quantiles.model import QuantileModel
 from sinkcore.quantiles.study import Study
 from sinkui.common import figures as fig
 from sinkui.common import text
-from sinkui.common.figures import Json
+from sinkui.common.figures import Json, View
 from sinkui.features.quantiles.views.axes import covariate_axis
 from sinkui.features.quantiles.views.drawing import Drawing
 
@@ -17,7 +17,7 @@ LEVEL_COLORS = fig.BLUE, fig.GREEN, fig.ORANGE, fig.PINK, fig.OLIVE
 _SIZES = {1: "Width", 2: "Area", 3: "Volume"}
 
 
-def chart(report: Report, profile: Profile) -> Json:
+def chart(report: Report, profile: Profile) -> View:
     """A dot for each bin and level, in the band where chance alone would keep it."""
     term, shares = profile.term, profile.shares
     across = covariate_axis(term, profile.part, profile.spans)

@@ -10,7 +10,7 @@ import pandas as pd
 from sinkcore.quantiles.effects import spell
 from sinkui.common import figures as fig
 from sinkui.common import text
-from sinkui.common.figures import Json
+from sinkui.common.figures import Json, View
 from sinkui.features.quantiles.views import latex_table
 
 REPORTED = 0.1, 0.25, 0.5, 0.75, 0.9  # the levels that fit across a page
@@ -31,7 +31,7 @@ class Effects:
         return len(self.least_squares.columns) > 1
 
 
-def chart(effects: Effects, name: str, response: str, unit: str = "") -> Json:
+def chart(effects: Effects, name: str, response: str, unit: str = "") -> View:
     """One effect on one response. With several, at the levels along that response's own axis."""
     table, index = effects.table, list(effects.least_squares.columns).index(response)
     rows = table[(table.covariate == name) & (table.response == response)]

@@ -9,7 +9,7 @@ from sinkcore.quantiles.covariates import CYCLE_START, PERIODS, Category, Number
 from sinkcore.quantiles.model import QuantileModel
 from sinkcore.quantiles.study import Study
 from sinkui.common import figures as fig
-from sinkui.common.figures import Json
+from sinkui.common.figures import Frame, Json
 from sinkui.features.quantiles.views import rows
 from sinkui.features.quantiles.views.axes import Axis, covariate_axis, response_axis
 from sinkui.features.quantiles.views.drawing import Drawing, as_written, quantile_levels
@@ -110,7 +110,7 @@ class Fan:
             self._across = Axis(fig.axis(title, showticklabels=False, range=[-0.5, 0.5]), (-1, 1))
         return x, along
 
-    def draw(self, model: QuantileModel, last: bool) -> Json:
+    def draw(self, model: QuantileModel, last: bool) -> Frame:
         levels, count = quantile_levels(self._levels), len(self._levels)
         curves = model.quantile(levels, self._rows).T
         traces = [self._scatter.outliers(model)]

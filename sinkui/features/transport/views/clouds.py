@@ -8,7 +8,7 @@ from sinkcore.arrays import Array
 from sinkcore.transport.named import NamedProblem
 from sinkui.common import figures as fig
 from sinkui.common import text
-from sinkui.common.figures import Json
+from sinkui.common.figures import Json, View, ViewChange
 from sinkui.features.transport.drawing import TOP
 from sinkui.features.transport.views.snapshots import Reduced
 
@@ -24,7 +24,7 @@ class CloudsView:
     editing: bool
     problem: NamedProblem
 
-    def view(self, id: str, title: str) -> Json:
+    def view(self, id: str, title: str) -> View:
         x, y, labels = self.x, self.y, self.problem.labels
         source, target = (text.plotly(side, 24) for side in (labels.source, labels.target))
         across, up = labels.axes[:2] or ("First coordinate", "Second coordinate")
@@ -61,7 +61,7 @@ class CloudsView:
         )
         return view | {"probe": {"trace": len(LINE_STYLES)}}  # the source points
 
-    def draw(self, shot: Reduced) -> Json:
+    def draw(self, shot: Reduced) -> ViewChange:
         x, y = self.x, self.y
         i, j = np.unravel_index(shot.largest, (len(x), len(y)))
         share = shot.masses * max(len(x), len(y))

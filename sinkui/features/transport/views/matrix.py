@@ -8,7 +8,7 @@ import numpy as np
 from sinkcore.arrays import Array, Mask
 from sinkcore.transport.named import NamedProblem
 from sinkui.common import figures as fig
-from sinkui.common.figures import Json
+from sinkui.common.figures import Json, View, ViewChange
 from sinkui.common.text import number, plotly
 from sinkui.features.transport.drawing import TOP, Drawing
 from sinkui.features.transport.views import units
@@ -37,7 +37,7 @@ class MatrixView:
             self._marks_mean = f"K is zero ({number(100 * float(zeros.mean()), 2)}%)"
         self.marked = heat.marked_cells(self._barred)
 
-    def view(self, id: str, title: str) -> Json:
+    def view(self, id: str, title: str) -> View:
         main, unit = 0.66 if self._painted else 0.8, self.example.labels.amount_unit
         data, tops = self._numbers() if self.written else self._bars()
         if self.marked is not None:  # no points: this is for the legend
@@ -95,7 +95,7 @@ class MatrixView:
         ]
         return data, (1.0, 1.0)
 
-    def draw(self, shot: Reduced) -> Json:
+    def draw(self, shot: Reduced) -> ViewChange:
         if not self.written:
             traces: dict[int, Json] = {
                 2: {"y": fig.packed(_steps(shot.columns * self._units[1]))},

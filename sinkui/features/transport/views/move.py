@@ -10,11 +10,24 @@ from sinkcore.examples import Example
 from sinkcore.transport.interpolation import Bins, thinned
 from sinkcore.transport.named import named
 from sinkui.common import figures as fig
-from sinkui.common.figures import Json
+from sinkui.common.figures import Json, View, ViewChange
 from sinkui.common.text import number
 
 MOST_DOTS = 4_096  # what a canvas with no GPU draws in one refresh
 LEVELS = 255
+
+
+class MoveEnds(View, total=False):
+    colors: list[str]
+    weights: list[Json]  # of the source, and of the target
+    labels: list[str]  # of a histogram's two ends
+    places: list[Json]  # of two clouds' points
+    box: list[float]
+
+
+class MoveChange(ViewChange):
+    levels: str
+    unit: float
 
 
 class MoveView:
@@ -32,40 +45,36 @@ class MoveView:
             return None
         return cls(example.x, example.y, example.a, example.b, *named(example).labels.axes[:1])
 
-    def view(self) -> Json:
+    def view(self) -> MoveEnds:
         colors = {"Source": fig.SKY, "Target": fig.ORANGE, "Mass at time t": fig.MASS}
-        return {
-            "id": "move",
-            "kind": "move",
-            "title": "Move",
-            "note": "by this iteration's plan",
-            "legend": [{"name": name, "marker": {"color": c}} for name, c in colors.items()],
-            "colors": list(colors.values()),
-            **(self._histograms(self._bins) if self._bins else self._clouds()),
-        }
+        view = MoveEnds(id="move", kind="move", title="Move", note="by this iteration's plan")
+        view["legend"] = [{"name": name, "marker": {"color": c}} for name, c in colors.items()]
+        view["colors"] = list(colors.values())
+        return self._with_histograms(view, self._bins) if self._bins else self._with_clouds(view)
 
-    def _histograms(self, bins: Bins) -> Json:
+    def _with_histograms(self, view: MoveEnds, bins: Bins) -> MoveEnds:
         a, b = self._weights
         ends = np.sort(np.vstack(self._ends), axis=None)[[0, -1]]
         # Enough digits to tell the ends apart, however far they are from zero.
         digits = 3 + int(np.log10(max(abs(ends).max() / (np.ptp(ends) or np.inf), 1)))
-        return {
+        return view | {
             "weights": [fig.packed(bins.source @ a), fig.packed(bins.target @ b)],
             "labels": [f"{self._axis} = {number(float(end), digits)}" for end in ends],
         }
 
-    def _clouds(self) -> Json:
+    def _with_clouds(self, view: MoveEnds) -> MoveEnds:
         """In a box whose longer side is 1, so that single precision is enough."""
         both = np.vstack(self._ends)
         low, sides = both.min(axis=0), np.ptp(both, axis=0)
         longer = sides.max() or 1.0
         return {
+            **view,
             "weights": [fig.packed(each) for each in self._weights],
             "places": [fig.packed((each - low) / longer) for each in self._ends],
             "box": (sides / longer).tolist(),
         }
 
-    def draw(self, plan: Array) -> Json:
+    def draw(self, plan: Array) -> MoveChange:
         """A byte an entry, deflated: its mass is `unit` times the byte squared."""
         plan = self._bins.pooled(plan) if self._bins else thinned(plan, MOST_DOTS)
         entries = np.flatnonzero(plan > 0)

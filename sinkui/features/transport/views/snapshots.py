@@ -8,12 +8,12 @@ import numpy as np
 import sinkcore as sc
 from sinkcore.arrays import Array, Indices
 from sinkcore.transport.state import TransportState
-from sinkui.common.figures import Json
+from sinkui.common.figures import ViewChange
 from sinkui.views import heat
 
 MAX_LINES = 450
 
-Mover = Callable[[Array], Json]  # from a whole plan to its frame of the Move view
+Mover = Callable[[Array], ViewChange]  # from a whole plan to its frame of the Move view
 Pricer = Callable[[Array], float]  # and to its cost
 
 
@@ -26,7 +26,7 @@ class Reduced:
     columns: Array
     largest: Indices  # flat indices of the largest entries, in order of index
     masses: Array
-    moving: Json | None
+    moving: ViewChange | None
     cost: float | None
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from sinkcore.io.problems.headings import AMOUNTS, TOTAL
 from sinkcore.transport.named import NamedProblem
-from sinkui.common.figures import Json
+from sinkui.common.figures import View, ViewChange
 from sinkui.features.transport.typed_table import (
     LARGEST,
     LONGEST_NAME,
@@ -21,21 +21,38 @@ LIMITS = {"lines": MOST_LINES, "letters": LONGEST_NAME, "smallest": SMALLEST, "l
 _HEADINGS = {"amounts": AMOUNTS.pattern, "total": TOTAL.pattern}
 
 
-def table_view(table: TypedTable, solved: NamedProblem | None = None) -> Json:
-    """`solved` is the problem whose plans are drawn in it, which may have a spare line."""
-    view = {"id": "plan", "kind": "table", "title": "Table", "control": TABLE.name}
-    if solved is None:
-        goal = {"noun": "profit" if table.profit else "cost", "oneEach": table.one_each}
-        return view | goal | {"table": str(table), "limits": LIMITS, "headings": _HEADINGS}
-    lines = {"row": (solved.sources, solved.supply), "column": (solved.targets, solved.demand)}
-    spare = None
-    if solved.spare:
-        names, amounts = lines[solved.spare]
-        spare = {"line": solved.spare, "name": names[-1], "amount": units.plain(amounts[-1], 10)}
-    return table_view(table) | {"spare": spare, "note": "the plan's amounts are in bold"}
+class TableView(View, total=False):
+    table: str  # as in a link
+    noun: str
+    oneEach: bool
+    limits: dict[str, float]
+    headings: dict[str, str]
+    spare: dict[str, str] | None  # the line that takes up a difference of the totals
 
 
-def table_frame(problem: NamedProblem, plan: Reduced) -> Json:
+class TableChange(ViewChange):
+    columns: int
+    amounts: list[str]
+    shades: list[float]
+    rowSums: list[tuple[str, bool]]  # each with whether it is met
+    columnSums: list[tuple[str, bool]]
+
+
+def table_view(table: TypedTable, solved: NamedProblem | None = None) -> TableView:
+    """The table to edit. `solved` is the problem whose plans are drawn in it."""
+    view = TableView(id="plan", kind="table", title="Table", control=TABLE.name, table=str(table))
+    view |= {"noun": "profit" if table.profit else "cost", "oneEach": table.one_each}
+    view |= {"limits": LIMITS, "headings": _HEADINGS}
+    if solved:
+        view |= {"spare": None, "note": "the plan's amounts are in bold"}
+    if solved and solved.spare:
+        lines = {"row": (solved.sources, solved.supply), "column": (solved.targets, solved.demand)}
+        (*_, name), (*_, amount) = lines[solved.spare]
+        view["spare"] = {"line": solved.spare, "name": name, "amount": units.plain(amount, 10)}
+    return view
+
+
+def table_frame(problem: NamedProblem, plan: Reduced) -> TableChange:
     limits = np.minimum.outer(problem.a, problem.b).ravel()
     cells = zip(plan.masses, limits, np.isinf(problem.cost).ravel(), strict=True)
 

@@ -13,6 +13,7 @@ import { readTable, spelled, sum, writeTable } from "./table_text.js";
 /** @import { Player } from "../../../live/web/player.js" */
 /** @import { View } from "../../../live/web/protocol.js" */
 /** @import { Table } from "./table_text.js" */
+/** @typedef {Required<View> & { table: string, noun: string, oneEach: boolean, limits: Record<string, number>, headings: Record<string, string>, spare?: Record<string, string> | null }} TableData */
 
 /**
  * A plan, as table.py writes it. A sum comes with whether it is right.
@@ -38,8 +39,7 @@ class TableView {
   /** @type {UndoButtons | undefined} */
   undoButtons = undefined;
   totals = element("td", { class: "sl-totals" });
-  /** @type {View} */
-  view = {};
+  view = /** @type {TableData} */ ({});
   /** @type {Table} */
   table = { labels: [], sources: [], targets: [], supply: [], demand: [], costs: [] };
   /** @type {Map<HTMLElement, Entry>} */
@@ -60,7 +60,7 @@ class TableView {
     return this.player.editable.some(({ name }) => name === this.view.control);
   }
 
-  /** @param {View} view */
+  /** @param {TableData} view */
   load(view) {
     this.view = view;
     const changed = this.editable && this.player.changes.texts[view.control];
@@ -258,7 +258,7 @@ class TableView {
    */
   heading(side, k) {
     const scope = side ? "col" : "row";
-    if (k === this.names(side).length) return element("th", { scope }, this.view.spare.name);
+    if (k === this.names(side).length) return element("th", { scope }, this.view.spare?.name ?? "");
     /** @type {Entry} */
     const entry = {
       label: () => `Name of ${side ? "target" : "source"} ${k + 1}`,
@@ -334,8 +334,7 @@ class TableView {
   /** @param {Moment} moment */
   async paint({ frame }) {
     const { amounts, rowSums, columnSums } = this.outputs;
-    /** @type {Plan | undefined} */
-    const plan = frame?.[this.view.id];
+    const plan = /** @type {Plan | undefined} */ (frame?.[this.view.id]);
     // After a line is added or removed, the run on screen is another table's for a moment.
     if (!plan || plan === this.plan || plan.amounts.length !== amounts.length) return true;
     this.plan = plan;
@@ -357,8 +356,7 @@ class TableView {
    * @param {Moment} moment
    */
   async thumbnail({ frame }) {
-    /** @type {Partial<Plan>} */
-    const { shades = [], columns = 1 } = frame?.[this.view.id] ?? {};
+    const { shades = [], columns = 1 } = /** @type {Partial<Plan>} */ (frame?.[this.view.id] ?? {});
     const canvas = element("canvas", THUMBNAIL);
     const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
     const [width, height] = [canvas.width / columns, (canvas.height * columns) / shades.length];

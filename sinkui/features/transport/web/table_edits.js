@@ -2,7 +2,7 @@
 import { decimalMark, isCurrency, readQuantity, remarkOn, sameUnit } from "../../../live/web/numbers.js";
 
 /** @import { DecimalMark } from "../../../live/web/numbers.js" */
-/** @import { View } from "../../../live/web/protocol.js" */
+/** @import { TableData } from "./table.js" */
 /** @import { Table } from "./table_text.js" */
 
 const NO_ROUTE = /^(x|×|-+|–|—|\.|m|n\/a|inf|∞)$/i;
@@ -19,7 +19,7 @@ export class Typist {
 
   /**
    * @param {Table} table
-   * @param {View} view
+   * @param {TableData} view
    */
   constructor(table, view) {
     this.table = structuredClone(table);

@@ -1,15 +1,11 @@
-"""The runs behind a fitted model, a recolored photo and a barycenter, in their pages' views."""
+"""A fitted model in a notebook, in the view of the Quantiles page."""
 
 import copy
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
-from sinkcore.arrays import Array
-from sinkcore.color.transfer import ColorTransfer
-from sinkcore.errors import InputError
 from sinkcore.progress import Progress
 from sinkcore.quantiles import dates, scales
 from sinkcore.quantiles.covariates import Category, Number
@@ -17,40 +13,14 @@ from sinkcore.quantiles.design import Design, Form
 from sinkcore.quantiles.model import QuantileModel
 from sinkcore.quantiles.problem import QuantileProblem
 from sinkcore.quantiles.study import Study
-from sinkcore.shapes import blends
-from sinkcore.shapes.barycenter import Barycenter
-from sinkcore.shapes.problem import BarycenterProblem
-from sinkui.features.color import photos
-from sinkui.features.color.spec import Clouds, Transfer
-from sinkui.features.playground import scanned
 from sinkui.features.quantiles import places
 from sinkui.features.quantiles.jobs import Rows
 from sinkui.features.quantiles.regression import Regression
-from sinkui.features.shapes.choices import PointControl
-from sinkui.features.shapes.spec import Blend, Shapes
-from sinkui.features.shapes.view import LETTERS, Shape
 from sinkui.live.building.controls import Choice
 from sinkui.live.building.settings import PLAYER, Settings
 from sinkui.live.runs.keys import Source
-from sinkui.live.runs.spec import HISTORY, Download, Spec, Work
-from sinkui.specs import solver
-from sinkui.specs.watched.common import eps_slider, powers, private
-
-
-def builder(result: object) -> Callable[[Settings], Spec]:
-    if isinstance(result, pd.DataFrame):
-        return scanned.builder(result)
-    if isinstance(result, QuantileModel):
-        return _of_model(result)
-    if isinstance(result, ColorTransfer):
-        return _of_transfer(result)
-    if isinstance(result, Barycenter):
-        return _of_barycenter(result)
-    raise InputError(
-        "watch takes a problem first, as in watch(Transport(cost, a, b, eps), method); or its "
-        "solution; or all that fit_quantiles, transfer_colors, barycenter or scan returns; "
-        f"not {type(result).__name__}."
-    )
+from sinkui.live.runs.spec import Work
+from sinkui.specs.watched import eps_slider, private
 
 
 def _named_in_words(design: Design) -> Design:
@@ -103,7 +73,7 @@ class _ModelRows(Rows):
         return self.study.value
 
 
-def _of_model(model: QuantileModel) -> Callable[[Settings], Regression]:
+def builder(model: QuantileModel) -> Callable[[Settings], Regression]:
     problem, (method, tol, max_iter) = model.solution.problem, model.solution._arguments
     assert isinstance(problem, QuantileProblem) and tol is not None
     study: Study = _ModelStudy(_named_in_words(model._design))
@@ -121,57 +91,6 @@ def _of_model(model: QuantileModel) -> Callable[[Settings], Regression]:
         for name, declared in settings.declared.items():
             if declared.group in ("tabs", "where") and isinstance(declared.control, Choice):
                 settings.declared[name] = declared._replace(group=PLAYER)
-        return spec
-
-    return build
-
-
-def _of_transfer(result: ColorTransfer) -> Callable[[Settings], Transfer]:
-    given, (method, tol, max_iter) = result._given, result.solution._arguments
-    assert given is not None and tol is not None
-    pair = private(given.content), private(given.palette)
-    clouds = Clouds(*pair, given.samples, given.space, given.seed)
-    full = tuple(photos.Photo(each.value, each.value.copy, each.key, "given") for each in pair)
-
-    def build(settings: Settings) -> Transfer:
-        eps = eps_slider(settings, result.solution.problem.eps, 1e-4, 1)
-        tau = given.tau and solver.tau(settings, given.tau, *powers(given.tau, 1e-3, 1e3))
-        keep = settings.read(photos.BRUSH, (), PLAYER)
-        return Transfer(
-            clouds, method, eps, tau, tol, max_iter, finish=given.look, keep=keep, photos=full
-        )
-
-    return build
-
-
-@dataclass(frozen=True)
-class _Blend(Blend):
-    given_weights: tuple[float, ...] = ()  # until the point is moved: it cannot show them all
-
-    @property
-    def weights(self) -> Array:
-        return np.array(self.given_weights) if self.given_weights else np.array(super().weights)
-
-    def downloads(self) -> list[Download]:
-        return [each for each in super().downloads() if each.of_iterate or each is HISTORY]
-
-
-def _of_barycenter(result: Barycenter) -> Callable[[Settings], Blend]:
-    problem, (method, tol, max_iter) = result.solution.problem, result.solution._arguments
-    assert isinstance(problem, BarycenterProblem) and tol is not None
-    densities, weights = problem.densities, problem.densities.weights
-    inks = densities.a.reshape(len(weights), *densities.grid)
-    names = LETTERS if len(inks) <= len(LETTERS) else map(str, range(1, len(inks) + 1))
-    given = [private(Shape(f"density {name}", ink)) for name, ink in zip(names, inks, strict=False)]
-    shapes = Shapes(tuple(given), inks.ndim == 2, ())
-
-    def build(settings: Settings) -> Blend:
-        eps = eps_slider(settings, problem.eps, 1e-4, 0.1)
-        spec = _Blend(shapes, (0, 0), eps, problem.debias, method, tol, max_iter, tuple(weights))
-        if corners := blends.CORNERS.get(len(weights)):
-            x, y = (round(100 * part) for part in weights @ corners)
-            if (at := settings.read(PointControl("at", "Weights", ""), (x, y), PLAYER)) != (x, y):
-                return replace(spec, at=at, given_weights=())
         return spec
 
     return build

@@ -1,0 +1,28 @@
+// The Move tab as a moving figure.
+import { whole } from "../../../live/web/dom.js";
+import { FIGURES, STEPS } from "../../../live/web/movie.js";
+
+/** @import { Movie } from "../../../live/web/movie.js" */
+
+/**
+ * The Move view alone, by the plan at which the player is paused, or else by the last.
+ * @param {Movie} movie
+ */
+async function shoot(movie) {
+  const { feed, display } = movie;
+  await movie.waitForPlan();
+  movie.pins.remove(); // it has no curves
+  const view = movie.scene.panels.flat().filter(({ kind }) => kind === "move");
+  movie.show({ ...movie.scene, panels: [view], grid: { areas: '"a"', columns: "1fr", rows: "1fr" } }, feed);
+  /** @type {any} */
+  const move = display.panels[0].shown;
+  move.play(false);
+  await display.upToDate();
+  for (let step = 0; step <= STEPS; step++) {
+    move.show(step / STEPS);
+    const plan = `iteration ${whole(display.frameIteration)}`;
+    await movie.shoot([...movie.settings(), plan, `t = ${(step / STEPS).toFixed(2)}`], step / STEPS);
+  }
+}
+
+FIGURES.move = { name: "move", label: "Move", shoot };
