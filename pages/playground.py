@@ -63,7 +63,7 @@ except Unmarked as unmarked:
 
 
 def go_to(problem: str) -> None:
-    """From a callback: the same table, by hand or by an algorithm."""
+    """Switch between the table's plan by hand and an algorithm's run on it. A callback."""
     link.change("problem", problem, ["edit"])
 
 
@@ -110,7 +110,7 @@ def show_form() -> None:
 
 
 def edit(example: Drawing | TypedTable, is_same: bool = True) -> None:
-    """From a callback: go on with this drawing or table, which `is_same` as the one on screen."""
+    """Go on with this drawing or table, from a callback. Pins stay if it `is_same` problem."""
     problem, name = ("draw", "drawing") if isinstance(example, Drawing) else ("table", "table")
     link.change("problem", problem)
     link.replace(name, str(example))

@@ -51,7 +51,7 @@ def keep_uploads_in_memory() -> None:
 
 @_guarded("a file that is picked during a rerun may be lost")
 def keep_upload_answers() -> None:
-    """A rerun drops unsent messages. If one is an upload's address, that file is lost."""
+    """Keep a rerun from dropping the message with an upload's address, and so losing the file."""
     from streamlit.runtime import forward_msg_queue
 
     forward_msg_queue._LIFECYCLE_MSG_TYPES |= {"file_urls_response"}
@@ -59,8 +59,8 @@ def keep_upload_answers() -> None:
 
 @_guarded("a download may fail on a busy server")
 def keep_downloads() -> None:
-    """A file made on a click is deleted once any two scripts have ended, whoever's they are.
-    In a class that is sooner than the browser can fetch it, so go by its age instead."""
+    """Delete a file that a click made by its age. Streamlit does so once any two scripts have
+    ended, whoever's they are, and in a class that is before the browser can fetch it."""
     from streamlit.runtime import media_file_manager
 
     if not isinstance(media_file_manager.MediaFileMetadata.is_marked_for_delete, property):
@@ -80,7 +80,7 @@ def keep_downloads() -> None:
 
 @_guarded("a host that forces fast reruns can corrupt a session")
 def keep_reruns_in_turn() -> None:
-    """Community Cloud turns `runner.fastReruns` on, whatever config.toml says."""
+    """Turn `runner.fastReruns` off. Community Cloud turns it on, whatever config.toml says."""
     from streamlit import config
 
     config.set_option("runner.fastReruns", False)
@@ -88,7 +88,7 @@ def keep_reruns_in_turn() -> None:
 
 @_guarded("on Windows, each connection to localhost first waits for IPv6")
 def listen_on_both_loopbacks() -> None:
-    """`localhost` is tried as ::1 first, but Streamlit binds it, like 0.0.0.0, on IPv4 alone."""
+    """Also listen on ::1, which browsers try first for `localhost`. Streamlit binds IPv4 alone."""
     from uvicorn import Server
 
     startup = Server.startup
@@ -105,8 +105,8 @@ def listen_on_both_loopbacks() -> None:
 
 @_guarded("each small answer may wait 40 ms")
 def send_without_delay() -> None:
-    """asyncio turns Nagle's algorithm off only for a socket whose protocol was named, and
-    Streamlit's is not. An answer's body then waits until its headers are acknowledged."""
+    """Turn Nagle's algorithm off, or an answer's body waits until its headers are acknowledged.
+    asyncio does that only for a socket whose protocol was named, and Streamlit's is not."""
     from uvicorn import Server
 
     startup = Server.startup
@@ -122,7 +122,7 @@ def send_without_delay() -> None:
 
 @_guarded("a replaced upload is kept until its session ends")
 def forget_upload(file_id: str) -> None:
-    """Streamlit forgets a picker when its page is left, but would keep its file to the end."""
+    """Free an uploaded file, which Streamlit would keep until its session ends."""
     from streamlit.runtime.scriptrunner import get_script_run_ctx
 
     if context := get_script_run_ctx():
@@ -161,7 +161,7 @@ class AbsentSessions:
 
     @_guarded("closed tabs count toward the caps for two minutes")
     def drop_closed(self) -> None:
-        """Without waiting for their time. In the server's own thread."""
+        """Drop closed tabs' sessions at once. Call it in the server's own thread."""
         for id in self._closed:
             if self._storage.get(id) is not None:
                 self._storage.delete(id)
@@ -169,7 +169,7 @@ class AbsentSessions:
 
     @_guarded("uploads may outlive their tabs")
     def tidy(self) -> None:
-        """In the server's own thread, in which sessions come and go."""
+        """Drop the sessions whose time is up. Call it in the server's own thread."""
         self._storage._cache.expire()
         for id, (info, until) in list(self._absent.items()):
             if self._is_active(id):

@@ -23,7 +23,7 @@ Json = dict[str, Any]
 
 
 class View(TypedDict, total=False):
-    """What one tab of a panel shows. A `kind` that needs more keys has a subclass."""
+    """One tab of a panel. A `kind` that needs more keys has a subclass."""
 
     id: Required[str]
     title: Required[str]
@@ -47,7 +47,7 @@ class View(TypedDict, total=False):
 
 
 class ViewChange(TypedDict, total=False):
-    """What one frame changes in one view. A `kind` that needs more keys has a subclass."""
+    """One frame's changes to one view. A `kind` that needs more keys has a subclass."""
 
     traces: dict[int, Json]  # by index
     image: str
@@ -68,14 +68,14 @@ MASS = PURPLE
 
 
 def method_color(method: Method | type[Method]) -> str:
-    """By its place in METHODS. One that is not listed there gets the next color."""
+    """A method's color, by its place in METHODS. An unlisted method gets the next color."""
     names = [known.name for known in METHODS]
     return nth_color(names.index(method.name) if method.name in names else len(names))
 
 
 @cache
 def nth_color(n: int) -> str:
-    """The palette, and after it the color that is furthest in Lab from all before."""
+    """The nth color: the palette's, and after those the furthest in Lab from all before."""
     if n < len(PALETTE):
         return PALETTE[n]
     taken = np.array([list(bytes.fromhex(c[1:])) for c in (GREY, *map(nth_color, range(n)))])

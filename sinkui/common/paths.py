@@ -11,7 +11,7 @@ COURSE_VARIABLE = "SINKHORN_LAB_COURSE"  # the folder of a teacher's lessons; `-
 
 
 def plotly_js() -> Path:
-    """The copy inside the plotly package: lecture halls lose their network."""
+    """Plotly's script inside the plotly package, since lecture halls lose their network."""
     spec = find_spec("plotly")
     assert spec is not None and spec.origin is not None
     return Path(spec.origin).parent / "package_data" / "plotly.min.js"

@@ -31,7 +31,7 @@ _LATEX |= {letter: f"$_{digit}$" for digit, letter in enumerate("₀₁₂₃₄
 
 
 def number(value: float, digits: int = 3) -> str:
-    """Rounded, with an exponent only for the very small or large: 0.0123, 4,230, 1e-6."""
+    """A rounded number, with an exponent only if very small or large: 0.0123, 4,230, 1e-6."""
     if not math.isfinite(value):
         return "–" if math.isnan(value) else "∞" if value > 0 else "−∞"
     if value == 0 or 1e-3 <= abs(value) < 1e6:

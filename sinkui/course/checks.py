@@ -66,7 +66,7 @@ def checked(lesson: Lesson, work: Work) -> Lesson:
 
 
 def control_values(lesson: Lesson, setup: Setup[Any]) -> dict[str, list[str]]:
-    """For each control that stays adjustable with no server, its values. Raises Mistake."""
+    """The values of each control that stays adjustable with no server. Raises CourseMistake."""
     if not isinstance(setup.spec, Spec):
         return {}
     if setup.map:
@@ -108,7 +108,7 @@ def _axes_of_map(lesson: Lesson, setup: Setup[Any], plan: MapPlan) -> dict[str, 
 
 
 def _listed(declared: Declared, texts: list[str]) -> list[str]:
-    """With the link's own value among them; in order, if they have one."""
+    """A control's listed values and the link's own, sorted if they have an order."""
     control = declared.control
     values = [control.read(text) for text in texts]
     values = [declared.value, *values] if declared.value not in values else values
@@ -118,7 +118,7 @@ def _listed(declared: Declared, texts: list[str]) -> list[str]:
 
 
 def _files(lesson: Lesson) -> dict[str, File]:
-    """A photo's picker may be named without its ending, as `content` for `content_file`."""
+    """A lesson's files by their pickers. It may name `content_file` as `content`."""
     if not lesson.files:
         return {}
     pickers = _quickly_read(lesson.page, lesson.settings, {}).pickers
@@ -134,7 +134,7 @@ def _files(lesson: Lesson) -> dict[str, File]:
 
 
 def _check_names(lesson: Lesson, settings: Settings) -> None:
-    """A copied link may hold settings that are not in use, such as τ of a balanced problem."""
+    """Refuse unknown settings. Unused ones pass, such as τ of a balanced problem."""
     known = {*settings.declared, *settings.pickers, "hide", VERSION, AXES, MEASURE, LIMIT, GUESSED}
     known |= {f"{picker}_{SEEN}" for picker in settings.pickers}
     known |= {each.control.owned_by for each in settings.declared.values()}

@@ -18,7 +18,7 @@ from sinkui.live.protocol import Progress
 
 
 def export(arguments: Sequence[str]) -> int:
-    """Returns the exit status: 1 if a lesson is left out, or nothing is written."""
+    """Run `sinkhorn-lab export`. Returns 1 if a lesson is left out or nothing is written."""
     parser = argparse.ArgumentParser(
         "sinkhorn-lab export", description="Write a course as a site that needs no server."
     )

@@ -96,7 +96,7 @@ def _lesson(folder: Folder, path: Path, work: Work | None) -> Lesson:
 
 
 def our_fault(error: Exception) -> str:
-    """Log it, and say so. Even a fault of ours must not take the other lessons down."""
+    """Log an exception and return its message, so that it takes no other lesson down."""
     logging.getLogger(__name__).error("A lesson failed.", exc_info=error)
     return f"Something went wrong in Sinkhorn Lab itself ({type(error).__name__})."
 
@@ -113,7 +113,7 @@ def _about(folder: Folder, path: Path, usual_title: str) -> Lecture:
 
 
 def _in_order(name: str) -> tuple[bool, list[tuple[int, str]]]:
-    """Lessons in no subfolder first. Numbers count as numbers: 2 comes before 10."""
+    """A lesson's sort key: those in no subfolder come first, and 2 comes before 10."""
     parts = re.findall(r"([0-9]{1,9})|(.)", name.lower().removesuffix(".md"))
     return "/" in name, [
         (int(number), "") if number else (10**9, letter) for number, letter in parts
@@ -122,7 +122,7 @@ def _in_order(name: str) -> tuple[bool, list[tuple[int, str]]]:
 
 @cache
 def ours() -> Course:
-    """The tests check these, so the server need not."""
+    """The built-in course. The tests check its settings, so the server need not."""
     return read(paths.ASSETS / "lessons")
 
 

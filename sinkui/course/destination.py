@@ -22,7 +22,7 @@ _DRAFT = ".sinkhorn-lab-draft-"
 
 class Destination:
     def __init__(self, root: Path) -> None:
-        """Raises InputError if `root` is neither new, nor empty, nor an earlier export."""
+        """Take `root` if it is new, empty or an earlier export. Raises InputError otherwise."""
         self.root, self.files = root, list[str]()  # those that the last export wrote
         if not root.exists() or (root.is_dir() and set(root.iterdir()) <= set(self._drafts())):
             return
@@ -39,7 +39,7 @@ class Destination:
         return list(self.root.glob(f"{_DRAFT}*"))
 
     def title_of(self, page: str) -> str | None:
-        """That of a lesson's page, with its number, if the last export wrote one of this name."""
+        """The numbered title of a lesson's page, if the last export wrote a page of this name."""
         if page not in self.files or page == FIRST_PAGE or not (self.root / page).is_file():
             return None
         heading = re.search(r"<h1>(.*?)</h1>", self._text(page))

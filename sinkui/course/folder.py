@@ -93,7 +93,7 @@ class Folder:
             raise sc.InputError(f"{path.name} cannot be read: {error.strerror}.") from None
 
     def data_file(self, path: Path, *, verbatim: bool = False) -> File:
-        """Its key is not private, so a class that opens its lesson shares one run."""
+        """A lesson's data file. Its key is not private, so a class shares one run of it."""
         if (path, verbatim) not in self._files:
             data = self.read(path)
             key = self.name_of(path), hash(data)
@@ -101,7 +101,7 @@ class Folder:
         return self._files[path, verbatim]
 
     def path_of(self, file: File) -> Path | None:
-        """Where one of `data_file`'s came from."""
+        """The path of a file that `data_file` has read."""
         return next((path for (path, _), each in self._files.items() if each is file), None)
 
     def cover(self, path: Path | None) -> Picture | None:
@@ -113,7 +113,7 @@ class Folder:
         return self._covers[path] if path else None
 
     def picture(self, path: Path, side: int = PICTURE_SIDE) -> Picture:
-        """At a size for a page, and without its metadata, such as where it was taken."""
+        """A picture at a size for a page, without its metadata, such as where it was taken."""
         name, data = self.name_of(path), self.read(path)
         if media_type := _KEPT_AS_THEY_ARE.get(path.suffix.lower()):
             return Picture(name, data, media_type)

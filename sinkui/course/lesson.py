@@ -51,12 +51,12 @@ class Lesson:
 
     @property
     def link(self) -> dict[str, str]:
-        """Every setting that opening it gives to its page."""
+        """Every setting that opening the lesson gives to its page."""
         files = dict.fromkeys(self.files, f"lesson:{self.slug}")
         return links.migrate(self.page, {"lesson": self.slug, **self.settings, **files})
 
     def mistake(self, where: str, problem: str) -> Mistake:
-        """`where` is a key of `lines`."""
+        """A mistake on the line that `where`, a key of `lines`, stands for."""
         return Mistake(self.name, self.lines.get(where, self.lines["link"]), problem)
 
 
@@ -81,7 +81,7 @@ def read_text(folder: Folder, path: Path) -> str:
 
 
 def read(folder: Folder, path: Path) -> Lesson:
-    """Raises Mistake. What its settings mean is checked apart, by `checks.checked`."""
+    """Read a lesson, or raise CourseMistake. `checks.checked` checks what its settings mean."""
     name = folder.name_of(path)
     values, body, first_line = front_matter.split(name, read_text(folder, path), KEYS)
     for key in KEYS[:2]:
@@ -156,7 +156,7 @@ def pictures_in(folder: Folder, path: Path, text: str, first_line: int) -> dict[
 
 
 def _links_in(folder: Folder, path: Path, text: str, first_line: int) -> dict[str, str]:
-    """A link that starts with / leads to a page of the app, and is plain text in a site."""
+    """The slugs of the lessons that a text links to. A link that starts with / is to the app."""
     slugs = {}
     for line, token in markup.tokens(text) if re.search(r"\][(:]", text) else ():
         written = markup.link_path(token) if token.type == "link_open" else None
@@ -181,7 +181,7 @@ def _blamed(file: str, line: int) -> Iterator[None]:
 
 
 def _page_and_settings(link: front_matter.Value) -> tuple[str, dict[str, str]]:
-    """It may be a whole address, as copied from the browser."""
+    """The page and the settings of a link, which may be a whole address from the browser."""
     path, _, query = link.text("The link").partition("#")[0].partition("?")
     if (page := path.rstrip("/").rpartition("/")[2]) not in PAGES:
         raise link.mistake(f"There is no page “{page}”. The pages are: {', '.join(PAGES)}.")
@@ -190,7 +190,7 @@ def _page_and_settings(link: front_matter.Value) -> tuple[str, dict[str, str]]:
 
 
 def _controls(value: front_matter.Value, lines: dict[str, int]) -> dict[str, list[str]]:
-    """Names alone, as in [eps, method]; or each with its values, as in {eps: [0.1, 0.01]}."""
+    """Read `controls`: names, as in [eps, method], or with values, as in {eps: [0.1, 0.01]}."""
     controls = {}
     for item in value.items():
         for key, values in item.pairs("") if item.is_mapping else [(item, None)]:

@@ -27,7 +27,7 @@ _FOREIGN = re.compile(
 
 
 def mathml(latex: str, block: bool) -> str:
-    """Raises ValueError if the formula cannot be read."""
+    """A LaTeX formula as MathML. Raises ValueError if it cannot be read."""
     from latex2mathml.converter import convert_to_element  # it reads a large table of symbols
 
     braces = re.sub(r"\\.", "", latex)
@@ -81,7 +81,7 @@ def picture_path(token: Token) -> str:
 
 
 def headings(text: str) -> list[tuple[int, int, str]]:
-    """Each heading that lies in no list or quotation: its first line, the next line, its words."""
+    """The headings outside lists and quotations: each one's line, the next line, and its words."""
     blocks = _parser().parse(text)
     return [
         (block.map[0], block.map[1], blocks[k + 1].content)
@@ -91,13 +91,13 @@ def headings(text: str) -> list[tuple[int, int, str]]:
 
 
 def link_path(token: Token) -> str | None:
-    """Where a link leads, unless that is another site or this page."""
+    """A link's path, unless it leads to another site or to this page."""
     address = str(token.attrs["href"])
     return None if re.match(r"[a-zA-Z][\w+.-]*:|//|#|$", address) else unquote(address)
 
 
 def has_foreign_formula(token: Token) -> bool:
-    """Whether a paragraph has one that Markdown would take for brackets, or for money."""
+    """Whether a paragraph has a formula that Markdown would take for brackets, or for money."""
     prose = _DOLLARS.sub(lambda m: m[0] if m["money"] or m[0][0] == "\\" else "", token.content)
     return token.type == "inline" and bool(_FOREIGN.search(prose))
 
@@ -112,7 +112,7 @@ def definitions(text: str) -> str:
 
 
 def to_html(text: str, address_of: Callable[[str], str], pages: Mapping[str, str]) -> str:
-    """Given its path in the text, `address_of` says where a picture is, and `pages` a lesson."""
+    """A text as HTML. `address_of` and `pages` give the addresses of pictures and lessons."""
     parser = _parser()
     blocks = parser.parse(text)
     for token in (child for block in blocks for child in block.children or ()):
@@ -135,7 +135,7 @@ def _dollars_for_streamlit(match: re.Match[str]) -> str:
 
 
 def for_streamlit(text: str, addresses: Mapping[str, str]) -> str:
-    """`addresses` replace the paths of pictures and of other lessons."""
+    """A text in Streamlit's Markdown, with `addresses` for the paths of pictures and lessons."""
     text = _DOLLARS.sub(_dollars_for_streamlit, text)
 
     def replaced(match: re.Match[str]) -> str:

@@ -93,7 +93,7 @@ def write(export: Export, out: Destination, report: Report) -> None:
 
 
 def contents(lesson: Lesson, export: Export) -> list[str]:
-    """Which of the teacher's data a lesson's page makes public, and in what form."""
+    """The teacher's data that a lesson's page makes public, each with its form."""
     pictures = [picture.name for picture in lesson.pictures.values()]
     pictures += [cover.name] if (cover := export.course.folder.cover(lesson.cover)) else []
     data = [f"{each.name} ({feature(lesson.page).published_as})" for each in lesson.files.values()]
@@ -150,7 +150,7 @@ class _Writer:
         self._page(FIRST_PAGE, "index.html", numbers=numbers, covers=covers, kept=kept)
 
     def _keep_earlier_pages(self, earlier: Destination) -> None:
-        """A mistake in a lesson is no wish to take it down."""
+        """Keep the last export's page of each lesson that a mistake has left out."""
         titles = {slug: earlier.title_of(f"{slug}.html") for slug in self.export.left_out}
         self.export.kept = {slug: title for slug, title in titles.items() if title}
         pages = {f"{slug}.html" for slug in (*self.export.values, *self.export.kept)}
@@ -158,7 +158,7 @@ class _Writer:
             earlier.copy_page(f"{slug}.html", self.out, pages)
 
     def _view(self, lesson: Lesson, report: Report) -> dict[str, Any]:
-        """What the page's script is given; nothing for a view with neither a run nor a form."""
+        """The data for a page's script; empty for a view with neither a run nor a form."""
         jobs, values = self.export.jobs, self.export.values[lesson.slug]
         setup = checks.set_up(lesson, jobs)
         view: dict[str, Any] = {}
@@ -201,7 +201,7 @@ class _Writer:
         return Markup(markup.to_html(text, lambda path: self._picture(pictures[path]), pages))
 
     def _store(self, stem: str, suffix: str, data: bytes) -> str:
-        """Returns its address, which follows its contents so that no browser keeps an old one."""
+        """Write a file, and return its address. That holds its hash, so no stale copy is used."""
         name = f"{stem[:STEM_LETTERS]}-{hashlib.sha256(data).hexdigest()[:10]}{suffix[:16]}"
         (self.out / name).parent.mkdir(exist_ok=True)
         (self.out / name).write_bytes(data)

@@ -86,7 +86,7 @@ def _line(key: str, value: object) -> str:
 
 
 def _files(setup: Setup[Any]) -> dict[str, str]:
-    """For each picker whose file is in use, a name that is safe on any disk."""
+    """A file name that is safe on any disk, for each picker whose file is in use."""
     names: dict[str, str] = {}
     for picker, upload in setup.files.items():
         if picker in setup.texts:  # a photo is kept while a sample is tried

@@ -51,13 +51,13 @@ _STILL = """<div class="{name}"><style>
 
 @cache
 def _sessions() -> Sessions:
-    """The machine is the user's own, so none of the server's limits apply."""
+    """The notebook's sessions. The machine is the user's own, so they have no limits."""
     limits = Limits(sessions=sys.maxsize, upload_bytes=0, working_bytes=sys.maxsize)
     return Sessions(Scheduler(limits, FairQueue(one_core=False)))
 
 
 class Watch:
-    """What `watch` returns. As the last value of a cell, it shows the player."""
+    """The result of `watch`. As the last value of a cell, it shows the player."""
 
     def __init__(self, build: Callable[[Settings], Spec]) -> None:
         _sessions().scheduler.tidy()  # frees the unfinished runs of cells that were run again
@@ -173,7 +173,7 @@ class Watch:
         return {"text/html": markup, kind: picture, "text/plain": f"{words}\n{note}"}
 
     def _ipython_display_(self) -> None:
-        """Two outputs, since a front end that has lost a widget does not fall back on a picture.
+        """Show the player, and a picture for a front end that has lost the widget.
 
         The player hides the second for as long as it lives.
         """
@@ -185,7 +185,7 @@ class Watch:
             self._unfinished_stills.append(lambda: output.update(self._still(widget), raw=True))
 
     def _display_(self) -> object:
-        """For marimo."""
+        """Show the player in marimo."""
         marimo, widget = import_module("marimo"), self._new_widget()
         picture = marimo.Html(self._still(widget)["text/html"])
         return marimo.vstack([marimo.ui.anywidget(widget), picture]) if widget else picture

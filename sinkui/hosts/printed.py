@@ -9,7 +9,7 @@ from typing import Any
 
 
 class _OfThisThread(io.TextIOBase):
-    """A cell may be running on another thread, and its output stays its own."""
+    """A stream that keeps this thread's output, and passes on that of a cell on another."""
 
     def __init__(self) -> None:
         self.texts, self._thread, self._usual = list[str](), threading.get_ident(), sys.stdout

@@ -77,7 +77,7 @@ def mount(
 
 @cache
 def _addresses() -> Json:
-    """They change with their contents."""
+    """The addresses of the player's scripts, which change with their contents."""
     return {
         "plotly": f"live/plotly.js?v={version('plotly')}",
         "player": f"live/player.js?v={zlib.crc32(MODULE.encode()):x}",
@@ -85,7 +85,7 @@ def _addresses() -> Json:
 
 
 def routes(base: str, sessions: Sessions) -> list[Route]:
-    """The player asks by relative addresses, so it works under any prefix."""
+    """The player's routes. It asks by relative addresses, so they work under any prefix."""
     # Requests wait for their turns in threads of their own: the server's few also serve its files.
     threads = ThreadPoolExecutor(max(1, sessions.scheduler.limits.sessions), "player")
 
@@ -129,14 +129,14 @@ def routes(base: str, sessions: Sessions) -> list[Route]:
 
 
 def _slice_request(query: dict[str, str]) -> Json:
-    """`run` is the player's and `want` lists frames; the rest say how many rows it has."""
+    """A slice request from a query. Beside `run` and `want`, it counts each series' rows."""
     run, want = query.pop("run", None), [int(k) for k in query.pop("want", "").split(",") if k]
     have = {name: int(count) for name, count in query.items()}
     return {"type": "slice", "run": run, "want": want, "have": have}
 
 
 def _preview_request(query: dict[str, str]) -> Json:
-    """Each parameter is a setting, but `clock` and `moving`."""
+    """A preview request from a query. All but `clock` and `moving` are settings."""
     clock = float(query.pop("clock")) if "clock" in query else None
     moving = bool(query.pop("moving", ""))
     return {"type": "preview", "clock": clock, "moving": moving, "settings": query}
@@ -157,7 +157,7 @@ def _response(message: Json) -> Response:
 
 
 def _with_feed(message: Json) -> Json:
-    """A message that opens a run also gives the address at which to ask for more."""
+    """A message, with the address at which to ask for more if it opens a run."""
     return message | {"feed": f"live/runs/{message['token']}"} if "token" in message else message
 
 

@@ -20,7 +20,7 @@ from sinkui.live.scheduling.job_context import Jobs
 
 
 class Stop(TypedDict, total=False):
-    """What a page shows at one position of its controls."""
+    """A page's contents at one position of its controls."""
 
     opening: Opening
     refused: str  # in its place
@@ -32,7 +32,7 @@ class Stop(TypedDict, total=False):
 
 
 class Saved(TypedDict):
-    """All that such a host needs. `web/saved_player.js` has the same types."""
+    """The data of a host that cannot ask. `web/saved_player.js` has the same types."""
 
     controls: list[ControlMessage]  # first, those that choose a position
     choices: dict[str, str]
@@ -43,7 +43,7 @@ class Saved(TypedDict):
 
 
 def values_around(declared: Declared, count: int) -> list[str]:
-    """About so many values of a control, as texts; none if it cannot be reduced to a few."""
+    """The texts of about `count` values of a control; none if it cannot be reduced to a few."""
     control = declared.control
     return [control.write(value) for value in control.values_around(declared.value, count)]
 
@@ -112,7 +112,7 @@ def compute(
 
 
 def _require_taken(wanted: Mapping[str, str], setup: Setup[Any], there: Setup[Any]) -> None:
-    """A value that another control rules out falls back on a default, whose run is not its own."""
+    """Refuse a position at which a wanted value fell back on its default."""
     for name, text in wanted.items():
         if name in there.declared and there.declared[name].text != text:
             control = setup.declared[name].control
@@ -186,7 +186,7 @@ def _in_words(settings: Sequence[Declared]) -> str:
 
 
 def _leave_out_views_of(first: Opening, opening: Opening) -> None:
-    """A view that the first stop has too, such as a photo, is stored as its place there."""
+    """Replace each view that the first stop has too, such as a photo, by its index there."""
     known = [view for views in first["scene"]["panels"] for view in views]
     opening["scene"]["panels"] = [
         [cast(View, {"same": known.index(view)}) if view in known else view for view in views]

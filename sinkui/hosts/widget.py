@@ -56,7 +56,7 @@ class PlayerWidget(anywidget.AnyWidget):
         self.observe(self._asked, "request")
 
     def show_in_cell(self, shell: Any) -> None:
-        """Jupyter keeps a widget for ever, and with it its problem. This goes with its output."""
+        """Show the widget, and free it when its cell runs again. Jupyter would keep it for ever."""
         data, metadata = self._repr_mimebundle_() or ({}, {})
         shell.display_pub.publish(data | {"text/plain": ""}, metadata)
         if not (cell := getattr(shell, "parent_header", {}).get("metadata", {}).get("cellId")):

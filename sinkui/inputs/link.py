@@ -59,7 +59,7 @@ def store() -> dict[str, str]:
 
 
 def change(name: str, value: str | None, resets: Sequence[str] = ()) -> None:
-    """From a callback: set a value, and forget those whose defaults follow from it."""
+    """Set a value from a callback, and forget those whose defaults follow from it."""
     values = store()
     for known in list(values):
         if known == name or known.startswith(tuple(resets)):
@@ -71,13 +71,13 @@ def change(name: str, value: str | None, resets: Sequence[str] = ()) -> None:
 
 
 def restore(texts: dict[str, str]) -> None:
-    """Before a rerun: go back to these settings."""
+    """Go back to these settings, before a rerun."""
     state().settings[state().page] = texts
     state().changed = True
 
 
 def replace(name: str, value: str) -> None:
-    """As `change`, of something that the user may have made. The player's Undo brings it back."""
+    """Change a value that the user may have made, so that the player's Undo brings it back."""
     if earlier := store().get(name):
         state().replaced[name] = earlier
     change(name, value)

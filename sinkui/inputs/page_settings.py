@@ -34,7 +34,7 @@ class PageSettings(Settings):
         self._places |= elsewhere
 
     def place(self, group: str = MAIN) -> Container:
-        """Where a group is drawn. The page may add to it."""
+        """The container in which a group is drawn. The page may add to it."""
         if group in self._folded and group not in self._places:  # only now is it not empty
             expander = st.sidebar.expander("More settings")
             self._places |= {each: expander.container() for each in self._folded}
@@ -42,7 +42,7 @@ class PageSettings(Settings):
 
     @contextmanager
     def drawn_in(self, place: Container) -> Iterator[None]:
-        """For controls that are read inside, which belong to no group of the spec's."""
+        """Draw the controls that are read inside in `place`, outside the spec's groups."""
         self._places[group := f"{MORE}.{len(self._places)}"] = place
         with self.group(group):
             yield

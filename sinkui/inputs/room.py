@@ -48,7 +48,7 @@ def leave() -> None:
 
 
 def share_button() -> None:
-    """It shows a QR code of the view's link. Until it is pressed, nothing is computed."""
+    """Draw the button for a QR code of the view's link. Nothing is computed until it is pressed."""
     _mount("share", {"dialogs": ["share"]}, "content")
 
 

@@ -38,7 +38,7 @@ class TableReading:
 
 @dataclass
 class ScriptRun:
-    """What this run of the page's script has found and shown so far."""
+    """The files and warnings that this run of the page's script has met so far."""
 
     missing: list[str] = field(default_factory=list)  # labels of the files that the link lacks
     empty: list[Picker] = field(default_factory=list)  # pickers that can show an example

@@ -17,7 +17,7 @@ _LAST_LINE = 99_999_999
 
 
 def fields(name: str, table: Table | None) -> None:
-    """An empty field shows what was detected."""
+    """Draw the reader's fields. An empty one shows what was detected."""
     found = (table.header_row or "none", table.lines[0], table.lines[-1]) if table else [None] * 3
     with st.container(horizontal=True):
         for (option, label), line in zip(ROWS.items(), found, strict=True):

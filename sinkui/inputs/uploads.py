@@ -58,7 +58,7 @@ def _keep(name: str, new: File | None) -> None:
 
 
 def _hold(name: str, new: File) -> None:
-    """Count it among the server's uploads. The oldest of the picker's files make room for it."""
+    """Count a file among the server's uploads. The picker's oldest files make room for it."""
     earlier, size = [file for file in held(name) if file is not new], len(new.data)
 
     def fits() -> bool:
@@ -89,7 +89,7 @@ def drop(name: str, file: File) -> None:
 
 
 def put(name: str, file: File | None) -> None:
-    """From a callback: make `file` the upload of this page's picker `name`, in place of its own."""
+    """Make `file` the upload of this page's picker `name`, from a callback."""
     _picker(name).emptied += 1
     _keep(name, file)
 
@@ -100,7 +100,7 @@ def of_page(page: str, name: str) -> File | None:
 
 
 def put_copy(name: str, file: File | None) -> None:
-    """As `put`, of another picker's file. Either can then be removed without the other."""
+    """Put in a copy of another picker's file, so that either can be removed alone."""
     put(name, file and File(file.name, file.data, Private(uuid.uuid4().hex)))
 
 
@@ -140,7 +140,7 @@ def upload(declared: Picker) -> File | None:
 
 
 def show_what_is_expected() -> None:
-    """For each empty picker: the shape, an example file, and for a table a place to paste it."""
+    """Show each empty picker's example, and for a table a place to paste one."""
     empty = state().run.empty
     for picker, column in zip(empty, st.columns(len(empty) or 1), strict=False):
         with column, st.container(border=True):

@@ -25,7 +25,7 @@ QUIET_SECONDS = 60
 
 
 def raise_limit() -> int | None:
-    """Raise it as far as is wanted and allowed. Returns it if it is still less than that."""
+    """Raise the limit on open files. Returns it if it is still less than is wanted."""
     if sys.platform == "win32":
         return None
     import resource
@@ -53,7 +53,7 @@ def _most_tabs(limit: int) -> int:
 
 
 class AdmitWhatFits:
-    """Under a low limit, lets a few browsers load at a time, so that each gets all of the page."""
+    """Lets a few browsers load at a time under a low limit, so that each gets all of the page."""
 
     def __init__(self, app: ASGIApp, limit: int) -> None:
         self._app, self._limit = app, limit
@@ -97,13 +97,13 @@ class AdmitWhatFits:
 
 
 def _opens_the_app(scope: Scope) -> bool:
-    """A download or a phone's page for photos is also asked for as a document, but is one file."""
+    """Whether a request loads the whole app, and not just a download or a phone's page."""
     single = any(part in scope["path"] for part in ("/media/", "/send/"))
     return not single and "text/html" in Headers(scope=scope).get("accept", "")
 
 
 def log_shortage_rarely(loop: asyncio.AbstractEventLoop) -> None:
-    """With no file left, asyncio would log thousands of tracebacks a second."""
+    """Log a shortage of files once a minute, in place of asyncio's flood of tracebacks."""
     quiet_until = 0.0
 
     def handle(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:

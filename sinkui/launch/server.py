@@ -39,7 +39,7 @@ GOODBYES = 1000, 1001  # the codes with which a browser closes a websocket on pu
 
 
 def options() -> dict[str, Any]:
-    """For `st.App`. It also prepares what must be ready before the server listens."""
+    """The arguments of `st.App`. This also prepares what must be ready before it listens."""
     compat.send_without_delay()  # first, so that it also gets the socket that the next one adds
     compat.listen_on_both_loopbacks()
     middleware = [Middleware(NoteCutOffs)]
@@ -71,7 +71,7 @@ def routes() -> list[Route]:
 
 
 def announce_class() -> None:
-    """Only now is the port known: Streamlit takes the next if its own is in use."""
+    """Print the class's address, once the port is known: Streamlit may have taken another."""
     if not os.environ.get(address.CLASS_VARIABLE):
         return
     hosts, port = address.class_hosts(st.get_option("server.address")), st.get_option("server.port")

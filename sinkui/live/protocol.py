@@ -37,7 +37,7 @@ class PreviewRequest:
 
 @dataclass(frozen=True)
 class ProbeRequest:
-    """Where the mass under the pointer goes. Answered by a `Readout`."""
+    """A request for where the mass under the pointer goes. Answered by a `Readout`."""
 
     token: str
     view: str
@@ -131,7 +131,7 @@ class Slice(TypedDict):
 
 
 class Opening(TypedDict):
-    """What the player needs to start showing a run."""
+    """The message from which the player starts to show a run."""
 
     token: str  # names the run in requests
     run: RunMessage
@@ -254,7 +254,7 @@ class DownloadMessage(TypedDict):
 
 
 class Page(TypedDict):
-    """What a host gives the player. Charts with no run have only a scene."""
+    """The message that a host gives the player. Charts with no run have only a scene."""
 
     scene: SceneMessage
     token: NotRequired[str]

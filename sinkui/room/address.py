@@ -25,7 +25,7 @@ WIRELESS = re.compile(r"wi-?fi|wl|wireless", re.IGNORECASE)
 
 
 def own_addresses() -> list[str]:
-    """This machine's, the likeliest first. They are read from its adapters: nothing is sent."""
+    """This machine's addresses, the likeliest first. They are read from its adapters."""
     up = {name for name, adapter in psutil.net_if_stats().items() if adapter.isup}
     found = [
         (_unlikeliness(name, entry.address, entries), ipaddress.IPv4Address(entry.address))
@@ -47,7 +47,7 @@ def _unlikeliness(name: str, ip: str, entries: Sequence[Any]) -> tuple[bool, ...
 
 
 def class_hosts(bound: str | None) -> list[str] | None:
-    """Where a server that listens at `bound` serves a class; None if it is not meant to."""
+    """The hosts at which a server bound to `bound` serves a class; None if it serves none."""
     if bound in EVERYWHERE:
         return own_addresses()
     return [str(bound)] if os.environ.get(CLASS_VARIABLE) else None
@@ -63,7 +63,7 @@ def is_local(host: str | None) -> bool:
 
 
 def network_of(host: str) -> str:
-    """What a sender cannot change at will: an IPv6 device picks its address's second half."""
+    """A sender's network: of an IPv6 address the first half, as a device picks the second."""
     try:
         ip = ipaddress.ip_address(host)
     except ValueError:
@@ -80,7 +80,7 @@ def at_host(link: str, host: str, port: int) -> str:
 
 
 def through_hub(link: str) -> str | None:
-    """If `link` is into one user's server on a JupyterHub, the same in each visitor's own."""
+    """A link into one user's JupyterHub server, rewritten for each visitor's own; or None."""
     own, parts = os.environ.get("JUPYTERHUB_SERVICE_PREFIX"), urlsplit(link)
     if not own or not parts.path.startswith(own):
         return None

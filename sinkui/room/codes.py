@@ -23,7 +23,7 @@ FORWARDED = (
 
 @dataclass(frozen=True)
 class Reach:
-    """How the server can be reached, for a browser that calls it localhost."""
+    """The hosts and port at which others reach a server that a browser calls localhost."""
 
     hosts: list[str]  # the one to use comes first
     port: int
@@ -31,7 +31,7 @@ class Reach:
 
 
 def reach(bound: str | None, port: int, caller: str, preferred: str = "") -> Reach:
-    """For a server that listens at `bound` and `port`, asked from the address `caller`."""
+    """The `Reach` of a server at `bound` and `port`, asked from the address `caller`."""
     if not address.is_local(caller):  # as into a container, whose own address is of no use
         return Reach([], port, FORWARDED)
     if (hosts := address.class_hosts(bound)) is None:

@@ -46,7 +46,7 @@ class Sender:
 
 
 class Refusal(InputError):
-    """Why a photo was not taken, in words for its sender."""
+    """The reason that a photo was not taken, in words for its sender."""
 
     def __init__(self, status: HTTPStatus, reason: str) -> None:
         super().__init__(reason)
@@ -55,7 +55,7 @@ class Refusal(InputError):
 
 @dataclass(eq=False)
 class Photo:
-    """As it was sent. It has a number, and never the name that its sender gave it."""
+    """A photo as it was sent. It has a number, and never the name that its sender gave it."""
 
     file: io.BytesIO = field(default_factory=io.BytesIO, repr=False)
     size: int = 0
@@ -95,7 +95,7 @@ class Room:
 
 
 class Inbox:
-    """Its `key` reads and manages it, and only the teacher's tab has that. Its `token` sends."""
+    """A tab's photos from phones. The teacher's `key` manages them, and the `token` sends."""
 
     def __init__(self, room: Room, is_attended: Callable[[], bool]) -> None:
         self.key, self.token = secrets.token_urlsafe(TOKEN_BYTES), ""
@@ -113,7 +113,7 @@ class Inbox:
         return max(0, self._ends - self._room.clock())
 
     def open_link(self) -> None:
-        """A new one, unless one is open."""
+        """Open a new link for phones, unless one is open."""
         with self._lock:
             if not self.seconds_left:
                 self.close_link()
@@ -122,19 +122,19 @@ class Inbox:
                 self._room.by_token[self.token] = self
 
     def close_link(self) -> None:
-        """The photos that have arrived stay."""
+        """Close the phones' link. The photos that have arrived stay."""
         with self._lock:
             self._room.by_token.pop(self.token, None)
             self.token, self._ends = "", 0
             self._sends.clear()
 
     def waiting(self) -> dict[int, Photo]:
-        """By number, in the order of arrival."""
+        """The waiting photos by number, in the order of arrival."""
         with self._lock:
             return dict(sorted((photo.number, photo) for photo in self._kept() if photo.number))
 
     def discarded(self) -> list[int]:
-        """The numbers of those that can still be restored."""
+        """The numbers of the photos that can still be restored."""
         with self._lock:
             oldest = self._room.clock() - 60 * self._limits.undo_minutes
             for photo in self._bin():
@@ -143,7 +143,7 @@ class Inbox:
             return [photo.number for photo in self._bin()]
 
     def discard(self, numbers: Container[int]) -> None:
-        """They stay in memory for a while, unless new photos need the room."""
+        """Take photos off the list. They stay for a while, unless new ones need the room."""
         with self._lock:
             for number, photo in self.waiting().items():
                 if number in numbers:
@@ -156,7 +156,7 @@ class Inbox:
                     photo.discarded = None
 
     def take(self, number: int) -> Photo | None:
-        """Out of the list, and out of the server's count of uploads."""
+        """Take a photo out of the list, and out of the server's count of uploads."""
         with self._lock:
             if photo := self.waiting().get(number):
                 self._drop(photo)
@@ -187,7 +187,7 @@ class Inbox:
                 photo.file.close()  # at once: an error's traceback would keep it
 
     def append(self, photo: Photo, chunk: bytes) -> None:
-        """Each chunk is counted as it comes, whatever size was announced."""
+        """Add a chunk to a photo, and count its bytes, whatever size was announced."""
         with self._lock:
             self._check_size(photo, len(chunk))
             while not self._admits(photo, len(chunk)):
@@ -198,7 +198,7 @@ class Inbox:
             photo.size += photo.file.write(chunk)
 
     def _admits(self, photo: Photo, more: int) -> bool:
-        """Whether there is room, with the discarded photos counted."""
+        """Whether there is room for `more` bytes, with the discarded photos counted."""
         limits, size = self._limits, sum(each.size for each in self._photos) + more
         if len(self._photos) > limits.waiting or size > limits.waiting_bytes:
             return False
@@ -209,16 +209,16 @@ class Inbox:
         return True
 
     def _kept(self, address: str | None = None) -> list[Photo]:
-        """Those that wait or are on their way: all, or one address's."""
+        """The photos that wait or are on their way: all, or one address's."""
         return [p for p in self._photos if p.discarded is None and address in (None, p.address)]
 
     def _bin(self) -> list[Photo]:
-        """The discarded ones, in that order."""
+        """The discarded photos, in the order of discarding."""
         discarded = (photo for photo in self._photos if photo.discarded is not None)
         return sorted(discarded, key=lambda photo: photo.discarded or 0)
 
     def _allowance(self, address: str) -> int:
-        """The teacher's address, or this machine's, is that of the room's router or of a proxy."""
+        """An address's limit. The teacher's, or this machine's, may be a router's or a proxy's."""
         is_shared = address == self.teacher_address or is_local(address)
         return self._limits.shared_address_photos if is_shared else self._limits.address_photos
 

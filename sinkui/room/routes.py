@@ -31,7 +31,7 @@ BEHIND_HUB = (
 
 
 def routes(base: str, room: Room, bound: str | None) -> list[Route]:
-    """`base` is the app's sub-path, and `bound` the address at which the server listens."""
+    """The room's routes, under the sub-path `base`. The server listens at `bound`."""
     phones, teacher = _Phones(room), _Teacher(room, bound)
     inbox = f"{base}/room/inboxes/{{key}}"
     return [
@@ -75,7 +75,7 @@ async def _chunks(request: Request) -> AsyncIterator[bytes]:
 
 
 def _caller(request: Request) -> str:
-    """Uvicorn has put `X-Forwarded-For` here, if that came from a proxy that it trusts."""
+    """The caller's address; from `X-Forwarded-For`, if uvicorn trusts the proxy."""
     return request.client.host if request.client else ""
 
 
@@ -97,7 +97,7 @@ class _Phones:
         return HTMLResponse(scripts.phone_page(self._room.limits, reason), status, NEVER_KEPT)
 
     async def send(self, request: Request) -> Json:
-        """The body is the file itself, so that no form parser sees it or its name."""
+        """Receive a photo. The body is the file itself, so no form parser sees it or its name."""
         token = request.path_params["token"]
         inbox = self._room.receiving(token)
         sender = Sender(request.headers.get("x-phone", ""), address.network_of(_caller(request)))
@@ -115,7 +115,7 @@ class _Teacher:
         self._decoding = ThreadPoolExecutor(1, "previews")
 
     async def code(self, request: Request) -> Json:
-        """The body is a link as the browser has it, and so with a proxy's address and sub-path."""
+        """The QR code of the link in the body, which has any proxy's address and sub-path."""
         return await self._code(request, await _link(request))
 
     async def state(self, request: Request) -> Json:
@@ -127,7 +127,7 @@ class _Teacher:
         return {"left": inbox.seconds_left, "photos": photos, "discarded": inbox.discarded()}
 
     async def open_link(self, request: Request) -> Json:
-        """The body is the page's link. Gives the code for phones."""
+        """Open the phones' link beside the page's link in the body, and give its code."""
         inbox, page = self._inbox(request), await _link(request)
         if address.through_hub(page):
             raise sc.InputError(BEHIND_HUB)
@@ -146,7 +146,7 @@ class _Teacher:
         return {}
 
     async def discard(self, request: Request) -> Json:
-        """Those that `number` names, so never one that the teacher has not yet seen arrive."""
+        """Discard the photos that `number` names, and so none that the teacher has not seen."""
         self._inbox(request).discard(_numbers(request))
         return {}
 

@@ -24,6 +24,6 @@ _PHONE_PAGE = _read("phone.html")
 
 
 def phone_page(limits: Limits, refusal: str = "") -> str:
-    """With a `refusal`, the page says only that."""
+    """The page from which a phone sends photos; with a `refusal`, it says only that."""
     parts = {"refusal": refusal, "most": str(limits.photo_bytes), "too_large": too_large(limits)}
     return re.sub(r"\{\{(\w+)\}\}", lambda match: html.escape(parts[match[1]]), _PHONE_PAGE)

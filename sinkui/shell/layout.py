@@ -51,7 +51,7 @@ def header(title: str, purpose: str = "") -> Container:
 
 
 def notices(warnings: Iterable[str] = (), errors: Iterable[str] = ()) -> None:
-    """Always one container, so that the player after it keeps its place and is not rebuilt."""
+    """Show warnings and errors. They take one container always, so the player keeps its place."""
     with st.container(key="notices"):
         uploads.mention_missing()
         for error in errors:

@@ -17,7 +17,7 @@ from sinkui.shell.pages import page_named
 
 
 def set_up() -> None:
-    """A link that names a lesson and no setting gets the lesson's. One with settings is its own."""
+    """Give the page its lesson's settings, unless the link has settings of its own."""
     store = link.store()
     with suppress(InputError):  # the banner says what is wrong
         found = "lesson" in store and courses.find(store["lesson"], state().page)
@@ -93,7 +93,7 @@ def _bold(words: str) -> str:
 
 
 def _joined(first: str, second: str, gap: str) -> str:
-    """As one paragraph if they are plain, to leave the picture its room."""
+    """Two texts joined: as one paragraph if they are plain, to leave the picture its room."""
     plain = _is_a_paragraph(first) and _is_a_paragraph(second)
     return (gap if plain else "\n\n").join(filter(None, [first, second]))
 
@@ -108,7 +108,7 @@ def _markdown(lesson: Lesson, words: str) -> str:
 
 
 def lesson_link(lesson: Lesson, label: str) -> None:
-    """It names only the lesson, so a reload shows what its file says then."""
+    """Draw a link that names only the lesson, so a reload shows what its file says then."""
     settings = {"lesson": lesson.slug} | ({link.PRESENT: "1"} if link.presenting() else {})
     if lesson.page == state().page:
         settings[link.SAME_PAGE] = "1"

@@ -25,7 +25,7 @@ def held(setup: Setup[Any]) -> list[Pin]:
 
 
 def buttons(handle: RunHandle, note: str = "") -> None:
-    """A `note` tells apart runs that differ in more than their sliders."""
+    """Draw the pin buttons. A `note` tells apart runs that differ in more than their sliders."""
     assert handle.setup is not None
     tracks, values = handle.run.tracks, handle.setup.parameters.values()
     method = [tracks[0].label] if len(tracks) == 1 else []

@@ -37,7 +37,7 @@ PICTURE_FIRST_SECONDS = 0.3
 
 
 def session() -> Session:
-    """This tab's. Raises InputError if it is new and the server is full."""
+    """This tab's session. Raises InputError if it is new and the server is full."""
     mine = state().session = state().session or SESSIONS.open()
     return mine
 
@@ -112,7 +112,7 @@ def _go_back(refusal: Busy) -> NoReturn:
 def play(
     handle: RunHandle, *, reserve: float = 1.5, least: float | None = None, saving: bool = True
 ) -> None:
-    """The player fills the window, but for `reserve` lines beneath it. `saving` adds its menu.
+    """Show the player. It fills the window but for `reserve` lines; `saving` adds its menu.
 
     One with many charts can ask for at `least` so many lines, even if the page must then scroll.
     """
@@ -145,7 +145,7 @@ def show_form(setup: Setup[Any], *, saving: bool = True) -> None:
 
 
 def lesson_button(setup: Setup[Any]) -> None:
-    """For a view with no run, and so no Save menu."""
+    """Draw "Save as a lesson" for a view with no run, and so no Save menu."""
     page = state().page
     entry, content = writing.download(page, setup), partial(writing.content, page, setup)
     icon = ":material/download:"

@@ -26,7 +26,7 @@ def migrate(page: str, texts: dict[str, str]) -> dict[str, str]:
 def set_up(
     link: str, files: Mapping[str, File] | None = None, work: Work | None = None
 ) -> Setup[Job[Any]]:
-    """What the page of this link would show.
+    """Build the view that the page of this link would show.
 
     Args:
         link: Such as "/playground?eps=0.01". Anything before the page's name is ignored.

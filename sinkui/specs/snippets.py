@@ -18,7 +18,7 @@ def method_call(method: Method) -> str:
 
 
 def scan(plan: MapPlan | None, spec: Mappable, problem: str) -> str:
-    """To follow the lines that repeat the run, if a map is open. They must set `problem`."""
+    """Python that repeats an open map. It follows the run's lines, which must set `problem`."""
     if plan is None:
         return ""
     keywords, remarks = {"tol": repr(spec.tol), "max_iter": repr(plan.limit)}, []

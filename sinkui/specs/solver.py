@@ -28,7 +28,7 @@ def eps(
     live: bool = True,
     quick_stops: tuple[float, ...] = (),
 ) -> float:
-    """In the player; or in the current group, for a view that is not `live` and so has none."""
+    """Read ε's slider: in the player, or in the current group if the view is not `live`."""
     help = f"More entropy blurs the plan and converges faster{note}."
     stops, group = log_stops(low, high), PLAYER if live else None
     named, ends = ("eps", "Entropy weight ε", help), (stops[0], stops[-1])
@@ -58,7 +58,7 @@ def methods_for(kind: Kind) -> dict[str, type[Method]]:
 
 
 def labels_for(kind: Kind) -> dict[str, str]:
-    """For a menu, with the rarely used algorithms last."""
+    """The algorithms' labels for a menu, with the rarely used ones last."""
     methods = sorted(methods_for(kind).items(), key=lambda pair: pair[0] in RARELY_USED)
     return {name: method().label_for(kind) for name, method in methods}
 
@@ -73,7 +73,7 @@ def algorithm(
 
 
 def configure(settings: Settings, method: type[Method], *, live: bool = True) -> Method:
-    """One control for each of the method's knobs that applies."""
+    """Read a control for each of the method's knobs that applies, and make the method."""
     assert dataclasses.is_dataclass(method)
     fields = [field for field in dataclasses.fields(method) if "knob" in field.metadata]
     defaults = {field.name: field.default for field in fields}

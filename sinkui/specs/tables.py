@@ -80,7 +80,7 @@ class Upload:
     options: dict[str, Any] = field(default_factory=dict)  # the reader's
 
     def as_set(self) -> Self:
-        """With the options that the settings have now."""
+        """This upload, with the reader's options as the settings have them now."""
         texts, options = self.settings.texts, dict[str, Any]()
         if not is_text(self.file.data) and (sheet := texts.get(f"{self.name}_sheet")):
             first = self.attempt(self.inspect, {})
@@ -95,7 +95,7 @@ class Upload:
         return list(MENUS) if is_text(self.file.data) else ["header", "decimal"]
 
     def attempt(self, inspect: Callable[..., T], options: dict[str, Any]) -> T | TableError:
-        """What `inspect` makes of the file with these options, or its refusal."""
+        """The result of `inspect` on the file with these options, or its refusal."""
         reader = partial(inspect, self.file.data, name=self.file.name, **options)
         try:
             return self.settings.read_file(self.name, (inspect, *options.items()), reader)
@@ -103,7 +103,7 @@ class Upload:
             return refusal
 
     def table(self) -> UserTable:
-        """Raises InputError for a bad file."""
+        """Read the table. Raises InputError for a bad file."""
         if isinstance(result := self.attempt(self.inspect, self.options), TableError):
             raise InputError(str(result))
         key = self.file.key, *self.options.items()
@@ -111,7 +111,7 @@ class Upload:
 
 
 def _headings(upload: Upload) -> object:
-    """A file with none is like no other."""
+    """A table's sorted headings; or, if it has none, its file's checksum."""
     table = upload.attempt(upload.inspect, upload.options)
     if isinstance(table, TableError) or not table.header:
         return upload.file.checksum
@@ -209,7 +209,7 @@ def of_sheet(name: str) -> list[str]:
 
 
 def of_reading(name: str) -> list[str]:
-    """All that say how a table is read, though no one file has a use for them all."""
+    """The names of all the settings that say how a picker's table is read."""
     return [*of_sheet(name), *(f"{name}_{option}" for option in (*MENUS, "sheet"))]
 
 
@@ -222,7 +222,7 @@ def _typed(texts: Mapping[str, str], name: str) -> dict[str, Any]:
 
 
 def column_names(texts: Mapping[str, str], setting: str) -> list[str]:
-    """A link holds them as a JSON list."""
+    """The column names in a setting, which a link holds as a JSON list."""
     try:
         names = json.loads(texts.get(setting, "[]")[:_MOST_CHARACTERS])
     except (ValueError, RecursionError):

@@ -43,7 +43,7 @@ class TransportCall(NamedTuple):
 
 
 class CallersTrack(Track):
-    """It keeps an exception, and says where in the caller's own function that was raised."""
+    """A track that keeps its exception, and names the line of the caller's that raised it."""
 
     error: Exception | None = None
 

@@ -8,7 +8,7 @@ from sinkui.live.runs.run import Run
 
 
 def curves(run: Run, column: str) -> list[Json]:
-    """One for each track. The player lists the tracks itself, so they need no legend."""
+    """A curve for each track. The player lists the tracks itself, so they need no legend."""
     return [
         fig.curve(column, track.label, track.color, track.dash, track=index, showlegend=False)
         for index, track in enumerate(run.tracks)

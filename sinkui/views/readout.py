@@ -20,7 +20,7 @@ def destinations(
     name: Callable[[int], str],
     amount: Callable[[float], str] = number,
 ) -> Readout:
-    """The largest few, after the column `pointed` at unless that is −1. NaN is unknown."""
+    """A row's largest masses, after the column `pointed` at unless that is −1. NaN is unknown."""
     shares = np.nan_to_num(masses) / (total or 1.0)
     largest = [int(j) for j in np.argsort(-shares)[:MARKED] if shares[j] >= SMALLEST_SHARE]
 

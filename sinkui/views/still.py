@@ -55,7 +55,7 @@ def picture(main: View, scene: Scene, run: Run, frame: Frame) -> tuple[str, str]
 
 @cache
 def _font() -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
-    """Pillow's own has little beyond ASCII."""
+    """A system font if there is one, since Pillow's own has little beyond ASCII."""
     for name in "DejaVuSans.ttf", "Arial.ttf", "LiberationSans-Regular.ttf":
         with suppress(OSError):
             return ImageFont.truetype(name, 12 * ZOOM)
@@ -64,7 +64,7 @@ def _font() -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
 
 class _Axis:
     def __init__(self, layout: Json, values: list[Array], start: float, end: float) -> None:
-        """`start` and `end` are the pixels of its whole domain."""
+        """An axis whose whole domain lies between the pixels `start` and `end`."""
         self.layout, self.log = layout, layout.get("type") == "log"
         low, high = layout.get("domain", (0, 1))
         self.pixels = start + low * (end - start), start + high * (end - start)
@@ -108,7 +108,7 @@ class _Canvas:
         self.font = _font()
 
     def text(self, x: float, y: float, words: str, anchor: str, color: str = INK) -> float:
-        """Returns its width."""
+        """Draw a text, and return its width."""
         words, pen = words.replace("−", "-"), ImageDraw.Draw(self.image)
         pen.text((ZOOM * x, ZOOM * y), words, color, self.font, anchor)
         return pen.textlength(words, self.font) / ZOOM
@@ -219,7 +219,7 @@ def _dashes(points: Array) -> list[Array]:
 
 
 def _numbers(values: Any) -> Array:
-    """From Plotly's packed numbers, or a list of numbers or of dates, which become seconds."""
+    """An array from Plotly's packed numbers, a list of numbers, or dates, which become seconds."""
     if isinstance(values, dict):
         return np.frombuffer(base64.b64decode(values["bdata"]), f"<{values['dtype']}").astype(float)
     if isinstance(values, list) and any(isinstance(value, str) for value in values):

@@ -5,6 +5,7 @@ import json
 import numpy as np
 
 import sinkcore as sc
+from sinkui.features.playground.tabs import TABS
 from sinkui.features.transport.views import plan, snapshots
 from sinkui.live.answering.slices import update
 from sinkui.live.runs import run as runs
@@ -24,7 +25,7 @@ def start(eps=1e-3, tol=1e-6, max_iter=10_000):
 
 
 def scene_of(run):
-    plans = plan.PlanViews(EXAMPLE, run, [])
+    plans = plan.PlanViews(EXAMPLE, run, TABS, [])
     panels = [plans.views, [gaps.duality_gap(run)], [gaps.marginal_gap(run)]]
     return Scene(panels, MAIN_AND_TWO, plans.draw)
 

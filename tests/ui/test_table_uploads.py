@@ -107,7 +107,7 @@ def test_a_zero_vector_is_skipped_with_a_notice():
 
 
 def press(app, label):
-    return checked(next(b for b in app.button if b.label == label).click().run())
+    return checked(next(b for b in app.button if b.label.replace("\\", "") == label).click().run())
 
 
 def test_a_doubt_has_its_remedy_on_a_page_that_it_stopped():

@@ -105,7 +105,7 @@ def start(settings: Settings) -> NamedLook:
 
 
 def name_of(tau: float | None, finish: Look) -> str | None:
-    """The look that these settings are; None if they have left them all."""
+    """The name of the look that has these settings; None if no look has."""
     same = (name for name, each in LOOKS.items() if (each.tau, each.finish) == (tau, finish))
     return next(same, None)
 

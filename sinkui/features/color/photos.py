@@ -76,7 +76,7 @@ def painted_on(texts: Mapping[str, str], photo: Photo, name: str) -> str:
 
 
 def wants_upload(settings: Settings, name: str) -> bool:
-    """An upload is kept while a sample is tried, so the link says which of them is in use."""
+    """Whether the link uses the upload. The file is kept while a sample is tried."""
     return settings.texts.get(f"{name}_file", "").startswith(("upload", "lesson:"))
 
 
@@ -95,7 +95,7 @@ def tile(image: Image.Image) -> str:
 
 
 def encode(image: Image.Image, format: str) -> bytes:
-    """Tagged as sRGB, and with nothing of the upload's metadata, so not where it was taken."""
+    """A photo's file, tagged as sRGB and with none of the upload's metadata, such as its place."""
     image.info.clear()
     if format == "JPEG" and image.mode == "RGBA":
         flat = Image.new("RGB", image.size, "white")

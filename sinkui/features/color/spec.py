@@ -213,7 +213,7 @@ class LookPictures(Job[list[str]]):
 
     @classmethod
     def of(cls, spec: Transfer) -> Self:
-        """They have samples of their own, so the run's count and seed do not redraw them."""
+        """The job for a run's photos. It has its own samples, so no count or seed redraws it."""
         return cls(replace(spec.clouds, count=LOOK_SAMPLES, seed=0), spec.keep)
 
     def compute(self, work: Work) -> list[str]:

@@ -44,7 +44,7 @@ def reduced(image: Image.Image, side: int) -> Image.Image:
 
 
 def thinned(image: Image.Image, side: int) -> Image.Image:
-    """Reduced without averaging, so that it has only the original's colors."""
+    """An image reduced without averaging, so that it has only the original's colors."""
     return image.resize(_size(image, side), Image.Resampling.NEAREST)
 
 
@@ -92,7 +92,7 @@ class Preview:
 
 @dataclass
 class Recoloring:
-    """All that turns a plan's moved colors into a picture."""
+    """A photo, its samples and a look, which turn a plan's moved colors into a picture."""
 
     content: Preview
     clouds: ColorSamples
@@ -122,7 +122,7 @@ class Recoloring:
 
 
 def _points(colors: Array) -> dict[str, Json]:
-    """For each cloud, the trace of these colors."""
+    """The trace of these colors in each cloud."""
     lab, marker = to_lab(colors), {"color": _hex(colors)}
     return {
         id: {"x": fig.packed(lab[:, x]), "y": fig.packed(lab[:, y]), "marker": marker}
@@ -153,7 +153,7 @@ def scene(photo: PhotoView, recoloring: Recoloring, curves: Sequence[View], cram
 
 
 def _grid(aspect: float, stacked: bool) -> Grid:
-    """The photo's panel takes about the photo's shape, and the charts take the rest."""
+    """A grid in which the photo's panel has about the photo's shape."""
     if aspect > PANORAMA:
         height = f"min(55%, 100cqw / {aspect:.3f} + 3rem)"
         return Grid('"a a a" "b c d"', "1fr 1fr 1fr", f"{height} 1fr")

@@ -26,7 +26,7 @@ class ColorState:
 
 
 def thumbnails(settings: Settings, name: str) -> None:
-    """The samples, and then the user's own photos, the newest first."""
+    """Draw a button for each sample, and then for each of the user's photos, newest first."""
     control, sample, _ = settings.declared[name]
     picker, own = f"{name}_file", _own_tiles(settings, name)
     files = {str(hash(file.key)): file for file in own}
@@ -56,7 +56,7 @@ def thumbnails(settings: Settings, name: str) -> None:
 
 
 def _own_tiles(settings: Settings, name: str) -> dict[File, str]:
-    """Of the files that can be read. Only the picker's present file stays decoded."""
+    """Thumbnails of the user's readable photos. Only the picker's present file stays decoded."""
     picker, tiles = f"{name}_file", {}
     present = settings.files.get(picker)  # a lesson's is not among the held ones
     for file in reversed(dict.fromkeys(filter(None, [*uploads.held(picker), present]))):
@@ -79,7 +79,7 @@ def _read_tile(file: File) -> str:
 
 
 def own_photo_button(name: str) -> None:
-    """For a phone, where the sidebar and its pickers are closed. The style hides it elsewhere."""
+    """Draw an upload button for phones, where the sidebar is closed. CSS hides it elsewhere."""
     if link.hides("sidebar"):
         return
     key = f"own photo {state().own(ColorState).taken}"
@@ -108,7 +108,7 @@ def show_on_look_buttons(pictures: Iterable[str]) -> None:
 
 
 def remember_strokes(photo: Photo, name: str, linked: Mapping[str, str]) -> None:
-    """A photo that is chosen again gets its own strokes back; the page then runs again.
+    """Give a photo that is chosen again its own strokes back, and then rerun the page.
 
     `name` is the photo's in the link, and `linked` the link as it was before the spec was built.
     """
@@ -124,7 +124,7 @@ def remember_strokes(photo: Photo, name: str, linked: Mapping[str, str]) -> None
 
 
 def _backgrounds(group: str, pictures: Iterable[str], after: int = 0) -> str:
-    """Streamlit's buttons take only text, so their pictures are backgrounds."""
+    """CSS that puts pictures behind a group of buttons, which themselves take only text."""
     rules = (
         f"{group} [role=radiogroup] > :nth-child({number}) {{ background-image: url({uri}) }}"
         for number, uri in enumerate(pictures, after + 1)

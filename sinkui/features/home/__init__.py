@@ -17,7 +17,7 @@ from sinkui.live.runs.track import Track
 
 @dataclass(frozen=True)
 class Welcome(Spec):
-    """It opens on the Move tab, which plays by itself."""
+    """Two blobs on their way to three. The Move tab comes first, and plays by itself."""
 
     @classmethod
     def from_settings(cls, settings: Settings) -> Self:

@@ -22,7 +22,7 @@ _ONE_BY_ONE_UP_TO = 50  # the largest amount at which a press of + adds 1
 
 @dataclass(frozen=True)
 class PlanControl(Control):
-    """Its text is the amount on each route, row by row, with _ between them."""
+    """A plan by hand. In a link it is the amounts, row by row, with _ between them."""
 
     limits: tuple[float, ...]  # the most on each
 
@@ -66,7 +66,7 @@ class RoutesView(View):
 
 
 def table(problem: NamedProblem, best: Array) -> ByHandView:
-    """`best` is the exact plan of the scaled problem."""
+    """The table to fill in. `best` is the exact plan of the scaled problem."""
     (sources, targets), costs = problem.names(), problem.unit_costs.ravel().tolist()
     supply, demand = (shares * problem.mass for shares in (problem.a, problem.b))
     unit, steppers = problem.labels.amount_unit, len(targets) <= STEPPERS_UP_TO

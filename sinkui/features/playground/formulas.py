@@ -40,12 +40,12 @@ _OWN = {
 
 
 def objective(kind: Kind) -> str:
-    """In LaTeX, on two lines."""
+    """The problem's objective and constraints, as two lines of LaTeX."""
     return rf"\begin{{array}}{{l}}{_COST}\\[0.3em]{_SUMS[kind]}\end{{array}}"
 
 
 def symbols(kind: Kind, method: Method) -> str:
-    """In Markdown."""
+    """The meaning of each symbol in the objective and the update, in Markdown."""
     sentences = [
         _PROBLEM,
         "" if kind == "balanced" else _RELAXED,

@@ -17,7 +17,7 @@ _SPARE = "s"  # in place of a checksum, for the line that takes up a difference 
 
 
 def follow_table(settings: Settings, problem: NamedProblem) -> None:
-    """Before the plan is read: give each route that is still there its amount, if that fits."""
+    """Move the link's plan onto the edited table, before it is read. Amounts stay if they fit."""
     now = [[f"{zlib.crc32(name.encode()) % 16**4:x}" for name in side] for side in problem.names()]
     if problem.spare:
         now[problem.spare == "column"][-1] = _SPARE
@@ -35,7 +35,7 @@ def follow_table(settings: Settings, problem: NamedProblem) -> None:
 
 
 def _earlier_places(before: list[str], now: list[str]) -> list[int]:
-    """Where each line was, or −1. A new name in the place of one that is gone is that line's."""
+    """Each line's earlier index, or −1. A new name where an old one is gone is a renaming."""
     places = []
     for k, name in enumerate(now):
         old = before[k] if k < len(before) else _SPARE

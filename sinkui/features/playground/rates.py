@@ -14,14 +14,14 @@ ROUNDING = 1e-12
 
 
 def spell(rate: float) -> str:
-    """Near 1 it is the distance from 1 that matters."""
+    """A rate as text. Near 1, its distance from 1 is written."""
     if abs(1 - rate) < ROUNDING:
         return "1, to rounding"
     return f"1 − {number(1 - rate, 2)}" if 0.9999 < rate < 1 else number(rate, 4)
 
 
 def lines(rates: Rates, tol: float, max_iter: int) -> list[Json]:
-    """Each ends at the tolerance, so that neither stretches the axis."""
+    """The predicted line and the bound. Each ends at the tolerance, so as to stretch no axis."""
     both = (
         ("Predicted rate", rates.predicted, rates.predicted_gap, fig.GREEN, "dash"),
         ("Birkhoff's bound", rates.birkhoff, rates.bound_on_gap, fig.VERMILION, "dot"),
@@ -36,7 +36,7 @@ def lines(rates: Rates, tol: float, max_iter: int) -> list[Json]:
 
 
 def explanation(rates: Rates) -> str:
-    """In Markdown."""
+    """The two lines in words, as Markdown."""
     predicted = (
         "is the factor by which an iteration shrinks the gap near the end: σ₂², with σ₂ the second "
         "singular value of the best plan once each entry is divided by √(aᵢbⱼ). Its line starts at "

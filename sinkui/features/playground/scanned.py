@@ -35,7 +35,7 @@ _LABELS |= {"mu0": "μ₀", "m0": "m₀", "eta": "η", "omega": "ω"}
 
 @dataclass(frozen=True)
 class Stops(Choice):
-    """The player draws it as a slider that stops only at the options."""
+    """A choice that the player draws as a slider, which stops only at the options."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class _Scale(Slider):
 
 
 class _Table:
-    """Its first two parameters with several numbers are the axes. The others choose a slice."""
+    """A scan's table. The first two parameters with several numbers are the map's axes."""
 
     def __init__(self, table: pd.DataFrame) -> None:
         self.origin = origin = _origin_of(table)
@@ -85,7 +85,7 @@ class _Table:
         self.example = scaled(problem, None) if isinstance(problem, sc.Transport) else None
 
     def noise(self, row: dict[str, Any]) -> dict[str, float]:
-        """If the column of residuals was dropped, the tolerance stands in for it."""
+        """A cell's likely errors. The tolerance stands in for a residual that was dropped."""
         problem = self.origin.problem
         tol = row.get("tol", self.origin.tol)
         bound = RELATIVE_TOL * problem.mass if pd.isna(tol) else tol

@@ -63,7 +63,7 @@ class SinkhornRates(Job[Rates]):
 
 
 def has_rates(kind: Kind, method: type[Method]) -> bool:
-    """The theory is of Sinkhorn's own iterates, on a balanced problem."""
+    """Whether the theory of rates applies: to Sinkhorn's own iterates on a balanced problem."""
     return kind == "balanced" and method in (sc.Sinkhorn, PlainScaling)
 
 
@@ -88,7 +88,7 @@ class Playground(Mappable):
 
     @classmethod
     def from_settings(cls, settings: Settings, problem: str) -> Self:
-        """`problem` is a key of `problems.PROBLEMS`."""
+        """Read the controls of a run on `problem`, a key of `problems.PROBLEMS`."""
         with settings.group("data"):
             chosen = problems.choose(settings, problem)
         help = "Semi-relaxed lets the row sums miss their target, at a price; unbalanced, both."
@@ -235,7 +235,7 @@ class Playground(Mappable):
         return shown.work.get(PlanAt(self.run_key(), shown.run.snapshots[shown.frame][0]))
 
     def summary(self, run: Run, exact_plans: list[Array]) -> pd.DataFrame:
-        """Of the finished run."""
+        """The finished run's status, costs and gaps, as one row."""
         problem, state, given = self.problem(), last_state(run), self.named
         final, optimum, gap = state.build_plan(), math.nan, math.nan
         for exact in exact_plans:

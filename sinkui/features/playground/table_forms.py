@@ -24,7 +24,7 @@ from sinkui.live.runs.spec import Form, Work
 
 
 class InfeasibleTable(InputError):
-    """No plan can avoid the table's forbidden routes. Its editor must stay, to mend that."""
+    """A table whose forbidden routes no plan can avoid. Its editor stays, to mend that."""
 
     def __init__(self, message: str, table: TypedTable) -> None:
         super().__init__(message)
@@ -74,7 +74,7 @@ class CellsToMark(Form):
 
 @dataclass(frozen=True)
 class PlanByHand(Form):
-    """The plan itself is a control: the browser adds it up, and compares it with the best one."""
+    """A plan to fill in. It is a control: the browser adds it up and compares it with the best."""
 
     example: Source[Example]
 

@@ -159,7 +159,7 @@ def _points(problem: sc.Transport, points: Any) -> tuple[Array | None, Array | N
 
 
 def _labels(methods: Sequence[Method], kind: Kind) -> list[str]:
-    """Each with the settings that are not its defaults, and numbered if it still has a twin."""
+    """The methods' labels, with any changed settings, and numbered where two are alike."""
     labels = [method.label_for(kind) + _changed_settings(method) for method in methods]
     seen = Counter[str]()
     for k, label in enumerate(labels):

@@ -167,7 +167,7 @@ def choose_clusters(settings: Settings, data: Data, responses: list[str]) -> str
 
 
 def _varies(column: Column) -> bool:
-    """The first rows usually tell, and a long column is slow to count."""
+    """Whether a column has two values. The first rows usually tell, and quickly."""
     return column.head(100).nunique() > 1 or column.nunique() > 1
 
 
@@ -186,7 +186,7 @@ def choose_categories(settings: Settings, data: Data, covariates: list[str]) -> 
 
 
 def _choose_interactions(settings: Settings, covariates: list[str]) -> tuple[Pair, ...] | None:
-    """None leaves them to the automatic curves."""
+    """The pairs of covariates that interact; None leaves them to the automatic curves."""
     pairs = {":".join(sorted(pair)): pair for pair in combinations(covariates, 2)}
     # Automatic and a list of pairs exclude each other: the one that was chosen last stays.
     listed = split_list(settings.texts.get("interactions", ""))
@@ -208,7 +208,7 @@ def choose_form(
     covariates: list[str],
     categories: list[str],
 ) -> Form:
-    """Only the controls that apply to these columns."""
+    """Read the model's form, through only those controls that apply to these columns."""
     measured = [name for name in covariates if name not in categories]
     dated = [name for name in measured if dates.looks_like_dates(data.frame[name])]
     curves: Curves = None

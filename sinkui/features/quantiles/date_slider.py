@@ -13,7 +13,7 @@ from sinkui.live.building.controls import SWEEP_VALUES, Control
 
 @dataclass(frozen=True)
 class DateSlider(Control):
-    """Its range is in days since 1970."""
+    """A slider over dates. Its numbers are days since 1970."""
 
     low: float
     high: float

@@ -94,7 +94,7 @@ class Calibration(Job[Array]):
 
 @dataclass(frozen=True)
 class Model(Job[QuantileModel]):
-    """Where the page's run would end on these rows, found by the fastest method."""
+    """The model at which the page's run would end on these rows, found by the fastest method."""
 
     label = "Fitting…"
 
@@ -155,7 +155,7 @@ class Scores(Job[scoring.Scores]):
 
 @dataclass(frozen=True)
 class EffectLines(Job[Programs]):
-    """It keeps the lines that it has solved, so that effects follow a moving x at once."""
+    """The quantile lines solved so far, kept so that effects follow a moving x at once."""
 
     rows: Rows
 

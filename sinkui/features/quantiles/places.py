@@ -57,7 +57,7 @@ def choose_drawing(settings: Settings, study: Study, calibrated: bool) -> Drawin
 
 
 def _choose_effects(settings: Settings, study: Study) -> tuple[str, ...]:
-    """Those to draw, if the Effects tab is open."""
+    """The names of the effects to draw; none unless the Effects tab is open."""
     if not study.covariates:
         return ()
     with settings.group("tabs"):
@@ -146,7 +146,7 @@ def _value(settings: Settings, study: Study, term: Covariate, in_player: bool) -
 
 
 def _number(settings: Settings, term: Number, group: str) -> float:
-    """Its slider reaches a little beyond the data, to show what a model does there."""
+    """Read a number's slider. It reaches a little beyond the data, to show the model there."""
     low, middle, high = map(float, np.quantile(term.seen, [0, 0.5, 1]))
     named, margin = _named(term, autoplay=(low, high)), 0.15 * (high - low)
     if term.spans_magnitudes:

@@ -126,7 +126,7 @@ class Regression(Mappable):
         )
 
     def with_effects(self, settings: Settings, study: Study) -> Self:
-        """With their table, if the drawing has any."""
+        """This spec with the job for a table of effects, if the drawing has any."""
         if not self.drawing.effects:
             return self
         rows, several = self.rows, len(study.responses) > 1
@@ -174,7 +174,7 @@ class Regression(Mappable):
 
     @property
     def has_intervals(self) -> bool:
-        """One response's effects always have them. Several need refits, made on request."""
+        """Whether the effects have intervals. Several responses need refits, made on request."""
         if self.effects is None or self.effects.model is None:
             return self.effects is not None
         return self.intervals is not None and self.intervals.key == self.effects
@@ -238,12 +238,12 @@ class Regression(Mappable):
 
 
 def most_rows(grid: int) -> int:
-    """That the server's memory for runs holds."""
+    """The most rows that the server's memory for runs holds, on this grid."""
     return SCHEDULER.limits.entries // grid
 
 
 def _choose_rows(settings: Settings, total: int, whole: bool) -> tuple[int, bool]:
-    """How many rows to fit at most, and whether a fifth is held out of that fit.
+    """The most rows to fit, and whether a fifth is held out of that fit.
 
     A table that is `whole` is not subsampled unless that is asked for.
     """
@@ -261,7 +261,7 @@ def _choose_rows(settings: Settings, total: int, whole: bool) -> tuple[int, bool
 def _choose_estimates(
     settings: Settings, study: Study, drawing: Drawing
 ) -> tuple[Place | None, float]:
-    """Where the effects are taken, if they are not averaged; and their intervals' confidence."""
+    """The place at which effects are taken, or None to average them; and their confidence."""
     here, design = False, study.design
     if design.effects_vary:
         cyclic = any(term.period for term in design.numbers.values())  # its slopes average to zero

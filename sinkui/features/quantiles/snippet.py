@@ -21,7 +21,7 @@ def code(
     at: dict[str, Any],
     effects: EffectsTable | None = None,
 ) -> str:
-    """Names go in as Python literals, so no name can become code."""
+    """Python that repeats a fit. Names go in as literals, so no name can become code."""
     place = {name: str(v) if isinstance(v, date) else np.array(v).item() for name, v in at.items()}
     form = {name: v for name, v in vars(study.form).items() if v != getattr(STRAIGHT, name)}
     keywords = "".join(f", {name}={value!r}" for name, value in (options | form).items())

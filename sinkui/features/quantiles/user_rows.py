@@ -15,7 +15,7 @@ from sinkui.specs.tables import Upload, UserTable, upload
 
 
 def choose_new_rows(settings: Settings, fitted: UserTable | None) -> Source[UserTable] | None:
-    """A file that cannot be read leaves the fit on the page."""
+    """The uploaded rows to score, if any. An unreadable file leaves the fit on the page."""
     with settings.group("scoring"), settings.folded("Score new rows"):
         if not (
             file := upload(settings, "new", "A table with the same columns", None, Dependents())
@@ -39,7 +39,7 @@ def with_results(user: UserTable, extended: pd.DataFrame) -> bytes:
 
 
 def _read_like(file: Upload, fitted: UserTable) -> UserTable:
-    """What is missing or text in the fitted table is so in this one too."""
+    """Read new rows with the fitted table's missing values and text columns."""
     own = file.table()
     columns, numbers = own.table.frame.columns, own.options.get("numbers", ())
     missing, text = (fitted.options.get(option, ()) for option in ("missing", "text"))

@@ -24,7 +24,7 @@ from sinkui.specs.watched import eps_slider, private
 
 
 def _named_in_words(design: Design) -> Design:
-    """The page draws one table's columns. A model's may be numbered, and alike in x and y."""
+    """A design whose columns have distinct names. A model's may be numbers, alike in x and y."""
     named = copy.copy(design)
     x = {name: name if isinstance(name, str) else f"x[{name}]" for name in design.covariates}
     y = (name if isinstance(name, str) else f"y[{name}]" for name in design.responses)

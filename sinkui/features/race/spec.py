@@ -32,7 +32,7 @@ CLOCKS = {"work": "Work", "seconds": "Seconds", "iteration": "Iterations"}
 def _methods(
     settings: Settings, omega: float = sc.OverrelaxedSinkhorn.omega, live: bool = False
 ) -> tuple[Method, ...]:
-    """As on any page, but overrelaxation starts at this ω."""
+    """Read the algorithms and their knobs. Overrelaxation starts at this ω."""
 
     def configure(method: type[Method]) -> Method:
         if method is not sc.OverrelaxedSinkhorn:

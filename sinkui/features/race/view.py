@@ -26,7 +26,7 @@ def scene(run: Run, log_x: bool) -> Scene:
 
 
 def _guides(column: str, powers: Mapping[str, float]) -> list[Json]:
-    """Two slopes. The player starts them from the first track's first point."""
+    """Two lines of given slopes. The player starts them from the first track's first point."""
     return [
         fig.line([], [], name, fig.GREY, dash, width=1.3, meta={"guide": power, "of": column})
         for (name, power), dash in zip(powers.items(), ("dash", "dot"), strict=True)

@@ -219,7 +219,7 @@ def accelerated_scene(run: Run) -> Scene:
 
 
 def not_drawn(theorems: Theorems) -> list[str]:
-    """One notice for each reason, since each takes room from the charts."""
+    """Notices of the theorems that do not apply: one for each reason, to save the charts' room."""
     names: dict[str, list[str]] = {}
     for name, why in theorems.unmet.items():
         names.setdefault(why, []).append(name)

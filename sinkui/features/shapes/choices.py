@@ -20,7 +20,7 @@ MIDDLES = {2: (50, 50), 3: (50, 67), 4: (50, 50)}
 
 @dataclass(frozen=True)
 class PointControl(Control):
-    """Its text is x_y, in hundredths from the upper left corner."""
+    """The point that weighs the shapes: x_y, in hundredths from the upper left corner."""
 
     def read(self, text: str) -> tuple[int, ...] | None:
         numbers = _whole_numbers(text, 100)
@@ -32,7 +32,7 @@ class PointControl(Control):
 
 @dataclass(frozen=True)
 class StrokesControl(Control):
-    """Its text is "strokes", and for each stroke ~board_tool_x_y_x_y…, as in strokes.py."""
+    """Drawn shapes: "strokes", and for each ~board_tool_x_y_x_y…, as in strokes.py."""
 
     handiwork = "drawing"
 
@@ -59,7 +59,7 @@ class StrokesControl(Control):
 
 
 def _whole_numbers(text: str, most: int) -> tuple[int, ...]:
-    """No numbers at all, if any is not one from 0 to `most`."""
+    """The numbers between underscores; none at all if any is not from 0 to `most`."""
     try:
         numbers = tuple(map(int, text.split("_")))
     except ValueError:
@@ -91,7 +91,7 @@ def choose(settings: Settings, name: str, label: str, default: str) -> Source[Sh
 def choose_or_draw(
     settings: Settings, name: str, letter: str, default: str, histograms: bool
 ) -> Source[Shape] | None:
-    """None if it is to be drawn."""
+    """A built-in or uploaded shape; None if it is to be drawn."""
     label, options = f"Shape {letter}", _options(histograms) | {DRAW: "Draw your own"}
     if (chosen := settings.choice(name, label, options, default)) == OWN:
         return _uploaded(settings, name, label, default, f"picture {letter}")

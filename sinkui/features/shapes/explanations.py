@@ -63,7 +63,7 @@ def barycenter(method: Method, debias: bool) -> tuple[str, str, str]:
 
 
 def flow() -> tuple[str, str, str]:
-    """The same for the two flows."""
+    """The two flows' losses, their updates, and their symbols in words."""
     losses = _lines(
         r"\mathrm{OT}(\alpha,\beta)=\min_{P:\,\alpha\to\beta}\langle C,P\rangle"
         r"+\varepsilon\,\mathrm{KL}(P\,|\,\alpha\otimes\beta)",

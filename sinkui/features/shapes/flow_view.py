@@ -18,7 +18,7 @@ SIDE_BY_SIDE = Grid('"a b c" "a b d"', "10fr 10fr 8fr", "1fr 1fr")
 
 
 def row(step: FlowStep) -> dict[str, float]:
-    """For the history."""
+    """A step's spreads and divergences, as a row of the history."""
     return {
         f"{loss}_{name}": getattr(getattr(step, loss), name)
         for loss in LOSSES

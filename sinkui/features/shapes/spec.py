@@ -84,7 +84,7 @@ class Shapes(Job[list[Shape]]):
 
 
 def _problem(inputs: list[Shape], weights: Array, eps: float, debias: bool) -> BarycenterProblem:
-    """Shapes of no weight would only take time."""
+    """The barycenter problem, without the shapes of no weight, which would only take time."""
     used = [shape.density for shape, weight in zip(inputs, weights, strict=True) if weight]
     return BarycenterProblem(used, weights[weights > 0], eps, debias)
 

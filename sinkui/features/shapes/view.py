@@ -52,7 +52,7 @@ class Shape:
 
     @property
     def density(self) -> Array:
-        """With no ink, the mass is spread evenly."""
+        """The ink, scaled to sum to 1. With no ink, the mass is spread evenly."""
         masses = self.ink if self.ink.any() else np.ones_like(self.ink)
         density: Array = masses / masses.sum()
         return density
@@ -76,12 +76,12 @@ def _picture(density: Array, color: str = fig.MASS, top: float | None = None) ->
 
 
 def _percents(weights: Array) -> list[int]:
-    """Rounded so that they add up to 100."""
+    """The weights in percent, rounded so that they add up to 100."""
     return [int(part) for part in np.diff(np.rint(100 * weights.cumsum()), prepend=0)]
 
 
 def recipe(shapes: Sequence[Shape], weights: Array) -> str:
-    """Such as: 75% star + 25% ring."""
+    """The weights in words, such as "75% star + 25% ring"."""
     parts = zip(_percents(weights), shapes, strict=True)
     return " + ".join(f"{percent}% {shape.name}" for percent, shape in parts if percent)
 

@@ -31,7 +31,7 @@ class Chosen:
 
     @property
     def eps_note(self) -> str:
-        """For the help of ε: what it is in the problem's own units."""
+        """The end of ε's help text, which says what ε is in the problem's own units."""
         if not isinstance(problem := self.example.value, NamedProblem):
             return "; the largest cost is 1"
         one, hundredth = (units.cost(problem, share * problem.scale) for share in (1, 0.01))
@@ -54,7 +54,7 @@ class ExactPlans(Job[list[Array]]):
 
 
 def units_of(problem: NamedProblem) -> dict[str, float]:
-    """`Mappable.map_units`, for a view of this problem."""
+    """The `Mappable.map_units` of a view of this problem."""
     total = float(problem.scale * problem.mass)
     factors = {PROFIT: -total} if problem.profit else {"cost": total}
     factors |= {"cost_gap": total, "mass": float(problem.mass)}

@@ -57,7 +57,7 @@ class Drawing:
         return cls("points", tuple(tuple(np.rint(each).ravel().tolist()) for each in rows))
 
     def source(self, power: int) -> Source[Example]:
-        """`power` is that of the distance in the cost."""
+        """The drawing as an example, whose cost is the distance to this `power`."""
         first, second = (np.array(each) for each in self.lists[:2])
         if self.kind == "bars":
             x = y = np.arange(len(first), dtype=float)[:, None]
@@ -89,7 +89,7 @@ def _is_sound(kind: str, lists: tuple[tuple[float, ...], ...]) -> bool:
 
 @dataclass(frozen=True)
 class DrawingControl(Control):
-    """Edited on the plan itself."""
+    """Points or bars that are edited on the plan itself."""
 
     kinds: tuple[str, ...]
     most: int = MOST_POINTS

@@ -11,11 +11,11 @@ from sinkui.inputs.state import state
 
 
 class _Offers(dict[str, object]):
-    """By page, the Playground's problem as it was when that page last ran."""
+    """The Playground's problem as it was when each other page last ran."""
 
 
 def follow(setting: str) -> None:
-    """If `setting` asks for it, take the problem: at first, and after it has changed over there."""
+    """Copy the Playground's problem if `setting` asks for it: at first, and after each change."""
     seen, page, own = state().own(_Offers), state().page, link.store()
     texts = problems.settings_among(state().settings.get(problems.PLAYGROUND, {}))
     files = {name: uploads.of_page(problems.PLAYGROUND, name) for name in problems.PICKERS}

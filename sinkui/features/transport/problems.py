@@ -66,7 +66,7 @@ def choose(settings: Settings, name: str, *, in_playground: bool = True) -> Chos
 
 
 def from_the_playground(settings: Settings) -> Chosen:
-    """For another page, which needs both sides' totals to be equal."""
+    """Read a Playground problem on another page, which needs equal totals on both sides."""
     help = "At first, the one that you last had in the Playground."
     label = "From the Playground"
     name = settings.choice("problem", label, PROBLEMS, help=help, resets=OF_PROBLEM)
@@ -102,7 +102,7 @@ def _as_given(settings: Settings, name: str) -> Chosen:
 
 
 def start_with(label: str) -> Drawing:
-    """One of the `STARTS`."""
+    """The drawing that one of the `STARTS` begins with."""
     drawing = Drawing.of(examples.make(*STARTS[label]))
     assert drawing is not None
     return drawing
@@ -148,7 +148,7 @@ def _four_by_four(settings: Settings, power: int, keyword: str) -> Chosen:
 
 
 def with_totals(settings: Settings, chosen: Chosen, *, can_relax: bool) -> Chosen:
-    """If the supplies and demands differ in total: say so, and treat them as the link says."""
+    """Treat unequal totals of supply and demand as the link says, and warn of them."""
     given = chosen.example.value
     if not isinstance(given, NamedProblem) or not given.surplus:
         return chosen

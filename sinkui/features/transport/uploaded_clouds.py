@@ -24,7 +24,7 @@ _DEPENDENTS = Dependents(
 
 
 def _table(settings: Settings, side: str, radius: float) -> UserTable | None:
-    """One side's upload. Its example is an ellipse of this width."""
+    """Read one side's upload. Its example is an ellipse of this width."""
     turns = np.linspace(0, 2 * np.pi, 40, endpoint=False)
     rows = (f"{radius * np.cos(turn):.2f},{np.sin(turn) / radius:.2f}\n" for turn in turns)
     shape = "One point a row, one coordinate a column. Columns of names and amounts are optional."
@@ -85,7 +85,7 @@ def _roles(settings: Settings, side: str, user: UserTable, other: UserTable) -> 
 def _doubt_amounts(
     side: str, user: UserTable, guess: Roles, amounts: str, other: UserTable
 ) -> list[Notice]:
-    """A column that both files have must have one role in both, so its button changes both."""
+    """Notices on a side's amounts. A button changes a shared column's role in both files."""
     shared = guess.amounts in other.table.frame
     sides, column = SIDES if shared else [side], f"{user.name}: “{guess.amounts}”"
     resets = *TOTALS, *(f"{each}_{role}" for each in sides for role in ("columns", "names"))

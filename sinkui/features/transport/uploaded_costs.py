@@ -47,7 +47,7 @@ _OUTLINED = 100  # rows and columns whose words tell one table from another
 
 @dataclass(frozen=True)
 class MarksControl(Control):
-    """Its text is the ranges of the costs, the supplies and the demands, with commas between."""
+    """Marked cells: the ranges of the costs, supplies and demands, with commas between."""
 
     def read(self, text: str) -> Marks | None:
         ranges = text.split(",")
@@ -111,7 +111,7 @@ class _ListsRoutes(Job[bool]):
 
 
 def cost_table(settings: Settings, *, can_mark: bool) -> Chosen:
-    """Raises Unmarked only if the page `can_mark`."""
+    """Read the uploaded cost table. Raises Unmarked only if the page `can_mark`."""
     readers = costs.inspect_costs, _outline, _refuse_if_long
     given = upload(settings, "matrix", "Cost table", _EXAMPLE, _DEPENDENTS, *readers)
     file = require(given, "a table of costs, one row a source,")
@@ -168,7 +168,7 @@ def cost_table(settings: Settings, *, can_mark: bool) -> Chosen:
 
 
 def _refuse_if_long(file: File) -> None:
-    """Reading a million lines takes many seconds, in which no other upload is read."""
+    """Refuse a file of too many lines, whose reading would hold up all other uploads."""
     if not is_text(file.data) or max(map(file.data.count, b"\r\n")) <= _MOST_LINES:
         return
     lines = sum(bool(line.strip(b" \t,;\0")) for line in file.data.splitlines())

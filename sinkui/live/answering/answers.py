@@ -24,7 +24,7 @@ MOST_FRAMES = 40  # in one slice
 
 
 def answer(sessions: Sessions, request: Request) -> Answer:
-    """It may wait for a turn and compute for a moment, so call it in a thread that can block."""
+    """Answer a request. This may wait for a turn, so call it in a thread that can block."""
     try:
         session = sessions.find(request.token)
         return _answer(session, request) if session else Gone(gone=True)

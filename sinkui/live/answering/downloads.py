@@ -30,7 +30,7 @@ MEDIA_TYPES = {
 
 
 def media_type(file_name: str) -> str:
-    """A format with no type of its own is not called plain text: Safari would add .txt to it."""
+    """A file's media type. An unknown one is not plain text, to which Safari adds .txt."""
     return MEDIA_TYPES.get(PurePosixPath(file_name).suffix, "application/octet-stream")
 
 
@@ -84,7 +84,7 @@ def _steps(
 def finish(
     steps: Generator[Progress, None, T], report: Callable[[Progress], None] = lambda _: None
 ) -> T:
-    """All the steps at once, for a caller that can wait."""
+    """Take all the steps and return their result, for a caller that can wait."""
     try:
         while True:
             report(next(steps))

@@ -16,7 +16,7 @@ PALETTE_PICTURES = 6
 
 
 def encode(pictures: Sequence[str], milliseconds: Sequence[int]) -> SavedFile:
-    """`pictures` are data URIs of one size, each shown for its `milliseconds`, in a loop."""
+    """A looping GIF of `pictures`, data URIs of one size, each shown for its `milliseconds`."""
     if not 0 < len(pictures) == len(milliseconds) <= MOST_PICTURES:
         raise InputError(f"A GIF takes 1 to {MOST_PICTURES} pictures, each with its time.")
     with WHOLE_FILE:
@@ -42,7 +42,7 @@ def _decode(uri: str) -> Image.Image:
 
 
 def _shared_palette(frames: Sequence[Image.Image]) -> Image.Image:
-    """With a palette for each frame, what stands still would flicker and be stored again."""
+    """One palette for all frames. With one each, what stands still would flicker."""
     some = [*frames[:: -(-len(frames) // PALETTE_PICTURES)], frames[-1]]
     width, height = (max(side // 2, 1) for side in frames[0].size)
     sheet = Image.new("RGB", (width, height * len(some)))

@@ -19,7 +19,7 @@ FIRST_ROWS = 3_000
 
 
 class RunHandle:
-    """While it is open, the scheduler counts its run as wanted."""
+    """Access to one run. While a handle is open, the scheduler counts its run as wanted."""
 
     def __init__(
         self,
@@ -81,7 +81,7 @@ class RunHandle:
             return slices.update(run, scene, have, want, seconds=seconds)
 
     def probe(self, frame: int, view: str, row: int, column: int) -> Readout:
-        """What lies under the pointer. It costs one row of a plan, so it needs no turn."""
+        """The read-out under the pointer. It costs one row of a plan, so it needs no turn."""
         if not (self.scene.probe and 0 <= frame < len(self.run.snapshots)):
             return {}
         return self.scene.probe(self.run.snapshots[frame][1], view, row, column)
@@ -91,7 +91,7 @@ class RunHandle:
         return self.run.done and not self.run.abandoned
 
     def advance(self) -> None:
-        """One slice, for someone who needs the end of the run and has no player to ask for it."""
+        """Compute one slice, for a caller that needs the run's end and has no player."""
         self._restart_if_dropped()
         run = self.run
         with self._scheduler.turn(run):
@@ -104,7 +104,7 @@ class RunHandle:
             yield self.run.share_done
 
     def draw(self, index: int) -> Frame:
-        """One frame, in a turn of its own."""
+        """Draw one frame, in a turn of its own."""
         with self._scheduler.turn(self.run):
             return self.scene.frames_of(self.run, [index], 0)[str(index)]
 

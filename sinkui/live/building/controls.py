@@ -23,7 +23,7 @@ MOST_OPTIONS = 12  # a longer menu is not computed beforehand
 
 
 class Role(StrEnum):
-    """What a control is for, where shared code treats that in a way of its own."""
+    """A control's purpose, where shared code treats that in a way of its own."""
 
     PLAIN = ""
     ENTROPY = "entropy"  # a saved page or a lesson keeps it adjustable, unless told otherwise
@@ -56,7 +56,7 @@ class Control(ABC):
 
     @property
     def allowed(self) -> str:
-        """Its values in a link, in words."""
+        """The values that a link may give it, in words."""
         return "only what the page itself writes into its link"
 
     def write(self, value: Any) -> str:
@@ -68,7 +68,7 @@ class Control(ABC):
         return ""
 
     def values_around(self, value: Any, count: int) -> list[Any]:
-        """About `count` values to compute beforehand, in order and with `value` among them.
+        """Some `count` values to compute beforehand, in order and with `value` among them.
 
         Empty if the control cannot be reduced to a few values.
         """
@@ -79,7 +79,7 @@ class Control(ABC):
         return []
 
     def subject(self, value: Any) -> str:
-        """Its part of what a run is of. A pin shows only beside runs of the same subject."""
+        """This control's part in naming what a run is of. Pins stay with their subject."""
         return self.write(value) if self.role is Role.SUBJECT else ""
 
     def describe(self, value: Any) -> ControlMessage:
@@ -126,7 +126,7 @@ class PlayerChoice(Choice):
 
 @dataclass(frozen=True)
 class ReplayOrResult(PlayerChoice):
-    """Whether a run is played from its start, or shown at its end."""
+    """The choice between playing a run from its start and showing its end."""
 
 
 @dataclass(frozen=True)
@@ -155,7 +155,7 @@ def _some_of(options: Mapping[str, str], most: int = 30) -> str:
 
 
 def join_list(values: Sequence[str]) -> str:
-    """Commas, unless a column's name would make that ambiguous."""
+    """A list as a link's text: with commas, or as JSON if a value would make that ambiguous."""
     plain = not any("," in value or value.startswith("[") for value in values)
     return ",".join(values) if plain and values else json.dumps(list(values))
 
@@ -204,7 +204,7 @@ class Text(Control):
 
 @dataclass(frozen=True)
 class Slider(Control):
-    """Logarithmic if it has `stops`, and linear if it has a `step`. A link may lie between them."""
+    """A slider: logarithmic with `stops`, or linear with a `step`. A link may lie between."""
 
     low: float
     high: float
@@ -239,7 +239,7 @@ class Slider(Control):
         return repr(value).removesuffix(".0")
 
     def spell(self, value: float) -> str:
-        """With every digit: a year or a typed ε must not be rounded."""
+        """The value with every digit, since a year or a typed ε must not be rounded."""
         short = float(f"{value:.3g}") == value and not self.autoplay
         return number(value) if short else f"{value:.12g}"
 

@@ -23,7 +23,7 @@ WHOLE_FILE = threading.Lock()
 
 @dataclass(frozen=True)
 class ExampleFile:
-    """What an upload should look like: a sentence, and a small file that works."""
+    """An upload's example: a sentence on its shape, and a small file that works."""
 
     shape: str
     file_name: str
@@ -45,7 +45,7 @@ class Picker:
 
 @dataclass(eq=False)
 class File:
-    """A picture loses its metadata here, so that nothing made from a file can carry any."""
+    """A named file. A picture loses its metadata here, so nothing made from it can carry any."""
 
     name: str
     data: bytes
@@ -96,7 +96,7 @@ class File:
 
 
 class Waiting(InputError):
-    """Nothing is wrong, but a spec cannot be built until the user gives it something."""
+    """Raised when nothing is wrong, but a spec needs something more from the user."""
 
     def __init__(self, message: str, advice: str = "") -> None:
         super().__init__(message)

@@ -5,7 +5,7 @@ from typing import Self
 
 
 class Notice(str):
-    """The warning's words. A page puts a button beside them, and other hosts show only those."""
+    """A warning with a remedy. A page puts a button beside it; other hosts show only words."""
 
     label: str
     changes: Mapping[str, str]

@@ -55,7 +55,7 @@ class Declared(NamedTuple):
         return self.control.write(self.value)
 
     def describe(self) -> ControlMessage:
-        """For the player, with the values through which a moving figure sweeps it."""
+        """The control for the player, with the values through which a moving figure sweeps it."""
         control, message = self.control, self.control.describe(self.value)
         message["sweep"] = [control.write(value) for value in control.sweep(self.value)]
         return message
@@ -86,7 +86,7 @@ class Settings:
 
     @contextmanager
     def group(self, name: str) -> Iterator[None]:
-        """The controls and pickers that are read inside belong to this group."""
+        """Put the controls and pickers that are read inside into this group."""
         outer, self._group = self._group, name
         try:
             yield
@@ -95,7 +95,7 @@ class Settings:
 
     @contextmanager
     def folded(self, title: str) -> Iterator[None]:
-        """The controls that are read inside are seldom needed, and stand under this title."""
+        """Fold the controls that are read inside away, under this title."""
         with self.group(MORE):
             yield
 
@@ -110,12 +110,12 @@ class Settings:
         return value
 
     def forget(self, starts: Sequence[str]) -> None:
-        """Before they are read: take the settings whose names start so back to their defaults."""
+        """Reset the settings whose names start with one of `starts`, before they are read."""
         for name in [name for name in self.texts if name.startswith(tuple(starts))]:
             del self.texts[name]
 
     def forget_guesses(self, starts: Sequence[str]) -> None:
-        """As `forget`, but keep what the user has chosen."""
+        """Reset those settings only if they were guessed, and keep what the user has chosen."""
         self.forget([name for name in guessed(self.texts) if name.startswith(tuple(starts))])
 
     def linked(self, control: Control) -> Any:
@@ -137,7 +137,7 @@ class Settings:
         return self.files.get(picker.name)
 
     def read_file(self, name: str, options: Hashable, reader: Callable[[], T]) -> T:
-        """What `reader` makes of the file in the picker `name`, once for these `options`."""
+        """Read the file in the picker `name` with `reader`, once for these `options`."""
         return self.files[name].read(options, reader)
 
     def compute(self, job: Job[T]) -> T:
@@ -159,7 +159,7 @@ class Settings:
         hide_label: bool = False,
         role: Role = Role.PLAIN,
     ) -> str:
-        """One of `options`, which maps link values to labels; by default the first."""
+        """Read a menu. `options` maps link values to labels, and the first is the usual default."""
         usual = default if default is not None and default in options else next(iter(options))
         control = Choice(name, label, help, options, buttons, hide_label, resets=resets, role=role)
         return self.read(control, usual)
@@ -190,7 +190,7 @@ class Settings:
         return self.read(control, list(dict.fromkeys(default)))
 
     def drop_from(self, name: str, unwanted: Sequence[str]) -> None:
-        """Before a `several` setting is read: take values out of it, and leave the rest."""
+        """Take `unwanted` values out of a `several` setting, before it is read."""
         if name in self.texts:
             kept = [value for value in split_list(self.texts[name]) if value not in unwanted]
             self.texts[name] = join_list(kept)

@@ -77,12 +77,12 @@ class Setup(Generic[J]):
         return Setup(spec, build, *read, tuple(settings.warnings), tuple(settings.errors), plan)
 
     def with_display(self, **options: Any) -> "Setup[J]":
-        """With these display options of its spec set, such as `large`."""
+        """This setup with some display options of its spec set, such as `large`."""
         display = {**self.display, **options}
         return replace(self, spec=replace(self.spec, **options), display=display)
 
     def with_settings(self, changes: Mapping[str, str], work: Work) -> "Setup[J]":
-        """Built again, as from its link with these changes.
+        """This setup built again, as from its link with these changes.
 
         Raises:
             InputError: A name is not one of its controls', or a value not one of that control's.

@@ -33,7 +33,7 @@ OUT_OF_TIME = "out of time"
 
 
 class CellWork(Work):
-    """It runs inside a turn, so it asks for none; and its results do not crowd out the page's."""
+    """Computes a cell's jobs inside the map's turn, and keeps them apart from the page's."""
 
     def __init__(self, results: Results) -> None:
         self._page, self._own = results, LRUCache[Hashable, Any](16)
@@ -57,7 +57,7 @@ def coarse_first(shape: tuple[int, ...]) -> list[tuple[int, ...]]:
 
 
 class Cells:
-    """Each cell is built as a click on it is, by `Setup.with_settings`."""
+    """Computes a map's cells. Each is built as a click on it is, by `Setup.with_settings`."""
 
     def __init__(self, setup: Setup[Any], plan: MapPlan, work: Work, known: Known) -> None:
         self._setup, self._plan, self._work, self._known = setup, plan, work, known
@@ -65,7 +65,7 @@ class Cells:
         self._exact = LRUCache[bytes, Array | None](12)
 
     def fill(self, cells: list[MapCell]) -> Iterator[None]:
-        """Append them all to `cells`, and yield every few milliseconds."""
+        """Append every cell to `cells`, and yield every few milliseconds."""
         texts = [axis.texts for axis in self._plan.axes]
         for place in coarse_first(tuple(map(len, texts))):
             at = tuple(options[k] for options, k in zip(texts, place, strict=True))
@@ -142,7 +142,7 @@ def _in_units(row: Row, units: Mapping[str, float]) -> Row:
 
 
 def _speed_up(row: Row, plain: Row) -> Row:
-    """If Sinkhorn was cut short, the work that it had done by then gives a lower bound."""
+    """The speed-up over Sinkhorn; or a lower bound on it, if Sinkhorn was cut short."""
     found = {"speed_up": scanning.speed_up(row, plain)}
     if row["status"] == sc.Status.CONVERGED != plain["status"] and row["work"]:
         found["least_speed_up"] = plain["work"] / row["work"]
@@ -150,7 +150,7 @@ def _speed_up(row: Row, plain: Row) -> Row:
 
 
 def noise(problem: Problem, row: Row) -> dict[str, float]:
-    """About how far each measure of a converged plan may be from that of the exact solution.
+    """A converged plan's likely error in each measure, against the exact solution.
 
     The residual is the mass that is still misplaced, and it could move to any other cost.
     """

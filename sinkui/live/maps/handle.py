@@ -35,7 +35,7 @@ class MapRun(Run):
 
     @property
     def problem(self) -> str:
-        """Why it ended before it was full."""
+        """The reason that the map ended before it was full, or nothing."""
         track = self.tracks[0]
         if track.status == "out of time":
             return (
@@ -52,7 +52,7 @@ class MapKey:
 
 
 class MapHandle:
-    """Only its player's requests make a map go on, so it stops when its tab closes."""
+    """A session's map. Only its player's requests advance it, so it stops when its tab closes."""
 
     def __init__(self, jobs: Jobs) -> None:
         self._jobs, self._lock = jobs, threading.Lock()

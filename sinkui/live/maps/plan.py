@@ -39,7 +39,7 @@ _MANTISSAS = (1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)
 
 @dataclass(frozen=True)
 class MapOptions:
-    """What a view's maps offer, and how they open."""
+    """The measures and axes that a view's maps offer, and how they open."""
 
     measures: Mapping[str, str]  # the first is the usual one
     # The usual axes are the first two of these that the view has.
@@ -61,11 +61,11 @@ class Mappable(Spec):
 
     @abstractmethod
     def map_problem(self, work: Work) -> Problem:
-        """The problem of its run."""
+        """The problem that this spec's run solves."""
 
     @property
     def map_units(self) -> Mapping[str, float]:
-        """What to multiply some measures by, if its problem is a scaled copy of the user's."""
+        """Factors for some measures, if the problem is a scaled copy of the user's."""
         return {}
 
     @property
@@ -96,7 +96,7 @@ class MapSwitch(Control):
 
 @dataclass(frozen=True)
 class MapChoice(Control):
-    """One of the map's own menus."""
+    """A menu of the map's own."""
 
     names: tuple[str, ...]
 
@@ -232,7 +232,7 @@ def read(settings: Settings, spec: Mappable) -> MapPlan | None:
 def _available(
     wanted: Sequence[str], usual: Sequence[str], sliders: Mapping[str, Slider]
 ) -> list[str]:
-    """The usual axes stand in for those that the view lacks, as after a change of algorithm."""
+    """The wanted axes, with usual ones for any that the view lacks, as after a new algorithm."""
     if len(wanted) == 1 and wanted[0] in ("1", ON):
         wanted = "", ""
     elif not any(name in sliders or name in usual for name in wanted):

@@ -52,7 +52,7 @@ def _transposed(cells: Cells) -> Cells:
 
 
 def _filled(cells: Cells) -> Cells:
-    """Each empty cell takes the name on its left."""
+    """The cells, with each empty one given the name on its left."""
     filled = [list(row) for row in cells]
     for row in filled:
         for k in range(1, len(row)):

@@ -27,7 +27,7 @@ class Pin:
 
     @classmethod
     def of(cls, run: Run, label: str) -> "Pin":
-        """As far as the run has come."""
+        """A pin of the run, as far as that has come."""
         with run.lock:
             tracks = [(track.color, _thinned(track)) for track in run.tracks]
             counts = " and ".join(f"{math.ceil(t.last('iteration')):,}" for t in run.tracks)
@@ -54,11 +54,11 @@ def with_pins(scene: Scene, pins: Sequence[Pin]) -> Scene:
 
 
 def _with_ghosts(view: View, pins: Sequence[Pin]) -> View:
-    """Of the column that the view's first curve shows. No frame counts such a view's traces."""
+    """A view with the pins' curves of the column that its first curve shows."""
     metas = (trace.get("meta", {}) for trace in view.get("data", ()))
     if (column := next((meta["column"] for meta in metas if "column" in meta), None)) is None:
         return view
-    ghosts = []
+    ghosts = []  # they can go first, since no frame counts such a view's traces
     for pin, dash in zip(pins, DASHES, strict=False):
         for color, columns in pin.tracks:
             if column in columns:

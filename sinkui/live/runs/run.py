@@ -24,7 +24,7 @@ REFERENCE_SECONDS = 20.0
 
 @dataclass(frozen=True)
 class Keep:
-    """What to keep of the first track's states for pictures, and of which states."""
+    """The choice of the first track's states to keep for pictures, and of what to keep of each."""
 
     summarize: Callable[[Any], Any]
     first: int = 60  # every one of these
@@ -43,7 +43,7 @@ class Run:
         keep: Keep | None = None,
         clock: str = "iteration",
     ) -> None:
-        """With `gap_of`, that problem is also solved tightly, to give a `duality_gap` column.
+        """A run of these tracks. `gap_of` is also solved tightly, for a `duality_gap` column.
 
         Where that solve is dear, it can stop at the residual `gap_tol`, and wait until the tracks
         have ended or had `gap_after` seconds.
@@ -71,13 +71,13 @@ class Run:
 
     @property
     def limit(self) -> float:
-        """About how far the clock can go."""
+        """A rough upper end for the clock."""
         iterations = max(track.max_iter for track in self.tracks)
         return {"seconds": self.seconds_each, "work": 2 * iterations}.get(self.clock, iterations)
 
     @property
     def share_done(self) -> float:
-        """For a progress bar. A run may converge long before this reaches 1."""
+        """The share of the limits used, for a progress bar. A run may converge well before 1."""
         return min(
             1.0 if t.done else max(t.last("iteration") / t.max_iter, t.spent / self.seconds_each)
             for t in self.tracks
@@ -85,7 +85,7 @@ class Run:
 
     @contextmanager
     def attended(self) -> Iterator[None]:
-        """Held by the one request that waits in the queue for this run, or has its turn."""
+        """A lock for the one request that waits in the queue for this run, or has its turn."""
         with self._attending:
             yield
 
@@ -100,7 +100,7 @@ class Run:
 
     @contextmanager
     def being_drawn(self) -> Iterator[None]:
-        """A large run's scene and first frame take seconds, in which no player can ask for it."""
+        """Count the run as in use while its scene and first frame are made, which can be slow."""
         self._drawers.append(None)  # unlike a count, a list is safe between threads
         try:
             yield
@@ -130,7 +130,7 @@ class Run:
                 self.used, self._advancing = time.monotonic(), False
 
     def finish(self) -> None:
-        """Without taking turns, for use where there is no server."""
+        """Run to the end without taking turns, where there is no server."""
         while not self.done:
             self.advance(1.0)
 
@@ -201,7 +201,7 @@ class Run:
                 logging.getLogger(__name__).exception("A reference solve failed.")
 
     def _fill_gaps(self) -> None:
-        """The gaps come late if the reference is slow, so that it never holds up the pictures."""
+        """Add the duality gaps that are known by now. A slow reference holds up no picture."""
         if self._reference:
             for track in self.tracks:
                 gaps = track.columns["duality_gap"]

@@ -70,7 +70,7 @@ class Scene:
 
 
 def without_gaps(scene: Scene) -> Scene:
-    """Without the views marked `gap`, unless they are all that it shows, as in a race."""
+    """The scene without its `gap` views, unless they are all that it shows, as in a race."""
     panels = [[view for view in views if not view.get("gap")] for views in scene.panels]
     if not (kept := [index for index, views in enumerate(panels) if views]):
         return scene
@@ -78,7 +78,7 @@ def without_gaps(scene: Scene) -> Scene:
 
 
 def in_one_column(scene: Scene) -> Scene:
-    """To leave room for a map: the first panel, over one that has the others' views as tabs."""
+    """The scene beside a map: its first panel, over one that has the other views as tabs."""
     first, *others = scene.panels
     if not others:
         return replace(scene, grid=ONE)

@@ -21,14 +21,14 @@ T = TypeVar("T")
 
 
 class Work:
-    """What a job may ask for. This plain one computes everything on the spot."""
+    """A job's access to other jobs. This plain one computes everything on the spot."""
 
     def get(self, job: "Job[T]") -> T:
         """Another job's result."""
         return job.compute(self)
 
     def progress(self, done: float) -> None:
-        """To be called often by a long job. It may wait for a turn, or raise to cancel the job."""
+        """Report a long job's progress, often. This may wait for a turn, or raise to cancel."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Job(ABC, Generic[T]):
 
 @dataclass(frozen=True)
 class Shown:
-    """What is on screen when a download is asked for."""
+    """The run and frame on screen when a download is asked for."""
 
     run: Run
     frame: int | None  # the index of the snapshot at which the player is paused; None at the end
@@ -113,7 +113,7 @@ class Spec(Job[Run]):
 
     @property
     def entries(self) -> int:
-        """The size of its matrices, by which the run is admitted."""
+        """The size of the run's matrices, by which it is admitted."""
         return 0
 
     @abstractmethod
@@ -121,11 +121,11 @@ class Spec(Job[Run]):
 
     @property
     def credit(self) -> str:
-        """For the sample data that it shows. A saved page carries it."""
+        """The credit for the sample data that the view shows. A saved page carries it."""
         return ""
 
     def downloads(self) -> list[Download]:
-        """Its own entries of the Save menu. The host adds the saved page."""
+        """This view's own entries of the Save menu. The host adds the saved page."""
         return []
 
     def run_key(self) -> Self:

@@ -47,7 +47,7 @@ class Track:
         dash: str = "solid",
         highest: float = 100_000,
     ) -> None:
-        """`highest` is the most that the user can make `max_iter`."""
+        """A solver's track. `highest` is the most that the user can make `max_iter`."""
         states = sc.iterate(problem, method, tol=tol, max_iter=max_iter)
         steps = _steps(states, problem.eps, half_steps, measure)
         self._open(steps, method.label_for(problem.kind), method_color(method), max_iter)
@@ -57,7 +57,7 @@ class Track:
 
     @classmethod
     def of(cls, steps: Iterator[Step], label: str, color: str, max_iter: int) -> "Track":
-        """Of a process that is no solver's run. Each row needs an `iteration` and `seconds`."""
+        """The track of a process that is no solver's. Each row needs `iteration` and `seconds`."""
         track = cls.__new__(cls)
         track._open(steps, label, color, max_iter)
         return track
@@ -96,7 +96,7 @@ class Track:
             self.stop(step.status, step.message)
 
     def fail(self, error: Exception) -> None:
-        """The player must hear of it, or it would wait for ever."""
+        """Stop with the error's message, or the player would wait for ever."""
         if isinstance(error, sc.InputError):
             return self.stop("stopped", str(error))
         logging.getLogger(__name__).error("A run failed.", exc_info=error)

@@ -23,7 +23,7 @@ ROUND_SECONDS = 0.08  # slices shrink so that everyone in the queue gets one in 
 
 class FairQueue:
     def __init__(self, slots: int = SLOTS, *, one_core: bool = True) -> None:
-        """Without `one_core`, BLAS keeps its threads: a notebook's process is not ours to tune."""
+        """A queue of so many slots. BLAS keeps its threads without `one_core`, for notebooks."""
         self.one_core = one_core
         self._slots, self._lock = slots, threading.Lock()
         self._queue: list[tuple[float, int, threading.Event]] = []  # a heap, by when each is due
@@ -92,14 +92,14 @@ class FairQueue:
             heapq.heappop(self._queue)[2].set()
 
     def _open_slots(self) -> int:
-        """Beside a thread that holds the interpreter lock, a first frame is three times slower."""
+        """The slots in use now: none beside an urgent job, which they would slow threefold."""
         if not self._urgent:
             return self._slots
         return 1 if time.monotonic() - self._queue[0][0] > OVERDUE_SECONDS else 0
 
 
 def use_one_core() -> None:
-    """Viewers share the cores, and BLAS threads that spin while waiting would starve them.
+    """Limit BLAS to one thread, since threads that spin while waiting starve other viewers.
 
     An OpenMP BLAS keeps its limit for each thread, so every thread that computes must call this.
     """

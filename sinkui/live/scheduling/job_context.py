@@ -91,7 +91,7 @@ class Jobs(Work):
 
 
 class JobContext(Work):
-    """It holds a turn on the processor, and gives it up whenever it waits or reports progress."""
+    """A thread's turn on the processor, given up whenever it waits or reports progress."""
 
     def __init__(
         self, jobs: Jobs, watcher: Watcher, queued: bool, charged: float, shared: bool
@@ -113,7 +113,7 @@ class JobContext(Work):
         return self.jobs.results.get(job, lambda: self.once(job, lambda: self.compute(job)))
 
     def once(self, job: Hashable, make: Callable[[], T]) -> T:
-        """Once for everyone, unless the job is private."""
+        """Make a result once for everyone, unless its job is private."""
         if is_private(job) or not self._shared:
             return make()
         return self.jobs.scheduler.shared.get(job, make, self._wait_for)

@@ -48,7 +48,7 @@ class Limits:
 
     @property
     def entries(self) -> int:
-        """The most of a run that has the server to itself."""
+        """The most entries of a run that has the server to itself."""
         return self.working_bytes // BYTES_PER_ENTRY
 
 
@@ -68,7 +68,7 @@ class Load:
 
 
 class Scheduler:
-    """It refers to uploads, runs and their holders only weakly: they go with their owners."""
+    """Admits uploads and runs, and hands out turns. It holds both weakly, so they can be freed."""
 
     def __init__(self, limits: Limits | None = None, queue: FairQueue | None = None) -> None:
         self.limits, self.queue = limits or Limits(), queue or FairQueue()
@@ -83,7 +83,7 @@ class Scheduler:
         self._promised = 0  # bytes, to runs that are still being built
 
     def admit_upload(self, upload: object, size: int) -> None:
-        """It is counted for as long as it lives. One that grows is admitted again."""
+        """Count an upload for as long as it lives, or refuse it. Admit one again if it grows."""
         if not self.has_room(size, without=[upload]):
             self.make_room()
         with self._lock:

@@ -25,7 +25,7 @@ class SharedResults:
         self._slots: TTLCache[Hashable, _Slot] = TTLCache(ENTRIES, ttl=SECONDS)
 
     def get(self, key: Hashable, make: Callable[[], T], wait: Callable[[Any], bool]) -> T:
-        """If its maker is interrupted, the next takes over. `wait` acquires a lock, or gives up."""
+        """The shared result, made by the first to ask. `wait` acquires a lock, or gives up."""
         with self._lock:
             slot = self._slots[key] = self._slots.get(key) or _Slot()
         while not (slot.lock.acquire(blocking=False) or wait(slot.lock)):

@@ -34,7 +34,7 @@ def scene(
     truth: Truth | None,
     found: effects.Effects | None = None,
 ) -> Scene:
-    """Beside the picture stand the run's gaps, or the effects if they are given."""
+    """The contours or the fan, beside the run's gaps or else the effects that were `found`."""
     picture = Fan(study, drawing) if len(study.responses) == 1 else Contours(study, drawing, truth)
     if found:
         dated, several = study.calendars, len(study.responses) > 1

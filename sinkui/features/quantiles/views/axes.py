@@ -31,7 +31,7 @@ class Axis:
 
 
 def response_axis(study: Study, index: int) -> Axis:
-    """On the fit's scale only if that was asked for; its title always names that scale."""
+    """A response's axis. It takes the fit's scale only if asked to, but always names it."""
     name, fitted_on = study.responses[index], study.design.scales[index]
     scale, title = scales.LINEAR, text.plotly(name)
     if name in study.form.log:
@@ -50,7 +50,7 @@ def response_axis(study: Study, index: int) -> Axis:
 
 
 def covariate_axis(term: Covariate, part: Part, values: Array) -> Axis:
-    """For a cycle, `values` and all that is drawn are days since its start."""
+    """A covariate's axis. On a cycle, `values` and all that is drawn are days since its start."""
     title = text.plotly(term.name)
     if isinstance(term, Category):
         count = len(term.values)
@@ -81,7 +81,7 @@ def covariate_axis(term: Covariate, part: Part, values: Array) -> Axis:
 
 
 def _numeric(title: str, scale: scales.Scale, low: float, high: float) -> Axis:
-    """`low` and `high` are on the scale."""
+    """An axis of numbers, from `low` to `high` on the `scale`."""
     first, last = map(float, scale.back(np.array([low, high])))
     layout = fig.axis(title, range=[low, high], automargin=True)
     # Millions as 2M, unless that would hide the digits that differ.

@@ -112,7 +112,7 @@ class Contours:
         return name
 
     def _arrows(self, model: QuantileModel) -> Array:
-        """Each from the quantile of a rank before the step to that of the same rank after it."""
+        """Arrows from each rank's quantile before the step to the same rank's after it."""
         ranks = np.zeros((ARROWS + 1, model.dimension))
         ranks[1:, self._drawing.axes] = self._drawing.levels[-1] * reference.directions(2, ARROWS)
         tails, heads = (model.quantile(ranks, place.x)[0] for place in self._drawing.places)
@@ -124,7 +124,7 @@ class Contours:
         return {"x": self._axes[0].write(points[:, 0]), "y": self._axes[1].write(points[:, 1])}
 
     def _on_screen(self, points: Array) -> Array:
-        """From 0 to 1 along each axis."""
+        """The points as shares of each axis, from 0 to 1."""
         shares = []
         for axis, values in zip(self._axes, points.T, strict=True):
             low, high = axis.scale.forward(np.array(axis.ends))
@@ -132,7 +132,7 @@ class Contours:
         return np.column_stack(shares)
 
     def _label_place(self, shape: Array, rank: int) -> Array:
-        """Each level's label is further round, so that those of close contours do not collide."""
+        """The point for a contour's label: further round for each level, so that none collide."""
         points = self._on_screen(shape)
         visible = (abs(points - 0.5) < 0.47).all(axis=1)
         spokes = (points - points.mean(axis=0)) / (points.std(axis=0) + 1e-12) @ [1, 1j]

@@ -53,7 +53,7 @@ class Drawing:
 
 
 def colors(count: int) -> Sequence[str]:
-    """One for each place. Beyond the palette they run from blue to red, in the places' order."""
+    """A color for each place. Beyond the palette they run from blue to red, in order."""
     if count <= len(COLORS):
         return COLORS[:count]
     shades = (colorsys.hls_to_rgb(0.68 * (1 - k / (count - 1)), 0.47, 0.62) for k in range(count))

@@ -32,7 +32,7 @@ class Effects:
 
 
 def chart(effects: Effects, name: str, response: str, unit: str = "") -> View:
-    """One effect on one response. With several, at the levels along that response's own axis."""
+    """A chart of one effect on one response; with several, along that response's own axis."""
     table, index = effects.table, list(effects.least_squares.columns).index(response)
     rows = table[(table.covariate == name) & (table.response == response)]
     across = fig.axis("Quantile level", range=[0, 1])
@@ -75,7 +75,7 @@ def chart(effects: Effects, name: str, response: str, unit: str = "") -> View:
 
 
 def summary(effects: Effects) -> pd.DataFrame:
-    """To read: each effect with its interval, at the levels that papers report."""
+    """A table to read: each effect with its interval, at the levels that papers report."""
 
     def cell(row: Any) -> str:
         effect, low, high = (_rounded(v, row.std_error) for v in (row.effect, row.low, row.high))
@@ -88,7 +88,7 @@ def summary(effects: Effects) -> pd.DataFrame:
 
 
 def csv_table(effects: Effects) -> pd.DataFrame:
-    """Every level. A point of the ball is a column for each coordinate."""
+    """The effects at every level, for a CSV file. A point of the ball takes several columns."""
     table, responses = effects.table, effects.least_squares.columns
     means = [
         effects.least_squares[r][c] for c, r in zip(table.covariate, table.response, strict=True)
@@ -129,7 +129,7 @@ def latex(effects: Effects) -> str:
 
 
 def _rescaled(effects: Effects) -> Effects:
-    """A tiny or huge effect gives its power of ten once, beside its name, and not in every cell."""
+    """The effects, with a tiny or huge one's power of ten moved from its cells to its name."""
     table = effects.table
     errors = table.groupby("covariate", sort=False).std_error.median()
     far = errors[(errors > 0) & ((errors < 1e-3) | (errors > 1e5)) & np.isfinite(errors)]
@@ -145,7 +145,7 @@ def _rescaled(effects: Effects) -> Effects:
 
 
 def _wide(effects: Effects, cells: list[str]) -> pd.DataFrame:
-    """One response: a row an effect, and a column a level. More: a column a response."""
+    """Lay cells out with a column for each level; or, with several responses, for each of those."""
     table = effects.table.assign(cell=cells)
     if effects.several:
         table = table.assign(Effect=table.covariate, Level=table.level.map(spell))
@@ -162,7 +162,7 @@ def _wide(effects: Effects, cells: list[str]) -> pd.DataFrame:
 
 
 def _rounded(value: float, error: float) -> str:
-    """To the place of its standard error's second digit."""
+    """A value as text, to the place of its standard error's second digit."""
     if not 0 < error < np.inf:
         return f"{value:z.4g}"
     decimals = 1 - int(np.floor(np.log10(error)))

@@ -63,7 +63,7 @@ class Fan:
         return values if self._part == "trend" else (values - CYCLE_START) % PERIODS[self._part]
 
     def _lay_out_curve(self, study: Study, term: Number, base: Json) -> tuple[Array, Json]:
-        """Returns the rows' places on the axis, and the covariate's value at each of `_x`."""
+        """Set up a numeric axis. Returns the rows' places, and the covariate at each of `_x`."""
         start = CYCLE_START if term.period else 0.0
         shortest = PERIODS["day" if term.day else "year"] if term.day or term.year else np.inf
         count = POINTS_A_CYCLE * (term.period or np.ptp(term.seen)) / shortest
@@ -147,7 +147,7 @@ class Fan:
         return self._write(rings)
 
     def _label_place(self, curve: Array, rank: int) -> tuple[int, float]:
-        """Each level's label is further along, so that those of close curves do not collide."""
+        """The point for a curve's label: further along for each level, so that none collide."""
         piece = self._pieces[-1]
         visible = piece[self._up.shows(curve[piece])]
         piece = visible if len(visible) else piece

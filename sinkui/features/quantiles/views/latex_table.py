@@ -105,7 +105,7 @@ def _pages(parts: list[tuple[list[str], int]], room: int, caption: int) -> Itera
 
 
 def _lines(text: str, width: int) -> int:
-    """Ragged lines are about three quarters full."""
+    """About how many lines a text takes. Ragged lines are about three quarters full."""
     return 1 if width_of(text) <= width else math.ceil(width_of(text) / width / 0.75)
 
 

@@ -52,7 +52,7 @@ _OTHER_TEXT = r"""\makeatletter
 
 
 class Typesetter:
-    """It remembers which words need a font, so that the file asks for no more than it needs."""
+    """Turns text into LaTeX, and notes which words need a font, so that no other is asked for."""
 
     def __init__(self) -> None:
         self._others: dict[str, int] = {}
@@ -103,7 +103,7 @@ class Typesetter:
 
 
 def width_of(name: str) -> int:
-    """About how many digits are as wide. A word may be set as its longer stand-in."""
+    """A text's rough width in digits. A word may be set as its longer stand-in."""
 
     def extra(letter: str) -> float:
         broad = letter.isupper() or letter in "mw_%&@" or not _is_plain(letter)

@@ -25,14 +25,14 @@ _HOVER = {"hovertemplate": "%{hovertext}<extra></extra>"}
 
 
 class Scatter:
-    """`x` and `y` have a value for each of the study's checked rows, which are shuffled."""
+    """The study's checked rows as points. `x` and `y` follow those rows' shuffled order."""
 
     def __init__(self, study: Study, drawing: Drawing, axes: Sequence[Axis], x: Array, y: Array):
         self._study, self._drawing, self._axes, self._values = study, drawing, axes, (x, y)
         self._title_column = _title_column(study) if drawing.row_names else None
 
     def traces(self, marks: Sequence[tuple[str, Mask]], colors: Sequence[str]) -> list[Json]:
-        """`marks` are the rows to color, with their labels. The last trace is for `outliers`."""
+        """The points' traces. `marks` are labelled rows to color; the last is for `outliers`."""
         shown = np.arange(min(len(self._study.checked), MAX_POINTS))
         dots = fig.points([], [], "Data", color=fig.faded(fig.GREY, 0.4), size=4.5)
         known = _NAMES.setdefault(self._study, {})
@@ -67,14 +67,14 @@ class Scatter:
         )
 
     def _at(self, rows: Indices, pinned: bool = False) -> Json:
-        """A point that is `pinned` stays at the chart's edge if it lies beyond."""
+        """The coordinates of some rows. If `pinned`, one beyond the chart stays at its edge."""
         return {
             key: axis.write(np.clip(values[rows], *axis.ends) if pinned else values[rows])
             for key, axis, values in zip("xy", self._axes, self._values, strict=True)
         }
 
     def _names(self, rows: Indices) -> list[str]:
-        """Each with its name if it has one, its place in the table, and its values as written."""
+        """The rows' hover texts: the name if any, the place in the table, and the values."""
         study = self._study
         labels = study.checked.index[rows]
         lines = [[f"row {k + 1:,}" for k in study.frame.index.get_indexer(labels)]]

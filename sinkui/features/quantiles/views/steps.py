@@ -32,12 +32,12 @@ class Step:
 
 
 def effects_of(design: Design) -> dict[str, Covariate]:
-    """Each effect's name, and its covariate."""
+    """The covariate of each effect, by the effect's name."""
     return {name: term for term in design.terms.values() for name in labels(term)}
 
 
 def step_of(design: Design, effect: str, x: dict[str, Any]) -> Step:
-    """From x, or for a comparison of two groups from the first of them."""
+    """An effect's step from x; or, between two groups, from the first of them."""
     term = effects_of(design)[effect]
     name = term.name
     if isinstance(term, Category) or (group_count(term) and not term.calendar):

@@ -111,7 +111,7 @@ def describe_rows(study: Study) -> str:
 
 
 def offer_all_rows(study: Study, held_out: bool, most: int) -> Verdict | None:
-    """If some are left out: because a fifth is `held_out`, for speed, or past the `most`."""
+    """An offer to fit rows that are `held_out`, left out for speed, or past the `most`."""
     fitted, rows = len(study.fitted), len(study.complete)
     if fitted == rows:
         return None
@@ -128,7 +128,7 @@ def offer_all_rows(study: Study, held_out: bool, most: int) -> Verdict | None:
 
 
 def suggest_log(study: Study) -> Verdict | None:
-    """If a logarithmic scale would spread the rows out, or fit them better."""
+    """An offer of a logarithmic scale, if that would spread the rows out or fit them better."""
     names, why = study.multiplied, "The covariates seem to multiply {}, and the model adds to it."
     if squashed := [name for name in study.squashed if name not in study.form.log]:
         names, why = squashed, "Most values of {} are squashed against the low end."
@@ -161,7 +161,7 @@ def _worst_bin(report: Report, profile: Profile, off: Mask) -> str:
 
 
 def _blame_shrinking(study: Study, fit: Fit) -> tuple[str, Remedy] | None:
-    """Nothing, if the settings are sound: then the shortfall is a small table's chance."""
+    """The setting that shrinks the contours, and its remedy; None if chance is to blame."""
     if fit.eps > SMOOTH_EPS:
         return "ε is shrinking the contours.", Remedy(
             f"Set ε to {SMOOTH_EPS}", "eps", f"{SMOOTH_EPS}"

@@ -21,7 +21,7 @@ ABOVE, BESIDE = {"yaxis": "y2"}, {"xaxis": "x2"}
 
 
 class MatrixView:
-    """It marks the forbidden pairs; or, if given, the pairs at which the kernel is zero."""
+    """A plan as a matrix. It marks the forbidden pairs, or the kernel's `zeros` if given."""
 
     def __init__(
         self, example: NamedProblem, color: str, drawing: Drawing | None, zeros: Mask | None = None
@@ -77,7 +77,7 @@ class MatrixView:
         return data, (1.0, 1.0) if self._painted else (2.1 * a.max(), 2.1 * b.max())
 
     def _numbers(self) -> tuple[list[Json], tuple[float, float]]:
-        """In place of the bars, which would leave no room to read the sums."""
+        """Traces of written numbers, for a matrix so small that bars would hide its sums."""
         i, j = (np.arange(1, size + 1) for size in self.example.cost.shape)
         text = {"mode": "text", "hoverinfo": "skip", "textfont": {"size": 15}}
         small = text | {"textfont": {"size": 13}, "cliponaxis": False}
@@ -130,7 +130,7 @@ def cost_label(problem: NamedProblem, row: int, column: int) -> str:
 
 
 def named_axes(problem: NamedProblem) -> tuple[Json, Json]:
-    """Across the targets, and down the sources."""
+    """A matrix's two axes: across the targets, and down the sources."""
     across, down = fig.axis("Target j"), fig.axis("Source i")
     if problem.targets:
         across = fig.axis(plotly(problem.labels.target), **name_ticks(problem.targets, 11))
@@ -141,7 +141,7 @@ def named_axes(problem: NamedProblem) -> tuple[Json, Json]:
 
 
 def name_ticks(names: Sequence[str], letters: int = 16) -> Json:
-    """For an axis that counts from 1: all the names, or as many as fit.
+    """Ticks for an axis that counts from 1: all the names, or as many as fit.
 
     If they are few, each may take two lines of about so many `letters`.
     """

@@ -31,7 +31,7 @@ class MoveChange(ViewChange):
 
 
 class MoveView:
-    """For points on a line, a histogram; for more coordinates, a cloud in the first two."""
+    """Moving mass: a histogram for points on a line, or else a cloud in two coordinates."""
 
     def __init__(self, x: Array, y: Array, a: Array, b: Array, axis: str = "x") -> None:
         self._axis = axis
@@ -40,7 +40,7 @@ class MoveView:
 
     @classmethod
     def of(cls, example: Example) -> "MoveView | None":
-        """None for a bare cost matrix, whose mass has no places to move between."""
+        """An example's view; None for a bare cost matrix, whose mass has no places."""
         if example.x is None or example.y is None:
             return None
         return cls(example.x, example.y, example.a, example.b, *named(example).labels.axes[:1])
@@ -63,7 +63,7 @@ class MoveView:
         }
 
     def _with_clouds(self, view: MoveEnds) -> MoveEnds:
-        """In a box whose longer side is 1, so that single precision is enough."""
+        """Add the clouds, in a box whose longer side is 1, so that single precision is enough."""
         both = np.vstack(self._ends)
         low, sides = both.min(axis=0), np.ptp(both, axis=0)
         longer = sides.max() or 1.0
@@ -75,7 +75,7 @@ class MoveView:
         }
 
     def draw(self, plan: Array) -> MoveChange:
-        """A byte an entry, deflated: its mass is `unit` times the byte squared."""
+        """The plan as a deflated byte an entry, whose mass is `unit` times the byte squared."""
         plan = self._bins.pooled(plan) if self._bins else thinned(plan, MOST_DOTS)
         entries = np.flatnonzero(plan > 0)
         masses, levels = plan.ravel()[entries], np.zeros(plan.size, np.uint8)

@@ -8,7 +8,7 @@ from sinkui.live.runs.run import Run
 
 
 def table(run: Run) -> pd.DataFrame:
-    """Speed-ups are over the first track: Sinkhorn, if it runs."""
+    """Each track's ending, and its speed-up over the first track."""
     base, rows = run.tracks[0], []
     for track in run.tracks:
         row = {

@@ -19,7 +19,7 @@ Pricer = Callable[[Array], float]  # and to its cost
 
 @dataclass(frozen=True)
 class Reduced:
-    """As much of a plan as can be seen."""
+    """A plan, reduced to what can be seen of it."""
 
     shades: heat.Shades
     rows: Array

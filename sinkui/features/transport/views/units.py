@@ -14,7 +14,7 @@ TOTAL_DIGITS = 5
 
 
 def plain(value: float, digits: int = 4) -> str:
-    """As `number`, but millions are written out, as in a table of amounts."""
+    """A rounded number with its millions written out, as in a table of amounts."""
     if not 1_000 <= abs(value) < 1e15:
         return number(value, digits)
     return f"{value:,.{max(digits, len(f'{abs(value):.0f}'))}g}"
@@ -42,7 +42,7 @@ def amount(problem: NamedProblem, value: float, digits: int = 3) -> str:
 
 
 def cost(problem: NamedProblem, value: float, digits: int | None = None) -> str:
-    """Of one unit on one route. A typed cost keeps its digits, and a computed one gets three."""
+    """A route's cost for one unit. A typed cost keeps its digits, and a computed one gets three."""
     typed = float(f"{value:.8g}") == value
     return _quantity(value, digits or (8 if typed else 3), problem.labels.cost_unit)
 
@@ -50,7 +50,7 @@ def cost(problem: NamedProblem, value: float, digits: int | None = None) -> str:
 def total(
     problem: NamedProblem, value: float, digits: int = TOTAL_DIGITS, *, brief: bool = False
 ) -> str:
-    """Of a whole plan: money, or else such as 120 t·km. A `brief` one keeps only a currency."""
+    """A whole plan's cost: money, or such as 120 t·km. If `brief`, only a currency is named."""
     if math.isnan(value):
         return "–"
     unit = total_unit(problem.labels)
@@ -64,7 +64,7 @@ def total(
 
 
 def around_total(problem: NamedProblem) -> list[str]:
-    """What stands before and after the figure of a total."""
+    """The texts before and after the figure of a total."""
     return _beside("\0", total_unit(problem.labels)).split("\0", 1)
 
 
@@ -76,7 +76,7 @@ def total_unit(labels: Labels) -> str:
 
 
 def plan_cost(problem: NamedProblem, plan: Array) -> float:
-    """Of a plan of the scaled problem, in the owner's units. A forbidden route carries nothing."""
+    """The cost of a scaled problem's plan, in the user's units. Forbidden routes count as 0."""
     with np.errstate(over="ignore", invalid="ignore"):  # a diverged plan
         paid = np.where(np.isfinite(problem.cost), problem.unit_costs, 0.0) * plan
         return float(paid.sum()) * problem.mass
