@@ -22,7 +22,7 @@ def row_blocks(rows: int, columns: int) -> Iterator[slice]:
 
 
 def spread(size: int, count: int) -> Indices:
-    """Up to `count` indices, even over the range but with no period that a grid's could match."""
+    """Pick up to `count` indices spread over `size`, in golden-ratio steps that match no grid."""
     return np.unique((np.arange(count) * (5**0.5 - 1) / 2 % 1 * size).astype(np.intp))
 
 

@@ -30,8 +30,8 @@ def iterate(
     """Run a method one iteration at a time.
 
     Args:
-        problem: Such as a `Transport`.
-        method: Such as `Sinkhorn()`; by default `Auto()`. Or your own generator function of
+        problem: The problem to solve, such as a `Transport`.
+        method: A method such as `Sinkhorn()`, by default `Auto()`; or your generator function of
             (cost, a, b, eps) that yields (f, g). It gets a relaxed side's τ as `tau_a` or `tau_b`.
         tol: Stop once the L1 residual is at most this; by default 1e-6 of the plan's mass.
         max_iter: Stop after this many iterations.
@@ -126,7 +126,7 @@ def _out_of_iterations(problem: Problem, method: Method, state: State, tol: floa
 
 
 def _told_apart(residual: float, tol: float) -> tuple[str, str]:
-    """Both as text, with enough digits to show which is the larger."""
+    """Format a residual and a tolerance with enough digits to show which is the larger."""
     for digits in range(2, 7):
         if f"{residual:.{digits}g}" != f"{tol:.{digits}g}":
             break
@@ -149,17 +149,17 @@ def history_row(state: State) -> dict[str, float]:
 
 
 class Solution:
-    """What `solve` returns: the last state of a run, and the way there.
+    """The result of `solve`: a run's last state, its plan and its history.
 
     Attributes:
         status: "converged", "out of iterations" or "diverged", as a `Status`.
         converged: True only if `plan` itself meets the tolerance.
         message: A sentence on how the run ended and what to try.
-        iterations: How many were run.
-        seconds: How long they took.
-        residual: The L1 residual of the last.
+        iterations: The number of iterations that were run.
+        seconds: The solver's time, in seconds.
+        residual: The L1 residual of the last iteration.
         state: The last `State`, at its best shift.
-        problem: What was solved. `solve` and `scan` take it, whichever function made it.
+        problem: The solved problem. `solve` and `scan` take it, whichever function made it.
     """
 
     problem: Problem
@@ -210,8 +210,8 @@ def solve(
     of the potentials. On a balanced problem that is the error in the row and column sums.
 
     Args:
-        problem: Such as a `Transport`.
-        method: Such as `Sinkhorn()`; by default `Auto()`. Or your own generator function of
+        problem: The problem to solve, such as a `Transport`.
+        method: A method such as `Sinkhorn()`, by default `Auto()`; or your generator function of
             (cost, a, b, eps) that yields (f, g). It gets a relaxed side's τ as `tau_a` or `tau_b`.
         tol: Stop once the residual is at most this; by default 1e-6 of the plan's mass.
         max_iter: Stop after this many iterations.

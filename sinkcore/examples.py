@@ -17,14 +17,14 @@ __all__ = ["Example", "from_cost", "from_points", "make"]
 
 @dataclass(frozen=True, eq=False)
 class Example:
-    """The data of a problem, as in `Transport(example.cost, example.a, example.b)`.
+    """A problem's data, for `Transport(example.cost, example.a, example.b)`.
 
     Attributes:
-        cost: The n × m matrix.
+        cost: The n × m cost matrix.
         a: The weights of the rows, which sum to 1.
-        b: Those of the columns.
+        b: The weights of the columns, which sum to 1.
         x: The source's points, one a row; None if there is only a cost.
-        y: The target's.
+        y: The target's points, or None.
     """
 
     cost: Array
@@ -41,13 +41,13 @@ def from_cost(
     *,
     scale: float | None = None,
 ) -> Example:
-    """Your own cost, scaled like the examples.
+    """Make an example from a cost matrix, scaled to unit masses and a largest cost of 1.
 
     Args:
         cost: An n × m matrix, in which infinity forbids a pair.
         a: The weights of the rows, as in `Transport`. They are divided by their sum.
-        b: Those of the columns.
-        scale: What to divide the cost by; by default its largest finite size, with a warning if
+        b: The weights of the columns, also divided by their sum.
+        scale: The divisor of the cost; by default its largest finite size, with a warning if
             that dwarfs the other costs.
 
     Returns:
@@ -79,7 +79,7 @@ def from_points(
     *,
     power: float = 2,
 ) -> Example:
-    """Your own two clouds, at the cost of a power of the distance, over its maximum.
+    """Make an example from two point clouds. The cost is a power of distance, over its maximum.
 
     pandas inputs that share their labels in another order are matched by label, with a warning.
 
@@ -129,13 +129,13 @@ def _matrix(
 
 
 def make(name: str, size: int = 64, seed: int = 0, *, power: float = 2) -> Example:
-    """One of the Playground's problems.
+    """Generate one of the Playground's example problems.
 
     Args:
         name: Histograms on a line: "bumps", "mixtures" or "outlier". Clouds in the plane: "moons",
             "ring", "blobs", "spiral" or "stray". Or "4x4", which ignores the other arguments.
         size: The bins or points on each side, from 2 to 20,000.
-        seed: Picks the random draw.
+        seed: The seed of the random draw.
         power: 2 for the cost |x − y|², and 1 for |x − y|.
 
     Returns:

@@ -1,4 +1,4 @@
-"""What a problem owes a method, and what a method owes the driver."""
+"""The contracts between problems, sweeps, methods and the driver."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -18,9 +18,9 @@ LEAST_MASS = 1e-250  # below it, sums near the end of a float's range and lose t
 
 
 class Sweep(Protocol):
-    """All that a method for any kind of problem may use. It works on v = (column potential) / ε.
+    """One pass of a problem's dual updates, as a function of v = (column potential) / ε.
 
-    A method for one kind, such as Greenkhorn, may use more of that kind's own sweep.
+    A method for one kind of problem, such as Greenkhorn, may use more than this contract.
     """
 
     work: float = 0.0  # passes over the kernel so far
@@ -38,8 +38,7 @@ class Sweep(Protocol):
         """The state after the column update. `state` must be the latest result of this sweep."""
 
     def hasten(self, state: Any, goal: float, limit: int) -> Array:
-        """A v that is likely better than the state's, from up to `limit` unchecked sweeps that stop
-        once the residual seems to be `goal`. Unless overridden, it is one column update."""
+        """Improve v by up to `limit` unchecked sweeps toward `goal`; by default one update."""
         rescaled: Array = state.rescaled
         return rescaled
 
@@ -47,22 +46,22 @@ class Sweep(Protocol):
         """A damped Newton step in v, from a linear solve of relative accuracy `forcing`."""
 
     def retune(self, eps: float, accuracy: float) -> None:
-        """Go on at another ε, or with another relative `accuracy` of the sums."""
+        """Switch to another ε, or to another relative `accuracy` of the sums."""
 
 
 @runtime_checkable
 class Problem(Protocol):
-    """What `solve` and `iterate` take."""
+    """The contract of every problem that `solve` and `iterate` take."""
 
     eps: float
 
     @property
     def kind(self) -> Kind:
-        """A method solves the problem if this is among its `takes`."""
+        """The kind of problem. A method solves only the kinds in its `takes`."""
 
     @property
     def mass(self) -> float:
-        """About the mass of the plan: the size against which a residual is large or small."""
+        """The plan's approximate mass: the scale against which a residual is judged."""
 
     @property
     def cost_range(self) -> float:
@@ -70,40 +69,42 @@ class Problem(Protocol):
 
     @property
     def start(self) -> Array:
-        """v for a zero column potential."""
+        """The starting v, which is that of a zero column potential."""
 
     def carry(self, v: Array, ratio: float) -> Array:
-        """The v with the same meaning once ε has been divided by `ratio`."""
+        """Convert v to the equivalent one for an ε that is `ratio` times smaller."""
 
     def sweep(self, eps: float | None = None, accuracy: float = EXACT) -> Sweep:
         """A new sweep at `eps`, or the problem's own, with sums of this relative `accuracy`."""
 
 
 def mass_at(problem: Problem, state: State) -> float:
-    """The size against which this state's residual is large or small. With no hard side it is the
-    plan's own mass, which dear costs can make any number of times less than `problem.mass`."""
+    """The mass against which a state's residual is judged.
+
+    With no hard side it is the plan's own, which high costs can put far below `problem.mass`.
+    """
     if problem.kind != "unbalanced":
         return problem.mass
     return max(float(state.column_sums.sum()), LEAST_MASS)
 
 
 class Sketch(Protocol):
-    """A small problem like a large one, whose solution is a good start."""
+    """A coarse copy of a large problem, whose solution is a good start for the large one."""
 
     @property
     def problem(self) -> Problem:
         """The small problem."""
 
     def lift(self, state: State) -> Array:
-        """v for the large problem, from a state of the small one."""
+        """The large problem's v, from a state of the small one."""
 
     def work(self, state: State) -> float:
-        """What reaching and lifting that state cost, in passes over the large kernel."""
+        """The work of reaching and lifting `state`, in passes over the large kernel."""
 
 
 @runtime_checkable
 class Sketchable(Protocol):
-    """A problem may also be this. Auto then starts from its sketch."""
+    """A problem that offers a sketch, from which Auto then starts."""
 
     def sketch(self, eps: float) -> Sketch | None:
         """The sketch at `eps` or nearer the problem's own, or None if one would not help."""
@@ -118,7 +119,7 @@ class Ended(Exception):
 
 
 class Method(ABC):
-    """A frozen configuration, and a generator of iterates. The driver decides when to stop.
+    """An algorithm: frozen settings and a generator of iterates, which the driver stops.
 
     A subclass sets `name`, `label`, `summary` and `formula`, and writes `steps`. It may reword
     `advice`, which ends a failed run's message, and set `takes`, the kinds of problem it solves:
@@ -145,13 +146,13 @@ class Method(ABC):
         return self.label
 
     def formula_for(self, kind: Kind) -> str:
-        """Its update on this `kind` of problem, in LaTeX."""
+        """The method's update on this `kind` of problem, in LaTeX."""
         return self.formula
 
 
 @dataclass(frozen=True)
 class Knob:
-    """How a front end should offer one of a method's parameters."""
+    """The label, help and slider stops with which a front end offers a method's parameter."""
 
     label: str
     help: str

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
 else:
 
     class cached_property(functools.cached_property):
-        """Python 3.11's has one lock for all instances, which 3.12 dropped.
+        """A cached property without the lock that Python 3.11 shares among all instances.
 
         A getter that pauses, as one that reports progress does on the server, would stop every
         other thread that wants the same property of another object.

@@ -1,4 +1,4 @@
-"""How a long job says how far it has come."""
+"""Progress callbacks for long jobs."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar

@@ -1,4 +1,4 @@
-"""A tight solve that runs are measured against."""
+"""The optimal dual value D*, from a solve to a tight tolerance."""
 
 import math
 from collections import deque
@@ -13,7 +13,7 @@ from sinkcore.transport.potentials import Pair, as_state
 
 
 def tight_run(problem: Problem, enough: float = 0.0) -> Iterator[State]:
-    """As tight as rounding allows, or to a residual that is `enough`."""
+    """Iterate Auto to the least residual that rounding allows, or to one that is `enough`."""
     # Rounding in the exponents limits the residual to about 1e-16 · cost range / ε.
     tol = problem.mass * max(1e-9, 1e-14 * problem.cost_range / problem.eps)
     return iterate(problem, tol=max(tol, enough), max_iter=3_000)
@@ -41,12 +41,12 @@ class Reference(Optimum):
     """The optimal dual value D* of a problem, to measure the duality gaps of a run against.
 
     Args:
-        problem: It is solved by `Auto`, to about 1e-9 of its mass.
+        problem: The problem, which `Auto` solves to a residual of about 1e-9 of its mass.
         state: The last state of such a solve, if there has been one already.
 
     Attributes:
-        dual: D*.
-        accuracy: An estimate of its error; infinite if the solve never reached the problem's ε.
+        dual: The optimal dual value D*.
+        accuracy: The estimated error of D*; infinite if the solve never reached the problem's ε.
     """
 
     def __init__(self, problem: Problem, state: State | None = None) -> None:
@@ -54,8 +54,10 @@ class Reference(Optimum):
         self._problem = problem
 
     def duality_gap(self, state: State | Pair | float) -> float:
-        """D* − D for a `state`, a pair of potentials (f, g), or a dual value; NaN where the error
-        in D* would hide that."""
+        """The duality gap D* − D, or NaN once it is too small to tell from the error in D*.
+
+        `state` is a state of the run, a pair of potentials (f, g), or a dual value.
+        """
         if isinstance(state, Real) or getattr(state, "size", None) == 1:
             return self.gap(cast(float, state))
         return self.gap(as_state(self._problem, state).dual_at(self._problem.eps))

@@ -32,7 +32,7 @@ ORIGIN = "scan"  # in a table's `attrs`
 
 
 class Origin(str):
-    """What a table was scanned from, so that `sinkui.watch` can play its runs.
+    """The arguments of a scan, kept with its table so that `sinkui.watch` can play its runs.
 
     pandas copies `attrs` at every step, and writes them into files. To it this is only a name.
     """
@@ -45,7 +45,7 @@ class Origin(str):
     max_iter: Any
 
     def arguments(self, cell: Row) -> tuple[Problem, AnyMethod, float | None, int]:
-        """Those of `solve` for a row's scanned values."""
+        """The arguments of `solve` for one row's scanned values."""
         varied = [name for name in cell if name not in ("tol", "max_iter")]
         of_problem, of_method = _owners(self.problem, self.method, varied)
         return (
@@ -76,10 +76,10 @@ def scan(
         scan(problem, AccSinkhorn(), eps=[0.01, 0.001], mu0=[0.01, 0.05, 0.2])
 
     Args:
-        problem: Such as a `Transport`, or the `problem` of any `Solution`.
-        method: As in `solve`.
-        tol: As in `solve`, or a list to scan.
-        max_iter: As in `solve`, or a list to scan.
+        problem: A `Transport`, or the `problem` of any `Solution`.
+        method: A method or a generator function, as in `solve`; by default `Auto()`.
+        tol: The residual at which to stop, as in `solve`; or a list to scan.
+        max_iter: The iteration limit, or a list to scan.
         baseline: A method to compare with, such as `Sinkhorn()`. It adds the column `speed_up`:
             its work over the method's, or NaN unless both converged.
         values: A list for each parameter to scan. The problem's are `eps` and, for a `Transport`,
@@ -141,7 +141,7 @@ def scan(
 
 
 def effort(state: State) -> Row:
-    """How a run ended, from its last state."""
+    """A run's status, iterations, work and residual, from its last state."""
     return {
         "status": state.status.value,
         "iterations": state.iteration,
@@ -190,7 +190,7 @@ def _listed(name: str, value: Any) -> list[Any]:
 
 
 def _owners(problem: Problem, method: Any, names: list[str]) -> tuple[list[str], list[str]]:
-    """Which of the names are the problem's, and which the method's."""
+    """Split parameter names into the problem's and the method's."""
     of_problem, of_method = getattr(problem, "parameters", ()), _fields(method)
     for name in names:
         if name not in (*of_problem, *of_method):

@@ -9,8 +9,11 @@ from sinkcore.lazy import cached_property
 
 
 class Status(StrEnum):
-    """How a run stands. Each equals its text: "running", "converged" (the plan meets the
-    tolerance), "out of iterations", or "diverged" (the state is then the last finite one)."""
+    """A run's status. Each member equals its text.
+
+    It is "running", "converged" (the plan meets the tolerance), "out of iterations", or "diverged"
+    (the state is then the last finite one).
+    """
 
     RUNNING = "running"
     CONVERGED = "converged"
@@ -22,13 +25,13 @@ class State(ABC):
     """One iterate: dual variables, and what they imply. Anything dense is built when first read.
 
     Attributes:
-        iteration: Its number, from 1.
+        iteration: The iteration's number, from 1.
         seconds: The solver's time so far, without the caller's.
         work: Passes over the kernel so far. A Sinkhorn iteration is two.
-        eps: Its ε, which is above the problem's while a method is still cooling.
-        residual: The L1 distance of its marginals from what optimality asks. Runs stop on it.
+        eps: The iterate's ε, which is above the problem's while a method is still lowering it.
+        residual: The marginals' L1 distance from their optimality conditions. Runs stop on it.
         status: A `Status`; only the last state of a run is not "running".
-        message: On the last state, how the run ended and what to try.
+        message: A sentence on how the run ended and what to try; only on the last state.
     """
 
     # Stamped by the driver.
@@ -59,7 +62,7 @@ class State(ABC):
     @property
     @abstractmethod
     def g(self) -> Array:
-        """Transport: the column potential. Quantile regression: the covariates' multipliers."""
+        """The column potential; in quantile regression, the covariates' multipliers."""
 
     @cached_property
     def plan(self) -> Array:
@@ -67,12 +70,11 @@ class State(ABC):
         return self.build_plan()
 
     def surely_above(self, residual: float) -> bool:
-        """True only if its residual is finite and above this one. A state that can tell so cheaply
-        spares the driver from measuring it."""
+        """A cheap test: true only if the state's residual is finite and above `residual`."""
         return False
 
     def at_best_shift(self) -> "State":
-        """This state with its potentials moved to the (f + λ, g − λ) of the greatest dual.
+        """The state with its potentials shifted to the (f + λ, g − λ) that maximizes the dual.
 
         The plan and the residual stay. Only on a relaxed problem does λ matter.
         """
@@ -89,17 +91,17 @@ class State(ABC):
 
     @property
     def optimum(self) -> float:
-        """Its best guess at D*: `dual`, unless a problem has one that converges faster."""
+        """The best estimate of D*: `dual`, unless the problem has one that converges faster."""
         return self.dual
 
     def dual_at(self, eps: float) -> float:
-        """D of the problem at `eps`, which a cooling method has not reached. NaN if not known."""
+        """The dual objective at another `eps`, such as an annealing's last. NaN if not known."""
         return self.dual if eps == self.eps else math.nan
 
     @property
     @abstractmethod
     def dual_noise(self) -> float:
-        """How far rounding alone can move `dual`."""
+        """The largest change in `dual` that rounding alone can cause."""
 
     @abstractmethod
     def gaps(self) -> dict[str, float]:

@@ -14,7 +14,7 @@ from sinkcore.errors import InputError
 
 
 def number(name: str, value: Any, low: float = 0.0, high: float = math.inf) -> float:
-    """A finite real strictly between `low` and `high`."""
+    """Check that a value is a finite real strictly between `low` and `high`, and return it."""
     if getattr(value, "ndim", None) == 0:  # an array's or a tensor's scalar
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
@@ -26,7 +26,7 @@ def number(name: str, value: Any, low: float = 0.0, high: float = math.inf) -> f
 
 
 def count(name: str, value: Any, low: int = 1, high: float = math.inf) -> int:
-    """A whole number from `low` to `high`. A float such as 1e4 counts."""
+    """Check for a whole number from `low` to `high`, and return it. A float such as 1e4 counts."""
     whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
     if isinstance(value, bool) or not whole or not low <= value <= high:
         wanted = f"of at least {low:,}" if high == math.inf else f"from {low:,} to {high:,.0f}"
@@ -35,7 +35,7 @@ def count(name: str, value: Any, low: int = 1, high: float = math.inf) -> int:
 
 
 def refuse_sparse_or_tracked(name: str, value: Any) -> None:
-    """Neither can be made an array without a choice that is the caller's."""
+    """Refuse a sparse matrix or a tensor that needs gradients: the caller must convert those."""
     if issparse(value):
         hint = " A pair that it leaves out then costs 0; set it to inf to forbid the pair."
         raise InputError(
@@ -49,7 +49,7 @@ def refuse_sparse_or_tracked(name: str, value: Any) -> None:
 
 
 def real_array(name: str, value: Any) -> Array:
-    """A float64 array, without a copy if it already is one."""
+    """Convert a value to a float64 array, without a copy if it already is one."""
     if np.ma.is_masked(value):
         raise InputError(f"{name} has masked entries; fill them first.")
     refuse_sparse_or_tracked(name, value)
@@ -86,7 +86,7 @@ def _refuse(name: str, array: Array, bad: Mask, rule: str) -> None:
 
 
 def aligned(name: str, value: Any, axis: str, other_name: str, other: Any, other_axis: str) -> Any:
-    """`value` in the order of `other`, if both are pandas objects with the same labels.
+    """Reorder `value` to match `other`, if both are pandas objects with the same labels.
 
     An axis is "index" or "columns". Call this from the public function, whose caller is warned.
     """

@@ -25,7 +25,7 @@ class Stroke:
 
 
 class KeptRegion:
-    """For one photo, at any of its sizes."""
+    """The mask of the part of one photo that keeps its colors, at any size of that photo."""
 
     def __init__(self, photo: Image.Image, strokes: Sequence[Stroke]) -> None:
         guide = Guide(photo, cell=2, grain=0.01)
@@ -39,12 +39,12 @@ class KeptRegion:
         self._fits /= ALL_ABOVE - NONE_BELOW
 
     def mask(self, photo: Image.Image) -> Image.Image:
-        """White where the photo keeps its colors."""
+        """The mask at this photo's size: white where it keeps its colors."""
         return evaluate(self._fits, photo)
 
 
 def _painted(size: tuple[int, int], strokes: Sequence[Stroke], brush: float, eraser: float) -> Mask:
-    """With the radii of the brush and of the eraser multiplied by these."""
+    """Paint the strokes as a mask, with their radii multiplied by `brush` or `eraser`."""
     canvas = Image.new("1", size)
     draw = ImageDraw.Draw(canvas)
     for stroke in strokes:
@@ -57,8 +57,7 @@ def _painted(size: tuple[int, int], strokes: Sequence[Stroke], brush: float, era
 
 
 def _random_walk(colors: Array, sure: Mask, unsure: Mask) -> Array:
-    """Grady's segmentation: for each unsure pixel, the chance that a walk from it ends in the sure
-    ones and not outside, if it seldom steps across a change in color."""
+    """Grady's random walker, which avoids edges: each pixel's chance to end in a sure one."""
     share, free = sure.astype(np.float32).ravel(), np.flatnonzero(unsure)
     if len(free) in (0, unsure.size):
         return np.maximum(sure, unsure).astype(np.float32)

@@ -1,4 +1,4 @@
-"""Changes of color that the eye takes for a fault of the picture, and not for another light.
+"""Limits on color casts: changes that look like a fault of the picture, and not like other light.
 
 Daylight varies between blue and amber, so that change looks natural. A green tinge on what was not
 green does not, and nor does a colored haze in place of black, or a blue face.
@@ -28,7 +28,7 @@ _GREENING /= _GREENING @ _GREENNESS
 
 @dataclass(frozen=True)
 class Tones:
-    """What the rules need to know of the picture as a whole."""
+    """A picture's shadow level and colorfulness, which the rules on casts depend on."""
 
     shadow: float  # the level below which the photo's colors are its shadows
     colorful: float  # 0 if the new colors are all grey, and then none of the old ones may stay
@@ -41,7 +41,7 @@ class Tones:
 
 
 def without_casts(colors: Array, original: Array, tones: Tones) -> Array:
-    """`colors`, held back where `original` is dark or would turn green."""
+    """Hold `colors` back where `original` is dark or would turn green."""
     share = BLACK_MOVES + (1 - BLACK_MOVES) * np.minimum(original.max(axis=1) / tones.shadow, 1)
     start = original - (1 - tones.colorful) * chroma(original)
     colors = start + share[:, None] * (colors - start)
@@ -51,7 +51,7 @@ def without_casts(colors: Array, original: Array, tones: Tones) -> Array:
 
 
 def with_warm_skin(colors: Array, original: Array, skin: Array) -> Array:
-    """`colors` at their own brightness, but with part of the old color where that was `skin`."""
+    """Give `colors` back part of the `original` chroma where that was `skin`, at equal luma."""
     darkening = np.minimum(1, (colors @ LUMA) / np.maximum(original @ LUMA, 1e-6))
     own, new = darkening[:, None] * chroma(original), chroma(colors)
     left = (new * own).sum(axis=1) / np.maximum((own**2).sum(axis=1), 1e-6)

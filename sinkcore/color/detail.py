@@ -22,7 +22,7 @@ _TO_GREY = np.tile(LUMA, (3, 1))
 
 
 class DetailFilter:
-    """For one photo, at any of its sizes."""
+    """An edge-preserving filter of the change in color, for one photo at any of its sizes."""
 
     def __init__(self, photo: Image.Image) -> None:
         self._guide = Guide(photo, CELL, GRAIN)
@@ -35,7 +35,7 @@ class DetailFilter:
         self._edge_variance = max(EDGE**2, 2 * calm)
 
     def apply(self, photo: Image.Image, small_recolored: Image.Image) -> Image.Image:
-        """The photo, changed as `small` was, but smoothly between its edges."""
+        """Apply to the photo the change that its small copy got, smoothed between its edges."""
         colors, recolored = self._guide.colors, planes(small_recolored)
         base = self._base(recolored)
         change = recolored - np.einsum("vc,cyx->vyx", base, colors)
@@ -48,18 +48,17 @@ class DetailFilter:
         return result
 
     def _base(self, recolored: Array) -> Array:
-        """The matrix that fine detail goes through. It keeps the detail's brightness, and gives it
-        the hues of the recolored picture: the photo's own would tint a grey result."""
+        """The matrix that gives fine detail the new hues, and keeps its brightness."""
         before, after = (
             each.reshape(3, -1).T[self._some] for each in (self._guide.colors, recolored)
         )
+        # The photo's own hues would tint a grey result.
         slopes = AffineTrend(before.astype(float), after.astype(float)).slopes
         base: Array = _TO_GREY + without_stretch(slopes - _TO_GREY @ slopes)
         return base.astype(np.float32)
 
     def _bounded(self, slopes: Array, base: Array) -> Array:
-        """A dull photo under a harsh palette would have its noise stretched with its texture.
-        An edge must stay free to grow, or it would glow."""
+        """Limit the slopes so that noise is not amplified, but not at edges, which would glow."""
         guide, matrix = self._guide, slopes + base
         after = np.einsum("vcyx,cdyx,vdyx->yx", matrix, guide.covariance, matrix)
         growth = np.sqrt(np.maximum(after, 0) / (guide.variance + 1e-6)) - 1

@@ -22,7 +22,7 @@ STRIP_PIXELS = 30_000  # few enough to stay in the processor's cache
 
 
 class Guide:
-    """A small copy of a photo, and all that the filter can know before it is given values.
+    """A guided filter's guide: a small copy of a photo, with its local means and covariances.
 
     It has one fit for each square of `cell` pixels of the copy. A contrast well below `grain` is
     smoothed over, and one well above it is an edge.
@@ -47,7 +47,7 @@ class Guide:
         self._inverse = np.linalg.inv(held).astype(np.float32)
 
     def slopes(self, values: Array) -> Array:
-        """Of each plane of `values`, on the small copy, against each color: one for each cell."""
+        """Each cell's regression slopes of each plane of `values` on the small copy's colors."""
         covariance = self._covariance(values, self._around(values))
         slopes: Array = np.einsum("yxcd,vdyx->vcyx", self._inverse, covariance)
         return slopes
@@ -77,7 +77,7 @@ class Guide:
 
 
 def planes(image: Image.Image) -> Array:
-    """Red, green and blue, from 0 to 1."""
+    """An image's red, green and blue planes, from 0 to 1."""
     colors: Array = np.array([np.asarray(band) for band in image.split()[:3]], np.float32)
     colors /= 255
     return colors
@@ -110,6 +110,6 @@ def _enlarged(fits: Array, width: int, height: int) -> Iterator[tuple[int, Array
 
 
 def _among(cells: int, pixels: int) -> tuple[Indices, Array]:
-    """For each pixel, the cell whose center it has passed, and how far it is toward the next."""
+    """Each pixel's preceding cell center, and its fraction of the way to the next."""
     place = np.clip((np.arange(pixels) + 0.5) * cells / pixels - 0.5, 0, cells - 1)
     return place.astype(np.intp), (place % 1).astype(np.float32)

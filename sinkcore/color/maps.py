@@ -1,4 +1,4 @@
-"""From where the samples go to where every color goes."""
+"""Color maps that extend the samples' new colors to every color."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -45,7 +45,7 @@ class Look:
             validation.number("strength", self.strength, 0, 1)
 
     def finish(self, original: Array, moved: Array, tones: Tones | None = None) -> Array:
-        """Without `tones`, these colors are taken to be a sample of the picture."""
+        """Apply the look to `moved` colors. Without `tones`, they count as the picture's sample."""
         moved, tones = np.clip(moved, 0, 1), tones or Tones.of(original, moved)
         if self.avoid_casts:
             moved = without_casts(moved, original, tones)
@@ -68,8 +68,7 @@ def _skin_of_nodes() -> Array:
 
 
 class SmoothMap:
-    """A look-up table: the affine map that fits the samples best, plus the rest of their motion,
-    averaged with a Gaussian kernel.
+    """A look-up table: the samples' best affine map, plus a Gaussian average of its residuals.
 
     Averaging all of the motion would shift similar colors alike, and so keep the differences
     between them: tints under a grey palette, and the low contrast of a dark photo.

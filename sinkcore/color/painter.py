@@ -1,4 +1,4 @@
-"""From the samples' new colors to the finished picture."""
+"""Paint the finished picture from the samples' new colors."""
 
 from PIL import Image
 

@@ -1,4 +1,4 @@
-"""How good a transfer is, by distance, structure and grain; and three classic baselines."""
+"""Scores of a color transfer (distance, structure and grain), and three classic baselines."""
 
 from typing import NamedTuple
 
@@ -77,7 +77,7 @@ def _edges(image: Image.Image) -> Array:
 
 
 def ssim(x: Array, y: Array, span: float) -> Array:
-    """Wang, Bovik, Sheikh and Simoncelli's index around each pixel, of values within `span`."""
+    """The structural similarity (Wang et al.) around each pixel, for values within `span`."""
     mx, my, xx, yy, xy = (uniform_filter(each, 7) for each in (x, y, x * x, y * y, x * y))
     c1, c2 = (0.01 * span) ** 2, (0.03 * span) ** 2
     levels = (2 * mx * my + c1) / (mx**2 + my**2 + c1)
@@ -95,7 +95,7 @@ def _projected_quantiles(colors: Array) -> Array:
 
 
 def match_histograms(colors: Array, palette: Array) -> Array:
-    """Each RGB channel by itself: equal values keep equal, at their middle rank."""
+    """Match each RGB channel's histogram to the palette's. Equal values take their middle rank."""
     channels = []
     for own, target in zip(colors.T, palette.T, strict=True):
         _, inverse, counts = np.unique(own, return_inverse=True, return_counts=True)
@@ -104,7 +104,7 @@ def match_histograms(colors: Array, palette: Array) -> Array:
 
 
 def match_mean_and_deviation(colors: Array, palette: Array) -> Array:
-    """Reinhard et al. (2001), in L*a*b*."""
+    """Match the palette's mean and standard deviation in L*a*b* (Reinhard et al., 2001)."""
     own, target = to_lab(colors), to_lab(palette)
     scale = target.std(axis=0) / np.maximum(own.std(axis=0), 0.1)
     return from_lab((own - own.mean(axis=0)) * scale + target.mean(axis=0))

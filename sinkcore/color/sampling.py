@@ -10,7 +10,7 @@ POOL = 30  # candidates drawn for each sample
 
 
 def visible_pixels(image: Image.Image, limit: int, seed: int = 0) -> Array:
-    """Up to `limit` of the image's visible colors, at random, from 0 to 1."""
+    """A random sample of up to `limit` of the image's visible colors, from 0 to 1."""
     pixels = np.asarray(_thinned(image)).reshape(-1, len(image.getbands()))
     if image.mode == "RGBA":
         if not pixels[:, 3].any():  # thinning missed a small visible part, or there is none
@@ -26,7 +26,7 @@ def visible_pixels(image: Image.Image, limit: int, seed: int = 0) -> Array:
 
 
 def _thinned(image: Image.Image) -> Image.Image:
-    """About two megapixels at most, without averaging: that would invent colors."""
+    """Subsample an image to about two megapixels at most. Averaging would invent colors."""
     step = (image.width * image.height / 2e6) ** 0.5
     if step <= 1:
         return image
@@ -35,7 +35,7 @@ def _thinned(image: Image.Image) -> Image.Image:
 
 
 def sample_colors(image: Image.Image, count: int, seed: int = 0) -> Array:
-    """`count` of the image's colors, or all if it has fewer pixels.
+    """A stratified sample of `count` of the image's colors, or all if it has fewer pixels.
 
     Evenly spaced along a space-filling curve through a larger random pool, so that each region of
     color space gets its fair share. Plain random samples would add their noise to the map.

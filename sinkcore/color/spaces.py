@@ -21,7 +21,7 @@ def to_lab(rgb: Array) -> Array:
 
 
 def from_lab(lab: Array) -> Array:
-    """Colors outside sRGB are clipped."""
+    """Convert L*a*b* to sRGB, clipping the colors outside it."""
     compressed = (lab + _BLACK) @ np.linalg.inv(_MIX).T
     xyz = np.where(compressed > _KNEE, compressed**3, 3 * _KNEE**2 * (compressed - 4 / 29))
     linear = np.clip(xyz @ np.linalg.inv(_TO_XYZ).T, 0, 1)
@@ -45,7 +45,7 @@ def with_brightness_of(colors: Array, original: Array) -> Array:
 
 
 def likeness_to_skin(rgb: Array) -> Array:
-    """From 0 to 1, by hue and chroma alone: skin of every tone differs mostly in lightness."""
+    """Each color's likeness to skin from 0 to 1, by hue and chroma: tones differ in lightness."""
     _, a, b = to_lab(rgb).T
     hue, saturation = np.degrees(np.arctan2(b, a)), np.hypot(a, b)
     by_hue = np.interp(hue, (-20, 30, 85, 125), _PLATEAU)

@@ -48,14 +48,14 @@ class ColorSamples:
         self._x, self._y = (to_lab(c) if self.lab else c for c in (self.content, self.palette))
 
     def cost(self) -> Array:
-        """Squared distance, divided by its maximum."""
+        """The squared distances between the two samples' colors, divided by their maximum."""
         cost = squared_distances(self._x, self._y)
         self._largest_cost = float(cost.max()) or 1.0
         cost /= self._largest_cost
         return cost
 
     def problem(self, eps: float, tau: float | None = None) -> Transport:
-        """Only the palette's side can be relaxed: every pixel of the content needs a color."""
+        """The transport problem. `tau` relaxes the palette's side, as every pixel needs a color."""
         return Transport(self.cost(), eps=eps, tau_b=tau)
 
     def moved(self, state: State) -> Array:
@@ -64,7 +64,7 @@ class ColorSamples:
         return self._barycenters(state.plan_rows)
 
     def moved_later(self, state: State) -> Callable[[], Array]:
-        """`moved`, for when it is wanted. It keeps the potentials, and not the state's matrix."""
+        """A function that computes `moved` on demand, from the potentials and not the matrix."""
         if type(state) is not TransportState:  # its plan does not follow from its potentials
             return self.moved(state).copy
         f, g, eps = state.f, state.g, state.eps
@@ -92,7 +92,7 @@ def recolor(image: Image.Image, samples: Array, moved: Array, look: Look) -> Ima
 
 
 class Given(NamedTuple):
-    """What a transfer was made from, to play its run again."""
+    """The arguments of a color transfer, kept so that its run can be played again."""
 
     content: Image.Image
     palette: Image.Image
@@ -105,7 +105,7 @@ class Given(NamedTuple):
 
 @dataclass(frozen=True)
 class ColorTransfer:
-    """What `transfer_colors` returns.
+    """The result of `transfer_colors`: the recolored image, and the run behind it.
 
     Attributes:
         image: The recolored photo, at the content's size.
@@ -159,12 +159,12 @@ def transfer_colors(
         eps: The weight of the entropy, as a share of the largest cost. Larger is flatter.
         tau: The price of not using the palette's colors in their proportions, in the same units.
             None uses them exactly; smaller stays nearer the original.
-        method: Such as `Sinkhorn()`; by default `Auto()`.
-        samples: How many colors to draw from each image, up to 4,000.
-        space: Where distance is measured: "rgb" or "lab".
-        mapping: How other colors follow the samples: "smooth", by a look-up table, or "nearest",
-            the paper's way, which bands.
-        strength: From 0, the original, to 1, the whole change.
+        method: A method such as `Sinkhorn()`; by default `Auto()`.
+        samples: The number of colors to draw from each image, up to 4,000.
+        space: The color space in which distance is measured: "rgb" or "lab".
+        mapping: The map from the samples to all colors: "smooth", a look-up table; or "nearest",
+            the paper's, which bands and has no `cube()`.
+        strength: The share of the change to apply, from 0 for the original to 1.
         smoothness: The width over which the smooth map averages, as a share of a channel's range.
         keep_brightness: Whether each pixel keeps its own brightness.
         keep_detail: Whether to smooth the change in color along the photo's own edges, so that
@@ -175,7 +175,7 @@ def transfer_colors(
             the darkest colors less, so that shadows do not become a haze.
         warm_skin: Whether colors like skin's keep 60% of their own color as they take the new
             brightness, so that no face turns blue or ashen. A grey palette still gives grey.
-        seed: Picks the samples.
+        seed: The seed of the samples.
         tol: The L1 residual at which to stop.
         max_iter: The most iterations. A run that does not converge warns, and is used as it is.
 

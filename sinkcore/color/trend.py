@@ -30,7 +30,7 @@ class AffineTrend:
         self._box = np.array([along.min(axis=0) - MARGIN, along.max(axis=0) + MARGIN])
 
     def __call__(self, colors: Array) -> Array:
-        """Outside the box around `before` it stretches nothing, or rare colors would be garish."""
+        """Map colors, with no stretch beyond the fitted ones, or rare colors would be garish."""
         along = self._axes.T @ (colors - self._center).T
         inside = np.clip(along, *self._box[..., None])
         beyond = without_stretch(self.slopes) @ self._axes @ (along - inside)

@@ -24,7 +24,7 @@ PAPER_EPS = 1.0, 1e-1, 1e-2, 1e-3, 1e-4
 
 
 def synthetic(n: int, m: int, eps: float = 1e-8, seed: int = 0) -> Transport:
-    """Figure 1: uniform random weights and costs, each scaled to sum to 1."""
+    """The problem of Figure 1: uniform random weights and costs, each scaled to sum to 1."""
     rng = np.random.default_rng(seed)
     a, b, cost = rng.random(n), rng.random(m), rng.random((n, m))
     return Transport(cost / cost.sum(), a / a.sum(), b / b.sum(), eps)
@@ -41,7 +41,7 @@ def table_over_eps(
     describe: Callable[[State], dict[str, Any]] = lambda state: {},
     progress: Progress = quietly,
 ) -> pd.DataFrame:
-    """Tables 2 and 3: Sinkhorn against Acc-Sinkhorn. `describe` adds columns for the latter."""
+    """Compare Sinkhorn with Acc-Sinkhorn as Tables 2 and 3 do. `describe` adds columns."""
     rows: dict[float, dict[str, Any]] = {eps: {} for eps in PAPER_EPS}
     runs = list(product(PAPER_EPS, (Sinkhorn(), AccSinkhorn())))
     for (eps, method), share in parts(runs, progress):
@@ -60,7 +60,7 @@ def sweep_eps(
     progress: Progress = quietly,
     max_seconds: float = 3.0,
 ) -> pd.DataFrame:
-    """The effort against ε. A method that runs out is not tried at any smaller ε."""
+    """Each method's effort at each ε. One that does not converge is not tried at a smaller ε."""
     rows, out = [], set()
     for (eps, method), share in parts(list(product(sorted(values)[::-1], methods)), progress):
         if method not in out:
@@ -72,7 +72,7 @@ def sweep_eps(
 
 
 class Inside:
-    """Measures what the analysis of Acc-Sinkhorn is about. Call it on each state of a run.
+    """The quantities of Acc-Sinkhorn's analysis along a run. Call it on each state.
 
     Theorem 1 needs an R that bounds the iterates, and the start's Lyapunov function. We take the
     least that does so for the run so far.
@@ -138,7 +138,7 @@ def approximate(
 
 
 def largest_cost(problem: Transport) -> float:
-    """‖C‖∞, of the pairs that are allowed."""
+    """The largest size of a cost, ‖C‖∞, among the pairs that are allowed."""
     return float(abs(problem.cost).max(where=np.isfinite(problem.cost), initial=0.0)) or 1.0
 
 

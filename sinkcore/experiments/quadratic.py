@@ -29,7 +29,7 @@ def fista(
 
 
 def _project(points: Array, masses: Array) -> Array:
-    """Each row onto the simplex of its mass."""
+    """Project each row onto the simplex of its mass."""
     falling = np.sort(points, axis=-1)[..., ::-1]
     means = (falling.cumsum(axis=-1) - masses[:, None]) / np.arange(1, points.shape[-1] + 1)
     projected: Array = np.maximum(points - means.max(axis=-1, keepdims=True), 0)
@@ -45,7 +45,7 @@ def block_frank_wolfe(
     seed: int = 0,
     progress: Progress = quietly,
 ) -> Array:
-    """Move one column toward its best vertex, with an exact line search. An epoch moves each."""
+    """Block-coordinate Frank-Wolfe with exact line search. An epoch moves each column once."""
     rng, each = np.random.default_rng(seed), np.arange(len(taus))
     columns = np.tile(np.outer(b, a / a.sum())[:, None], (1, len(taus), 1))
     excess = columns.sum(axis=0) - a

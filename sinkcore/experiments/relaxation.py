@@ -58,7 +58,7 @@ def unregularized_optimum(problem: Transport, progress: Progress = quietly) -> t
 
 
 class Theorems:
-    """Figure 1: measures the gaps of each state, and the bounds that apply to it."""
+    """The gaps of each state and the theorems' bounds on them, as in the paper's Figure 1."""
 
     def __init__(self, problem: Transport, progress: Progress = quietly) -> None:
         self.problem, self._bounds = problem, Bounds(problem)
@@ -111,7 +111,7 @@ class Theorems:
 
 
 def outlier_served(state: State) -> dict[str, float]:
-    """The share of its mass that the far tenth of the example "stray" sends."""
+    """The share of their mass that the outliers of the example "stray" send."""
     assert isinstance(state, TransportState)
     far = max(1, len(state.row_sums) // 10)
     return {"served": float(state.row_sums[-far:].sum() / state.support.a[-far:].sum())}
@@ -128,7 +128,7 @@ def iterations_to_plan(problem: Transport, method: Method, error: float = 1e-4) 
 
 
 def three_relaxations(n: int, eps: float, tau: float, seed: int = 0) -> list[Transport]:
-    """F.2: the same data with no side, one side and both sides relaxed."""
+    """The same random data with no side, one side and both sides relaxed (experiment F.2)."""
     data = random_data(n, seed)
     taus = (None, None), (tau, None), (tau, tau)
     return [Transport(*data, eps, tau_a=tau_a, tau_b=tau_b) for tau_a, tau_b in taus]
@@ -151,7 +151,7 @@ def iteration_counts(
     progress: Progress = quietly,
     max_iter: int = 30_000,
 ) -> pd.DataFrame:
-    """F.1: Corollary 4.2 against the first k within the accuracy. Both count half iterations."""
+    """The half iterations to reach each accuracy, beside Corollary 4.2's (experiment F.1)."""
     rows = []
     for (tau, seed), share in parts(list(product(taus, seeds)), progress):
         data = random_data(n, seed, costs=100, weights=10)
@@ -176,14 +176,14 @@ def tau_sweep(
     iterations: int = 1_000,
     progress: Progress = quietly,
 ) -> pd.DataFrame:
-    """F.3: where each method's plan stands after a fixed number of iterations, for τ = 1/λ."""
+    """Each method's plan after a fixed number of iterations, by τ = 1/λ (experiment F.3)."""
     return tau_sweep_of(Transport(*random_data(n, seed), eps), seed, iterations, progress)
 
 
 def tau_sweep_of(
     problem: Transport, seed: int, iterations: int, progress: Progress = quietly
 ) -> pd.DataFrame:
-    """As `tau_sweep`, on a balanced problem. The seed orders BCFW's columns."""
+    """Run `tau_sweep` on a given balanced problem. The seed orders BCFW's columns."""
     cost, a, b, eps = problem.cost, problem.a, problem.b, problem.eps
     exact = exact_plan(problem)
     cheapest = np.zeros_like(cost)

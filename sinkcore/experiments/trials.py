@@ -25,7 +25,7 @@ def trial(
 
 
 def as_optimum(state: State, eps: float | None = None, enough: float = 1e-6) -> State:
-    """The end of a trial that others are measured against, if it came near `enough` to serve."""
+    """Return a trial's last state for use as the optimum; raise if it is not near `enough`."""
     near = eps in (None, state.eps) and state.residual <= enough
     if state.status is not Status.CONVERGED and not near:
         raise InputError(

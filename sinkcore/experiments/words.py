@@ -13,12 +13,12 @@ Vocabulary = tuple[Sequence[str], Array]  # words, and their vectors as rows
 
 
 class Alignment:
-    """Two vocabularies in one space.
+    """The alignment of two vocabularies in one vector space, scored against a dictionary.
 
     Attributes:
         scored: The source words, by row, that have a translation among the target words.
-        listed: How many source words the dictionary has, whatever their translation.
-        scored_if_swapped: How many would be scored with the two vocabularies exchanged.
+        listed: The number of source words in the dictionary, whatever their translation.
+        scored_if_swapped: The number that would be scored with the two vocabularies exchanged.
     """
 
     def __init__(
@@ -67,7 +67,7 @@ class Alignment:
         return shares
 
     def ranks(self, g: Array) -> Indices:
-        """For each scored word, how many words its row of the plan puts above its translation.
+        """The number of words that each scored word's row of the plan puts above its translation.
 
         Within a row the plan is ordered as g − C, so this needs no exponential.
         """
@@ -78,7 +78,7 @@ class Alignment:
         return ranks
 
     def accuracy(self, state: State | None = None) -> dict[str, float]:
-        """In percent. With no state, that of the nearest neighbor."""
+        """Top-1 and top-5 accuracy in percent. With no state, that of the nearest neighbor."""
         ranks = self.ranks(np.zeros(len(self.target)) if state is None else state.g)
         return {f"top-{k}": 100 * float((ranks < k).mean()) for k in (1, 5)}
 

@@ -69,7 +69,7 @@ def _taus_taken(method: FunctionMethod, problem: Transport) -> dict[str, bool]:
 
 
 def _first_pairs(method: FunctionMethod, problem: Transport) -> Array | None:
-    """What the function yields at first, in one array. None if it refuses its keywords."""
+    """The function's first three pairs, in one array. None if it refuses its keywords."""
     try:
         pairs = [np.concatenate(read_pair(problem, x)) for x in islice(method.pairs(problem), 3)]
         return np.concatenate(pairs)
@@ -90,7 +90,7 @@ def _clouds(n: int, m: int, seed: int) -> tuple[Array, Array, Array]:
 
 
 def _far_clusters() -> tuple[Array, Array, Array]:
-    """Most of the mass must cross between two clusters, where exp(−C/ε) is zero at ε = 0.001.
+    """A problem whose mass must cross between clusters, where exp(−C/ε) is zero at ε = 0.001.
 
     The last row lies far from both, so its whole row of that kernel is zero, relaxed or not.
     """

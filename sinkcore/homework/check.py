@@ -25,11 +25,11 @@ _UNKNOWN = (
 
 
 class Check:
-    """What `check` returns. Printing it gives the report, and it is true if it passed.
+    """The result of `check`. Printing it gives the report, and it is true if the function passed.
 
     Attributes:
         passed: Whether the function converged on every problem.
-        results: For each problem's name, whether it converged there.
+        results: A dictionary from each problem's name to whether the function converged on it.
         mistakes: The names of the mistakes that were recognized, such as "wrong sign".
         error: The first exception that was raised, with its traceback, or None.
     """
@@ -120,7 +120,7 @@ def _size(trial: Trial) -> str:
 
 
 def _own_traceback(error: Exception) -> str:
-    """From the function's own first frame on."""
+    """Format an error's traceback, from the first frame of the caller's own function."""
     frames = error.__traceback__
     while frames and Path(frames.tb_frame.f_code.co_filename).is_relative_to(_PACKAGE):
         frames = frames.tb_next

@@ -88,7 +88,7 @@ def _mistakes_in(method: FunctionMethod, trial: Trial) -> list[Mistake]:
 
 
 def _needs_finite_tau(method: FunctionMethod, trial: Trial) -> bool:
-    """Whether it is NaN at once with a hard side, and passes with that side all but hard."""
+    """Whether the function gives NaN at once for τ = inf, but passes with a huge finite τ."""
     taken = [name for name in TAUS if name in method.keywords or method.takes_any_keyword]
     hard = {name: cases.NEARLY_HARD for name in taken if getattr(trial.problem, name) == math.inf}
     if not hard or len(trial.pairs) > 2:
@@ -97,7 +97,7 @@ def _needs_finite_tau(method: FunctionMethod, trial: Trial) -> bool:
 
 
 def _mixes_sizes(function: Function, trial: Trial) -> bool:
-    """Whether shapes clash. A loop over too few columns clashes only once there are more rows."""
+    """Whether the function raises a shape error on the wide problem or on its transpose."""
     p = trial.problem
     tall = Trial(function, _changed(p, cost=p.cost.T, a=p.b, b=p.a), 3)
     return any(
@@ -148,7 +148,7 @@ def _solves(problem: Transport, pair: Pair) -> bool:
 
 
 def _underflows(function: Function, small: Trial, unequal: Trial) -> bool:
-    """Whether underflow is why it fails at a small ε, and not a step that is too long, say.
+    """Whether the function fails at a small ε by underflow, and not by too long a step, say.
 
     A constant added to the cost changes nothing about a problem, except that its kernel is zero.
     """

@@ -197,7 +197,7 @@ _GUARD = Mistake(
 
 
 class _Match(NamedTuple):
-    """How one potential follows from the other."""
+    """The slips by which one potential follows from the other."""
 
     slips: set[str]
     stale: bool  # from the other's value of the iteration before
@@ -283,7 +283,7 @@ def _fewest(problem: Transport, steps: list[Step], choices: list[set[str]]) -> l
 def _explain(
     problem: Transport, steps: list[Step], choices: list[set[str]]
 ) -> tuple[float, list[Mistake]] | None:
-    """How many slips give these steps, and their mistakes. None if no known ones do."""
+    """The number of slips that give these steps, and their mistakes. None if no known ones do."""
     if tuple(map(len, steps[0][0])) != problem.cost.shape:
         return None
     matches, mistakes = list[_Match](), list[Mistake]()
@@ -329,7 +329,7 @@ def _match(side: Side, eps: float, steps: list[Step], choices: list[set[str]]) -
 
 
 def _rounding(pair: Pair) -> float:
-    """How far off potentials of this size are, if they are in single precision."""
+    """The rounding error of a pair of potentials if they are in single precision; or else 0."""
     single = all(np.array_equal(x, x.astype(np.float32)) for x in pair)
     return 1e-6 * _size(pair) * single
 

@@ -26,7 +26,7 @@ _NEAR = 2e-3  # of the mass: the most that rounding, or a stopping rule of its o
 
 @dataclass
 class _Progress:
-    """A run makes progress if its residual halves, or its dual gains ε for each unit of mass.
+    """A run's progress so far: a halved residual, or a dual gain of ε for each unit of mass.
 
     At a small ε the residual can be level for thousands of iterations while the dual climbs.
     """
@@ -111,7 +111,7 @@ class Trial:
 
     @property
     def enough_patience(self) -> int:
-        """For a further run of the function, judged by how long it paused in this one."""
+        """The patience for a further run of the function, from its longest pause in this one."""
         return min(SETTLED + 2 * self._longest_pause, PATIENCE)
 
     def _within_rounding(self) -> bool:

@@ -20,7 +20,7 @@ class _Box(NamedTuple):
 
 
 def with_pictures_only(data: bytes) -> bytes:
-    """Raises ValueError, LookupError or struct.error for a sequence or an irregular file."""
+    """Blank all but the pictures. Raises ValueError, LookupError or struct.error if it cannot."""
     top = list(_boxes(data, 0, len(data)))
     if any(box.kind == b"moov" for box in top):
         raise ValueError("A sequence has its pictures in tracks.")

@@ -52,7 +52,7 @@ def to_eight_bits(image: Image.Image) -> Image.Image:
 
 
 def to_srgb(pixels: Image.Image, info: Mapping[Any, Any]) -> Image.Image:
-    """RGB or RGBA from the color space that `info` names. May overwrite `pixels`."""
+    """Convert to sRGB, as RGB or RGBA, from the space that `info` names. May overwrite `pixels`."""
     pixels.info = {}
     profile, tag = info.get("icc_profile"), info.get("nclx_profile", {})
     code, transfer = tag.get("color_primaries"), tag.get("transfer_characteristics")
@@ -102,7 +102,7 @@ def _differs(image: Image.Image, color: NDArray[Any]) -> Mask:
 
 
 def _scale_grey(image: Image.Image) -> Image.Image:
-    """Pillow's own conversion clips deep grey at 255."""
+    """Scale deep grey to 8 bits. Pillow's own conversion would clip it at 255."""
     tiff_tags = getattr(image, "tag_v2", {})
     if image.mode.startswith("I;16"):
         black, white = 0.0, _white_of_grey(image)
@@ -127,7 +127,7 @@ def _white_of_grey(image: Image.Image) -> float:
 
 
 def _values(strip: Image.Image, image: Image.Image) -> Array:
-    """Pillow holds the unsigned 32-bit integers of a TIFF as signed ones."""
+    """A strip's values as floats, undoing Pillow's signed reading of unsigned 32-bit TIFFs."""
     values, tags = np.asarray(strip), getattr(image, "tag_v2", None)
     unsigned = image.mode == "I" and tags and tags.get(ExifTags.Base.SampleFormat, (1,)) == (1,)
     return (values.view(np.uint32) if unsigned else values).astype(float)

@@ -72,7 +72,7 @@ def _with_low_bytes(image: TiffImageFile, data: bytes, name: str) -> Image.Image
 
 
 def _low_bytes(image: TiffImageFile, data: bytes, packing: str) -> Image.Image:
-    """The same page, decoded in the other byte order."""
+    """Decode a 16-bit page in the other byte order, which gives its low bytes."""
     is_little = packing.endswith("L") or (packing.endswith("N") and np.little_endian)
     swapped = packing[:-1] + ("B" if is_little else "L")
     twin = TiffImageFile(io.BytesIO(data))
@@ -83,6 +83,6 @@ def _low_bytes(image: TiffImageFile, data: bytes, packing: str) -> Image.Image:
 
 
 def allocate(tiff: TiffImageFile) -> None:
-    """Given its memory, a TIFF does not check its size against Pillow's lower limit."""
+    """Allocate a TIFF's pixels, so that Pillow does not check its size against its lower limit."""
     stored = tiff.tag_v2[Tag.ImageWidth], tiff.tag_v2[Tag.ImageLength]
     tiff.im = Image.new(tiff.mode, stored, None).im

@@ -56,12 +56,12 @@ def format_of(data: bytes) -> str | None:
 
 
 def is_picture(data: bytes) -> bool:
-    """Whether it begins as one, be it a camera's RAW file."""
+    """Whether the bytes begin as a picture's do, a camera's RAW file included."""
     return bool(format_of(data) or _RAW.match(data))
 
 
 def open_image(data: bytes, name: str) -> Image.Image:
-    """The picture, not yet decoded."""
+    """Open a picture by its content, without decoding it."""
     if _RAW.match(data):
         raise InputError(f"{name} {_IS_RAW}.")
     kind = format_of(data)
@@ -101,7 +101,7 @@ def _open_avif(data: bytes) -> Image.Image:
 
 
 def _add_color_tag(image: Image.Image, pattern: bytes, head: bytes) -> None:
-    """Pillow does not report this tag, so put it where pillow-heif does."""
+    """Copy a file's color tag, which Pillow does not report, to where pillow-heif puts it."""
     if tag := re.search(pattern, head, re.DOTALL):
         names = "color_primaries", "transfer_characteristics"
         image.info["nclx_profile"] = dict(zip(names, map(ord, tag.groups()), strict=True))

@@ -1,4 +1,4 @@
-"""A picture's file without what it says of its place, time, camera and author.
+"""Strip a picture's file of what it says of its place, time, camera and author.
 
 The compressed pixels are kept as they are, with the color profile and the orientation. Parts are
 kept by a list of those that are needed, so an unknown one is dropped.
@@ -27,11 +27,9 @@ _EXIF = b"Exif\0\0"
 
 
 def without_metadata(data: bytes, name: str) -> bytes:
-    """A TIFF, a GIF or an irregular file becomes a PNG. Raises InputError if it cannot be read.
+    """Strip a picture's metadata. A TIFF, a GIF or an irregular file becomes a PNG.
 
-    Args:
-        data: The file.
-        name: What to call it in errors.
+    Raises an InputError about `name` if the file cannot be read.
     """
     if strip := _STRIPPERS.get(format_of(data) or ""):
         with suppress(ValueError, LookupError, struct.error):
@@ -50,7 +48,7 @@ def _upright_exif(data: bytes) -> bytes:
 
 
 def _jpeg(data: bytes) -> bytes:
-    """It ends with its first picture: phones append others, and videos."""
+    """Strip a JPEG's metadata, and the pictures and videos that phones append to it."""
 
     def segment(marker: int, content: bytes) -> bytes:
         return struct.pack(">BBH", 0xFF, marker, len(content) + 2) + content

@@ -39,7 +39,7 @@ def read_image(
 
     Args:
         source: A path, bytes or a binary file, which is read from its start.
-        name: What to call the file in errors; by default its own name.
+        name: The file's name in errors; by default its own.
         max_side: Reduce the picture until its long side has at most this many pixels.
 
     Returns:
@@ -71,7 +71,7 @@ def read_image(
 
 
 def normalize_image(image: Image.Image) -> Image.Image:
-    """Treat an image that is already open as `read_image` does.
+    """Convert an image that is already open to upright 8-bit sRGB, as `read_image` does.
 
     Args:
         image: A Pillow image in any mode. It is left unchanged.
@@ -80,7 +80,7 @@ def normalize_image(image: Image.Image) -> Image.Image:
         An upright sRGB image in mode RGB or RGBA: `image` itself if it is plain RGB already.
 
     Raises:
-        InputError: It is empty, too large, fully transparent, damaged or closed.
+        InputError: The image is empty, too large, fully transparent, damaged or closed.
     """
     name = Path(os.fsdecode(getattr(image, "filename", ""))).name or "The image"
     _check_size(image, name)

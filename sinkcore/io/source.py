@@ -13,7 +13,7 @@ Source = str | os.PathLike[str] | bytes | IO[bytes]
 
 
 def file_name(source: Source) -> str:
-    """The name for messages; empty if the source has none."""
+    """A source's file name, for messages; empty if it has none."""
     path = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
     return Path(path).name[:200] if isinstance(path, str | os.PathLike) else ""
 
@@ -30,7 +30,7 @@ class _Reader(io.RawIOBase):
 
 @contextmanager
 def open_source(source: Source, name: str) -> Iterator[IO[bytes]]:
-    """A binary file at its start. A failure to open or read it is an InputError about `name`."""
+    """Open a source as a binary file at its start. A failure is an InputError about `name`."""
     try:
         if isinstance(source, str | os.PathLike):
             with Path(source).open("rb") as file:
@@ -51,7 +51,7 @@ def open_source(source: Source, name: str) -> Iterator[IO[bytes]]:
 
 
 def read_bytes(source: Source, name: str, limit: int) -> bytes:
-    """All of the source, or `limit` + 1 bytes of it, by which the caller knows it is too large."""
+    """Read a source, but at most `limit` + 1 bytes, by which the caller knows it is too large."""
     pieces, wanted = [], limit + 1
     with open_source(source, name) as file:
         # A pipe or a socket may hand over less than was asked for.

@@ -27,8 +27,8 @@ def read_vectors(
     Args:
         source: A path, bytes or a binary file of UTF-8 text: an optional line with the two counts,
             then a word and its numbers on each line.
-        limit: How many different words to read at most.
-        name: What to call the file in messages; by default its own name.
+        limit: The largest number of different words to read.
+        name: The file's name in messages; by default its own.
         notes: A list to which a sentence is added if rows were skipped, as those are whose vector
             is zero or absent. Without a list, the sentence is a UserWarning.
 
@@ -95,7 +95,7 @@ def read_dictionary(source: TextSource, *, name: str | None = None) -> list[tupl
 
     Args:
         source: A path, bytes or a binary file of UTF-8 text.
-        name: What to call the file in errors; by default its own name.
+        name: The file's name in errors; by default its own.
 
     Returns:
         The different (word, translation) pairs, in their order.

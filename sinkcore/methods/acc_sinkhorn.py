@@ -82,7 +82,7 @@ class AccSinkhorn(Method):
         return run(problem.sweep(), problem.start)
 
     def with_restarts(self, sweep: Sweep, x: Array) -> Iterator[State]:
-        """A debiased barycenter is a saddle point, around which much momentum spirals outward."""
+        """Accelerate, restarting if the residual triples: a debiased barycenter is a saddle."""
         while True:
             least = math.inf
             for state in self.accelerate(sweep, x):

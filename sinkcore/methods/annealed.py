@@ -20,9 +20,9 @@ class AnnealedSinkhorn(Method):
     Args:
         heat: The first ε, as a multiple of the problem's.
         kappa: The cooling exponent κ.
-        debias: If false, the scalings exp(g/ε) are carried unchanged as ε falls. That is Chizat's
+        debias: False carries the scalings exp(g/ε) unchanged as ε falls. That is Chizat's
             plain method (with rows and columns exchanged), whose best rate is 1/√k, at κ = 1/2.
-            If true, the potentials are kept instead. To first order in the change of ε that is
+            True keeps the potentials instead. To first order in the change of ε that is
             his debiased method, which can cool faster: his experiments use κ = 2/3.
 
     Raises:

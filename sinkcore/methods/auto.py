@@ -85,7 +85,7 @@ class Auto(Method):
         return _WITHOUT_NEWTON if kind == "barycenter" else self.formula
 
     def _begin(self, problem: Problem) -> tuple[Sweep, Array, list[float]]:
-        """A sweep, its first v, and each ε to go through. A sketch stands in for the warmest."""
+        """The sweep, its first v, and the stages of ε. A sketch replaces the largest stages."""
         eps, size = problem.eps, problem.cost_range
         # Potentials found at one ε stay that large, so a far warmer start would cost digits.
         warmest = min(WARMEST * size, 1e7 * eps)
@@ -110,7 +110,7 @@ class Auto(Method):
 
 
 def _goal(problem: Problem, tol: float) -> Goal:
-    """`tol`, or less for a plan that is lighter than the problem's mass."""
+    """The residual to reach: `tol`, scaled down if the plan has less than the problem's mass."""
     if problem.kind != "unbalanced":
         return lambda state: tol
     return lambda state: tol * min(mass_at(problem, state) / problem.mass, 1.0)
@@ -125,7 +125,7 @@ def _stages(eps: float, warmest: float) -> list[float]:
 
 
 def _descend(sweep: Sweep, v: Array, goal: Goal) -> Iterator[State]:
-    """Bursts, then momentum, each until it slows; then Newton steps, which always make progress."""
+    """Run extrapolated sweeps, then momentum, each until it slows; then damped Newton steps."""
     # A sweep need not inherit the contract's defaults.
     if not getattr(sweep, "has_newton", True):
         yield from _without_newton(sweep, v, goal)
@@ -139,7 +139,7 @@ def _descend(sweep: Sweep, v: Array, goal: Goal) -> Iterator[State]:
 
 
 def _without_newton(sweep: Sweep, v: Array, goal: Goal) -> Iterator[State]:
-    """Bursts for as long as they gain at all, and then momentum without end."""
+    """Run extrapolated sweeps while they gain at all, and then momentum without end."""
     best = yield from _bursts(sweep, v, goal, LEAST_GAIN)
     for state in MOMENTUM.with_restarts(sweep, best.v):
         state.mu = state.momentum = None
@@ -153,7 +153,7 @@ def _near(state: State) -> bool:
 def _bursts(
     sweep: Sweep, v: Array, goal: Goal, gain: float = BURST_GAIN
 ) -> Generator[State, None, State]:
-    """Unchecked sweeps propose, and a checked one decides. Returns the best state."""
+    """Run bursts of unchecked sweeps while each cuts the residual by `gain`; return the best."""
     state = sweep(v, translate=True)
     yield state
     while True:
@@ -168,7 +168,7 @@ def _bursts(
 
 
 def _momentum(sweep: Sweep, v: Array, goal: Goal) -> Generator[State, None, State]:
-    """While the answer is far and the residual falls quickly. Returns the best state."""
+    """Run Acc-Sinkhorn until it slows or Newton steps would be faster; return the best state."""
     best, mark = None, math.inf
     for k, state in enumerate(MOMENTUM.accelerate(sweep, v)):
         state.mu = state.momentum = None
@@ -186,7 +186,7 @@ def _momentum(sweep: Sweep, v: Array, goal: Goal) -> Generator[State, None, Stat
 
 
 def _newton(sweep: Sweep, state: State, goal: Goal) -> Iterator[State]:
-    """Levenberg-Marquardt steps, each followed by a sweep. The dual never falls: the safeguard."""
+    """Take Levenberg-Marquardt steps, each followed by a sweep, so that the dual never falls."""
 
     def settle(v: Array) -> State:
         # The sweep repairs light columns, which the dual value is too coarse to see.
@@ -211,8 +211,10 @@ def _newton(sweep: Sweep, state: State, goal: Goal) -> Iterator[State]:
 
 
 def _shortened(step: Array) -> Array:
-    """The longest moves are cut most. They belong to columns that share hardly any row with the
-    others, and a few of those could otherwise keep the damping high for all."""
+    """A shorter Newton step, in which the longest moves are cut most.
+
+    Those belong to nearly isolated columns, which could otherwise keep the damping high for all.
+    """
     centered = step - np.median(step)
     longest = abs(centered).max()
     cut: Array = np.clip(centered / 4, -longest / 16, longest / 16)

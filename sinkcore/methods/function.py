@@ -22,7 +22,7 @@ _ADD_YIELD = "Put `yield f, g` inside its loop, as the last line of each iterati
 
 
 def as_method(method: object) -> Method:
-    """A method as it is, or a function as a method."""
+    """Wrap a generator function as a `Method`; return a `Method` unchanged."""
     if isinstance(method, Method):
         return method
     if inspect.isgenerator(method):
@@ -38,7 +38,7 @@ def as_method(method: object) -> Method:
 
 @dataclass(frozen=True)
 class FunctionMethod(Method):
-    """The function yields the potentials (f, g), and the states are measured from those."""
+    """A caller's generator of potentials (f, g), as a method whose states are built from them."""
 
     function: Function
 
@@ -82,7 +82,7 @@ class FunctionMethod(Method):
         return any(p.kind is p.VAR_KEYWORD for p in self._signature().parameters.values())
 
     def taus(self, problem: Transport) -> dict[str, float]:
-        """A relaxed side's τ. A hard side's is infinite, and passed only if it has no default."""
+        """The τ keywords to pass: each relaxed side's, and a hard side's inf if it is required."""
         keywords, taus = self.keywords, {}
         for name in TAUS:
             tau = getattr(problem, name)
@@ -96,7 +96,7 @@ class FunctionMethod(Method):
         return taus
 
     def pairs(self, problem: Transport) -> Iterator[Any]:
-        """What the function yields. It gets copies of the arrays, which it may overwrite."""
+        """Call the function on copies of the arrays, which it may overwrite, for its iterator."""
         name, taus = self.function_name, self.taus(problem)
         for keyword, parameter in self.keywords.items():
             if is_required(parameter) and keyword not in taus:
@@ -181,7 +181,7 @@ def _unwrapped(function: Function) -> Function:
 
 
 def _loops_forever(function: Function) -> bool:
-    """A `while True` with the yield left out, or placed after it, would hang the caller.
+    """Whether a function has a `while True` that reaches no yield, and so would hang.
 
     The compiler drops what cannot be reached, so such code has a loop and no way out.
     """

@@ -19,9 +19,9 @@ WINDOW = 50
 
 @dataclass(frozen=True)
 class ModifiedSinkhorn(Method):
-    """For `fit_quantiles`: one gradient step on the covariates' multipliers in each iteration.
+    """Sinkhorn for `fit_quantiles`, with one gradient step on the covariates' multipliers.
 
-    Sinkhorn solves for them instead. The idea is Kato and Wang's (arXiv:2603.21554).
+    `Sinkhorn` solves for them in each iteration. The idea is Kato and Wang's (arXiv:2603.21554).
 
     Args:
         eta: The step η. 1 is natural; a run whose step overshoots ends as "diverged".

@@ -49,7 +49,7 @@ class ScaledState(TransportState):
 
     @cached_property
     def lost(self) -> float:
-        """How far the plan is from what the same scalings would make of the true K."""
+        """The L1 error in the plan that is due to the entries of K that underflowed."""
         if sum(np.log(each.max()) for each in self._scalings) < HARMLESS:
             return 0.0
         true = bounded_exp(self.support.exponent(slice(None), self.v, self.eps) + self.u[:, None])

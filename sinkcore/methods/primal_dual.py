@@ -20,7 +20,7 @@ from sinkcore.transport.state import TransportState
 
 
 class AveragedState(TransportState):
-    """Potentials, with a plan that is an average rather than their exponential."""
+    """A state whose plan is an average of plans, and not the exponential of its potentials."""
 
     average: Array
 
@@ -55,7 +55,7 @@ class APDAGD(Method):
         target = np.r_[support.a, support.b] / mass
 
         def objective(z: Array) -> tuple[float, Array, float]:
-            """The dual over plans of unit mass, to be minimized; and two things it computes."""
+            """The dual to minimize, for unit mass; the log row sums; and the log total mass."""
             log_rows = sweep.log_row_sums(z[n:])
             log_total = log_sum_exp(z[:n] + log_rows)
             return log_total - float(target @ z), log_rows, log_total

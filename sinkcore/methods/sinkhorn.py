@@ -18,7 +18,7 @@ _BARYCENTER = (
 
 @dataclass(frozen=True)
 class Sinkhorn(Method):
-    """Rescale the rows, then the columns, and repeat. It has no settings, and solves every kind.
+    """Rescale the rows, then the columns, and repeat. For every kind of problem; no settings.
 
     On a relaxed side the update is damped by τ/(τ+ε), which gives SR-Sinkhorn (Fukunaga and Kasai,
     arXiv:2205.13846) and UOT-Sinkhorn. The balanced form is that of Cuturi (arXiv:1306.0895).

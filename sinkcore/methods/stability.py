@@ -18,13 +18,13 @@ def _mirror_step(state: State) -> Array:
 
 
 def metric(state: State) -> Array:
-    """The diagonal of D(p), equation (19)."""
+    """The diagonal of the metric D(p), equation (19)."""
     diagonal: Array = state.column_target * exprel(_mirror_step(state))
     return diagonal
 
 
 def lyapunov(state: State, optimum: State) -> float:
-    """Equation (18): f(x) − f(x*) + μ/2 ‖y − x*‖² in the metric D(p(x))."""
+    """The Lyapunov function (18): f(x) − f(x*) + μ/2 ‖y − x*‖² in the metric D(p(x))."""
     assert state.mu is not None and state.momentum is not None
     miss = state.momentum - (optimum.v - optimum.v.mean())
     return (optimum.dual - state.dual) / state.eps + state.mu / 2 * float(metric(state) @ miss**2)
@@ -53,7 +53,7 @@ def least_stage(r: float, mu: float) -> int:
 
 
 def conditions_hold(before: State, y: Array, after: State, new_y: Array, alpha: float) -> bool:
-    """Both conditions (35) for the step from `before` to `after`.
+    """Whether both stability conditions (35) hold for the step from `before` to `after`.
 
     The second is compared in squares, since D_{k+1} − D_k need not be positive.
     """

@@ -39,7 +39,7 @@ def _in_turn(work: Callable[[slice], T], blocks: Sequence[slice]) -> list[T]:
 
 
 def _allowed_threads() -> int:
-    """As many as BLAS may use, so that one limit governs both."""
+    """The number of threads that BLAS may use, so that one limit governs both."""
     return min((library.num_threads for library in _blas().lib_controllers), default=1)
 
 

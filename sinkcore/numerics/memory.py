@@ -11,8 +11,7 @@ CONTAINER = Path("/sys/fs/cgroup")
 
 
 def free_bytes() -> float:
-    """Linux grants more than it has, and ends the process once that is used. Other systems swap or
-    raise a MemoryError, so for them this is infinite."""
+    """The bytes left on Linux, which kills a process that takes more; infinite elsewhere."""
     if not sys.platform.startswith("linux"):
         return math.inf
     free = psutil.virtual_memory().available + psutil.swap_memory().free

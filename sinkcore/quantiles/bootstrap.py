@@ -64,7 +64,7 @@ def estimate(
 def point_effects(
     regions: Regions, wanted: list[Contrast], levels: Array, progress: Progress
 ) -> Array:
-    """With the axes of `Estimates`."""
+    """The effects without errors, indexed by contrast, response and level."""
     effects = []
     for each in wanted:
         progress(1.0)
@@ -74,14 +74,14 @@ def point_effects(
 
 
 def _influences(design: Design, wanted: list[Contrast]) -> Array:
-    """Each row's pull on each effect, were that found by least squares."""
+    """Each row's influence on each effect, were that estimated by least squares."""
     steps = [c.factors @ (design.whiten_x(c.after) - design.whiten_x(c.before)) for c in wanted]
     influences: Array = np.array(steps) @ design.x.T * design.weights.relative
     return influences
 
 
 def _tail_rows(influences: Array, levels: Array, alike: Array) -> Array:
-    """The rows beyond each level's contour on its own side, with the axes of `Estimates`.
+    """The effective number of rows beyond each level's contour, by contrast, response and level.
 
     They alone say how far out the contour lies. So in that direction, `alike` rows count as one.
     """
@@ -95,7 +95,7 @@ def _tail_rows(influences: Array, levels: Array, alike: Array) -> Array:
 def _of_clusters(
     design: Design, clusters: Clusters, influences: Array
 ) -> tuple[Array, Array, Array]:
-    """For each effect: how far refits understate its error, its design effect, and its clusters.
+    """Each effect's error inflation, design effect and effective number of clusters.
 
     Random weights give a mean of k clusters (k − 1)/(k + 1) of its variance, and 1/k is a leverage.
     """

@@ -1,4 +1,4 @@
-"""Where the responses can lie, so that draws and outer contours stay possible."""
+"""The range in which the responses can lie, so that draws and outer contours stay possible."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ PILE = 3  # rows at least
 
 
 class Bounds:
-    """Rows of x are as `Design.read_x` gives them. Each result is a lower and an upper bound."""
+    """The responses' lower and upper bounds, at rows of x as `Design.read_x` gives them."""
 
     def __init__(self, design: Design) -> None:
         self._design, values = design, design.values
@@ -36,8 +36,7 @@ class Bounds:
         self._margin = MARGIN * deviation / np.sqrt(len(values))
 
     def natural(self, places: Array) -> tuple[Array, Array]:
-        """A response of one sign keeps it, and a share stays one. Beyond the data's x, a trend
-        may carry it across, unless it is `capped`."""
+        """The bounds of sign and of shares. Beyond the data's x, uncapped ones follow the trend."""
         design = self._design
         here, at_edge = (
             design.unscaled(design.trend(design.whiten_x(each)))

@@ -1,4 +1,4 @@
-"""What makes contours hold their share of new rows. It belongs to the data, and is found once.
+"""Calibration, which makes contours hold their share of new rows.
 
 Entropy pulls contours in, and each part of one is a regression that clings to the few rows near it.
 With several responses, the contour of level p is therefore the one that holds a share p of rows
@@ -29,15 +29,12 @@ TOL, MAX_ITER = 0.02, 1_000
 
 
 def calibration_eps(eps: float) -> float:
-    """Below this range the folds are slow and gain nothing. Above it, blur stays in plain sight."""
+    """The folds' ε, clipped: a smaller is slow for no gain, and a larger should show its blur."""
     return min(max(eps, DEFAULT_EPS), SMOOTH_EPS)
 
 
 def calibrate(design: Design, eps: float, progress: Progress = quietly) -> Array:
-    """One response: a line for each of `line_levels`.
-
-    More: for each left-out row, the length of its rank and its weight.
-    """
+    """The lines at `line_levels`; or with several responses, left-out rank lengths and weights."""
     rows, dimension = design.y.shape
     if dimension == 1:
         return Programs(design).lines(line_levels(design), progress)
@@ -72,7 +69,7 @@ def too_few_rows(design: Design, level: float) -> str | None:
 
 
 def rough_fit(problem: QuantileProblem, tol: float, progress: Progress) -> QuantileState:
-    """One of the many fits behind a calibration or a bootstrap."""
+    """Solve to a loose tolerance, for one of the many fits of a calibration or a bootstrap."""
     for state in iterate(problem, tol=tol, max_iter=MAX_ITER):
         progress(0.0)
         if state.status is Status.CONVERGED:

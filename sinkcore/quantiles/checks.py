@@ -1,4 +1,4 @@
-"""Whether contours hold their share of the rows: overall, and in each part of each covariate."""
+"""Coverage checks: do contours hold their share of rows, overall and along each covariate?"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -108,7 +108,7 @@ def region_size(model: QuantileModel, level: float, x: Mapping[str, Any]) -> flo
 
 
 def _bent(study: Study) -> list[str]:
-    """Within a bin, a line that is too high and then too low can still hold the right share."""
+    """The covariates that enter straight but would be given a curve, which bins can miss."""
     if study.form.curves is not None or not study.design.numbers:
         return []
     form = replace(study.form, curves="auto", interactions=tuple(study.design.pairs))
@@ -119,7 +119,7 @@ def _bent(study: Study) -> list[str]:
 
 
 def _binnings(study: Study) -> Iterator[tuple[Covariate, Part, Indices, Array]]:
-    """For each way to order the rows: each row's bin, and each bin's span."""
+    """Bin the rows along each covariate and cycle: yield each row's bin, and each bin's span."""
     count = int(np.clip(len(study.checked) // 60, 6, 10))
     for term, column in zip(study.design.terms.values(), study.places.T, strict=True):
         for part in _parts(term):
@@ -133,7 +133,7 @@ def _binnings(study: Study) -> Iterator[tuple[Covariate, Part, Indices, Array]]:
 
 
 def _parts(term: Covariate) -> list[Part]:
-    """What the model follows of a date, and the cycles that it may have missed."""
+    """The parts of a covariate to check: its trend, and a date's fitted or possible cycles."""
     if isinstance(term, Category) or not term.calendar:
         return ["trend"]
     cycles: list[Part] = [part for part in term.cycles_seen if not getattr(term, part)]

@@ -27,7 +27,7 @@ def regress(
     progress: Progress = quietly,
     weights: Array | None = None,
 ) -> Array:
-    """An intercept and slopes for each level. y is one vector, or has one row for each level.
+    """Fit an intercept and slopes for each level. y is one vector, or has a row for each level.
 
     Stops when the mean loss is within `tol` of the least, so y should have a spread near 1, and
     the weights a mean of 1.
@@ -56,7 +56,7 @@ def pinball(residuals: Array, levels: Array) -> Array:
 
 
 def minimize_loss(basis: Array, y: Array, levels: Array, tol: float) -> Array:
-    """Each level's coefficients, starting from zero. `basis` is shared, or one for each level."""
+    """Minimize each level's pinball loss from zero. `basis` is shared, or one for each level."""
     beta, unfinished = _interior_point(basis, y, levels[:, None], tol)
     for k in unfinished:
         beta[k] = _simplex(basis if basis.ndim == 2 else basis[k], y[k], levels[k])
@@ -64,7 +64,7 @@ def minimize_loss(basis: Array, y: Array, levels: Array, tol: float) -> Array:
 
 
 def _simplex(basis: Array, y: Array, level: float) -> Array:
-    """The same program by HiGHS, for the rare level at which the interior-point steps stall."""
+    """Solve one level's program by HiGHS, for the rare level where the interior point stalls."""
     from scipy.optimize import linprog  # slow to import
 
     found = linprog(-y, A_eq=basis.T, b_eq=(1 - level) * basis.sum(axis=0), bounds=(0, 1))
@@ -77,7 +77,7 @@ def _simplex(basis: Array, y: Array, level: float) -> Array:
 
 
 def _interior_point(basis: Array, y: Array, levels: Array, tol: float) -> tuple[Array, Indices]:
-    """The coefficients, and which levels have not converged.
+    """Solve by interior-point steps; return the coefficients, and the unconverged levels.
 
     Each row is `above` the line by a share from 0 to 1, and its residual is `over − under`. At the
     optimum above·under and below·over are zero; Mehrotra's steps lower them together.
@@ -127,7 +127,7 @@ def _interior_point(basis: Array, y: Array, levels: Array, tol: float) -> tuple[
 
 
 def _times(vectors: Array, matrix: Array) -> Array:
-    """Each vector times the one matrix, or times its own."""
+    """Multiply each vector by one shared matrix, or by a matrix of its own."""
     return vectors @ matrix if matrix.ndim == 2 else (vectors[:, None, :] @ matrix)[:, 0]
 
 

@@ -37,7 +37,7 @@ def read_clusters(given: Any, kept: Mask) -> Indices:
 
 
 def design_effect(codes: Indices | None, residuals: Array) -> float:
-    """How many clustered rows say as much about a median as one independent row (Kish)."""
+    """Kish's design effect: the clustered rows that tell as much of a median as one free row."""
     if codes is None:
         return 1.0
     clusters, sizes = Clusters(codes), np.bincount(codes)
@@ -47,18 +47,18 @@ def design_effect(codes: Indices | None, residuals: Array) -> float:
 
 
 class Clusters:
-    """`codes` has each row's cluster, numbered from zero."""
+    """Sums and variances by cluster. `codes` has each row's cluster, numbered from zero."""
 
     def __init__(self, codes: Indices) -> None:
         self.codes = codes
         self._members = csr_array((np.ones(len(codes)), (codes, np.arange(len(codes)))))
 
     def sums(self, values: Array) -> Array:
-        """Over the rows of each cluster, along the first axis."""
+        """Sum `values` over the rows of each cluster, along the first axis."""
         return np.asarray(self._members @ values)
 
     def correlation(self, scores: Array) -> float:
-        """Between the scores of two rows of one cluster, from 0 to 1. Their mean is zero."""
+        """The intraclass correlation of `scores` whose mean is zero, from 0 to 1."""
         sizes, squares = np.bincount(self.codes), (scores**2).sum()
         pairs = sizes @ (sizes - 1.0)
         if not pairs or not squares:
@@ -75,7 +75,7 @@ class Clusters:
         return np.transpose(correlation * together + (1 - correlation) * apart)
 
     def leverage(self, influences: Array, basis: Array) -> Array:
-        """For each effect, the share of a typical cluster's error that the fit absorbs."""
+        """Each effect's leverage: the share of a typical cluster's error that the fit absorbs."""
         absorbed = [(self.sums(basis * each[:, None]) ** 2).sum() for each in influences]
         return np.asarray(absorbed / np.maximum((influences**2).sum(axis=1), 1e-300))
 

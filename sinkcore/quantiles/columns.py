@@ -1,4 +1,4 @@
-"""From what callers pass to named columns. Problems name their column."""
+"""Convert what callers pass to named columns. Each error names its column."""
 
 import warnings
 from collections.abc import Mapping
@@ -39,7 +39,7 @@ def as_frame(data: Any, letter: str) -> pd.DataFrame:
 
 
 def in_order_of(y: Any, x: Any, name: str = "x") -> Any:
-    """x, with its rows in y's order if both have the same labels. Otherwise position decides."""
+    """Reorder the rows of x as y's, if both have the same labels. Otherwise position decides."""
     if not (isinstance(x, pd.Series | pd.DataFrame) and isinstance(y, pd.Series | pd.DataFrame)):
         return x
     if len(x) != len(y) or x.index.equals(y.index) or not y.index.is_unique:

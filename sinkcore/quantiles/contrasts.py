@@ -1,4 +1,4 @@
-"""What an effect is: the change in a quantile between two sets of rows, for each unit of a step."""
+"""Contrasts: the change in a quantile between two sets of rows, for each unit of a step."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ class Contrast:
 
 
 def contrasts(design: Design, at: Any, most_rows: int | None = None) -> list[Contrast]:
-    """One for each number, and for each of a category's values but the first; then interactions."""
+    """The contrasts: of each number, of each category's values but the first, and interactions."""
     if not design.terms:
         raise InputError("The model has no covariates, so there are no effects.")
     places, found = _rows(design, at), []
@@ -50,13 +50,13 @@ def contrasts(design: Design, at: Any, most_rows: int | None = None) -> list[Con
 
 
 def interaction_labels(design: Design) -> list[str]:
-    """How the interactions are named in the table."""
+    """The names of the interactions in the table of effects."""
     sides = ([labels(design.terms[name]) for name in pair] for pair in _pairs(design))
     return [_crossed(*names) for side in sides for names in product(*side)]
 
 
 def labels(term: Category | Number) -> list[Any]:
-    """How a covariate's effects are named in the table."""
+    """The names of a covariate's effects in the table of effects."""
     if isinstance(term, Number):
         return [term.name]
     return [f"{term.name}: {value} vs {term.values[0]}" for value in term.values[1:]]
@@ -75,7 +75,7 @@ def _crossed(first: Any, second: Any) -> str:
 def _interactions(
     design: Design, pair: Pair, places: Array, most_rows: int | None
 ) -> list[Contrast]:
-    """How much each effect of one covariate changes with a step in the other."""
+    """The contrasts for the change in one covariate's effects with a step in the other."""
     terms, rows = [design.terms[name] for name in pair], places.copy()
     i, j = (design.covariates.index(name) for name in pair)
     for term, column in zip(terms, (i, j), strict=True):

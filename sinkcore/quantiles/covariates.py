@@ -35,7 +35,7 @@ class Category:
         return len(self.values) - 1
 
     def read(self, column: Column) -> Array:
-        """Each row's place among the values."""
+        """Each row's category, as its index in `values`."""
         codes = pd.Index(self.values).get_indexer(pd.Index(column.astype(object)))
         if (codes < 0).any():
             raise InputError(f"“{self.name}” has no category {column.iloc[codes.argmin()]!r}.")
@@ -50,7 +50,7 @@ class Category:
 
 @dataclass(frozen=True)
 class Number:
-    """A number, or a date as a number of days. Each part has so many degrees of freedom."""
+    """A numeric or date covariate, with the degrees of freedom of its trend and its cycles."""
 
     name: Any
     seen: Array = field(repr=False, compare=False)  # the fitted values, sorted
@@ -73,7 +73,7 @@ class Number:
 
     @property
     def dated(self) -> bool:
-        """False for times of day that came with no date."""
+        """Whether the values have dates, and are not times of day alone."""
         return not 0 <= self.seen[0] <= self.seen[-1] < 1
 
     @property
@@ -83,23 +83,23 @@ class Number:
 
     @property
     def period(self) -> float | None:
-        """After how many days the features repeat, if they do."""
+        """The number of days after which the features repeat, or None."""
         return PERIODS.get(self.longest_part)
 
     @property
     def spans_magnitudes(self) -> bool:
-        """Like incomes or populations, whose curves are smooth in their logarithm."""
+        """Whether the values span orders of magnitude, as incomes do, and so suit a log axis."""
         return not self.calendar and self.seen[0] > 0 and is_squashed(self.seen, self.weights)
 
     @property
     def cycles_seen(self) -> list[Part]:
-        """Those that the dates go round more than once, and so can tell from a trend."""
+        """The cycles that the dates span 1.5 times or more, and so can tell from a trend."""
         span = np.ptp(self.seen) if self.calendar else 0
         cycles: tuple[Part, ...] = "year", "day"
         return [c for c in cycles if span >= 1.5 * PERIODS[c] and self._most_freedom(c)]
 
     def with_freedom(self, part: Part, freedom: int) -> "Number":
-        """As many degrees of freedom as the values allow, up to `freedom`."""
+        """A copy in which `part` has up to `freedom` degrees of freedom, as the values allow."""
         if part == "trend":
             return replace(self, trend=freedom and len(self._knots(freedom)) - 1)
         freedom = min(freedom + freedom % 2, self._most_freedom(part))
@@ -147,7 +147,7 @@ class Number:
         return int(np.minimum(steps * 24, 1).sum() - 1 + 1e-6) // 2 * 2
 
     def _knots(self, freedom: int) -> Array:
-        """At quantiles, and closer toward the ends, where a natural spline is stiffest."""
+        """The knots: at quantiles, and closer at the ends, where a natural spline is stiffest."""
         even = np.linspace(0, 1, freedom + 1)
         shares = (even + (1 - np.cos(np.pi * even)) / 2) / 2
         weights = self.weights or Weights.equal(len(self.seen))
@@ -179,7 +179,7 @@ Pair = tuple[Any, Any]  # the names of two covariates that interact
 
 
 def group_count(term: Covariate) -> int:
-    """How many groups a category has. A number with two values, such as 0 and 1, has two."""
+    """A covariate's number of groups: its categories, 2 for a two-valued number, or else 0."""
     if isinstance(term, Category):
         return len(term.values)
     low, high = term.seen[0], term.seen[-1]
@@ -212,7 +212,7 @@ def products(terms: Sequence[Covariate], places: Array, pair: Pair) -> Array:
 def covariate_of(
     column: Column, day_first: bool | None, few_dates_too: bool, weights: Weights | None = None
 ) -> Covariate:
-    """A few distinct dates are categories, unless `few_dates_too`."""
+    """Type a column as a number or a category. Few dates are categories, unless `few_dates_too`."""
     count = column.nunique()
     declared = isinstance(column.dtype, pd.CategoricalDtype)
     coded = declared and is_numeric(pd.Series(column.cat.categories))

@@ -1,4 +1,4 @@
-"""How many degrees of freedom each covariate gets, and which covariates interact.
+"""Model selection: each covariate's degrees of freedom, and the interactions.
 
 Candidates are judged by classical quantile regressions along a few directions, which see a change
 in spread or shape as well as in the mean, and cost a hundredth of a transport fit.
@@ -49,7 +49,7 @@ MAX_GROUPS = 6
 
 
 def as_asked(covariate: Covariate, curves: Curves, dates: Dates) -> Covariate:
-    """The simplest form that the options allow, from which "auto" goes on."""
+    """The covariate in the simplest form that the options allow, from which "auto" goes on."""
     if not isinstance(covariate, Number):
         return covariate
     freedom = curves if isinstance(curves, int) else 1
@@ -220,7 +220,7 @@ class _Judge:
             self.levels = np.full(len(self.targets), 0.8)
 
     def price(self, covariate: Number) -> float:
-        """How much better the covariate must fit in this form than with no features at all."""
+        """The gain in log-likelihood that this form of a covariate must bring over none at all."""
         rows, steep = len(self.values), covariate.steep and not covariate.spans_magnitudes
         bends = covariate.trend > 1, steep, covariate.groups > 1, covariate.year, covariate.day
         dated = covariate.trend > 0 and covariate.year + covariate.day > 0
@@ -232,7 +232,7 @@ class _Judge:
         )
 
     def bins(self, places: Array) -> Array:
-        """Which rows are in which of up to BINS equal parts."""
+        """Indicators of the rows in each of up to BINS equal parts, in the order of `places`."""
         count = min(BINS, max(1, len(places) // 25))
         ranks = np.argsort(np.argsort(places, kind="stable"))
         return np.eye(count)[ranks * count // len(places)]
@@ -258,7 +258,7 @@ class _Judge:
         return self._evidence * float(np.mean(np.log(np.maximum(means, floor)) @ counts))
 
     def promise(self, residuals: Array, features: Array) -> float:
-        """About what these features would gain, without fitting them: the rank score test."""
+        """Estimate the gain from adding `features`, without fitting them: the rank score test."""
         levels = self.levels[:, None]
         scores = (levels - (residuals < 0)) / np.sqrt(levels * (1 - levels))
         scores *= self._weights * np.sqrt(self._evidence)

@@ -62,7 +62,7 @@ YEARS_AHEAD = 10  # how far plans and forecasts are taken to reach
 
 @dataclass(frozen=True)
 class Calendar:
-    """How one column's dates are written."""
+    """The convention of one column's dates: the order of their fields, and their century."""
 
     first: Order = "day"
     doubt: str = ""  # set if they can be read in another order too
@@ -70,7 +70,7 @@ class Calendar:
     century_doubt: str = ""
 
     def doubts(self, remedy: str) -> list[str]:
-        """What to tell the user. `remedy` says how to settle the order of day and month."""
+        """Warnings on ambiguous dates. `remedy` says how to settle the order of day and month."""
         return list(filter(None, [self.doubt and f"{self.doubt} {remedy}", self.century_doubt]))
 
     def around(self, days: Array) -> "Calendar":
@@ -94,7 +94,7 @@ class Calendar:
 
 
 def looks_like_dates(column: Column) -> bool:
-    """Judged on a sample. A few bad values do not count against it, so that they get named."""
+    """Whether most of a column's sample is dates. A few bad values pass, so that they get named."""
     if is_datetime64_any_dtype(column) or isinstance(column.dtype, pd.PeriodDtype):
         return True
     sample = _sample(column)
@@ -107,14 +107,14 @@ def looks_like_dates(column: Column) -> bool:
 
 
 def order_matters(column: Column) -> bool:
-    """Whether its dates are written like 01/02/2024. Judged on a sample."""
+    """Whether a sample of the column has dates written like 01/02/2024."""
     if is_datetime64_any_dtype(column):
         return False
     return bool(_tidy(_sample(column)).str.match(_SHORT_FIRST).any())
 
 
 def calendar_of(column: Column, day_first: bool | None = None) -> Calendar:
-    """One order for the whole column: the one asked for, or else the one that reads it best."""
+    """A column's calendar, with the order that is asked for, or else the one that reads it best."""
     if day_first is not None:
         return _with_century(column, "day" if day_first else "month")
     if not order_matters(column):
@@ -184,7 +184,7 @@ def as_datetime(days: float) -> datetime:
 
 
 def spell(days: float, year: bool = True, day: bool = True, time: bool = False) -> str:
-    """Such as 5 Jan 2024, 5 Jan or 14:30."""
+    """Format days since 1970 as text, such as 5 Jan 2024, 5 Jan or 14:30."""
     moment = as_datetime(days)
     parts = [f"{moment.day} {_MONTHS[moment.month - 1]}"] if day else []
     parts += [str(moment.year)] if year else []
@@ -198,7 +198,7 @@ def _sample(column: Column) -> Column:
 
 
 def _with_century(column: Column, first: Order) -> Calendar:
-    """The usual century for two-digit years, unless it puts some in the future: that is a doubt."""
+    """A calendar with a century for two-digit years; a doubt if the usual puts some ahead."""
     if is_numeric(column) or is_datetime64_any_dtype(column):
         return Calendar(first)
     written = column.dropna().drop_duplicates().astype(str).reset_index(drop=True)
@@ -233,7 +233,7 @@ def _in_full(years: Any, last_year: int) -> Any:
 
 
 def _widest_gap(days: Array) -> float:
-    """Swapping day and month tears a series of dates into bunches."""
+    """The widest gap between sorted dates, which grows if day and month are swapped."""
     return float(np.diff(np.sort(days[~np.isnan(days)])).max(initial=0))
 
 
@@ -246,7 +246,7 @@ def _tidy(column: Column) -> Column:
 
 
 def _days(column: Column, first: Order = "day", last_year: int = USUAL_LAST_YEAR) -> Array:
-    """NaN for what is no date."""
+    """Convert a column to days since 1970, with NaN for what is no date."""
     if isinstance(column.dtype, pd.PeriodDtype):
         column = pd.Series(pd.PeriodIndex(column).to_timestamp())
     if is_datetime64_any_dtype(column):

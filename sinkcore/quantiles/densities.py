@@ -35,7 +35,7 @@ class Densities:
         self._peers = groups.smallest_sizes(found, len(sizes))
 
     def at(self, level: float, width: float) -> Density:
-        """Measured between the levels that are `width` away on either side."""
+        """Each row's density at `level`, from the lines that are `width` away on either side."""
         while True:
             ends = np.clip([level - width, level + width], 0, 1)
             low, high = self._programs.lines(ends)

@@ -1,4 +1,4 @@
-"""From columns in their own units to whitened numbers, and back. Problems name their column."""
+"""The design: columns in their own units as whitened numbers, and back. Errors name a column."""
 
 import copy
 from dataclasses import dataclass
@@ -60,7 +60,7 @@ class Form:
 
 
 def _pairs(given: Any) -> tuple[Pair, ...]:
-    """Each pair once, whichever way round it is given."""
+    """Check the interactions, and keep each pair once, whichever way round it is given."""
     pairs: dict[frozenset[Any], Pair] = {}
     try:
         for pair in given:
@@ -81,7 +81,7 @@ STRAIGHT = Form()
 
 
 class Design:
-    """x as centered, whitened features, and y as the whitened residual of its regression on them.
+    """The data of a fit: x as whitened features, y as the whitened residual of its regression.
 
     `y` has its wild values pulled in, for the solver; `untamed_y` has them where they are. Rows of
     weight zero are left out of everything. `order` has each row's position among the others as they
@@ -183,7 +183,7 @@ class Design:
         return groups_of(list(self.terms.values()), self.places, self.pairs)
 
     def notes(self) -> list[str]:
-        """What was chosen, in sentences."""
+        """Sentences on the curves, interactions and scales that were chosen."""
         terms = list(self.numbers.values())
         bent = [term for term in terms if term.width > 1 or term.calendar]
         many = len(terms) - len(bent) > MOST_LISTED
@@ -225,7 +225,7 @@ class Design:
                 raise InputError(f"“{name}” is constant (always {column.iloc[0]}); leave it out.")
 
     def _check_cells(self) -> None:
-        """Two categories can interact only if every combination of them has a row."""
+        """Refuse an interaction of two categories if some combination of them has no row."""
         for pair in self.pairs:
             if not all(group_count(self.terms[name]) for name in pair):
                 continue
@@ -270,7 +270,7 @@ class Design:
             )
 
     def _owners(self) -> list[str]:
-        """For each feature, the covariate or interaction that it stands for."""
+        """The name of the covariate or interaction that each feature stands for."""
         terms = list(self.terms.values())
         owners = [str(term.name) for term in terms for _ in range(term.width)]
         for pair in self.pairs:
@@ -286,7 +286,7 @@ class Design:
         self.x: Array = centered @ self._x_whitener
 
     def _choose_scales(self, form: Form) -> list[scales.Scale]:
-        """One response needs no scale of ours: its quantiles go by ranks, whatever the skew."""
+        """Choose each response's scale. A lone one is linear by default: skew cannot harm it."""
         chosen = []
         for name, values in zip(self.responses, self.values.T, strict=True):
             if name in form.log:
@@ -298,7 +298,7 @@ class Design:
         return chosen
 
     def _best_scale(self, x: Array, values: Array) -> scales.Scale:
-        """A noisy group among quiet ones passes for a long tail, and an asinh would distort it."""
+        """The best scale for a response, but no asinh if its long tail is only a noisy group."""
         scale, weights = scales.best_scale(x, values, self.weights), self.weights.relative
         if self.legacy or not isinstance(scale, scales.Asinh):
             return scale
@@ -320,7 +320,7 @@ class Design:
         return standard
 
     def _compare_spreads(self) -> None:
-        """One response's lines go by ranks, so only several need a scale for each group."""
+        """Find the groups whose spreads are far apart. Only several responses need that."""
         groups = self.groups() if len(self.responses) > 1 else []
         self.far_apart = [
             spreads.far_apart(groups, self.x, values, self.weights.relative)
@@ -381,14 +381,14 @@ class Design:
         return np.column_stack([term.read(frame[name]) for name, term in self.terms.items()])
 
     def read_y(self, y: Any, rows: int) -> Array:
-        """The responses for so many rows of x; one row of x serves them all."""
+        """Read the responses for so many `rows` of x; one row of x serves them all."""
         frame = new_rows(y, self.responses, "y")
         if rows not in (1, len(frame)):
             raise InputError(f"x has {rows:,} rows but y has {len(frame):,}.")
         return np.column_stack([numbers(column) for _, column in frame.items()])
 
     def whiten_x(self, places: Array) -> Array:
-        """Of the result of `read_x`."""
+        """The centered, whitened features of rows that `read_x` gave."""
         features = features_of(list(self.terms.values()), places, self.pairs)
         whitened: Array = (features - self._x_mean) @ self._x_whitener
         return whitened

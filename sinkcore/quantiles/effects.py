@@ -15,7 +15,7 @@ RADII = 0.5, 0.9
 
 
 def usual_levels(dimension: int) -> Array:
-    """With several responses, the center and two steps each way along each response's axis."""
+    """The default levels: 0.05 to 0.95, or the ball's center and two steps each way per axis."""
     if dimension == 1:
         return ROUND_LEVELS
     steps = np.r_[-np.flip(RADII), RADII]
@@ -39,7 +39,7 @@ def with_intervals(frame: pd.DataFrame, found: Estimates, confidence: float) -> 
 
 
 def spell(level: Any) -> str:
-    """A level, or a point of the unit ball."""
+    """Format a level, or a point of the unit ball, as text."""
     if np.ndim(level):
         return f"({', '.join(f'{part:zg}' for part in level)})"
     return f"{level:g}"

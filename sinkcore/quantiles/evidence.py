@@ -32,7 +32,7 @@ def few_rows(design: Design) -> str | None:
 
 
 def doubts(design: Design, levels: Array) -> list[str]:
-    """Where the theory of the effects' intervals does not hold."""
+    """Warnings for the cases in which the theory of the effects' intervals does not hold."""
     uneven = _few_quiet_rows(design, levels) if levels.ndim == 1 else _one_scale(design)
     return [*_ties(design), *few_units(design), *_thin_tails(design, levels), *uneven]
 
@@ -47,7 +47,7 @@ def _ties(design: Design) -> Iterator[str]:
 
 
 def few_units(design: Design) -> Iterator[str]:
-    """Too few rows, or clusters if there are any: in all, or in a group."""
+    """Warn of too few clusters in all, and of groups with too few rows or clusters."""
     units, unit = design.clusters, "cluster"
     if units is None:
         units, unit = np.arange(len(design.y)), "row"
@@ -66,7 +66,7 @@ def few_units(design: Design) -> Iterator[str]:
 
 
 def _thin_tails(design: Design, levels: Array) -> Iterator[str]:
-    """Each level is named once, for its gravest shortage."""
+    """Warn of levels with too few rows beyond them, naming each for its gravest shortage."""
     beyond = (
         np.minimum(levels, 1 - levels) if levels.ndim == 1 else 1 - np.linalg.norm(levels, axis=1)
     )
@@ -87,7 +87,7 @@ def _thin_tails(design: Design, levels: Array) -> Iterator[str]:
 
 
 def _few_quiet_rows(design: Design, levels: Array) -> Iterator[str]:
-    """The quiet rows fix a coefficient that groups share, unless the noisy ones outpull them."""
+    """Warn if a low-variance group is too small to fix the coefficients that groups share."""
     values, weights = design.scaled(design.values), design.weights.relative
     groups = design.groups() if len(design.terms) > 1 else []
     if not (groups := spreads.far_apart(groups, design.x, values[:, 0], weights)):

@@ -1,4 +1,4 @@
-"""From data to a problem, and from there to a model."""
+"""Fit a quantile model: build the problem from the data, solve it, and wrap the result."""
 
 import warnings
 from collections.abc import Iterable
@@ -79,7 +79,7 @@ def fit_quantiles(
             of freedom in each numeric covariate; or "auto" to choose them from the data, which
             stays straight where curves do not help, and can give each category its own curve.
             It also adds any clear interaction, unless `interactions` is given.
-        dates: How dates enter: as a "trend", as the time of "year" or of "day", which wrap around,
+        dates: The role of dates: a "trend", the time of "year" or of "day", which wrap around,
             or "auto". That is a trend, unless `curves="auto"` finds a cycle; and a column with at
             most 20 different dates is then a category.
         day_first: Whether 01/02/2024 is in February. None decides from the whole column, and warns

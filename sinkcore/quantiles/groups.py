@@ -41,7 +41,7 @@ def groups_of(terms: list[Covariate], places: Array, pairs: list[Pair]) -> list[
 
 
 def smallest_sizes(groups: list[Group], rows: int) -> Array:
-    """For each row, the size of the smallest group that it is in."""
+    """The size of the smallest group that each row is in."""
     sizes = np.full(rows, float(rows))
     for group in groups:
         sizes[group.rows] = np.minimum(sizes[group.rows], len(group.rows))

@@ -1,4 +1,4 @@
-"""Which columns of an unknown table to start with."""
+"""Guess the responses and covariates of an unknown table."""
 
 import re
 
@@ -40,7 +40,7 @@ _CLOCKS = {"age", "time", "times", "year", "month", "week", "day", "hour", "dose
 
 
 def guess_columns(frame: pd.DataFrame) -> tuple[list[str], list[str]]:
-    """Up to two responses, and a covariate: a date, an age or time, or the first measurement.
+    """Guess up to two responses, and a covariate: a date, an age or time, or a measurement.
 
     The frame must have a column of numbers.
     """
@@ -105,13 +105,13 @@ def names_rows(name: str) -> bool:
 
 
 def _words(name: str) -> set[str]:
-    """A single letter counts only if it is the whole name."""
+    """The lowercase words in a column's name. A single letter counts only as the whole name."""
     words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)
     return {word.lower() for word in words if len(word) > 1 or word == name}
 
 
 def _sample(frame: pd.DataFrame) -> pd.DataFrame:
-    """Up to SAMPLE rows, the same ones however the table is sorted."""
+    """A sample of up to SAMPLE rows, the same ones however the table is sorted."""
     numeric = [name for name, column in frame.items() if is_numeric(column)][:MAX_COMPARED]
     hashes = pd.util.hash_pandas_object(frame[numeric], index=False).to_numpy()
     return frame.iloc[np.argsort(hashes)[:: 1 + len(frame) // SAMPLE]]
@@ -127,7 +127,7 @@ def _counts_rows(column: Column) -> bool:
 
 
 def _without_copies(table: pd.DataFrame, names: list[str], clocks: list[str]) -> list[str]:
-    """Less each column that only restates another, as its logarithm or in other units does."""
+    """Drop each column that only restates another, as its logarithm or in other units does."""
     names = names[:MAX_COMPARED]
     # Rounding ties some values of a logarithm, and that of zero is missing or infinite.
     alike = table[clocks + names].corr("spearman").abs() > SAME_ORDER

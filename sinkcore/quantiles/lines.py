@@ -32,16 +32,16 @@ FINEST = 0.05  # over the rows: the line hardly ever changes twice between level
 
 
 def coverage_lost(design: Design) -> float:
-    """A line goes through as many rows as it has coefficients, and so lies a little too far in."""
+    """The coverage that intervals lose since a line passes through a row for each coefficient."""
     on_the_line = (1 + design.x.shape[1]) / design.weights.effective_rows
     return min(max(on_the_line - NEGLIGIBLE, 0), 0.5)
 
 
 class Lines:
-    """Rows of x are as `Design.read_x` gives them, and y is in the data's units."""
+    """One response's quantiles in the data's units, at rows of x as `Design.read_x` gives them."""
 
     def __init__(self, design: Design, state: QuantileState, sharp: Array | None) -> None:
-        """The `sharp` lines replace the solver's own once it has converged."""
+        """Take the solver's lines, or the exact `sharp` ones once it has converged."""
         self._design, self._levels = design, line_levels(design)
         grid = state.rows.u[:, 0]
         own = np.gradient(state.psi, grid, axis=0, edge_order=2)
@@ -62,7 +62,7 @@ class Lines:
         )
 
     def quantiles(self, levels: Array, places: Array) -> Array:
-        """A row for each row of x, and a column for each level."""
+        """The quantiles, with a row for each row of x and a column for each level."""
         found = np.empty((len(places), len(levels)))
         between = abs(levels[:, None] - self._levels).min(axis=1) > SAME_LEVEL
         paths = {k: self._path(levels[k]) for k in np.flatnonzero(between) if self._programs}
@@ -115,7 +115,7 @@ class Lines:
         return inside
 
     def level(self, places: Array, values: Array) -> Array:
-        """A value that several quantiles share gets the most central of their levels."""
+        """Each value's level. A value that several quantiles share gets the most central one."""
         levels, slack = np.empty(len(values)), self._slack(places, values)
         for part in row_blocks(len(values), len(self._levels)):
             y = values[part]
@@ -138,7 +138,7 @@ class Lines:
         return np.minimum(draws, self._bounds.natural(place)[1])
 
     def intervals(self, level: float, places: Array) -> Array:
-        """Two ends for each row, widened so that they hold a share `level` of new rows."""
+        """Each row's central interval, widened so that it holds a share `level` of new rows."""
         levels = 0.5 + np.array([-0.5, 0.5]) * level / (1 - self._lost)
         if self._lost:
             blocks = row_blocks(len(places), len(self._levels))
@@ -183,7 +183,7 @@ class Lines:
         return value
 
     def _fan(self, places: Array) -> Array:
-        """For each row, its quantiles at the levels that have lines."""
+        """Each row's quantiles at all the levels that have lines, sorted so that none cross."""
         fan, far = self._values(self._lines, places), (len(self._levels) - len(USUAL_LEVELS)) // 2
         if self._programs:
             rounded = abs(self._levels[:, None] - ROUND_LEVELS).argmin(axis=0)
@@ -220,7 +220,7 @@ class Lines:
         return np.where(abs(nearest - heights) <= above - heights, nearest, heights)
 
     def _slack(self, places: Array, values: Array) -> Array:
-        """How far rounding can put a line from a row that it goes through."""
+        """The distance that rounding can put between a line and a row that it goes through."""
         x = self._design.whiten_x(places)
         whitened = self._design.whiten_y(values, x)
         low, high = (self._design.restore_y(whitened + k * ROUNDING, x) for k in (0, 1))
@@ -228,7 +228,7 @@ class Lines:
         return slack
 
     def _level(self, fan: Array, y: Array, below: Mask) -> Array:
-        """Between the last quantile that is `below` y and the next; 0 or 1 beyond all."""
+        """Interpolate y's level from the last quantile `below` it to the next; 0 or 1 outside."""
         count, rows = below.sum(axis=1), np.arange(len(fan))
         after = np.clip(count, 1, len(self._levels) - 1)
         low, high = fan[rows, after - 1], fan[rows, after]

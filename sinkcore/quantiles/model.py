@@ -49,7 +49,7 @@ class QuantileModel:
         margins: Callable[[], Array] | None = None,
         warn: bool = True,
     ) -> None:
-        """`margins` is asked for the calibration when that is first needed.
+        """Wrap a state. `margins` computes the calibration when that is first needed.
 
         A caller that shows the doubts in its own way turns `warn` off.
         """
@@ -68,7 +68,7 @@ class QuantileModel:
         model's printed summary says how often that happens.
 
         Args:
-            level: With one response, a number between 0 and 1. With more, a point u of the unit
+            level: A number between 0 and 1; or with several responses, a point u of the unit
                 ball; its length is the level of the contour, and its direction a place on it.
                 Or a list of such levels.
             x: Rows of covariates.
@@ -110,14 +110,14 @@ class QuantileModel:
         Args:
             levels: A level as for `quantile`, or a list. By default 0.05, 0.1, … 0.95; with several
                 responses, the ball's center and ±0.5 and ±0.9 along each response's axis.
-            at: Where to take an effect that curves, interactions or a logarithmic scale make
-                depend on x: one row of covariates, or a dictionary of some of them. Over those
+            at: The x at which to take an effect that curves, interactions or a logarithmic scale
+                make vary: one row of covariates, or a dictionary of some of them. Over those
                 that are not given, it is averaged across the fitted rows.
             confidence: The level of each interval, between 0 and 1.
-            seed: For the refits.
+            seed: The seed of the refits.
             interactions: Add rows such as "dose × (sex: m vs f)" for each interaction: how much
                 the first effect changes with a step in the second covariate.
-            progress: Called often with the share of the work that is done.
+            progress: A function that is called often with the share of the work that is done.
 
         Returns:
             A row for each covariate, response and level, with the columns covariate, response,
@@ -154,7 +154,7 @@ class QuantileModel:
         Args:
             level: The share of y that the region should hold, between 0 and 1.
             x: One row of covariates.
-            points: How many points to find, if not 72 on a curve and 240 on a surface.
+            points: The number of points; by default 72 on a curve and 240 on a surface.
 
         Returns:
             One point a row. One response: an interval's two ends. Two: a closed curve, whose
@@ -166,7 +166,7 @@ class QuantileModel:
         return self._map.contour(level, self._one_row(x), points)
 
     def level(self, x: Any, y: Any) -> Array:
-        """How far out each row lies.
+        """Each row's quantile level, which says how far out its y lies given its x.
 
         Args:
             x: A row of covariates for each row of y, or one for all.
@@ -180,7 +180,7 @@ class QuantileModel:
         return self._map.level(*self._rows(in_order_of(y, x), y))
 
     def rank(self, x: Any, y: Any) -> Array:
-        """In which direction, and how far, each row is extreme: the inverse of `quantile`.
+        """Each row's vector rank, the inverse of `quantile`: which way and how far it is extreme.
 
         Args:
             x: A row of covariates for each row of y, or one for all.
@@ -194,7 +194,7 @@ class QuantileModel:
         return self._map.rank(*self._rows(in_order_of(y, x), y))
 
     def contains(self, level: float, x: Any, y: Any) -> Mask:
-        """Which rows lie in a central region, or on its boundary.
+        """Test which rows lie in a central region, or on its boundary.
 
         Args:
             level: The share of y that the region should hold, between 0 and 1.
@@ -212,9 +212,9 @@ class QuantileModel:
         """Random draws of y: the quantiles of random reference points.
 
         Args:
-            size: How many draws.
+            size: The number of draws.
             x: One row of covariates.
-            seed: Makes the draws repeatable.
+            seed: A seed, to make the draws repeatable.
 
         Returns:
             One draw a row, with a column for each response.
@@ -276,11 +276,11 @@ class QuantileModel:
         return self._map.intervals(level, self._design.read_x(x))
 
     def _radius(self, x: Any, y: Any) -> Array:
-        """For each row, the level of the smallest central region that holds it."""
+        """The level of the smallest central region that holds each row."""
         return self._map.radius(*self._rows(x, y))
 
     def _levels(self, given: Any, name: str) -> tuple[Array, bool]:
-        """One level a row, and whether a single one was given."""
+        """Check the levels; return them one a row, and whether a single one was given."""
         if self.dimension == 1 and np.ndim(levels := validation.real_array(name, given)) == 0:
             return np.array([validation.number(name, given, 0, 1)]), True
         if self.dimension == 1:

@@ -16,7 +16,7 @@ from sinkcore.quantiles.state import QuantileState
 
 
 def by_content(table: Array) -> Indices:
-    """The rows sorted and then shuffled, so that any run of them is a fair sample."""
+    """The rows' indices, sorted by content and then shuffled, so that any run is a fair sample."""
     return np.lexsort(table.T[::-1])[np.random.default_rng(0).permutation(len(table))]
 
 

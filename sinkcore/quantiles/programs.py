@@ -25,7 +25,7 @@ USUAL_LEVELS = np.sort(np.r_[_TAIL, np.arange(1, 100) / 100, 1 - _TAIL])
 
 
 def outermost_level(design: Design) -> float:
-    """No row can lie below the line of this level, so every lower level has the same line."""
+    """The level below whose line no row can lie, so that every lower one has the same line."""
     return float(0.5 * design.weights.relative.min() / len(design.y))
 
 
@@ -37,7 +37,7 @@ def line_levels(design: Design) -> Array:
 
 
 class Programs:
-    """Lines are an intercept and slopes, for the design's whitened x and y."""
+    """The cached exact lines of a design: an intercept and slopes, for its whitened x and y."""
 
     def __init__(self, design: Design) -> None:
         self.design, self._outermost = design, outermost_level(design)
@@ -51,7 +51,7 @@ class Programs:
         return np.array([self._known[level] for level in wanted])
 
     def _solve(self, levels: Array, progress: Progress, reach: float = FAR) -> Array:
-        """Only a row's side of a line matters, so wild values are pulled in to `reach`."""
+        """Solve for the lines with outliers clipped to `reach`, as only a row's side matters."""
         if reach not in self._solvers:
             self._solvers[reach] = _Solver(self.design, reach)
         lines, y = self._solvers[reach].solve(levels, progress), self.design.untamed_y[:, 0]

@@ -23,7 +23,7 @@ NEWTON_STEPS, NEWTON_TOL = 1_000, 1e-9  # most points take under twenty
 
 
 class RankMap:
-    """On whitened x and y."""
+    """The map from y to its rank given x, and its inverse, on whitened x and y."""
 
     def __init__(self, state: QuantileState) -> None:
         from scipy.interpolate import RBFInterpolator  # slow to import
@@ -61,7 +61,7 @@ class RankMap:
         return np.concatenate([ranks[:0], *found])
 
     def _weights(self, offsets: Array, y: Array) -> tuple[Array, Array]:
-        """Each point's share in each reference point, and φ."""
+        """Each y's softmax weights on the reference points, and φ."""
         z = (y @ self._u.T + offsets) / SOFTNESS
         top = z.max(axis=1, keepdims=True)
         weights = np.exp(np.maximum(z - top, -60, out=z), out=z)

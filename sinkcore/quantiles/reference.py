@@ -36,7 +36,7 @@ def shells(dimension: int) -> tuple[Array, Array]:
 
 
 def directions(dimension: int, size: int) -> Array:
-    """Unit vectors; in the plane, in order around the circle."""
+    """Unit vectors spread evenly over the sphere; in the plane, in order around the circle."""
     index = np.arange(size)
     if dimension == 2:
         return _circle(index / size)

@@ -1,4 +1,4 @@
-"""Two or three responses: which contour has which level."""
+"""Two or three responses: quantiles, contours and ranks, at calibrated levels."""
 
 import numpy as np
 
@@ -15,12 +15,12 @@ MOST_DISTINCT_DRAWS = 20_000
 
 
 class Regions:
-    """Rows of x are as `Design.read_x` gives them, and y is in the data's units."""
+    """Several responses' quantiles in the data's units, at rows of x from `Design.read_x`."""
 
     def __init__(self, design: Design, state: QuantileState, left_out: Array | None) -> None:
-        """The contour of level p holds a share p of the rows `left_out`: rank lengths and weights.
+        """Calibrate the levels on the rows `left_out`, given as rank lengths and weights.
 
-        Without them, it holds that share of the points to which the plan sends the reference.
+        Without them, it uses the points to which the plan sends the reference points.
         """
         self._design, self._ranks = design, RankMap(state)
         self._bounds = Bounds(design)
@@ -36,11 +36,11 @@ class Regions:
         self._levels = np.r_[0, np.cumsum(weights / weights.mean())] / (count + 1)
 
     def refitted(self, design: Design, state: QuantileState) -> "Regions":
-        """Those of another fit, with this one's calibration."""
+        """The regions of another fit, with this one's calibration."""
         return Regions(design, state, self._left_out)
 
     def quantile(self, u: Array, places: Array) -> Array:
-        """Q(u, x). Either may be one row."""
+        """The vector quantile Q(u, x). Either argument may be one row."""
         # A contour reaches equally far in rank on every side, also where no row can lie.
         return np.clip(self._unbounded(u, places), *self._bounds.seen(places))
 
@@ -52,7 +52,7 @@ class Regions:
         return self._design.restore_y(self._ranks.points(ranks, x), x)
 
     def quantiles(self, levels: Array, places: Array) -> Array:
-        """For each row of x, a point for each of the reference points `levels`."""
+        """The quantile of each reference point in `levels`, at each row of x."""
         found = self.quantile(np.tile(levels, (len(places), 1)), np.repeat(places, len(levels), 0))
         return found.reshape(len(places), *levels.shape)
 

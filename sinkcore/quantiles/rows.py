@@ -23,7 +23,7 @@ class Rows:
         single: bool = False,
         weights: Array | None = None,
     ) -> None:
-        """The `weights` of the data's rows have a mean of 1."""
+        """Set up the rows at `eps`. The `weights` of the data's rows have a mean of 1."""
         self.u, self.x, self.y, self.eps = u, x, y, eps
         self.weights = np.ones(len(y)) if weights is None else weights
         self.log_weights = np.log(self.weights)
@@ -37,7 +37,7 @@ class Rows:
     def factors(
         self, tilt: Array, v: Array, index: Indices | slice = slice(None)
     ) -> tuple[Array, Array]:
-        """Two thin matrices whose product is the exponent."""
+        """Two thin matrices whose product is the exponent of the plan's rows."""
         u = self.u[index]
         left = [tilt, u / self.eps, np.ones(len(u)), -(u**2).sum(axis=1) / (2 * self.eps)]
         v = v + self.log_weights
@@ -47,7 +47,7 @@ class Rows:
     def exponentiate(
         self, tilt: Array, v: Array, index: Indices, out: Array
     ) -> tuple[Array, Array]:
-        """Write rows `index`, each over its largest entry, to `out`.
+        """Write the plan's rows `index` to `out`, each divided by its largest entry.
 
         Returns the logarithms of those entries, and the rows' sums against `products`.
         """
@@ -65,7 +65,7 @@ class Rows:
         return tops, sums
 
     def moments(self, sums: Array) -> Array:
-        """For each row, the mean of (1, x)(1, x)ᵀ."""
+        """Each plan row's mean of (1, x)(1, x)ᵀ."""
         size = self.basis.shape[1]
         moments = np.empty((len(sums), size, size))
         i, j = self._pairs
@@ -73,7 +73,7 @@ class Rows:
         return moments
 
     def newton_step(self, sums: Array, radius: Array) -> Array:
-        """Toward a zero mean of x, no longer than `radius`. The Hessian is the row's covariance."""
+        """Each row's Newton step in its tilt toward a zero mean of x, no longer than `radius`."""
         moments = self.moments(sums)
         mean = moments[:, 0, 1:]
         damping = np.linalg.norm(mean, axis=1) / radius + 1e-12

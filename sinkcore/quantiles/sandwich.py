@@ -26,7 +26,7 @@ LEAST_FREEDOM = 2.0
 
 @dataclass(frozen=True)
 class Estimates:
-    """Each array has an axis for the contrasts, one for the responses, and one for the levels."""
+    """Effects with their errors and degrees of freedom, by contrast, response and level."""
 
     effects: Array
     errors: Array
@@ -112,7 +112,7 @@ def _effects(design: Design, contrasts: list[Contrast], lines: Array) -> tuple[A
 
 
 def count_of(parts: Array, worth: Array | float = 1.0) -> Array:
-    """Satterthwaite's count, from each row's or cluster's part in the variance of each effect."""
+    """Satterthwaite's degrees of freedom, from each unit's part in each effect's variance."""
     shares = parts / np.maximum(parts.sum(axis=1, keepdims=True), 1e-300)
     count: Array = 1 / np.maximum((shares**2 / worth).sum(axis=1), 1 / parts.shape[1])
     return count

@@ -1,4 +1,4 @@
-"""Keeping a long tail or a wild value from setting the scale for all the other rows."""
+"""Response scales and robust spreads, so that a long tail or an outlier does not set the scale."""
 
 from dataclasses import dataclass
 
@@ -19,7 +19,7 @@ _REWEIGHTINGS = 12  # a fixed number: these fits only set a scale, and any scale
 
 @dataclass(frozen=True)
 class Linear:
-    """A response as it is. The other scales are increasing maps with the same methods."""
+    """The identity scale. The other scales are increasing maps with the same methods."""
 
     label, short = "linear", "linear"
 
@@ -49,7 +49,7 @@ class Log(Linear):
 
 @dataclass(frozen=True)
 class Asinh(Linear):
-    """Linear within `width` of `origin`, and logarithmic beyond it on both sides."""
+    """A scale that is linear within `width` of `origin`, and logarithmic beyond on both sides."""
 
     origin: float
     width: float
@@ -113,7 +113,7 @@ def effects_multiply(x: Array, values: Array, weights: Weights) -> bool:
 
 
 def tamed(x: Array, values: Array, scale: Scale, weights: Weights) -> Array:
-    """Values on `scale`, with the wild ones pulled in. Only their side matters to a quantile."""
+    """Winsorize values that are on `scale`: only an outlier's side matters to a quantile."""
     residuals = _robust_residuals(x, values, weights)
     spread = robust_spread(residuals, weights)
     # On a logarithmic scale even a wild value is only a few deviations out, so all are pulled in.
@@ -148,7 +148,7 @@ def spread_at(x: Array, line: Array) -> Array:
 
 
 def robust_spread(residuals: Array, weights: Weights) -> float:
-    """The standard deviation, were they normal, from the inner nine tenths of those not zero."""
+    """A robust standard deviation, from the 0.9 quantile of the nonzero residuals' sizes."""
     return _nonzero_quantile(abs(residuals), weights, 0.9) / 1.645
 
 
@@ -188,8 +188,10 @@ def _robust_residuals(x: Array, values: Array, weights: Weights) -> Array:
 
 
 def _log_likelihoods(x: Array, values: Array, weights: Weights, scale: Scale) -> Array:
-    """For each row and up to a constant, of a regression on this scale: with normal errors, and
-    with errors of any shape. Neither depends on the farthest hundredth of the rows."""
+    """A regression's mean log-likelihoods on `scale`: with normal errors, and with any shape.
+
+    Both are up to a constant, and neither depends on the farthest hundredth of the rows.
+    """
     residuals = _robust_residuals(x, scale.forward(values), weights)
     edges = weights.quantile(residuals, np.linspace(0.01, 0.99, 11), "nearest")
     spread = weights.std(np.clip(residuals, edges[0], edges[-1])) + 1e-300

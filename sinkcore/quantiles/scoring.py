@@ -1,4 +1,4 @@
-"""What a fit says of each row of a table: the fitted one, or a second one with the same columns."""
+"""Score the rows of a table with a fit: the fitted table, or another with the same columns."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -95,7 +95,7 @@ class _Reading:
         return read.dropna()
 
     def _read(self, cells: Column) -> tuple[Column, str]:
-        """The values, missing where they cannot be read; and what is wrong with such a cell."""
+        """Parse cells, with gaps where that fails; also return the words for such a failure."""
         name = str(cells.name)
         if name in self._study.calendars:
             days = pd.Series(self._calendar(cells).days_or_nan(cells), cells.index).dropna()
@@ -111,7 +111,7 @@ class _Reading:
         return cells.where(cells.abs() < LARGEST), "is no usable number"
 
     def _calendar(self, cells: Column) -> dates.Calendar:
-        """The fitted table settles day against month only if it was written in that way too."""
+        """The calendar for new dates: the fitted table's, if it was written in that way too."""
         study, name = self._study, str(cells.name)
         fitted = study.calendars[name]
         if not dates.order_matters(study.frame[name]):

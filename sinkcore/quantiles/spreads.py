@@ -46,7 +46,7 @@ class GroupScales:
     def fit(
         cls, groups: list[list[Group]], x: Array, values: Array, weights: Array
     ) -> "GroupScales":
-        """`groups` has a list for each response. One whose list is empty is left as it is."""
+        """Fit each response's trend and spread on its list of `groups`; none if that is empty."""
         basis = with_one(x)
         trends, log_spreads = np.zeros((2, basis.shape[1], len(groups)))
         for k, own in enumerate(groups):
@@ -80,7 +80,7 @@ def far_apart(groups: list[Group], x: Array, values: Array, weights: Array) -> l
 
 
 def log_likelihood(groups: list[Group], x: Array, values: Array, weights: Array) -> float:
-    """For each row and up to a constant, of a regression with a spread for each group."""
+    """The mean log-likelihood, up to a constant, of a regression with a spread for each group."""
     spread = _regress(groups, with_one(x), values, weights)[1]
     return -float(np.average(np.log(spread), weights=weights))
 

@@ -9,7 +9,7 @@ from sinkcore.state import State
 
 
 class QuantileState(State):
-    """P_ij = a_i b_j exp((f_i + g_i·x_j + h_j − c_ij)/ε), with (f, g, h) = ε (u, tilt, v)."""
+    """The plan P_ij = a_i b_j exp((f_i + g_i·x_j + h_j − c_ij)/ε); (f, g, h) = ε (u, tilt, v)."""
 
     def __init__(
         self,
@@ -19,7 +19,7 @@ class QuantileState(State):
         row_moments: Array,
         column_sums: Array,
     ) -> None:
-        """`row_moments` is P·(1, x)."""
+        """Take the duals and the plan's sums. `row_moments` is P·(1, x)."""
         self.rows, self.eps, self.work = rows, rows.eps, work
         self.u, self.tilt, self.v = duals
         self.column_sums = column_sums

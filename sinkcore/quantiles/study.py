@@ -123,7 +123,7 @@ class Study:
         self.places = self.design.read_x(self.checked[self.covariates])
 
     def _drop_weightless(self) -> int:
-        """Returns how many rows have a weight of zero."""
+        """Drop the rows of weight zero, and return their number."""
         if self.weight is None:
             return 0
         weights = numbers(self.complete[self.weight])
@@ -160,7 +160,7 @@ class Study:
         return Weights(rows[self.weight].to_numpy(float))
 
     def _read_dates(self) -> dict[str, dates.Calendar]:
-        """On all the rows: those left out of the fit may be the ones that tell day from month."""
+        """Parse the date columns on all rows, as those left out may tell day from month."""
         calendars = {}
         for name in self.covariates:
             column = self.complete[name]
@@ -182,7 +182,7 @@ class Study:
         return groups
 
     def _put_first(self, references: Mapping[str, str]) -> dict[str, list[Any]]:
-        """Returns the new order of each category whose reference was not first."""
+        """Put each category's reference first, and return the orders that changed."""
         orders = {}
         for name, group in self.groups.items():
             order = sorted(group.values, key=lambda value: str(value) != references.get(name))
@@ -203,7 +203,7 @@ class Study:
 
     @cached_property
     def multiplied(self) -> list[str]:
-        """Those fitted on a linear scale, though the covariates' effects on them multiply."""
+        """The responses fitted on a linear scale, though the covariates' effects multiply."""
         design = self.design
         columns = zip(self.responses, design.scales, design.values.T, strict=True)
         return [
@@ -216,7 +216,7 @@ class Study:
         return rows[self.covariates], rows[self.responses]
 
     def radii(self, model: QuantileModel, rows: pd.DataFrame) -> Array:
-        """For each row, the level of the smallest central region that holds it."""
+        """The level of the smallest central region that holds each row."""
         return model._radius(*self.split(rows))
 
     def coverage(self, model: QuantileModel, levels: Sequence[float]) -> pd.DataFrame:
@@ -259,7 +259,7 @@ class Study:
         return near
 
     def outside(self, x: Mapping[str, Any]) -> str | None:
-        """Why the data say little about this x, if so."""
+        """The reason why this x is an extrapolation, or None if it is not."""
         place = self.design.read_x(x)
         for term, column, value in zip(
             self.design.terms.values(), self.places.T, place[0], strict=True
@@ -301,5 +301,5 @@ def _as_category(column: Column) -> Column:
 
 
 def is_shrunk(coverage: pd.DataFrame) -> bool:
-    """Judged on the fitted rows: there a shortfall is the entropy's doing, not chance."""
+    """Whether contours hold too few of the fitted rows, which is due to entropy and not chance."""
     return bool((coverage.nominal - coverage.fitted).max() > SHRINKAGE)

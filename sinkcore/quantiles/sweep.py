@@ -13,7 +13,7 @@ SINGLE_PRECISION = 4e-6
 
 
 class QuantileSweep(Sweep):
-    """Keeps the latest rows, both as a warm start and to take their products."""
+    """The sweep of quantile regression. It keeps its latest rows, as a warm start and to reuse."""
 
     def __init__(self, rows: Rows, accuracy: float) -> None:
         self.rows = rows
@@ -46,7 +46,7 @@ class QuantileSweep(Sweep):
         return self._state(v, tops, sums, u)
 
     def _predict(self, v: Array) -> Array:
-        """The first Newton step needs no exponential: reweighting the old rows gives its sums."""
+        """Predict the tilts at v by a Newton step on the old rows, reweighted and not rebuilt."""
         if self._latest is None or not self.tilt.size or np.ptp(v - self._latest.v) > 25:
             return self.tilt
         change = v - self._latest.v
@@ -79,7 +79,6 @@ class QuantileSweep(Sweep):
         return state
 
     def rescale(self, state: QuantileState) -> QuantileState:
-        """`state` must be the latest result of this sweep."""
         change = state.rescaled - state.v
         if abs(change).max() > 80:
             return self.at(state.u, state.tilt, state.rescaled)
@@ -89,7 +88,7 @@ class QuantileSweep(Sweep):
         return QuantileState(self.rows, self.rows.passes, duals, moments, state.column_target)
 
     def newton_step(self, state: QuantileState, damping: float, forcing: float) -> Array:
-        """Minus the Hessian is diag(c) less, for each row, its projection on the span of (1, x)."""
+        """A Newton step in v. Minus the Hessian is diag(c) less each row's projection on (1, x)."""
         if state is not self._latest:
             self.at(state.u, state.tilt, state.v)
         basis = self.rows.basis

@@ -29,11 +29,11 @@ class Weights:
 
     @property
     def effective_rows(self) -> float:
-        """Kish's: so many unweighted rows would give a mean as precisely."""
+        """Kish's effective sample size: the unweighted rows that give as precise a mean."""
         return float(len(self.relative) / (self.relative**2).mean())
 
     def mean(self, values: Array | Mask) -> Any:
-        """Over the first axis."""
+        """The weighted mean of `values` over the first axis."""
         return values.mean(axis=0) if self.even else self.relative @ values / len(values)
 
     def std(self, values: Array) -> Any:
@@ -45,7 +45,7 @@ class Weights:
         levels: Any,
         method: Literal["linear", "lower", "nearest", "inverted_cdf"] = "linear",
     ) -> Any:
-        """As NumPy's, which takes weights only for the last of these methods."""
+        """Weighted quantiles by NumPy's methods, of which NumPy itself weights only the last."""
         if self.even:
             return np.quantile(values, levels, method=method)
         order = np.argsort(values)
@@ -63,7 +63,7 @@ class Weights:
 
 
 def read_weights(given: Any, rows: int, name: str = "weights") -> Array:
-    """One number for each row, of which some may be zero."""
+    """Check the weights: one number for each row, of which some may be zero."""
     values = validation.real_array(name, given)
     if values.shape not in ((rows,), (rows, 1)):
         raise InputError(f"{name} has shape {values.shape}, but y has {rows:,} rows.")

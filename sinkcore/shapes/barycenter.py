@@ -14,7 +14,7 @@ from sinkcore.shapes.state import BarycenterState
 
 @dataclass(frozen=True, eq=False)
 class Barycenter:
-    """What `barycenter` returns.
+    """The result of `barycenter`: the density, and the run that found it.
 
     Attributes:
         density: The barycenter, in the shape of one of the densities. It sums to 1.

@@ -12,7 +12,7 @@ CORNERS: dict[int, list[tuple[float, float]]] = {
 
 
 def weights_at(count: int, x: float, y: float) -> Array:
-    """Their mean of the corners is the point, once that is moved into the line or the triangle."""
+    """The corners' weights whose mean is (x, y), once that is moved into the line or triangle."""
     if count == 2:
         return np.array([1 - x, x])
     if count == 3:

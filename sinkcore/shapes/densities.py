@@ -15,9 +15,9 @@ THIN = 4  # times longer than wide
 
 
 class Support:
-    """A box that holds one density's mass. Nothing is computed for rows outside it.
+    """The bounding box of one density's mass. Nothing is computed for rows outside it.
 
-    It is the least, unless the grid is thin: a kernel of its own would then dwarf the density.
+    On a thin grid it is the whole grid: a kernel of its own would dwarf the density.
     """
 
     def __init__(self, density: Array, axes: list[Array]) -> None:
@@ -69,11 +69,11 @@ class Densities:
         return cls(np.array([_unit(density) for density in a]), _unit(shares))
 
     def mean(self, stack: Array) -> Array:
-        """Σ λk stack[k]."""
+        """The weighted mean of a stack: Σ λk stack[k]."""
         return (self.weights @ stack.reshape(len(stack), -1)).reshape(stack.shape[1:])
 
     def total(self, stack: Array) -> float:
-        """Σ λk Σ stack[k]."""
+        """The weighted mean of a stack's totals: Σ λk Σ stack[k]."""
         return float(self.mean(stack).sum())
 
 

@@ -1,4 +1,4 @@
-"""A cloud that descends toward a target: by the entropic cost, and by the Sinkhorn divergence."""
+"""Gradient flows of a point cloud to a target, on the entropic cost and the Sinkhorn divergence."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ BATCH = 10_000
 
 @dataclass(frozen=True, eq=False)
 class Cloud:
-    """Points of equal mass, and where each loss pulls them: −n/2 times its gradient."""
+    """Points of equal mass, with each loss's pull on them: −n/2 times its gradient."""
 
     points: Array
     entropic_pull: Array
@@ -34,7 +34,7 @@ class Target:
         self._own = _coupled(points, points, eps).state.dual
 
     def pull_on(self, x: Array) -> Cloud:
-        """∇OT = 2 (x/n − P_αβ y) and ∇S = 2 (P_αα x − P_αβ y)."""
+        """The two losses' pulls on x, from ∇OT = 2 (x/n − P_αβ y) and ∇S = 2 (P_αα x − P_αβ y)."""
         there, here = (_coupled(x, y, self.eps) for y in (self.points, x))
         goals, blurred = _means(there.plan, self.points), _means(here.plan, x)
         value = debiased(there.state.dual, here.state.dual, self._own)
@@ -54,7 +54,7 @@ def _means(plan: Array, points: Array) -> Array:
 
 
 def spread(points: Array) -> float:
-    """The root mean square distance from their middle."""
+    """The root mean square distance of points from their mean."""
     return float(np.sqrt(points.var(axis=0).sum()))
 
 
@@ -65,13 +65,13 @@ class FlowStep:
 
     @property
     def pull(self) -> float:
-        """The mean on a point, in the flow that has the greater."""
+        """The mean pull on a point, in whichever flow has the greater."""
         pulls = self.entropic.entropic_pull, self.debiased.debiased_pull
         return max(float(np.linalg.norm(each, axis=1).mean()) for each in pulls)
 
 
 def flows(start: Array, goal: Array, eps: float, eta: float) -> Iterator[FlowStep]:
-    """Both flows from `start`, which comes first, and without end. A step adds η times the pull."""
+    """Yield both flows' steps without end, beginning with `start`. Each adds η times the pull."""
     target = Target(goal, eps)
     entropic = debiased = target.pull_on(start)
     while True:

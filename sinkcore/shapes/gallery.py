@@ -12,7 +12,7 @@ FINER = 4  # shapes are drawn this much larger and reduced, which softens their 
 
 
 def _polygon(x: Array, y: Array, corners: Array) -> Mask:
-    """Of corners given as complex numbers."""
+    """The mask of a polygon whose corners are complex numbers."""
     image = Image.new("1", x.shape)
     pixels = (corners.conj() + 1 + 1j) * (len(x) - 1) / 2
     ImageDraw.Draw(image).polygon([(z.real, z.imag) for z in pixels], fill=1)
@@ -73,7 +73,7 @@ HISTOGRAMS: dict[str, Callable[[Array], Array]] = {
 
 
 def shape(name: str, side: int = SIDE) -> Array:
-    """One of `SHAPES`, from 0 outside it to 1 inside. Its first row is its top."""
+    """Draw one of `SHAPES`, from 0 outside it to 1 inside. The first row is the top."""
     line = np.linspace(-1, 1, FINER * side)
     inside = SHAPES[name](*np.meshgrid(line, -line))
     coverage: Array = inside.reshape(side, FINER, side, FINER).mean(axis=(1, 3))
@@ -81,5 +81,5 @@ def shape(name: str, side: int = SIDE) -> Array:
 
 
 def histogram(name: str, bins: int = SIDE) -> Array:
-    """One of `HISTOGRAMS`."""
+    """The heights of one of `HISTOGRAMS`, in so many `bins`."""
     return HISTOGRAMS[name](np.linspace(0, 1, bins))

@@ -28,7 +28,7 @@ class GridKernel:
         self._resting = 0
 
     def __call__(self, logs: Array, needed: Mask | bool = True) -> Array:
-        """An input may be −inf. Outputs that are not `needed` are finite, and mean nothing."""
+        """Apply the kernel to `logs`, which may hold −inf. Only `needed` outputs mean anything."""
         if self._resting:
             self._resting -= 1
         elif (sums := self._plain(logs, needed)) is not None:
@@ -39,7 +39,7 @@ class GridKernel:
         return across.log_sums(down.log_sums(logs).T.copy()).T
 
     def _plain(self, logs: Array, needed: Mask | bool) -> Array | None:
-        """None if terms that underflowed could have counted."""
+        """The log sums by a plain product; None if terms that underflowed could have counted."""
         down, across = self._axes
         top = logs.max() - LIFT
         sums: Array = down.lifted @ _exp_above(logs - top, LEAST) @ across.lifted.T
@@ -51,8 +51,9 @@ class GridKernel:
 
 
 class _Axis:
-    """The outputs are cut into blocks. For the output m + s of the block with middle m, and the
-    input p, both measured from the middle of the inputs,
+    """The Gaussian kernel along one axis, applied to blocks of outputs.
+
+    For the output m + s of the block with middle m, and the input p, both from the inputs' middle,
 
         −(m + s − p)² = −(m − p)² + 2sp − s(s + 2m).
 
@@ -72,7 +73,7 @@ class _Axis:
         self._after = -offsets * (offsets + 2 * middles) / eps
 
     def log_sums(self, logs: Array) -> Array:
-        """Down the columns."""
+        """Apply the kernel down each column of `logs`, in the log domain."""
         exponents = logs + self._before
         tops = exponents.max(axis=1, keepdims=True, initial=LOWEST) - BLOCK_LIFT
         exponents -= tops
@@ -84,6 +85,6 @@ class _Axis:
 
 
 def _exp_above(exponents: Array, least: float) -> Array:
-    """Zero below: that saves the time of an exponential, and makes no denormal."""
+    """exp of the exponents above `least` and zero elsewhere, which is faster and never denormal."""
     result: Array = np.exp(exponents, out=np.zeros_like(exponents), where=exponents > least)
     return result

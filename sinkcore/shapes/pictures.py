@@ -1,4 +1,4 @@
-"""The shape in a picture: its ink as mass, whatever the colors of the ink and the ground."""
+"""Extract a picture's shape as a density, whatever the colors of its ink and its background."""
 
 import numpy as np
 from PIL import Image
@@ -23,7 +23,7 @@ SHEET = 0.25, 0.8  # the least that a sheet of paper fills of the picture, and o
 
 
 def shape_of(image: Image.Image, name: str, side: int = SIDE) -> tuple[Array, str]:
-    """A density with the shape in its middle; and what to tell its owner, if it was a guess.
+    """A picture's shape as a centered density, and a notice for the user if that was a guess.
 
     Raises InputError, with the picture's `name`, if it is blank.
     """
@@ -94,7 +94,7 @@ def _outline(opacity: Array, colors: Array, seen: Mask) -> Array:
 
 
 def _ink(colors: Array, seen: Mask) -> Array | None:
-    """From 0 on the ground to 1, within what is `seen`. None if there is no plain ground."""
+    """Each `seen` pixel's ink, from 0 on the background to 1. None if no background is plain."""
     if not seen.any():
         return None
     rim = seen & ~_shrunk(seen)
@@ -116,7 +116,7 @@ def _ink(colors: Array, seen: Mask) -> Array | None:
 
 
 def _table(marked: Mask, rim: Mask) -> Mask:
-    """The patches that cover much of the rim and none of the middle lie beside the paper."""
+    """The table beside the paper: patches that cover much of the rim and none of the middle."""
     patches, count = ndimage.label(marked)
     beside = np.bincount(patches[rim], minlength=count + 1) > TABLE * rim.sum()
     beside[patches[_middle(rim.shape)]] = beside[0] = False
@@ -131,9 +131,9 @@ def _shrunk(region: Mask) -> Mask:
 
 
 def _from_ground(colors: Array, seen: Mask, rim: Mask) -> Array:
-    """How far each pixel's color is from the ground's.
+    """Each pixel's distance in color from the background.
 
-    The ground is a smooth surface, as paper is under a lamp. It is fitted to the rim, and then to
+    That is a smooth surface, as paper is under a lamp. It is fitted to the rim, and then to
     all that is like it.
     """
     y, x = np.meshgrid(*(np.linspace(-1, 1, size) for size in seen.shape), indexing="ij")
@@ -151,7 +151,7 @@ def _from_ground(colors: Array, seen: Mask, rim: Mask) -> Array:
 
 
 def _sheet(ink: Array, colors: Array) -> Mask | None:
-    """Its inside, if what stands out is a light sheet of paper on a darker table."""
+    """The inside of a light sheet of paper on a darker table, or None if the ink is no sheet."""
     region = ndimage.binary_fill_holes(ink > 0)
     if not SHEET[0] < region.mean() < 1 or region[_box(1.0 * region, STRAY)].mean() < SHEET[1]:
         return None
@@ -170,7 +170,7 @@ def _box(ink: Array, stray: float) -> tuple[slice, ...]:
 
 
 def _fitted(ink: Array, side: int) -> Array:
-    """Cropped, and scaled to fill most of a square."""
+    """Crop the ink, and scale it to fill most of a square."""
     core = _box(ink, STRAY)
     margin = max(span.stop - span.start for span in core) // 10  # so that thin tips are kept
     ink = ink[tuple(slice(max(span.start - margin, 0), span.stop + margin) for span in core)]

@@ -17,7 +17,7 @@ LEAST_EPS = 1e-9  # below it, costs over ε leave the exponents too few digits
 
 
 class BarycenterProblem:
-    """What `sinkcore.barycenter` solves; the arguments are described there."""
+    """The problem that `sinkcore.barycenter` solves; the arguments are described there."""
 
     kind: Kind = "barycenter"
     mass = 1.0
@@ -52,7 +52,7 @@ class BarycenterProblem:
         return BarycenterSweep(self.densities, eps or self.eps, self.debias)
 
     def sketch(self, eps: float) -> Sketch | None:
-        """Colder than `eps` if it can be, as a coarse grid gives much the same potentials."""
+        """The problem on a coarser grid, at the least ε it can show, whatever `eps`; or None."""
         # The slow part of a debiased one is its finest detail, which a coarse grid lacks.
         if self.debias or min(self.densities.a.shape[1:]) < LEAST_SIDE:
             return None

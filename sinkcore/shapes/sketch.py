@@ -17,7 +17,7 @@ class GridSketch:
     def __init__(
         self, densities: Densities, eps: float, make: Callable[[Array, Array, float], Problem]
     ) -> None:
-        """It is at `eps`, unless its grid is too coarse to show a blur so slight."""
+        """Build the coarse problem at `eps`, or at its grid's squared spacing if that is more."""
         self._down, self._across = map(_interpolation, densities.axes)
         coarse = self._down.T @ densities.a @ self._across
         spacing = 1 / (min(coarse.shape[1:]) - 1)
@@ -32,7 +32,7 @@ class GridSketch:
 
 
 def _interpolation(fine: Array) -> Array:
-    """Linear, from fewer points to these. Its transpose gathers mass, and keeps its mean."""
+    """The matrix of linear interpolation from a coarse axis. Its transpose keeps mass and mean."""
     count = round(SHARE * len(fine))
     shares: Array = np.maximum(1 - abs(fine[:, None] * (count - 1) - np.arange(count)), 0)
     return shares

@@ -16,7 +16,7 @@ SQUARABLE = 300.0  # the logarithm of a number whose square is still a float
 
 
 class SelfPlan(NamedTuple):
-    """diag(d) K diag(d), of mass 1. In the end it moves the debiased barycenter to itself."""
+    """The plan diag(d) K diag(d) of mass 1, which ends up moving the barycenter to itself."""
 
     log_d: Array
     log_kd: Array
@@ -37,7 +37,7 @@ class BarycenterState(State):
         self_plan: SelfPlan | None,
         row_gap: float = 0.0,
     ) -> None:
-        """`duals` holds u, v and log(K exp u)."""
+        """Take the `duals` u, v and log(K exp u), and measure the gaps."""
         self.densities, self.eps, self.work, self.self_plan = densities, eps, work, self_plan
         self.u, self.v, self.log_ku = duals
         log_columns = self.v.reshape(self.u.shape) + self.log_ku
@@ -68,7 +68,7 @@ class BarycenterState(State):
 
     @cached_property
     def _gain(self) -> float:
-        """Σ λk ⟨a_k, u_k⟩."""
+        """The rows' term in the dual: Σ λk ⟨a_k, u_k⟩."""
         each = zip(self.densities.weights, self.densities.supports, self.u, strict=True)
         return float(sum(weight * (s.masses @ u[s.box][s.mask]) for weight, s, u in each))
 
@@ -88,7 +88,7 @@ class BarycenterState(State):
         return self.eps * (self._gain - log_mass - 0.5)
 
     def _log_shortfall(self, self_plan: SelfPlan) -> float:
-        """The dual needs a z with K z ≥ G = Π (K u_k)^λk, and pays log √⟨z, K z⟩ for it.
+        """The debiased dual's penalty log √⟨z, K z⟩, for a z with K z ≥ G = Π (K u_k)^λk.
 
         A multiple ρ d will do. But one faint point can make ρ huge, so also try less, and add to z
         what is then missing.
@@ -133,7 +133,6 @@ class BarycenterState(State):
 
 
 def _held_back(log_g: Array, log_kd: Array) -> float:
-    """The share of G = q/d that lies above K d. Where d has all but vanished, the sums agree
-    whatever G is; but if G is above K d there, d must grow again, and this is no solution."""
+    """The share of G = q/d above K d: a violation that the sums hide where d has vanished."""
     share = bounded_exp(log_g - log_sum_exp(log_g))
     return float(-(share * np.expm1(np.minimum(log_kd - log_g, 0))).sum())

@@ -23,7 +23,7 @@ class Stroke:
 
 
 def shape(strokes: Iterable[Stroke], side: int = SIDE) -> Array:
-    """From 0 to 1. It may be 0 everywhere."""
+    """Draw strokes as a picture with values from 0 to 1. It may be 0 everywhere."""
     image = Image.new("L", (FINER * side,) * 2)
     draw, scale = ImageDraw.Draw(image), FINER * side / TOP
     for stroke in strokes:
@@ -51,7 +51,7 @@ def _pour(image: Image.Image, x: float, y: float) -> None:
 
 
 def histogram(strokes: Iterable[Stroke], bins: int = SIDE) -> Array:
-    """Each bin is as high as the last stroke that passed over it."""
+    """Turn strokes into a histogram: each bin is as high as the last stroke over it."""
     heights = np.zeros(bins)
     for stroke in strokes:
         places = [(round(x / TOP * (bins - 1)), 1 - y / TOP) for x, y in stroke.points]

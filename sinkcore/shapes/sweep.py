@@ -15,7 +15,7 @@ TRUST = 3.0
 
 
 class BarycenterSweep(Sweep):
-    """Works on the logarithms of the scalings v_k, stacked into one vector:
+    """Iterative Bregman projections, on the logs of the scalings v_k stacked in one vector:
 
         u_k = a_k / (K v_k),   q = Π (K u_k)^λk,   v_k = q / (K u_k).
 
@@ -78,7 +78,7 @@ class BarycenterSweep(Sweep):
         raise InputError("A barycenter has no Newton step. Try Auto.")
 
     def hasten(self, state: BarycenterState, goal: float, limit: int) -> Array:
-        """Extrapolated sweeps, whose errors count by the mass that they concern."""
+        """Extrapolated sweeps, with each point's error weighted by its mass."""
         masses = np.multiply.outer(self.densities.weights, state.column_target).ravel()
         error = state.rescaled - state.v
         # Anderson stops on its own measure of the error, which is only like the residual.

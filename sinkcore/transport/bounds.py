@@ -15,7 +15,7 @@ from sinkcore.transport.problem import Transport
 
 @dataclass(frozen=True)
 class Bound:
-    """slope · t_k + limit."""
+    """A theorem's bound, as slope · t_k + limit."""
 
     slope: float
     limit: float
@@ -64,26 +64,26 @@ class Bounds:
         return 4 * self.tau / self.eps * self.r * decay
 
     def functional_gap(self) -> Bound:
-        """Theorem 4.1."""
+        """Theorem 4.1's bound on the gap in the unregularized objective."""
         c1 = (2 * self.n * (self.tau + self.eps) * self.r / self.tau + 1) * self.beta
         return Bound(self.beta * self.cost_sum + self.tau * c1, self.eps * self.c2)
 
     def iterations_for(self, accuracy: float) -> float:
-        """Corollary 4.2, in half iterations. The problem's ε should be accuracy / 2c₂."""
+        """Corollary 4.2's count of half iterations. The problem's ε should be accuracy / 2c₂."""
         logs = math.log(16 * self.tau * self.r * self.c2 * self.functional_gap().slope)
         return 2 * (1 + 2 * self.c2 * self.tau / accuracy) * (logs - 2 * math.log(accuracy)) + 3
 
     def marginal_gap_any_mass(self, optimal_f: Array) -> Bound:
-        """Theorem 4.7, on ‖P1 − a‖∞."""
+        """Theorem 4.7's bound on ‖P1 − a‖∞, for any masses."""
         gamma = max(float(self.problem.a.sum()), self.beta)
         return Bound(gamma, gamma * float(abs(optimal_f).max()) / self.tau)
 
     def marginal_gap(self) -> Bound:
-        """Theorem 4.9, on ‖P1 − a‖∞."""
+        """Theorem 4.9's bound on ‖P1 − a‖∞, for unit masses."""
         return Bound(1.0, self.u / (self.tau + self.eps))
 
     def ot_distance_gap(self) -> Bound:
-        """Theorem 4.11."""
+        """Theorem 4.11's bound on the rounded plan's excess cost."""
         entropy = max(float((w - xlogy(w, w)).sum()) for w in (self.problem.a, self.problem.b))
         c3, reach = 2 * math.log(self.n) + 1 - entropy, 2 * self.n * self.cost_max
         return Bound(reach + self.cost_sum, self.eps * c3 + reach * self.u / self.tau)

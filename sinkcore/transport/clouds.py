@@ -14,7 +14,7 @@ from sinkcore.transport.support import Support
 
 @dataclass(frozen=True)
 class Distances:
-    """|x_i − y_j|² less an offset for each point, with as much of an array as Auto reads."""
+    """A lazy matrix of |x_i − y_j|² less per-point offsets, with the array methods Auto uses."""
 
     x: Array
     y: Array
@@ -50,7 +50,7 @@ class Distances:
 
 
 class CloudTransport(Transport):
-    """Balanced, with the cost |x − y|². The weights are positive and have equal sums."""
+    """Balanced transport at the cost |x − y|², for positive weights with equal sums."""
 
     def __init__(self, x: Array, y: Array, a: Array, b: Array, eps: float) -> None:
         self.cost = cast(Array, Distances(x, y, np.zeros(len(x)), np.zeros(len(y))))

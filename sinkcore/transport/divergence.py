@@ -43,7 +43,7 @@ def divergence(
             is matched by label, with a warning.
         a: The n weights of `x`, which are scaled to sum to 1; by default equal. Some may be zero.
             A Series with the labels of `x.index` in another order is matched likewise.
-        b: The m weights of `y`, in the same way.
+        b: The m weights of `y`, scaled and matched as `a` is.
         eps: The weight ε of the entropy, in the units of the squared distance. As it falls, S tends
             to the squared Wasserstein distance; as it grows, to the squared distance of the means.
 
@@ -93,9 +93,8 @@ def couple(
 
 
 def debiased(between: float, first: float, second: float) -> float:
-    """S from the dual values of its three problems. Each differs from OT by the entropies of its
-    two clouds, and those cancel. Only rounding could make S negative."""
-    return max(between - (first + second) / 2, 0.0)
+    """The Sinkhorn divergence from its three dual values, whose entropy constants cancel."""
+    return max(between - (first + second) / 2, 0.0)  # only rounding could make it negative
 
 
 def _cloud(name: str, given: Any, weights_name: str, weights: Any) -> tuple[Array, Array]:

@@ -22,7 +22,7 @@ def exact_plan(problem: Transport) -> Array:
     get no mass.
 
     Args:
-        problem: Its cost and weights are used.
+        problem: The problem, of which only the cost and the weights are used.
 
     Returns:
         A dense float64 plan, of the cost's shape.
@@ -54,10 +54,10 @@ def exact_plan(problem: Transport) -> Array:
 
 
 def _refined(cost: Array, a: Array, b: Array) -> Array:
-    """The simplex sees only the first digits of the largest cost, so a huge one must go.
+    """Repeat the simplex, removing huge costs each time, until the plan is accurate.
 
-    If the plan avoids it, it is capped. If not, the potentials are taken out of the cost, which
-    changes no plan's rank. Either way the next round sees more digits.
+    It sees only the first digits of the largest cost. If the plan avoids that, it is capped. If
+    not, the potentials are taken out of the cost, which changes no plan's rank.
     """
     sizes = cost - cost.min(axis=1, keepdims=True)
     sizes -= sizes.min(axis=0)
@@ -83,8 +83,7 @@ def _refined(cost: Array, a: Array, b: Array) -> Array:
 
 
 def _capped(cost: Array, used: Mask) -> Array:
-    """The cost with a ceiling that no optimal plan reaches: a cycle through so dear a pair could
-    not gain on a plan that needs only the `used` ones."""
+    """Cap the cost so high that no cycle through a capped pair could beat the `used` pairs."""
     least = cost.min()
     capped: Array = np.minimum(cost, least + 2 * sum(cost.shape) * (cost[used].max() - least))
     return capped

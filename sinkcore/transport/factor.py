@@ -28,7 +28,7 @@ def dense(hessian: Hessian) -> Operator | None:
 
 
 def strongest(hessian: Hessian) -> Operator | None:
-    """A factorization of the strongest entries only."""
+    """A sparse LU factorization of the Hessian's largest entries only."""
     from scipy.sparse.linalg import splu
 
     strong = hessian.scaled(slice(None)).tocsr()

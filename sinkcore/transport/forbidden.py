@@ -28,7 +28,7 @@ class Infeasible(InputError):
 
 
 def route(allowed: Mask, a: Array, b: Array, start: Array | None = None) -> tuple[Array, Indices]:
-    """As much of a plan from a to b as the allowed pairs can carry, and the rows that are stuck.
+    """The largest partial plan from a to b on the allowed pairs, and the rows that are stuck.
 
     `start` is a partial plan to build on. Each round is a maximum flow in whole units of what is
     still to place, so a few rounds reach double precision.
@@ -85,7 +85,7 @@ def _bottleneck(allowed: Mask, a: Array, b: Array, slack: float) -> tuple[Mask, 
 
 
 def require_feasible(cost: Array, a: Array, b: Array, rows: Indices, columns: Indices) -> None:
-    """Raise unless some plan has these marginals. The message numbers lines as the caller does."""
+    """Raise `Infeasible` unless a plan has these marginals; `rows` and `columns` name the lines."""
     allowed = np.isfinite(cost)
     require_partners("row", rows[~allowed.any(axis=1)])
     require_partners("column", columns[~allowed.any(axis=0)])

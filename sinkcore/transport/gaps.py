@@ -26,7 +26,7 @@ def transport_cost(problem: Transport, plan: Array) -> float:
 
 
 def rounded(problem: Transport, plan: Array) -> Array:
-    """`round_plan`, but around the pairs that are forbidden or as good as that."""
+    """Round a plan as `round_plan` does, but avoiding forbidden and prohibitive pairs."""
     if problem.support.has_forbidden:
         shrunk, a, b = shrunk_to_fit(plan, problem.a, problem.b)
         for limit in problem.support.prohibitive, math.inf:
@@ -92,13 +92,13 @@ def certified_gap(problem: Transport, state: State | Pair) -> float:
 
 
 def ot_distance_gap(problem: Transport, plan: Array | Pair, exact: Array | None = None) -> float:
-    """How much more a plan costs than the unregularized optimum, once it is made feasible.
+    """The excess cost of a plan over the unregularized optimum, once the plan is made feasible.
 
     This is Definition 4.1 of Fukunaga and Kasai (arXiv:2205.13846). The rounding is that of
     `round_plan`, or a maximum flow if there are forbidden pairs to avoid.
 
     Args:
-        problem: Its cost and weights are used.
+        problem: The problem that gives the cost and the weights.
         plan: A matrix of the cost's shape, with no negative entry; or a pair of potentials (f, g).
             On a 2 × 2 problem, a pair that could be a plan's two rows is read as those.
         exact: The result of `exact_plan(problem)`, to avoid solving for it again.
@@ -121,7 +121,7 @@ def _transport(problem: object) -> Transport:
 
 
 def _plan(problem: Transport, plan: Array | Pair) -> Array:
-    """A plan as it is, or that of a pair (f, g)."""
+    """Check a plan, or build one from a pair of potentials (f, g)."""
     if not isinstance(plan, tuple | list) or len(plan) != 2:
         if hasattr(type(plan), "plan"):
             raise InputError("Expected a plan or a pair (f, g): pass this object's `.plan`.")

@@ -13,7 +13,7 @@ from sinkcore.transport.state import TransportState
 
 
 class Hessian:
-    """diag(d) − diag(right) Kᵀ diag(middle) K diag(right), for a plan of unit mass."""
+    """The negated Hessian at unit mass: diag(d) − diag(right) Kᵀ diag(middle) K diag(right)."""
 
     def __init__(
         self, matrix: Any, kernel: Kernel, state: TransportState, strength: float, damping: float
@@ -49,7 +49,7 @@ class Hessian:
         return result
 
     def own_share(self) -> Array:
-        """The diagonal of the second term over d: near 1 for a column that shares no row."""
+        """The diagonal of the Hessian's second term, over d: near 1 for an isolated column."""
         top = self.middle.max()
         weights = (self.middle / top).astype(self.matrix.dtype)
         if isinstance(self.matrix, np.ndarray):
@@ -62,7 +62,7 @@ class Hessian:
         return share
 
     def scaled(self, rows: slice) -> Any:
-        """Rows of B. Scaled to make d one, the matrix is I − BᵀB."""
+        """Rows of B, where I − BᵀB is the Hessian scaled to make d one."""
         return (
             self.matrix[rows]
             * np.sqrt(self.middle[rows, None])

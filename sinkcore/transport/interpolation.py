@@ -1,4 +1,4 @@
-"""Mass on its way: at time t, the entry P_ij of a plan is at (1 − t) x_i + t y_j.
+"""Displacement interpolation: at time t, the entry P_ij of a plan is at (1 − t) x_i + t y_j.
 
 A plan has too many entries to draw. These make a smaller one that moves the same mass the same way.
 """
@@ -18,7 +18,7 @@ GOLDEN = (5**0.5 - 1) / 2
 
 
 def thinned(plan: Array, most: int) -> Array:
-    """A plan with at most `most` entries, and the mass of this `plan` in the same places.
+    """Reduce a plan to at most `most` entries, by systematic sampling of its mass.
 
     Keeping only the largest entries would make a blurred plan look sharp. So the mass is cut, in
     the order of the entries, into `most` equal parcels, and each goes to one entry that it covers.
@@ -37,16 +37,12 @@ def thinned(plan: Array, most: int) -> Array:
 
 
 class Bins:
-    """Even bins that hold two sets of points on a line: their own grid, if they have one.
-
-    Args:
-        x: The source's places.
-        y: The target's.
+    """Even bins for the points x and y on a line: their own grid, if they have one.
 
     Attributes:
         centers: The middle of each bin.
         source: The matrix that sums the source's weights into the bins.
-        target: The same for the target.
+        target: The matrix that sums the target's weights into the bins.
     """
 
     def __init__(self, x: Array, y: Array) -> None:

@@ -70,7 +70,7 @@ class Kernel:
         self.patched = 0.0  # fraction of the matrix redone in the log domain since the rebuild
 
     def log_row_sums(self, v: Array) -> Array:
-        """log Σ_j exp(v_j − C_ij/ε)."""
+        """Each row's log Σ_j exp(v_j − C_ij/ε)."""
         self._last_v = v
         if self.matrix is None or self.patched > MOST_PATCHED:
             self.rebuild(v)
@@ -86,7 +86,7 @@ class Kernel:
         return sums
 
     def log_column_sums(self, u: Array) -> Array:
-        """log Σ_i exp(u_i − C_ij/ε). Call `log_row_sums` first: it builds the kernel."""
+        """Each column's log Σ_i exp(u_i − C_ij/ε). `log_row_sums` must have built the kernel."""
         if self.matrix is None:
             self.rebuild(self._last_v)
         sums, doubtful = self._product(self.transposed, u, self.u0, self.v0)
@@ -139,7 +139,7 @@ class Kernel:
         return self._single
 
     def rebuild(self, v: Array) -> None:
-        """Absorb v, scaling each row by its largest term."""
+        """Rebuild the kernel with v absorbed, scaling each row by its largest term."""
         n, m = self.support.cost.shape
         self._buffer = self.release()
         self.u0, self.v0, self.patched = np.empty(n), v + self.lift, 0.0
@@ -184,8 +184,10 @@ class Kernel:
         return z
 
     def _sparse_cutoff(self, v: Array, needed: float, single: bool) -> float | None:
-        """Judged from a few rows: None if dense is faster. A very sparse kernel is cut deeper than
-        it needs, which costs little and lets the potentials drift further."""
+        """The log cutoff for a sparse kernel, judged from a few rows; None if dense is faster.
+
+        A very sparse one is cut deeper, which costs little and lets the potentials drift further.
+        """
         n, m = self.support.cost.shape
         if n * m <= SMALL:
             return None
@@ -200,7 +202,7 @@ class Kernel:
         return max(min(float(np.partition(sample, rank)[rank]), needed), SPARSE_DEEPEST)
 
     def _dense(self, v: Array, log_cutoff: float, dtype: Any, in_range: bool) -> Array:
-        """If exp(−C/ε) is `in_range` of the dtype, it can be stored with nothing absorbed."""
+        """Build the dense kernel; with nothing absorbed if exp(−C/ε) is `in_range` of the dtype."""
         n, m = self.support.cost.shape
         self._buffer = np.empty((n, m)) if self._buffer is None else self._buffer
         matrix: Array = self._buffer.ravel().view(dtype)[: n * m].reshape(n, m)
@@ -241,7 +243,7 @@ _NONE: Indices = np.empty(0, np.intp)
 
 
 def _log_sum_exp(z: Array) -> Array:
-    """Along each row, overwriting z."""
+    """The log-sum-exp of each row of z, which is overwritten."""
     top = np.maximum.reduce(z, axis=1)
     z -= top[:, None]
     np.exp(np.maximum(z, NEGLIGIBLE, out=z), out=z)

@@ -26,7 +26,7 @@ _DIGITS = 10  # of the total, in a table of amounts
 
 @dataclass(frozen=True)
 class Labels:
-    """What the two sides are called, the units, and the names of the points' coordinates."""
+    """The names of a problem's two sides, of its units, and of its points' coordinates."""
 
     source: str = "Source"
     target: str = "Target"
@@ -69,7 +69,7 @@ class NamedProblem(Example):
 
     @property
     def noun(self) -> str:
-        """What to call the numbers on the routes."""
+        """The word for the numbers on the routes: "cost" or "profit"."""
         return "profit" if self.profit else "cost"
 
     def source_name(self, row: int) -> str:
@@ -79,7 +79,7 @@ class NamedProblem(Example):
         return self.targets[column] if self.targets else f"target {column + 1}"
 
     def names(self) -> tuple[list[str], list[str]]:
-        """Of all sources and all targets, numbered where they have none."""
+        """The names of all sources and of all targets, numbered where they have none."""
         rows, columns = map(range, self.cost.shape)
         return list(map(self.source_name, rows)), list(map(self.target_name, columns))
 
@@ -116,11 +116,7 @@ class NamedProblem(Example):
     def transport(
         self, eps: float, tau_a: float | None = None, tau_b: float | None = None
     ) -> Transport:
-        """The scaled problem. If no plan can avoid the forbidden routes, the error has names.
-
-        Args:
-            eps, tau_a, tau_b: As in `Transport`, as shares of `scale`.
-        """
+        """The scaled `Transport`, for ε and τ as shares of `scale`. Errors name the places."""
         try:
             return Transport(self.cost, self.a, self.b, eps, tau_a=tau_a, tau_b=tau_b)
         except forbidden.Infeasible as error:
@@ -139,22 +135,14 @@ class NamedProblem(Example):
         return f"No plan is feasible: {cause}. Allow more routes, or relax the problem."
 
     def plan_table(self, plan: Array) -> pd.DataFrame:
-        """The amount on each route, after a first column of the sources' names.
-
-        Args:
-            plan: A plan of the scaled problem.
-        """
+        """The amount on each route of a scaled `plan`, after a column of the sources' names."""
         sources, targets = self.names()
         table = pd.DataFrame(self.amounts(plan), columns=targets)
         table.insert(0, self.labels.source, sources, allow_duplicates=True)
         return table
 
     def routes(self, plan: Array) -> pd.DataFrame:
-        """A row for each route in use, with its amount, its cost per unit and its whole cost.
-
-        Args:
-            plan: A plan of the scaled problem.
-        """
+        """A row for each route that a scaled `plan` uses: its amount, unit cost and whole cost."""
         i, j = np.nonzero(plan > LISTED * np.minimum.outer(self.a, self.b))
         (sources, targets), labels = self.names(), self.labels
         amounts, costs = self.amounts(plan)[i, j], self.unit_costs[i, j]
@@ -169,12 +157,9 @@ class NamedProblem(Example):
         return pd.concat(columns, axis=1)
 
     def prices(self, f: Array, g: Array) -> pd.DataFrame:
-        """The potentials in the cost's units, by name.
+        """The potentials f and g of the scaled problem, in the cost's units and by name.
 
         On a route in use, the two ends' prices add up to its cost or profit, within ε's blur.
-
-        Args:
-            f, g: The potentials of the scaled problem.
         """
         (sources, targets), labels = self.names(), self.labels
         priced = np.concatenate(self.priced())
@@ -189,13 +174,13 @@ class NamedProblem(Example):
         )
 
     def priced(self) -> tuple[Mask, Mask]:
-        """Sources and targets without mass, or with no route, have no meaningful potential."""
+        """Masks of the sources and targets whose price means something: with mass and a route."""
         allowed = np.isfinite(self.cost)
         return (self.a > 0) & allowed.any(axis=1), (self.b > 0) & allowed.any(axis=0)
 
     def amounts(self, plan: Array) -> Array:
-        """Whole amounts are rounded, or an unused route would read 3e-44. Shares are not."""
-        if self.mass == 1:
+        """A plan in the owner's amounts, rounded so that an unused route does not read 3e-44."""
+        if self.mass == 1:  # shares are not rounded
             return plan
         with np.errstate(over="ignore"):  # a diverged plan
             return np.round(plan * self.mass, _DIGITS - math.ceil(math.log10(self.mass)))
@@ -222,13 +207,13 @@ def from_costs(
     *,
     profit: bool = False,
 ) -> NamedProblem:
-    """A table of costs. Unequal totals are scaled to the smaller, until `with_totals` is called.
+    """Make a problem from a cost table. Unequal totals shrink to the smaller until `with_totals`.
 
     Args:
         costs: One row a source and one column a target. Infinity forbids a route.
-        supply: What each source has; by default equal shares of the demand, or of 1.
-        demand: What each target needs, likewise.
-        sources, targets: Their names.
+        supply: The sources' amounts; by default equal shares of the demand, or of 1.
+        demand: The targets' amounts; by default equal shares of the supply, or of 1.
+        sources, targets: The names of the rows and of the columns.
         labels: The sides' names and the units.
         scale: The cost that ε is a share of; by default the largest that does not stand for ∞.
         profit: The numbers are profits, and the plan with the largest total is wanted.
@@ -255,11 +240,11 @@ def from_places(
     labels: Labels | None = None,
     power: float = 2,
 ) -> NamedProblem:
-    """Two clouds, at the cost of a power of the distance.
+    """Make a problem from two point clouds, at the cost of a power of the distance.
 
     Args:
         x, y: The sources' and the targets' points, one a row.
-        supply, demand, sources, targets, labels: As in `from_costs`.
+        supply, demand, sources, targets, labels: The amounts and names, as in `from_costs`.
         power: 2 for the cost |x − y|², and 1 for |x − y|.
     """
     example = examples.from_points(x, y, supply, demand, power=power)

@@ -26,8 +26,7 @@ SINGLE_DAMPING = 1e-6
 
 
 class NewtonSystem:
-    """Conjugate gradients. Once they have cost as much as a factorization, one preconditions them,
-    and is kept for later steps for as long as it works."""
+    """Conjugate gradients for Newton steps, with a reused factor once they cost as much as one."""
 
     def __init__(self) -> None:
         self._factor: Operator | None = None
@@ -37,7 +36,7 @@ class NewtonSystem:
     def solve(
         self, kernel: Kernel, state: TransportState, strength: float, damping: float, forcing: float
     ) -> tuple[Array, float]:
-        """The step, and its cost in passes over the kernel."""
+        """The Newton step, and its cost in passes over the kernel."""
         m = len(state.v)
         is_sparse, few_columns = sparse.issparse(kernel.matrix), m <= DENSE_FACTOR
         can_factor = is_sparse or few_columns

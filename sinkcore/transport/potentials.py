@@ -23,7 +23,7 @@ class NotFinite(InputError):
 
 
 def read_pair(problem: Transport, pair: object) -> tuple[Array, Array]:
-    """Copies of f and g, if they have the right shapes."""
+    """Check the shapes of a pair of potentials (f, g), and return copies."""
     n, m = problem.cost.shape
     if not isinstance(pair, tuple | list) or len(pair) != 2:
         raise InputError(
@@ -74,7 +74,7 @@ def state_of(
 
 
 def as_state(problem: Problem, state: object) -> State:
-    """A state as it is, or that of a pair (f, g)."""
+    """Build the state of a pair of potentials (f, g); return a `State` unchanged."""
     if isinstance(state, State):
         return state
     if isinstance(getattr(state, "state", None), State):

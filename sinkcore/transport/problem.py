@@ -32,11 +32,11 @@ class Transport:
             are in use.
         a: The n weights of the rows; by default 1/n each. Some may be zero. A pandas Series with
             the labels of `cost.index` in another order is matched by label, with a warning.
-        b: The m weights of the columns, likewise, against `cost.columns`.
+        b: The m weights of the columns; by default 1/m each. Labels are matched to `cost.columns`.
         eps: The weight ε of the entropy, in the units of the cost. Smaller is sharper and slower.
         tau_a: The price τa of missing the row sums, in the units of the cost. None or infinity
             makes them a constraint.
-        tau_b: The same for the column sums.
+        tau_b: The price τb of missing the column sums. None or infinity makes them a constraint.
 
     Attributes:
         cost, a, b, eps, tau_a, tau_b: The arguments as float64, with infinity for a hard side.
@@ -76,7 +76,7 @@ class Transport:
         self.support = Support(self.cost, self.a, self.b, self.eps, self.tau_a, self.tau_b)
 
     def with_parameters(self, **changes: Any) -> "Transport":
-        """For `scan`: the problem with these `changes`. `tau` sets each side that is relaxed."""
+        """A copy of the problem with other parameters. `tau` sets each side that is relaxed."""
         taus = {"tau_a": self.tau_a, "tau_b": self.tau_b}
         if "tau" in changes:
             if self.kind == "balanced":
@@ -87,7 +87,7 @@ class Transport:
         return Transport(self.cost, a, b, **{"eps": self.eps, **taus, **changes})
 
     def _match_masses(self, precision_a: float, precision_b: float) -> None:
-        """Masses that differ by rounding alone: the coarser side gives way."""
+        """Equalize masses that differ by rounding alone, by rescaling the less precise side."""
         mass_a, mass_b = self.a.sum(), self.b.sum()
         if not math.isclose(mass_a, mass_b, rel_tol=max(precision_a, precision_b, 1e-6)):
             raise InputError(
@@ -101,7 +101,7 @@ class Transport:
 
     @property
     def kind(self) -> Kind:
-        """Whether it is "balanced", "semi-relaxed" or "unbalanced"."""
+        """The kind of problem: "balanced", "semi-relaxed" or "unbalanced"."""
         kinds: tuple[Kind, ...] = ("balanced", "semi-relaxed", "unbalanced")
         return kinds[math.isfinite(self.tau_a) + math.isfinite(self.tau_b)]
 
@@ -121,17 +121,17 @@ class Transport:
 
     @property
     def start(self) -> Array:
-        """For methods: v = g/ε at g = 0."""
+        """The v = g/ε at which methods start, for g = 0."""
         return np.zeros(len(self.support.b))
 
     def carry(self, v: Array, ratio: float) -> Array:
-        """For methods: the `v` with the same meaning once ε has been divided by `ratio`."""
+        """Convert `v` to the equivalent one for an ε that is `ratio` times smaller."""
         # The part of g that is ε·log b shrinks with ε; the rest stays.
         carried: Array = (v - self.support.log_b) * ratio + self.support.log_b
         return carried
 
     def sweep(self, eps: float | None = None, accuracy: float = EXACT) -> TransportSweep:
-        """For methods: Sinkhorn's updates at `eps`, with sums of this relative `accuracy`."""
+        """A new sweep of Sinkhorn's updates at `eps`, with sums of this relative `accuracy`."""
         return TransportSweep(self.support, eps or self.eps, accuracy)
 
     def sketch(self, eps: float) -> Sketch | None:

@@ -20,7 +20,7 @@ SECONDS = 10.0  # for the solve that the prediction needs
 
 @dataclass(frozen=True)
 class Rates:
-    """A rate is the factor by which an iteration shrinks the error.
+    """Sinkhorn's linear rates: the factors by which an iteration shrinks the error.
 
     Attributes:
         predicted: The rate near the optimum; NaN if the optimum was not found.
@@ -40,14 +40,13 @@ class Rates:
         return gaps
 
     def bound_on_gap(self, iterations: Array) -> Array:
-        """For unit mass. Hilbert's distance d shrinks by Birkhoff's rate, and the L1 distance is
-        at most 2 tanh(d/4)."""
+        """Birkhoff's bound on the gap at unit mass: 2 tanh(d/4), for Hilbert's distance d."""
         gaps: Array = 2 * np.tanh(self.first_distance * self.birkhoff ** (iterations - 1) / 4)
         return gaps
 
 
 def rates(problem: Transport, progress: Progress = quietly) -> Rates:
-    """Those of Sinkhorn on a balanced `problem`. `progress` is told how far the work has come."""
+    """Sinkhorn's rates on a balanced `problem`. `progress` is told how far the work has come."""
     if problem.kind != "balanced":
         raise InputError(f"These rates hold for balanced problems; this one is {problem.kind}.")
     support, predicted, birkhoff = problem.support, math.nan, math.nan
@@ -66,7 +65,7 @@ def rates(problem: Transport, progress: Progress = quietly) -> Rates:
 
 
 def local_rate(plan: Array) -> float:
-    """σ₂² of diag(a)^−½ P diag(b)^−½, for the optimal `plan` P with positive sums a and b."""
+    """The asymptotic rate: σ₂² of diag(a)^−½ P diag(b)^−½, for the optimal `plan` P."""
     rows, columns = (np.sqrt(np.maximum(plan.sum(axis=axis), 1e-300)) for axis in (1, 0))
     values = svdvals(plan / rows[:, None] / columns)
     return min(float(values[1]) ** 2, 1.0) if len(values) > 1 else 0.0

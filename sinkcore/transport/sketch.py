@@ -1,4 +1,4 @@
-"""A small problem like a large one, whose solution is a good start.
+"""A coarse copy of a transport problem, whose solution is a good start for it.
 
 Rows with about the same costs are merged, and so are columns. Only the costs are used, so this
 works for any geometry, and finds out when there is none.
@@ -29,7 +29,7 @@ class TransportSketch:
         self.problem, self._entries = build(cost, rows[1], columns[1]), cost.size
 
     def lift(self, state: State) -> Array:
-        """v for the whole problem: every column's update against the merged rows."""
+        """The whole problem's v: every column's update against the merged rows."""
         s, eps = self._support, self.problem.eps
         z = state.f[:, None] - self._strip
         top = z.max(axis=0)
@@ -40,12 +40,11 @@ class TransportSketch:
         return v / (1 + eps / s.tau_b)
 
     def work(self, state: State) -> float:
-        """What solving and lifting cost, in passes over the whole kernel."""
         return (state.work * self._entries + self._strip.size) / self._support.cost.size
 
 
 def sketch(s: Support, build: Build) -> TransportSketch | None:
-    """The sketch, unless the problem is small or its points have no near neighbors."""
+    """Build a problem's sketch; None if it is small or its points have no near neighbors."""
     n, m = s.cost.shape
     # Merged weights must still be valid ones, and a merged problem must still be feasible.
     if n * m < WORTHWHILE or max(s.a.sum(), s.b.sum()) >= 1e99 or s.has_forbidden:

@@ -37,7 +37,7 @@ class SlowModes:
         hessian.passes += len(basis) / 4  # a product of matrices reads the kernel only once
 
     def preconditioner(self, hessian: Hessian) -> Operator:
-        """For this Hessian or a later one, which may be damped more or less."""
+        """The preconditioner for this Hessian or a later one, which may be damped otherwise."""
         more, least = hessian.damping - self._damping, hessian.damping
         inverse = 1 / (hessian.diagonal * np.maximum(1 - self._own + more, least))
         boost = np.maximum(1 / np.maximum(self._curvature + more, least) - 1, 0)
@@ -45,7 +45,7 @@ class SlowModes:
 
 
 def _smooth_basis(state: TransportState) -> Array:
-    """For each of some landmark rows, how far each column belongs to it. It needs no geometry."""
+    """Smooth functions of the columns: each column's soft assignment to some landmark rows."""
     n, m = state.support.cost.shape
     rows = spread(n, round(1.5 * math.sqrt(m)))
     z = state.support.exponent(rows, state.v, state.eps)

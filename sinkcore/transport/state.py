@@ -48,7 +48,7 @@ class TransportState(State):
         sums: tuple[Array, Array],
         in_logs: bool = False,
     ) -> None:
-        """`sums` are the plan's row and column sums; or if `in_logs`, their logs less u and v."""
+        """Take the plan's row and column `sums`; or if `in_logs`, their logs less u and v."""
         self.support, self.eps, self.work = support, eps, work
         self.u, self.v, self.shift = potentials
         self._sums, self._in_logs = sums, in_logs
@@ -72,7 +72,7 @@ class TransportState(State):
         self.residual = row_error + column_error
 
     def surely_above(self, residual: float) -> bool:
-        """Judged by the error of the heaviest line of each hard side."""
+        """Test the residual cheaply, by the error of the heaviest line of each hard side."""
         if self._in_logs:
             for side, line, weight in self.support.heaviest:
                 log_sum = (self.v if side else self.u).item(line) + self._sums[side].item(line)
@@ -92,10 +92,9 @@ class TransportState(State):
         return g if self.support.column_offset is None else g + self.support.column_offset
 
     def _relax_targets(self) -> None:
-        """(f + λ, g − λ) has the same plan for every λ, so the residual must not depend on it.
+        """Set the relaxed targets, the shift λ that maximizes the dual, and the targets there.
 
-        Sets the targets; then the λ of the greatest dual, at which both have one mass, and the
-        targets there.
+        (f + λ, g − λ) has the same plan for every λ, so the residual must not depend on it.
         """
         tau_a, tau_b = self.support.tau_a, self.support.tau_b
         if tau_a < math.inf:
@@ -109,7 +108,7 @@ class TransportState(State):
             self._best_targets = rows * math.exp(-shift / tau_a), columns * math.exp(shift / tau_b)
 
     def _errors_of(self, row_sums: Array, column_sums: Array) -> tuple[float, float]:
-        """The two parts of the residual."""
+        """The row part and the column part of the residual."""
         rows, columns = self._best_targets
         return float(total(abs(row_sums - rows))), float(total(abs(column_sums - columns)))
 
@@ -198,7 +197,7 @@ _FLOOR = np.exp(np.full(1, -700.0))[0]
 
 
 def _conjugate(weights: Array, potential: Array, tau: float) -> float:
-    """Φ: <a, f> on a hard side, τ <a, 1 − exp(−f/τ)> on a relaxed one."""
+    """A side's term in the dual: <a, f> if it is hard, τ <a, 1 − exp(−f/τ)> if relaxed."""
     if tau == math.inf:
         return float(weights.dot(potential))
     return -tau * float(weights.dot(np.expm1(np.minimum(potential / -tau, 400.0))))

@@ -79,7 +79,7 @@ class Support:
         self.cost = self.full_cost if self.whole else self.full_cost[np.ix_(rows, columns)]
 
     def _drop_stranded(self) -> None:
-        """A relaxed line with no allowed pair gets no mass; a hard one leaves no feasible plan."""
+        """Drop each relaxed line that has no allowed pair; raise if a hard one has none."""
         if self.tau_a == self.tau_b == math.inf:
             return forbidden.require_feasible(self.cost, self.a, self.b, self.rows, self.columns)
         rows, columns = (self.cost.min(axis=axis) < math.inf for axis in (1, 0))
@@ -103,7 +103,7 @@ class Support:
             self.has_forbidden = True
 
     def _level_columns(self, eps: float) -> None:
-        """A hard column pays its least cost whatever the plan, so a huge one can be taken out."""
+        """Subtract each hard column's least cost if those are huge: every plan pays it."""
         least = self.cost.min(axis=0)
         if self.tau_b == math.inf and float(least.max()) - float(least.min()) > FAR_COLUMN * eps:
             self.column_offset, self.cost = least, self.cost - least
@@ -111,7 +111,7 @@ class Support:
     def exponent(
         self, rows: slice | Indices, v: Array, eps: float, out: Array | None = None
     ) -> Array:
-        """v_j − C_ij/ε on some rows."""
+        """The exponents v_j − C_ij/ε on some rows."""
         block = self.cost[rows]
         if self.offset is not None:
             block = out = np.subtract(block, self.offset[rows, None], out=out)
@@ -120,7 +120,7 @@ class Support:
         return z
 
     def column_exponent(self, columns: Indices, u: Array, eps: float) -> Array:
-        """u_i − C_ij/ε on some columns, transposed."""
+        """The exponents u_i − C_ij/ε on some columns, transposed."""
         z = self.cost.T[columns]
         if self.offset is not None:
             z -= self.offset
@@ -129,7 +129,7 @@ class Support:
         return z
 
     def embed(self, plan: Array) -> Array:
-        """Put the empty rows and columns back."""
+        """Expand a plan on the support to the full shape, with the empty rows and columns."""
         if self.whole:
             return plan
         full = np.zeros(self.full_cost.shape)
@@ -153,7 +153,7 @@ class Support:
 
 
 def _below(slack: Array, eps: float) -> Array:
-    """For each row, a potential far below all of its slacks."""
+    """A potential for each row, far below all of that row's slacks."""
     least = slack.min(axis=1)
     return np.where(least < math.inf, least, 0.0) - UNDERFLOW * eps
 

@@ -17,7 +17,7 @@ SAFE_EXPONENT = 200  # two such scalings and a kernel's entry multiply within a 
 
 
 class TransportSweep(Sweep):
-    """Works on u = f/ε and v = g/ε. With λ = τ/(τ+ε), which is 1 on a hard side:
+    """Sinkhorn's updates of u = f/ε and v = g/ε. With λ = τ/(τ+ε), which is 1 on a hard side:
 
     u ← λa (log a − log Σ_j exp(v_j − C_ij/ε)),  and likewise v.
     """

@@ -35,14 +35,10 @@ class Cells:
         decimal: str,
         declared: Mask,
     ) -> None:
-        """
-        Args:
-            texts: The cells.
-            values: Their numbers as far as they are known, and NaN for the rest.
-            headings: Those of the columns.
-            lines: The file's line of each row.
-            decimal: The decimal mark.
-            declared: The cells that the user has declared missing, if they hold anything.
+        """Parse the `texts` whose `values` are still NaN.
+
+        `lines` has each row's line in the file, `decimal` is the decimal mark, and `declared` marks
+        the cells that the user has declared missing.
         """
         self.texts, self.values, self.headings, self.lines = texts, values, headings, lines
         self.units = np.full(texts.shape, "", object)
@@ -85,14 +81,14 @@ class Cells:
         return found
 
     def keep_columns(self, columns: list[int]) -> None:
-        """Keep only these columns, in this order."""
+        """Keep only the given `columns`, in their order."""
         self.headings = [self.headings[j] for j in columns]
         self.texts, self.values, self.units = (
             a[:, columns] for a in (self.texts, self.values, self.units)
         )
 
     def keep_rows(self, rows: Sequence[int] | Indices) -> None:
-        """Keep only these rows, in this order."""
+        """Keep only the given `rows`, in their order."""
         kept = np.asarray(rows, np.intp)
         self.texts, self.values, self.units = self.texts[kept], self.values[kept], self.units[kept]
         self.lines = self.lines[kept]
@@ -132,7 +128,7 @@ class Cells:
         return str(units[-1]) if units else ""
 
     def doubts(self, rows: slice = ALL, columns: slice = ALL) -> list[str]:
-        """Signs and letters that may not mean what they were read as."""
+        """Warnings on signs and letters that may not mean what they were read as."""
         texts, values, units = (
             a[rows, columns].ravel() for a in (self.texts, self.values, self.units)
         )

@@ -40,7 +40,7 @@ class Roles:
 
 @dataclass(frozen=True)
 class Cloud:
-    """The rows in use, in the file's order, and notices of any that are not."""
+    """A point cloud from a table: the rows in use, in order, and notices of any that are not."""
 
     roles: Roles
     points: Array
@@ -66,7 +66,7 @@ def amount_columns(table: Table, side: int) -> list[str]:
 
 
 def guess_roles(table: Table, other: Table, side: int = 0) -> Roles:
-    """Which columns are what. `side` is 0 if `table` is the source, and 1 if it is the target.
+    """Guess the columns of coordinates, amounts and names. `side` is 0 for the source, else 1.
 
     The amounts are headed as such, or else are a last column that the other table lacks. Beside
     coordinates that both tables have, a first column is names.
@@ -94,7 +94,7 @@ def guess_roles(table: Table, other: Table, side: int = 0) -> Roles:
 
 
 def role_doubt(table: Table, roles: Roles, side: int, other: str) -> str:
-    """Why the column that a guess takes for the amounts may be something else, if it may.
+    """The reason to doubt a guessed column of amounts, or "" if there is none.
 
     `other` is the name of the other side's file.
     """
@@ -172,10 +172,10 @@ def read_cloud(
     Args:
         source: A path, bytes or a binary file.
         coordinates: The headings of the coordinates.
-        amounts: That of what each point has or needs; by default all are equal.
-        names: That of the points' names; by default they are the rows' numbers.
+        amounts: The heading of the points' amounts; by default all are equal.
+        names: The heading of the points' names; by default they are the rows' numbers.
         most: Take a random sample of this many rows, if there are more.
-        seed: Picks the sample.
+        seed: The seed of the sample.
         scale_up: Multiply a sample's amounts so that they add up to those of all the rows.
         reading: Options of `read_table`.
     """
@@ -187,7 +187,7 @@ def two_clouds(source: Cloud, target: Cloud, power: float = 2) -> NamedProblem:
     """The problem of moving one cloud onto the other.
 
     Args:
-        source, target: From `read_cloud`. Coordinates with the same names are matched by name.
+        source, target: Clouds from `read_cloud`. Coordinates are matched by name if they can be.
         power: 2 for the cost |x − y|², and 1 for |x − y|.
     """
     axes, y = source.roles.coordinates, target.points

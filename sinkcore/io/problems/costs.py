@@ -49,9 +49,9 @@ def read_costs(
         layout: "table" has a last column of supplies and a last row of demands, "supplies" and
             "demands" only one of them, and "matrix" neither. "routes" is a list: from, to, cost.
         names: Whether the first column holds the sources' names.
-        cost_column: In a list of routes, the heading of the costs.
-        cost_unit: Such as "€".
-        amount_unit: Such as "crates".
+        cost_column: The heading of the cost column, for a list of routes.
+        cost_unit: The unit of the costs, such as "€".
+        amount_unit: The unit of the amounts, such as "crates".
         costs, supplies, demands: Ranges such as "B2:D4", for a layout of any other kind. With
             `costs`, no layout is looked for.
         profit: The numbers are profits, and the largest total is wanted. None is as False, but
@@ -130,7 +130,7 @@ def costs_from(
     amount_unit: str | None = None,
     most: int | None = None,
 ) -> Reading:
-    """As `read_costs`, from what `inspect_costs` gave. `most` limits the sources and targets."""
+    """Read a problem from an `inspect_costs` table, with up to `most` sources and targets."""
     if layout not in (None, *LAYOUTS):
         raise InputError(f"The layout must be one of {', '.join(LAYOUTS)}, not {layout!r}.")
     with blamed_on(file_name):
@@ -153,7 +153,7 @@ def costs_from(
 
 
 def _lift_header(cells: Cells) -> bool:
-    """If the targets' names stand under the demands, make that second row the headings."""
+    """Make the second row the headings, if it has the targets' names under the demands."""
     if len(cells.texts) < 3 or not cells.words[1, 1:].all():
         return False
     if not any(is_amounts(text) or names_a_side(text) for text in cells.texts[0]):
@@ -175,7 +175,7 @@ def blamed_on(file_name: str) -> Iterator[None]:
 
 
 def with_units(found: Reading, cost_unit: str | None, amount_unit: str | None) -> Reading:
-    """With the units that are not None in place of the file's."""
+    """Replace the file's units with those that are given, and are not None."""
     units = {"cost_unit": cost_unit, "amount_unit": amount_unit}
     given: dict[str, Any] = {name: unit for name, unit in units.items() if unit is not None}
     problem = replace(found.problem, labels=replace(found.problem.labels, **given))

@@ -1,4 +1,4 @@
-"""What the headings of a problem's table say of its rows and columns."""
+"""Recognize the headings of a problem's table: supplies, demands, totals, costs and units."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -75,7 +75,7 @@ def is_unnamed(heading: str) -> bool:
 
 
 def side_labels(corner: str) -> tuple[str, str]:
-    """What the two sides are called, from a heading such as "Bakery" or "Bakery \\ Café"."""
+    """The names of the two sides, from a heading such as "Bakery" or "Bakery \\ Café"."""
     source, target, *_ = [part.strip() for part in re.split(r"[\\/|]", corner)] + [""]
     of_numbers = COST.search(source) or _MEASURE.fullmatch(source) or suggests_profit([source])
     if not source or is_unnamed(source) or of_numbers:
@@ -103,7 +103,7 @@ def suggests_assignment(titles: Sequence[str], *sides: Sequence[str]) -> Hint | 
 
 
 def units_differ(units: Iterable[str]) -> bool:
-    """1 crate and 2 crates are in one unit."""
+    """Whether there are several units, counting "crate" and "crates" as one."""
     return len({unit.lower().removesuffix("s") for unit in units if unit}) > 1
 
 

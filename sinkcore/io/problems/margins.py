@@ -11,13 +11,13 @@ from sinkcore.io.problems.headings import FROM, is_amounts, is_total, names_a_si
 
 @dataclass
 class Arrangement:
-    """What `arrange` did and found.
+    """The changes that `arrange` made to a table, and what it found.
 
     Attributes:
         changed: Whether any line was moved or left out.
         totals: The headings of the lines that were left out as totals.
         headed: Whether the last column, and the last row, is now one that is headed as amounts.
-        doubts: What the user should check.
+        doubts: Warnings for the user to check.
     """
 
     changed: bool = False
@@ -104,7 +104,7 @@ class _Side:
         return [k for k in kept if k not in last] + last
 
     def _find_by_corner(self, values: Array, across: "_Side") -> None:
-        """A line such as "Weekly supply" is the amounts if the other side's leave it a gap."""
+        """Take a line such as "Weekly supply" as amounts, if it is blank at the other side's."""
         crossing = [k for k, h in enumerate(across.headings) if names_a_side(h)]
         for k, heading in enumerate(self.headings):
             gap = np.isnan(values[k, crossing]).any()

@@ -23,7 +23,7 @@ _WHOLE = [(ALL, ALL)]
 
 
 class Marks(NamedTuple):
-    """Where the numbers of a problem are."""
+    """The ranges of cells that hold a problem's costs, supplies and demands."""
 
     costs: Block
     supplies: Block | None = None
@@ -31,7 +31,7 @@ class Marks(NamedTuple):
 
     @classmethod
     def read(cls, costs: str, supplies: str = "", demands: str = "") -> "Marks":
-        """From ranges such as "B2:D4". Raises InputError if one is none, or two overlap."""
+        """Parse ranges such as "B2:D4". Raises InputError if one is none, or two overlap."""
         blocks = {}
         for what, text in zip(cls._fields, (costs, supplies, demands), strict=True):
             if block := Block.read(text):
@@ -50,7 +50,7 @@ class Marks(NamedTuple):
 
 
 def marked_from(sheet: Sheet, marks: Marks, most: int | None = None) -> Reading:
-    """The names are the words to the left of the costs, and above them."""
+    """Read a problem from marked cells. Its names are the words left of the costs and above."""
     require_size(len(marks.costs.rows), len(marks.costs.columns), most)
     decimal, doubts = _decimal_mark(sheet, marks)
     costs = _cells(sheet, marks.costs, decimal)
@@ -146,7 +146,7 @@ def _names(sheet: Sheet, marks: Marks, side: int) -> tuple[int | None, list[str]
 def _amounts(
     sheet: Sheet, cells: Cells | None, block: Block | None, names: list[str]
 ) -> Array | None:
-    """Amounts that stand beside the same names in another order are matched by name."""
+    """Read marked amounts, matching them by name if they stand beside the same names."""
     if cells is None or block is None:
         return None
     amounts = cells.amounts()

@@ -37,7 +37,7 @@ _PADDED = re.compile(r"0\d+")
 
 
 class _Doubt(NamedTuple):
-    """One that marking the cells would settle. With `guessed`, no heading backs the reading."""
+    """A doubt that marking the cells would settle. With `guessed`, no heading backs the reading."""
 
     text: str = ""
     guessed: bool = False
@@ -46,7 +46,7 @@ class _Doubt(NamedTuple):
 def matrix_from(
     cells: Cells, header: bool, layout: str | None, names: bool | None, most: int | None
 ) -> Reading:
-    """`header` is whether the file names its columns. The rest is as in `costs_from`."""
+    """Read a problem from a row of costs for each source. `header`: the columns have names."""
     found, unsure = arrange(cells) if layout is None else Arrangement(), list[_Doubt]()
     doubts = found.doubts
     last = len(cells.headings) - 1 - found.headed[0]

@@ -13,13 +13,13 @@ class Reading:
     """A problem, and how it was read.
 
     Attributes:
-        problem: What was read.
+        problem: The problem that was read.
         layout: A sentence or two on which cells are what.
         given: Whether the file has the supplies, and whether it has the demands.
         titles: The headings that say what the costs are.
-        doubts: What the user should check.
+        doubts: Warnings for the user to check.
         options: The reader's options, as they were given or detected.
-        layout_doubt: The one among the doubts that marking the cells would settle, if any.
+        layout_doubt: The doubt that marking the cells would settle, if any.
         guessed: Whether that doubt leaves the layout a mere guess.
         one_each: Whether amounts that are not given are 1, and not equal shares.
     """

@@ -65,7 +65,7 @@ def _plain_ends(cells: Cells) -> list[int]:
 
 
 def looks_like_routes(cells: Cells) -> bool:
-    """Two columns of names; or of numbers, if the headings or repeated sources say so."""
+    """Whether a table lists routes: it starts with two columns of names, or of numbered places."""
     if len(cells.headings) < 3:
         return False
     first, second = cells.words[:, :2].T
@@ -84,7 +84,7 @@ def looks_like_routes(cells: Cells) -> bool:
 
 
 def _rank(heading: str) -> int:
-    """How likely a column is that of the costs, from 0 for the likeliest to `_UNNAMED`."""
+    """Rank a heading as that of the costs, from 0 for the likeliest to `_UNNAMED`."""
     if COST.search(heading) or PROFIT.search(heading):
         return int("total" in heading.lower())
     return 2 if _PRICE.search(heading) else 3 if _LENGTH.search(heading) else _UNNAMED
@@ -234,7 +234,7 @@ def _take_lines_of_amounts(
 
 
 def _spelled_twice(names: np.ndarray) -> list[str]:
-    """A slip in one line would make a second place, with a supply or demand of its own."""
+    """Warn of names that differ only in case or a final dot, and so make a second place."""
     seen: dict[str, str] = {}
     for name in names:
         letters = normalize("NFKC", name).casefold().rstrip(".")

@@ -24,7 +24,7 @@ class Block(NamedTuple):
 
     @classmethod
     def read(cls, text: str) -> Self | None:
-        """From a range such as "B2:D4", or None if that is no range."""
+        """Parse a range such as "B2:D4"; None if it is no range."""
         if not (match := _RANGE.fullmatch(text.strip())):
             return None
         rows = sorted(int(line) for line in (match[2], match[4] or match[2]))
@@ -50,9 +50,9 @@ class Sheet:
 
     Attributes:
         cells: A row for each line, blank ones included. A workbook's numbers are floats.
-        delimiter: That of a text file, or None.
+        delimiter: A text file's delimiter, or None.
         options: The reader's options. Those that choose rows or type columns have no part here.
-        doubts: What the user should check, such as the encoding.
+        doubts: Warnings for the user to check, such as on the encoding.
     """
 
     cells: np.ndarray

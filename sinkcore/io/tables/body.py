@@ -1,4 +1,4 @@
-"""Where the table ends: footnotes, a second table, and remarks at the end of a row."""
+"""Find the end of a table: footnotes, a second table, and remarks at the end of a row."""
 
 import re
 from collections.abc import Iterator

@@ -26,7 +26,7 @@ _NO_CHANCE = re.compile(r"-999|-(\d)\1{2,}$|(\d)\2{5,}$")
 
 
 class Code(NamedTuple):
-    """A suspected code."""
+    """A number that is suspected to stand for "missing", with its columns and a warning."""
 
     value: float
     columns: tuple[str, ...]
@@ -91,7 +91,7 @@ def _suspects(column: Array) -> list[tuple[float, int]]:
 
 
 def _suspects_among_text(column: "pd.Series[str]") -> list[tuple[float, int]]:
-    """Among dates or names, a few numbers that all look like codes."""
+    """The numbers in a column of dates or names, if they are few and all look like codes."""
     numbers = column[column.str.fullmatch(r"-?[0-9]{1,15}(\.[0-9]+)?", na=False)]
     counts = numbers.astype(float).value_counts()
     if len(counts) > _MOST_CODES or 2 * len(numbers) >= column.count():

@@ -1,4 +1,4 @@
-"""Rows of cells to named columns of numbers or text."""
+"""Convert rows of cells to named columns of numbers or text."""
 
 import pickle
 import re
@@ -45,13 +45,7 @@ _VALUES_A_WORD = 10  # More than the points of a scale that ends in "5 or more".
 
 
 class Stray(NamedTuple):
-    """A word in a numeric column, which became NaN.
-
-    Attributes:
-        column: The column's name.
-        line: The line of the file, from 1.
-        text: The word.
-    """
+    """A word in a numeric column, which became NaN: its column, its line from 1, and its text."""
 
     column: str
     line: int
@@ -76,7 +70,7 @@ class Column:
 
 
 def collect_columns(rows: Iterator[Row], width: int) -> tuple[list[Column], Indices]:
-    """The columns, and the line of each row."""
+    """Gather rows into columns; also return the file's line of each row."""
     columns = [Column() for _ in range(width)]
     lines: list[int] = []
     while block := list(islice(rows, BLOCK_ENTRIES // width)):
@@ -149,7 +143,7 @@ def decimal_marks(
 
 
 def _list_of_choices(column: Column) -> str | None:
-    """An example, if every cell with a comma is like "1,3"."""
+    """An example cell, if every cell with a comma could be a list of choices such as "1,3"."""
     example = None
     for cell in _once(column):
         if isinstance(cell, str) and "," in cell:
@@ -173,7 +167,7 @@ def as_text_column(
     as_typed: bool,
     na_is_gap: bool,
 ) -> "pd.Series[str]":
-    """With `as_typed`, only empty cells and declared values are missing."""
+    """Read a column as text. With `as_typed`, only empty cells and declared values are missing."""
     codes, cells = column.distinct()
     declared = _declared(cells, missing, ".")
     cells = ["" if gap else cell for cell, gap in zip(cells, declared, strict=True)]
@@ -186,7 +180,7 @@ def as_text_column(
 
 
 def _declared(cells: list[Cell], missing: Sequence[str | float], decimal: str) -> Mask:
-    """Which cells the user calls missing. A number is found however it is spelled: -999.0, −999."""
+    """Mark the cells declared missing. A number is found however it is spelled: -999.0, −999."""
     if not missing:
         return np.zeros(len(cells), dtype=bool)
     texts = {value.strip() for value in missing if isinstance(value, str)}
@@ -216,7 +210,7 @@ def as_numbers(
     *,
     forced: bool = False,
 ) -> tuple[Array, list[Stray]] | None:
-    """The values and the stray words among them; or None for text, unless `forced`."""
+    """Read a column as numbers, with its stray words; or None if it is text, unless `forced`."""
     codes, cells = column.distinct()
     declared = _declared(cells, missing, decimal)
     if forced:
@@ -280,7 +274,7 @@ def as_numbers(
 
 
 def _doubt_trailing_minus(name: str, cells: list[Cell], parsed: Array, notes: Notes) -> None:
-    """Accounts write 5- for a debt, and a census for "5 or less"."""
+    """Warn of a trailing minus: accounts write 5- for a debt, and a census for "5 or less"."""
     for code in np.flatnonzero(parsed < 0):
         if (text := as_text(cells[code])).endswith(("-", "–", "−")):
             return notes.add(

@@ -1,4 +1,4 @@
-"""Bytes to text, refusing files that are not text tables."""
+"""Decode bytes to text, refusing files that are not text tables."""
 
 import codecs
 import re

@@ -1,4 +1,4 @@
-"""What the stages of the table reader share: raw rows, notes and limits."""
+"""The raw rows, notes and limits that the stages of the table reader share."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -57,7 +57,7 @@ class TableError(InputError):
         line: The line at fault, from 1, or None.
         preview: Raw lines from the start and end of the file and around `line`, if it has any.
         sheets: The names of a workbook's sheets.
-        sheet: The one that was refused, or None.
+        sheet: The name of the sheet that was refused, or None.
     """
 
     def __init__(self, message: str, line: int | None = None) -> None:

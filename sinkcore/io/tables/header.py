@@ -1,4 +1,4 @@
-"""Which of the first rows is the header: titles, details, units and R's row names."""
+"""Find the header among the first rows: titles, details, units and R's row names."""
 
 import re
 from collections import Counter

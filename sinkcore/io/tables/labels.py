@@ -26,7 +26,7 @@ def clean(cell: Cell) -> str:
 
 
 def identifier_in(name: str, cells: Sequence[Cell]) -> str | None:
-    """In a column of whole numbers, one that a float would change: 00501, or one too long."""
+    """A whole number in the column that a float would change, such as 00501; or None."""
     example = None
     for text in map(as_text, cells):
         if not (text.isascii() and text.isdigit()):

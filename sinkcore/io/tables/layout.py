@@ -1,4 +1,4 @@
-"""Where the table starts, and what is said of the lines above it."""
+"""Find the start of a table, and note the lines above it."""
 
 import re
 from collections.abc import Iterator
@@ -94,7 +94,7 @@ def _note_lines_above(
 
 
 def _doubt_names_above(above: Row, header: Row, notes: Notes) -> None:
-    """A header of two rows: the upper one has names where the lower has none, or repeats one."""
+    """Warn of a header of two rows: the upper names a column that the lower leaves unclear."""
     if above.line + 1 < header.line or above.filled < 2 or len(above.cells) != len(header.cells):
         return
     names = list(map(as_text, header.cells))
@@ -109,7 +109,7 @@ def _doubt_names_above(above: Row, header: Row, notes: Notes) -> None:
 
 
 def _check_bare_data(rows: list[Row], width: int, grid: Grid, notes: Notes) -> None:
-    """The line directly above data with no header may be a broken header or a broken row."""
+    """Check the line just above data with no header: it may be a broken header or row."""
     notes.add("No header was found, so the columns are numbered.")
     if len(rows) > 1 and not rows[-1].after_blank:
         (last, first), spaces = rows[-2:], grid.delimiter == " "

@@ -1,4 +1,4 @@
-"""Which encoding a file has, if it is not Unicode.
+"""Guess the encoding of a file that is not Unicode.
 
 charset-normalizer needs prose, and a table may hold three words. So it sees only the words that are
 not ASCII, and chooses among the encodings in which most of them are spelled as in some language.

@@ -14,7 +14,7 @@ _CHARACTERS = 300
 def preview_of_table(
     grid: Grid, header: int | None, lines: Indices, end: int | None, options: Options
 ) -> tuple[RawLine, ...]:
-    """`end` is the first line left out below the table, unless the user chose the last row."""
+    """The raw lines around a table's ends. `end` is the first line left out below it."""
     first, last = int(lines[0]), int(lines[-1])
     end = options.last_row + 1 if options.last_row else end
 

@@ -1,4 +1,4 @@
-"""From a file to a DataFrame, with an account of how it was read."""
+"""Read a file as a DataFrame, with an account of how it was read."""
 
 import re
 import warnings
@@ -57,12 +57,12 @@ class Table:
     """A table, and an account of how it was read. Lines count from 1, as an editor shows them.
 
     Attributes:
-        frame: What `read_table` returns.
+        frame: The data, as `read_table` returns it.
         lines: The line, or spreadsheet row, of each row of the frame.
         sheets: The names of a workbook's sheets.
-        sheet: The one that was read, or None.
-        encoding: That of a text file, or None.
-        delimiter: That of a text file with several columns, or None.
+        sheet: The name of the sheet that was read, or None.
+        encoding: A text file's encoding, or None.
+        delimiter: The delimiter of a text file with several columns, or None.
         decimal: The decimal mark of most columns.
         header: Whether the file names its columns.
         notes: Sentences on all that was assumed or left out.
@@ -71,7 +71,7 @@ class Table:
         header_row: The line of the names, or None.
         codes: Numbers that may stand for "missing", each with its `value`, `columns` and `doubt`.
         preview: Raw lines around both ends of the table, each with its `number`, `text` and `role`.
-        fixes: For some doubts, the `option` and `value` that give the other reading.
+        fixes: The `option` and `value` that give the other reading, for each doubt that has one.
         declared: Whether any value was declared missing.
     """
 
@@ -132,7 +132,7 @@ def read_table(
     Args:
         source: A path, bytes or a binary file, which is read from its start.
         sheet: A workbook's sheet, by name or by position from 0.
-        encoding: That of a text file, as Python names it.
+        encoding: A text file's encoding, as Python names it.
         delimiter: ",", ";", "|", a tab, or a space for runs of spaces.
         decimal: The decimal mark, "." or ",".
         header: Whether the table starts with the names of its columns.
@@ -188,9 +188,9 @@ def inspect_table(
 
     Args:
         source: A path, bytes or a binary file.
-        name: What to call the file in errors; by default its own name.
+        name: The file's name in errors; by default its own.
         sheet, encoding, delimiter, decimal, header, header_row, first_row, last_row, missing, text,
-            numbers: As in `read_table`.
+            numbers: The options of `read_table`.
         margins: The table may have names down its side and amounts along its last row and column.
             Then a row of totals and a column of row numbers are kept, and the last row may lack
             its last cell. The caller judges the `cells`, so there are no notes on single values.
@@ -368,7 +368,7 @@ def _name_columns(
 
 
 def _doubt_summaries(frame: pd.DataFrame, lines: Indices, notes: Notes) -> None:
-    """Rows such as Mean and SD at the end. They may be data, as in a table of statistics."""
+    """Warn of last rows such as Mean and SD. They are kept, as they may be data."""
     tail = frame.iloc[-_SUMMARY_ROWS:, 0].astype(str)
     for line, label in zip(lines[-_SUMMARY_ROWS:], tail, strict=False):
         if isinstance(label, str) and _SUMMARY.fullmatch(label) and len(frame) > 2:

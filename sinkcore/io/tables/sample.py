@@ -1,4 +1,4 @@
-"""Which rows to judge the layout by: not a long preamble, and not a second table."""
+"""Sample the rows by which the layout is judged: no long preamble, and no second table."""
 
 from collections import deque
 from collections.abc import Iterator

@@ -87,7 +87,7 @@ def xls_sheets(data: bytes, notes: Notes) -> list[Sheet]:
 
 
 def ods_sheets(content: bytes, notes: Notes) -> list[Sheet]:
-    """An .ods file stores a run of equal rows or cells once, with a count that may be a million."""
+    """Read an .ods file's sheets, leaving runs of equal rows or cells, maybe a million, packed."""
     sheets, hidden = [], set()
     runs: list[tuple[range, list[tuple[Cell, int]]]] = []
     line = 1

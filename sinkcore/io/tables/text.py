@@ -1,4 +1,4 @@
-"""Delimited text to rows of cells."""
+"""Split delimited text into rows of cells."""
 
 import csv
 import io
@@ -239,7 +239,7 @@ def _score(sample: list[str], delimiter: str) -> float:
 def _delimiter_inside_numbers(
     heading: str | None, lines: list[str], decimal: str | None, notes: Notes
 ) -> str | None:
-    """Lines such as 1,5 or 100 200 hold one number or two; the heading may say which."""
+    """The delimiter if lines such as 1,5 or 100 200 hold several numbers; None if one each."""
     for delimiter in (" ", ","):
         rows = _split(lines, delimiter)
         width = max(map(len, rows), default=1)

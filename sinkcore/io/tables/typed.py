@@ -1,4 +1,4 @@
-"""Parquet and Stata files, which state their columns' names and types, to rows of cells."""
+"""Read Parquet and Stata files, which state their columns' names and types, as rows of cells."""
 
 import io
 import re
@@ -33,7 +33,7 @@ STATA = re.compile(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01")
 
 
 def read_typed(data: bytes, notes: Notes) -> Grid:
-    """The names are row 1, as in a spreadsheet of the same table."""
+    """Read a Parquet or Stata file. The names are row 1, as in a spreadsheet of the same table."""
     kind = "Parquet" if PARQUET.match(data) else "Stata"
     try:
         frame = _read_parquet(data) if kind == "Parquet" else _read_stata(data, notes)

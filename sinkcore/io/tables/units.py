@@ -8,7 +8,7 @@ from sinkcore.io.tables.numbers import may_be_label, split_unit
 
 
 def doubt_unit(name: str, words: list[Cell], notes: Notes) -> bool:
-    """Say so if all the words are numbers with units. Returns whether that is a doubt."""
+    """Add a note if all the words are numbers with units. Returns whether that is a doubt."""
     units = set()
     for word in words:
         number, unit = split_unit(word)

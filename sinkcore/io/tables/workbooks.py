@@ -1,4 +1,4 @@
-"""One sheet of a workbook to rows of cells, within the limits on size and unpacking."""
+"""Read one sheet of a workbook as rows of cells, within the limits on size and unpacking."""
 
 import io
 import re
@@ -60,7 +60,7 @@ def read_workbook(data: bytes, wanted: str | int | None, notes: Notes) -> Grid:
 
 
 def _unpack(data: bytes, notes: Notes) -> list[Sheet]:
-    """Read an uncompressed copy. Copying in blocks holds each part to the size it declares."""
+    """Open a zipped workbook's sheets, from a copy that holds each part to its declared size."""
     copy = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(copy, "w") as stored:
         parts = {part.filename: part for part in archive.infolist()}
