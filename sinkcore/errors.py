@@ -1,4 +1,4 @@
-"""The one error the engine raises on purpose."""
+"""The error that the engine raises for input that it cannot use."""
 
 
 class InputError(ValueError):

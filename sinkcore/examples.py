@@ -1,4 +1,4 @@
-"""Small seeded problems to learn on. Each has unit masses, and a largest cost of 1."""
+"""Small seeded problems, and your own scaled like them: unit masses, and a largest cost of 1."""
 
 import warnings
 from collections.abc import Callable
@@ -133,7 +133,7 @@ def make(name: str, size: int = 64, seed: int = 0, *, power: float = 2) -> Examp
 
     Args:
         name: Histograms on a line: "bumps", "mixtures" or "outlier". Clouds in the plane: "moons",
-            "ring", "blobs", "spiral" or "stray". Or "4x4", which ignores the other arguments.
+            "ring", "blobs", "spiral" or "stray". Or "4x4", which ignores `size` and `seed`.
         size: The bins or points on each side, from 2 to 20,000.
         seed: The seed of the random draw.
         power: 2 for the cost |x − y|², and 1 for |x − y|.

@@ -27,7 +27,7 @@ class State(ABC):
     Attributes:
         iteration: The iteration's number, from 1.
         seconds: The solver's time so far, without the caller's.
-        work: Passes over the kernel so far. A Sinkhorn iteration is two.
+        work: Passes over the kernel so far: two a Sinkhorn iteration; NaN for your own function.
         eps: The iterate's ε, which is above the problem's while a method is still lowering it.
         residual: The marginals' L1 distance from their optimality conditions. Runs stop on it.
         status: A `Status`; only the last state of a run is not "running".

@@ -1,4 +1,4 @@
-"""sRGB (0 to 1) to CIE L*a*b* (D65) and back. Pillow's conversion keeps only 8 bits."""
+"""Luma, chroma, likeness to skin, and CIE L*a*b* (D65) without Pillow's rounding to 8 bits."""
 
 import numpy as np
 
@@ -14,6 +14,7 @@ _PLATEAU = 0, 1, 1, 0
 
 
 def to_lab(rgb: Array) -> Array:
+    """Convert sRGB, from 0 to 1, to L*a*b*."""
     xyz = np.where(rgb > 0.04045, ((rgb + 0.055) / 1.055) ** 2.4, rgb / 12.92) @ _TO_XYZ.T
     compressed = np.where(xyz > _KNEE**3, np.cbrt(xyz), xyz / (3 * _KNEE**2) + 4 / 29)
     lab: Array = compressed @ _MIX.T - _BLACK

@@ -1,1 +1,1 @@
-"""The experiments of both papers, as plain functions for pages, tests and benchmarks."""
+"""The experiments of Xu and Chen, and of Fukunaga and Kasai, for pages, tests and benchmarks."""

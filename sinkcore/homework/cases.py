@@ -19,7 +19,7 @@ _TAU = {"tau_a": 0.3, "tau_b": 0.5}
 
 
 def cases(method: FunctionMethod) -> Iterator[tuple[str, Transport]]:
-    """Five problems, and a relaxed one for each τ that is optional.
+    """Five problems; a relaxed one for each optional τ; and an unbalanced one if both are.
 
     A function that needs a τ is not meant for a hard side, so it gets that τ in every problem.
     """

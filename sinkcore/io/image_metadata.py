@@ -1,7 +1,7 @@
 """Strip a picture's file of what it says of its place, time, camera and author.
 
-The compressed pixels are kept as they are, with the color profile and the orientation. Parts are
-kept by a list of those that are needed, so an unknown one is dropped.
+Unless the file must become a PNG, its compressed pixels, color profile and orientation are kept as
+they are. Parts are kept by a list of those that are needed, so an unknown one is dropped.
 """
 
 import io

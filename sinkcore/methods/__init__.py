@@ -1,4 +1,4 @@
-"""Iteration schemes, one a file. Listing one in METHODS offers it on every page it can serve."""
+"""The algorithms, and their helpers. The app's menus offer those in METHODS by their `takes`."""
 
 from sinkcore.interfaces import Method
 from sinkcore.methods.acc_sinkhorn import AccSinkhorn

@@ -33,10 +33,10 @@ Goal = Callable[[State], float]  # the residual to reach, as seen from a state
 class Auto(Method):
     """The default method, for every kind of problem. It has no settings.
 
-    It lowers ε in stages. At each it runs sweeps with Anderson's extrapolation, then Acc-Sinkhorn,
-    then damped Newton steps, which a barycenter goes without. One iteration can be many passes over
-    the kernel, so compare it with other methods by `work` or `seconds`. Early states belong to a
-    larger ε than the problem's.
+    It lowers ε in stages. At each it runs sweeps with Anderson's extrapolation (not in quantile
+    regression), then Acc-Sinkhorn, then damped Newton steps (not for a barycenter). One iteration
+    can be many passes over the kernel, so compare it with other methods by `work` or `seconds`.
+    Early states can belong to a larger ε than the problem's.
     """
 
     name = "auto"

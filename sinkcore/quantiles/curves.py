@@ -1,7 +1,7 @@
 """Model selection: each covariate's degrees of freedom, and the interactions.
 
 Candidates are judged by classical quantile regressions along a few directions, which see a change
-in spread or shape as well as in the mean, and cost a hundredth of a transport fit.
+in spread or shape as well as in the mean, and cost less than a transport fit.
 """
 
 import itertools

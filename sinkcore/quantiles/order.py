@@ -1,7 +1,7 @@
 """An order of the rows that depends only on what they hold.
 
 Folds, samples, refits and rounding all go by position. So the rows are put in this order first,
-and a table gives the same results however it was sorted.
+and a table gives the same results however it was sorted. Only a `legacy` design skips it.
 """
 
 import copy

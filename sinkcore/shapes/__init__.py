@@ -1,1 +1,1 @@
-"""Densities on a grid, and their barycenters."""
+"""Densities on a grid and their barycenters, and gradient flows between point clouds."""
