@@ -36,7 +36,7 @@ class PaletteDistance:
         return {name: self.to_colors(c) for name, c in ({"Before": colors} | moved).items()}
 
 
-class Scores(NamedTuple):
+class TransferScores(NamedTuple):
     distance: float  # to the palette
     structure: float  # the SSIM of gradient sizes against the photo's: 1 if its edges are unchanged
     grain: float  # the factor by which fine detail has grown in the photo's flattest parts
@@ -53,10 +53,10 @@ class Judge:
         self._flat = self._visible & (busy <= np.quantile(busy[self._visible], FLATTEST))
         self._grain = self._fine_detail(photo)
 
-    def __call__(self, image: Image.Image) -> Scores:
+    def __call__(self, image: Image.Image) -> TransferScores:
         structure = ssim(self._edges, _edges(image), span=0.5)[self._visible].mean()
         grain = self._fine_detail(image) / self._grain
-        return Scores(self._distance.to_image(image), float(structure), grain)
+        return TransferScores(self._distance.to_image(image), float(structure), grain)
 
     def by_baseline(self, name: str) -> Image.Image:
         pixels = np.array(self.photo)

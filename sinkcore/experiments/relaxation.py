@@ -16,7 +16,7 @@ from sinkcore.interfaces import Method
 from sinkcore.methods.sinkhorn import Sinkhorn
 from sinkcore.progress import Progress, parts, quietly
 from sinkcore.state import State
-from sinkcore.transport.bounds import Bound, Bounds
+from sinkcore.transport.bounds import Bound, TheoremBounds
 from sinkcore.transport.exact import exact_plan
 from sinkcore.transport.gaps import (
     feasible_plan,
@@ -61,7 +61,7 @@ class Theorems:
     """The gaps of each state and the theorems' bounds on them, as in the paper's Figure 1."""
 
     def __init__(self, problem: Transport, progress: Progress = quietly) -> None:
-        self.problem, self._bounds = problem, Bounds(problem)
+        self.problem, self._bounds = problem, TheoremBounds(problem)
         self._optimum = unregularized_optimum(problem, progress)[0]
         same_mass = math.isclose(problem.a.sum(), problem.b.sum())
         self.exact = exact_plan(problem) if same_mass else None
@@ -164,7 +164,7 @@ def iteration_counts(
                 if functional_value(problem, state.build_plan()) - optimum <= accuracy:
                     observed = 2 * state.iteration
                     break
-            predicted = Bounds(problem).iterations_for(accuracy)
+            predicted = TheoremBounds(problem).iterations_for(accuracy)
             rows.append((tau, seed, accuracy, predicted, observed))
     return pd.DataFrame(rows, columns=["tau", "seed", "accuracy", "predicted", "observed"])
 

@@ -25,7 +25,7 @@ _NEAR = 2e-3  # of the mass: the most that rounding, or a stopping rule of its o
 
 
 @dataclass
-class _Progress:
+class _Improvement:
     """A run's progress so far: a halved residual, or a dual gain of ε for each unit of mass.
 
     At a small ε the residual can be level for thousands of iterations while the dual climbs.
@@ -52,7 +52,7 @@ class _Progress:
 class _Recorded(FunctionMethod):
     yielded: list[Pair] = field(default_factory=list)
     kinds: list[str] = field(default_factory=list)  # of the last pair's dtypes
-    progress: _Progress = field(default_factory=_Progress)
+    progress: _Improvement = field(default_factory=_Improvement)
 
     ends_on_overflow = False  # a mistake is recognized from several pairs
 
@@ -79,7 +79,7 @@ class Trial:
     """Runs `function`, and gives up after `patience` iterations without progress."""
 
     def __init__(self, function: Function, problem: Transport, patience: int) -> None:
-        progress = _Progress(problem.eps * problem.mass)
+        progress = _Improvement(problem.eps * problem.mass)
         method = _Recorded(function, progress=progress)
         self.problem, self.pairs = problem, method.yielded
         self.error: Exception | None = None

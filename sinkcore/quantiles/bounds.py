@@ -10,7 +10,7 @@ CROWDED = 0.02  # so many of the rows, this near to 100, show that they are perc
 PILE = 3  # rows at least
 
 
-class Bounds:
+class ResponseBounds:
     """The responses' lower and upper bounds, at rows of x as `Design.read_x` gives them."""
 
     def __init__(self, design: Design) -> None:

@@ -87,7 +87,7 @@ def choose(
     `values` has a column for each covariate, and y is whitened.
     """
     rows = np.random.default_rng(0).permutation(len(y))[:MAX_ROWS]
-    judge, chosen = _Judge(values[rows], y[rows], weights[rows], pairs or ()), list(covariates)
+    judge, chosen = _Criterion(values[rows], y[rows], weights[rows], pairs or ()), list(covariates)
     straight = sum(term.width if group_count(term) else 1 for term in chosen)
     room = min(max(MAX_FEATURES, straight + LEAST_ROOM), len(y) // ROWS_PER_FEATURE)
     residuals = judge.residuals(chosen)
@@ -117,7 +117,7 @@ def choose(
 
 
 def _split_by_groups(
-    judge: "_Judge", chosen: list[Covariate], residuals: Array, room: int, progress: Progress
+    judge: "_Criterion", chosen: list[Covariate], residuals: Array, room: int, progress: Progress
 ) -> tuple[list[Covariate], Array]:
     """Give each group its own curve where that pays: girls do not grow as boys do, only less."""
     groups = [
@@ -152,7 +152,7 @@ def _split_by_groups(
 
 
 def _find_pairs(
-    judge: "_Judge", chosen: list[Covariate], residuals: Array, room: int, progress: Progress
+    judge: "_Criterion", chosen: list[Covariate], residuals: Array, room: int, progress: Progress
 ) -> None:
     """Add the clear interactions of two categories, or of two numbers, to the judge's pairs."""
     candidates = [
@@ -205,7 +205,7 @@ def _rivals(current: Number, part: Part, room: int, steep: bool) -> list[Number]
     return [r for r in dict.fromkeys(rivals) if r != current and r.width <= max(room, 2)]
 
 
-class _Judge:
+class _Criterion:
     def __init__(self, values: Array, y: Array, weights: Weights, pairs: Sequence[Pair]) -> None:
         self.values, self.pairs, dimension = values, list(pairs), y.shape[1]
         # Uneven weights leave less evidence than the number of rows suggests.

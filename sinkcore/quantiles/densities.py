@@ -26,7 +26,7 @@ class Density:
     most_freedom: float  # that of all the rows between the lines
 
 
-class Densities:
+class RowDensities:
     def __init__(self, programs: Programs) -> None:
         design, found = programs.design, programs.design.groups()
         self._programs, self._basis = programs, with_one(design.x)

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from sinkcore.arrays import Array, Mask, row_blocks
-from sinkcore.quantiles.bounds import Bounds
+from sinkcore.quantiles.bounds import ResponseBounds
 from sinkcore.quantiles.classical import with_one
 from sinkcore.quantiles.design import Design
 from sinkcore.quantiles.problem import SMOOTH_EPS
@@ -58,7 +58,7 @@ class Lines:
         self._tied = values[counts > 1]
         self._box, self._bounds = (
             (design.places.min(axis=0), design.places.max(axis=0)),
-            Bounds(design),
+            ResponseBounds(design),
         )
 
     def quantiles(self, levels: Array, places: Array) -> Array:

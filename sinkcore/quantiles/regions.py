@@ -4,7 +4,7 @@ import numpy as np
 
 from sinkcore.arrays import Array, Mask
 from sinkcore.quantiles import reference
-from sinkcore.quantiles.bounds import Bounds
+from sinkcore.quantiles.bounds import ResponseBounds
 from sinkcore.quantiles.design import Design
 from sinkcore.quantiles.polygons import cut_off
 from sinkcore.quantiles.ranks import RankMap
@@ -23,7 +23,7 @@ class Regions:
         Without them, it uses the points to which the plan sends the reference points.
         """
         self._design, self._ranks = design, RankMap(state)
-        self._bounds = Bounds(design)
+        self._bounds = ResponseBounds(design)
         if left_out is None:
             at_the_mean = np.zeros((1, design.x.shape[1]))
             plan = state.build_plan()

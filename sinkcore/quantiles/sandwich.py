@@ -16,7 +16,7 @@ from sinkcore.progress import Progress, parts
 from sinkcore.quantiles.classical import with_one
 from sinkcore.quantiles.clusters import Clusters, design_effect
 from sinkcore.quantiles.contrasts import Contrast
-from sinkcore.quantiles.densities import ROUNDING, Densities
+from sinkcore.quantiles.densities import ROUNDING, RowDensities
 from sinkcore.quantiles.design import Design
 from sinkcore.quantiles.programs import Programs
 
@@ -43,7 +43,7 @@ def estimate(
     lines = programs.lines(np.r_[levels, levels - widths, levels + widths, 0.5], solving)
     effects, gradients = _effects(design, contrasts, lines[: len(levels)])
     errors, freedoms = np.empty_like(effects), np.empty_like(effects)
-    measure = Densities(programs)
+    measure = RowDensities(programs)
     clusters = None if design.clusters is None else Clusters(design.clusters)
     for k, share in parts(range(len(levels)), summing):
         share(0.0)

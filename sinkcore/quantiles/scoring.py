@@ -46,7 +46,7 @@ def score(
             f"The new table has no column “{absent[0]}”, so there is nothing to score."
         )
     frame = frame.reset_index(drop=True)
-    reading = _Reading(study, np.arange(len(frame)) + 2 if lines is None else lines, decimal)
+    reading = _CellParser(study, np.arange(len(frame)) + 2 if lines is None else lines, decimal)
     x, notes = reading.columns(frame[study.covariates], "score"), reading.notes
     if not len(x):
         raise InputError(" ".join(["No row of the new table can be scored.", *notes]))
@@ -72,7 +72,7 @@ def score(
     return Scores(beside(frame, added), len(x), notes, corrections)
 
 
-class _Reading:
+class _CellParser:
     """Puts a new table's columns in the fit's own terms, and notes the cells that do not fit."""
 
     def __init__(self, study: Study, lines: Indices, decimal: str) -> None:

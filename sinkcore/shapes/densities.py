@@ -14,7 +14,7 @@ MAX_ENTRIES = 4 * 1_024**2  # four pictures of 1,024 × 1,024: a run then takes 
 THIN = 4  # times longer than wide
 
 
-class Support:
+class BoundingBox:
     """The bounding box of one density's mass. Nothing is computed for rows outside it.
 
     On a thin grid it is the whole grid: a kernel of its own would dwarf the density.
@@ -41,7 +41,7 @@ class Densities:
         self.grid, self.weights = a.shape[1:], weights
         self.a = a.reshape(len(a), a.shape[1], -1)
         self.axes: list[Array] = [np.linspace(0, 1, size) for size in self.a.shape[1:]]
-        self.supports = [Support(density, self.axes) for density in self.a]
+        self.supports = [BoundingBox(density, self.axes) for density in self.a]
 
     @classmethod
     def checked(cls, densities: ArrayLike, weights: ArrayLike | None) -> "Densities":

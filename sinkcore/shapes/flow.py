@@ -18,7 +18,7 @@ BATCH = 10_000
 
 
 @dataclass(frozen=True, eq=False)
-class Cloud:
+class FlowCloud:
     """Points of equal mass, with each loss's pull on them: −n/2 times its gradient."""
 
     points: Array
@@ -33,12 +33,12 @@ class Target:
         self.points, self.eps = points, eps
         self._own = _coupled(points, points, eps).state.dual
 
-    def pull_on(self, x: Array) -> Cloud:
+    def pull_on(self, x: Array) -> FlowCloud:
         """The two losses' pulls on x, from ∇OT = 2 (x/n − P_αβ y) and ∇S = 2 (P_αα x − P_αβ y)."""
         there, here = (_coupled(x, y, self.eps) for y in (self.points, x))
         goals, blurred = _means(there.plan, self.points), _means(here.plan, x)
         value = debiased(there.state.dual, here.state.dual, self._own)
-        return Cloud(x, goals - x, goals - blurred, value, spread(x) / spread(self.points))
+        return FlowCloud(x, goals - x, goals - blurred, value, spread(x) / spread(self.points))
 
 
 def _coupled(x: Array, y: Array, eps: float) -> Solution:
@@ -60,8 +60,8 @@ def spread(points: Array) -> float:
 
 @dataclass(frozen=True, eq=False)
 class FlowStep:
-    entropic: Cloud
-    debiased: Cloud
+    entropic: FlowCloud
+    debiased: FlowCloud
 
     @property
     def pull(self) -> float:

@@ -17,12 +17,12 @@ WIDTHS = {PEN: 8, FILL: 2, ERASER: 12}  # in the same units
 
 
 @dataclass(frozen=True)
-class Stroke:
+class ShapeStroke:
     tool: int
     points: tuple[tuple[int, int], ...]
 
 
-def shape(strokes: Iterable[Stroke], side: int = SIDE) -> Array:
+def shape(strokes: Iterable[ShapeStroke], side: int = SIDE) -> Array:
     """Draw strokes as a picture with values from 0 to 1. It may be 0 everywhere."""
     image = Image.new("L", (FINER * side,) * 2)
     draw, scale = ImageDraw.Draw(image), FINER * side / TOP
@@ -50,7 +50,7 @@ def _pour(image: Image.Image, x: float, y: float) -> None:
         image.paste(255, mask=Image.fromarray(patches == patch))
 
 
-def histogram(strokes: Iterable[Stroke], bins: int = SIDE) -> Array:
+def histogram(strokes: Iterable[ShapeStroke], bins: int = SIDE) -> Array:
     """Turn strokes into a histogram: each bin is as high as the last stroke over it."""
     heights = np.zeros(bins)
     for stroke in strokes:

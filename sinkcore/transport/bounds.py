@@ -21,7 +21,7 @@ class Bound:
     limit: float
 
 
-class Bounds:
+class TheoremBounds:
     def __init__(self, problem: Transport) -> None:
         self.problem = problem
         self.n, self.eps, self.tau = len(problem.a), problem.eps, problem.tau_a

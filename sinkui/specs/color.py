@@ -11,7 +11,7 @@ from sinkcore import State, solve
 from sinkcore.arrays import Array
 from sinkcore.color.brush import KeptRegion, Stroke
 from sinkcore.color.maps import Look, SmoothMap
-from sinkcore.color.quality import BASELINES, Judge, Scores
+from sinkcore.color.quality import BASELINES, Judge, TransferScores
 from sinkcore.color.transfer import MAX_SAMPLES, TOL, ColorSamples
 from sinkcore.experiments import acceleration
 from sinkcore.interfaces import Kind, Method, Problem
@@ -246,11 +246,11 @@ class LookPictures(Job[list[str]]):
 
 
 @dataclass(frozen=True)
-class Baselines(Job[tuple[Judge, dict[str, Scores]]]):
+class Baselines(Job[tuple[Judge, dict[str, TransferScores]]]):
     content: Source[Image.Image]
     palette: Source[Image.Image]
 
-    def compute(self, work: Work) -> tuple[Judge, dict[str, Scores]]:
+    def compute(self, work: Work) -> tuple[Judge, dict[str, TransferScores]]:
         judge = Judge(color.thinned(self.content.value, JUDGED_SIDE), self.palette.value)
         scores = {"Before": judge(judge.photo)}
         for name in BASELINES:

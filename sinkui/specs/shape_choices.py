@@ -11,7 +11,7 @@ from sinkui.live.keys import Source
 from sinkui.live.settings import PLAYER, Settings
 from sinkui.views.shapes import BOARDS, Shape
 
-Strokes = tuple[tuple[int, strokes.Stroke], ...]  # each, after the number of its board
+Strokes = tuple[tuple[int, strokes.ShapeStroke], ...]  # each, after the number of its board
 
 DRAW, OWN = "draw", "own"
 MOST_LETTERS = 4_000  # of a drawing, so that a link can hold it
@@ -50,7 +50,7 @@ class StrokesControl(Control):
             if owner >= BOARDS or tool not in strokes.WIDTHS:
                 return None
             points = tuple(zip(path[::2], path[1::2], strict=True))
-            drawing.append((owner, strokes.Stroke(tool, points)))
+            drawing.append((owner, strokes.ShapeStroke(tool, points)))
         return tuple(drawing)
 
     def write(self, value: Strokes) -> str:

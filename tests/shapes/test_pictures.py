@@ -9,7 +9,7 @@ from skimage import data
 import sinkcore as sc
 from sinkcore.shapes import blends, strokes
 from sinkcore.shapes.pictures import shape_of
-from sinkcore.shapes.strokes import ERASER, FILL, PEN, Stroke
+from sinkcore.shapes.strokes import ERASER, FILL, PEN, ShapeStroke
 
 
 def drawn(ink="black", ground="white", mode="RGB"):
@@ -112,8 +112,10 @@ def test_a_landscape_whose_sky_passes_for_a_background_gets_a_warning():
 
 
 def test_a_click_fills_an_outline_and_never_the_background():
-    loop = Stroke(PEN, ((20, 20), (80, 20), (80, 80), (20, 80), (20, 20)))
-    inside, outside = (strokes.shape([loop, Stroke(FILL, (at,))]) for at in ((40, 60), (99, 99)))
+    loop = ShapeStroke(PEN, ((20, 20), (80, 20), (80, 80), (20, 80), (20, 20)))
+    inside, outside = (
+        strokes.shape([loop, ShapeStroke(FILL, (at,))]) for at in ((40, 60), (99, 99))
+    )
     assert inside[30:100, 30:100].min() == 1 and inside[5, 5] == 0
     assert (outside == strokes.shape([loop])).all()
 
@@ -128,10 +130,12 @@ def test_real_photos():
 
 def test_strokes_are_inked_in_order():
     loop = (20, 20), (80, 20), (80, 80), (20, 80)
-    assert strokes.shape([Stroke(PEN, loop)])[64, 64] == 0
-    ink = strokes.shape([Stroke(FILL, loop), Stroke(ERASER, ((30, 70),))])
+    assert strokes.shape([ShapeStroke(PEN, loop)])[64, 64] == 0
+    ink = strokes.shape([ShapeStroke(FILL, loop), ShapeStroke(ERASER, ((30, 70),))])
     assert (ink[64, 64], ink[90, 39], ink[5, 5]) == (1, 0, 0)
-    bars = strokes.histogram([Stroke(PEN, ((0, 0), (99, 99))), Stroke(PEN, ((99, 0),))], 5)
+    bars = strokes.histogram(
+        [ShapeStroke(PEN, ((0, 0), (99, 99))), ShapeStroke(PEN, ((99, 0),))], 5
+    )
     assert bars.tolist() == [1, 0.75, 0.5, 0.25, 1]
 
 

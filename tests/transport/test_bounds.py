@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import sinkcore as sc
 from sinkcore.experiments.relaxation import Theorems, random_data
-from sinkcore.transport.bounds import Bounds
+from sinkcore.transport.bounds import TheoremBounds
 
 GAPS = {"4.1": "functional_gap", "4.7": "row_gap_max", "4.9": "row_gap_max", "4.11": "ot_gap"}
 
@@ -39,7 +39,7 @@ def test_every_bound_holds_at_every_iteration(n, seed, log_eps, log_ratio, mass)
 
 def test_the_figures_of_the_papers_setting():
     problem = sc.Transport(*random_data(50), 1e-2, tau_a=1e6)
-    bounds = Bounds(problem)
+    bounds = TheoremBounds(problem)
     assert bounds.t(2) == pytest.approx(4e11, rel=0.01) == bounds.t(2_000)
     assert bounds.marginal_gap().limit == pytest.approx(1e-5, rel=0.01)
     assert bounds.ot_distance_gap().limit == pytest.approx(0.05, rel=0.02)
@@ -47,7 +47,7 @@ def test_the_figures_of_the_papers_setting():
 
 def test_the_corollary_is_enough_for_the_theorem():
     n, accuracy = 20, 0.3
-    bounds = Bounds(sc.Transport(*random_data(n), accuracy / (4 * math.log(n)), tau_a=2.0))
+    bounds = TheoremBounds(sc.Transport(*random_data(n), accuracy / (4 * math.log(n)), tau_a=2.0))
     bound = bounds.functional_gap()
     assert bound.slope * bounds.t(bounds.iterations_for(accuracy)) + bound.limit <= accuracy
 
@@ -63,4 +63,4 @@ def test_the_corollary_is_enough_for_the_theorem():
     ],
 )
 def test_failed_assumptions_are_named(problem, cause):
-    assert cause in Bounds(problem).why_not("4.9")
+    assert cause in TheoremBounds(problem).why_not("4.9")

@@ -38,7 +38,7 @@ def arrange(cells: Cells) -> Arrangement:
     ]
     # In a table of distances each name is on both sides, and Mass is a state.
     mirrored = 2 * len(set(labels) & set(headings) - {""}) > max(len(labels), 4)
-    rows, columns = (_Side(names, mirrored) for names in (labels, headings))
+    rows, columns = (_TableAxis(names, mirrored) for names in (labels, headings))
     values = np.where(numeric, cells.values, np.nan)
     column_order = columns.order(values.T, rows, found)
     row_order = rows.order(values, columns, found)
@@ -62,7 +62,7 @@ def _names_column(cells: Cells, columns: list[int], label_at: int | None) -> int
     return next(said, None)
 
 
-class _Side:
+class _TableAxis:
     """The rows of a table, or its columns, by their headings."""
 
     def __init__(self, headings: list[str], mirrored: bool) -> None:
@@ -81,7 +81,7 @@ class _Side:
     def places(self) -> Mask:
         return ~(self.totals | self.amounts)
 
-    def order(self, values: Array, across: "_Side", found: Arrangement) -> list[int]:
+    def order(self, values: Array, across: "_TableAxis", found: Arrangement) -> list[int]:
         """The lines to keep, with that of the amounts last. `values` has a row for each line."""
         self._find_by_corner(values, across)
         headed = np.flatnonzero(self.amounts & ~self.totals).tolist()
@@ -103,7 +103,7 @@ class _Side:
         self.headed = bool(last)
         return [k for k in kept if k not in last] + last
 
-    def _find_by_corner(self, values: Array, across: "_Side") -> None:
+    def _find_by_corner(self, values: Array, across: "_TableAxis") -> None:
         """Take a line such as "Weekly supply" as amounts, if it is blank at the other side's."""
         crossing = [k for k, h in enumerate(across.headings) if names_a_side(h)]
         for k, heading in enumerate(self.headings):

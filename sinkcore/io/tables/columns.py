@@ -52,7 +52,7 @@ class Stray(NamedTuple):
     text: str
 
 
-class Column:
+class RawColumn:
     """Raw cells, kept in pickled blocks because a Python string costs 50 bytes over its text."""
 
     def __init__(self) -> None:
@@ -69,9 +69,9 @@ class Column:
         return codes, cells.tolist()
 
 
-def collect_columns(rows: Iterator[Row], width: int) -> tuple[list[Column], Indices]:
+def collect_columns(rows: Iterator[Row], width: int) -> tuple[list[RawColumn], Indices]:
     """Gather rows into columns; also return the file's line of each row."""
-    columns = [Column() for _ in range(width)]
+    columns = [RawColumn() for _ in range(width)]
     lines: list[int] = []
     while block := list(islice(rows, BLOCK_ENTRIES // width)):
         lines.extend(row.line for row in block)
@@ -99,7 +99,7 @@ def unique_names(headings: list[str], notes: Notes) -> list[str]:
 
 
 def decimal_marks(
-    columns: dict[str, Column], delimiter: str | None, notes: Notes, with_units: Collection[str]
+    columns: dict[str, RawColumn], delimiter: str | None, notes: Notes, with_units: Collection[str]
 ) -> tuple[dict[str, str], str]:
     """The decimal mark of each column and of the file. A column's own evidence comes first."""
     evidence = {
@@ -142,7 +142,7 @@ def decimal_marks(
     return marks, usual
 
 
-def _list_of_choices(column: Column) -> str | None:
+def _list_of_choices(column: RawColumn) -> str | None:
     """An example cell, if every cell with a comma could be a list of choices such as "1,3"."""
     example = None
     for cell in _once(column):
@@ -153,14 +153,14 @@ def _list_of_choices(column: Column) -> str | None:
     return example
 
 
-def _once(column: Column) -> Iterator[Cell]:
+def _once(column: RawColumn) -> Iterator[Cell]:
     """The cells, with most repeats left out, unpacking no more blocks than are asked for."""
     return chain.from_iterable(dict.fromkeys(pickle.loads(block)) for block in column.blocks)
 
 
 def as_text_column(
     name: str,
-    column: Column,
+    column: RawColumn,
     missing: Sequence[str | float],
     notes: Notes,
     *,
@@ -202,7 +202,7 @@ def _note_declared(name: str, rows: Mask, notes: Notes) -> None:
 
 def as_numbers(
     name: str,
-    column: Column,
+    column: RawColumn,
     decimal: str,
     missing: Sequence[str | float],
     lines: Indices,

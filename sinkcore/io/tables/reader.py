@@ -16,7 +16,7 @@ from sinkcore.io.source import Source, file_name, read_bytes
 from sinkcore.io.tables.body import Body
 from sinkcore.io.tables.codes import Code, find_codes
 from sinkcore.io.tables.columns import (
-    Column,
+    RawColumn,
     Stray,
     as_numbers,
     as_text_column,
@@ -91,7 +91,7 @@ class Table:
     preview: tuple[RawLine, ...] = ()
     fixes: Mapping[str, Fix] = field(default_factory=dict)
     declared: bool = False
-    _columns: Mapping[str, Column] = field(default_factory=dict, repr=False)
+    _columns: Mapping[str, RawColumn] = field(default_factory=dict, repr=False)
 
     def cells(self, names: Collection[str] | None = None, decimal: str = ".") -> pd.DataFrame:
         """The frame, or the columns with these `names`, as the file has it: all of it text.
@@ -340,8 +340,8 @@ def _note_strays(strays: list[Stray], lines: Indices, place: str, notes: Notes) 
 
 
 def _name_columns(
-    headings: list[str] | None, raw: list[Column], notes: Notes, keep_numbering: bool
-) -> tuple[dict[str, Column], str | None]:
+    headings: list[str] | None, raw: list[RawColumn], notes: Notes, keep_numbering: bool
+) -> tuple[dict[str, RawColumn], str | None]:
     """The columns that hold something, by name, and the name of the row labels among them."""
     kept = [
         (heading, column)

@@ -29,13 +29,13 @@ _OFFICE, _TABLE, _TEXT, _STYLE = (
     for name in ("office", "table", "text", "style")
 )
 
-Rows = Iterator[tuple[int, list[Cell]]]
+NumberedRows = Iterator[tuple[int, list[Cell]]]
 
 
-class Sheet(NamedTuple):
+class Worksheet(NamedTuple):
     name: str
     visible: bool
-    rows: Rows  # With their numbers, and read only when asked for.
+    rows: NumberedRows  # With their numbers, and read only when asked for.
 
 
 def _shown(value: object, number_format: str, notes: Notes) -> Cell:
@@ -51,8 +51,8 @@ def _is_whole(value: object) -> bool:
     return isinstance(value, int | float) and 0 <= value < EXACT_WHOLE and value % 1 == 0
 
 
-def xlsx_sheets(file: IO[bytes], notes: Notes) -> list[Sheet]:
-    def rows(page: Any) -> Rows:
+def xlsx_sheets(file: IO[bytes], notes: Notes) -> list[Worksheet]:
+    def rows(page: Any) -> NumberedRows:
         page.reset_dimensions()  # Some programs declare a wrong size, which would cut it short.
         for line, cells in enumerate(page.iter_rows(), 1):
             yield (
@@ -61,10 +61,10 @@ def xlsx_sheets(file: IO[bytes], notes: Notes) -> list[Sheet]:
             )
 
     book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
-    return [Sheet(p.title, p.sheet_state == "visible", rows(p)) for p in book.worksheets]
+    return [Worksheet(p.title, p.sheet_state == "visible", rows(p)) for p in book.worksheets]
 
 
-def xls_sheets(data: bytes, notes: Notes) -> list[Sheet]:
+def xls_sheets(data: bytes, notes: Notes) -> list[Worksheet]:
     book = xlrd.open_workbook(
         file_contents=data, logfile=io.StringIO(), formatting_info=True, ragged_rows=True
     )
@@ -80,13 +80,13 @@ def xls_sheets(data: bytes, notes: Notes) -> list[Sheet]:
             return _shown(cell.value, (style and style.format_str) or "", notes)
         return as_cell(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
 
-    def rows(page: Any) -> Rows:
+    def rows(page: Any) -> NumberedRows:
         return ((line, list(map(shown, cells))) for line, cells in enumerate(page.get_rows(), 1))
 
-    return [Sheet(page.name, not page.visibility, rows(page)) for page in book.sheets()]
+    return [Worksheet(page.name, not page.visibility, rows(page)) for page in book.sheets()]
 
 
-def ods_sheets(content: bytes, notes: Notes) -> list[Sheet]:
+def ods_sheets(content: bytes, notes: Notes) -> list[Worksheet]:
     """Read an .ods file's sheets, leaving runs of equal rows or cells, maybe a million, packed."""
     sheets, hidden = [], set()
     runs: list[tuple[range, list[tuple[Cell, int]]]] = []
@@ -105,7 +105,7 @@ def ods_sheets(content: bytes, notes: Notes) -> list[Sheet]:
             node.clear()
         elif node.tag == f"{_TABLE}table":
             visible = node.get(f"{_TABLE}style-name") not in hidden
-            sheets.append(Sheet(node.get(f"{_TABLE}name", ""), visible, _ods_rows(runs)))
+            sheets.append(Worksheet(node.get(f"{_TABLE}name", ""), visible, _ods_rows(runs)))
             runs, line = [], 1
         elif node.tag == f"{_STYLE}style" and any(
             p.get(f"{_TABLE}display") == "false" for p in node
@@ -114,7 +114,7 @@ def ods_sheets(content: bytes, notes: Notes) -> list[Sheet]:
     return sheets
 
 
-def _ods_rows(runs: list[tuple[range, list[tuple[Cell, int]]]]) -> Rows:
+def _ods_rows(runs: list[tuple[range, list[tuple[Cell, int]]]]) -> NumberedRows:
     for lines, cells in runs:
         if sum(abs(count) for _, count in cells) > MAX_COLUMNS + 1:
             raise TableError(TOO_MANY_COLUMNS)

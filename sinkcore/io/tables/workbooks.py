@@ -23,7 +23,7 @@ from sinkcore.io.tables.grid import (
     TableError,
 )
 from sinkcore.io.tables.numbers import is_number
-from sinkcore.io.tables.sheets import Sheet, ods_sheets, xls_sheets, xlsx_sheets
+from sinkcore.io.tables.sheets import Worksheet, ods_sheets, xls_sheets, xlsx_sheets
 
 # A zip archive, or the container of Office before 2007, which also wraps encrypted files.
 WORKBOOK = re.compile(rb"PK\x03\x04|PK\x05\x06|\xd0\xcf\x11\xe0")
@@ -59,7 +59,7 @@ def read_workbook(data: bytes, wanted: str | int | None, notes: Notes) -> Grid:
     return Grid(padded, lambda: (row[:2] for row in rows), sheets=names, sheet=name)
 
 
-def _unpack(data: bytes, notes: Notes) -> list[Sheet]:
+def _unpack(data: bytes, notes: Notes) -> list[Worksheet]:
     """Open a zipped workbook's sheets, from a copy that holds each part to its declared size."""
     copy = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(copy, "w") as stored:
@@ -85,7 +85,7 @@ def _unpack(data: bytes, notes: Notes) -> list[Sheet]:
 
 
 def _choose_sheet(
-    sheets: list[Sheet], wanted: str | int | None, notes: Notes
+    sheets: list[Worksheet], wanted: str | int | None, notes: Notes
 ) -> tuple[str, list[Row]]:
     if wanted is not None:
         for position, sheet in enumerate(sheets):
@@ -117,7 +117,7 @@ def _choose_sheet(
     return best[1:]
 
 
-def _read_rows(sheet: Sheet) -> list[Row]:
+def _read_rows(sheet: Worksheet) -> list[Row]:
     rows: list[Row] = []
     seen = 0
     for line, cells in sheet.rows:
