@@ -12,8 +12,6 @@ from sinkcore.io.image_formats import SIGNATURES as SIGNATURES
 from sinkcore.io.image_formats import format_of, open_image
 from sinkcore.io.source import Source, file_name, read_bytes
 
-ImageSource = Source
-
 MAX_PIXELS = 120_000_000
 MAX_BYTES = 80_000_000
 # Every row costs memory of its own, so a picture one pixel wide is dearer than its area says.
@@ -31,7 +29,7 @@ UPRIGHT_TURNS = {
 
 
 def read_image(
-    source: ImageSource, *, name: str | None = None, max_side: int | None = None
+    source: Source, *, name: str | None = None, max_side: int | None = None
 ) -> Image.Image:
     """Read a JPEG, PNG, WebP, AVIF, HEIC, TIFF, BMP or GIF picture as upright 8-bit sRGB.
 

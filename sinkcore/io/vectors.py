@@ -12,15 +12,13 @@ from sinkcore.arrays import Array
 from sinkcore.errors import InputError
 from sinkcore.io.source import Source, file_name, open_source
 
-TextSource = Source
-
 MAX_DIMENSION = 4096
 MAX_LINE_BYTES = 131_072
 _FRACTION = re.compile(rb"[-+]?\d*\.\d+(e[-+]?\d+)?", re.IGNORECASE)
 
 
 def read_vectors(
-    source: TextSource, limit: int, *, name: str | None = None, notes: list[str] | None = None
+    source: Source, limit: int, *, name: str | None = None, notes: list[str] | None = None
 ) -> tuple[list[str], Array]:
     """Read the first words of a fastText .vec file, and nothing past them.
 
@@ -90,7 +88,7 @@ def read_vectors(
     return list(vectors), np.array(list(vectors.values()))
 
 
-def read_dictionary(source: TextSource, *, name: str | None = None) -> list[tuple[str, str]]:
+def read_dictionary(source: Source, *, name: str | None = None) -> list[tuple[str, str]]:
     """Read a dictionary in the form of MUSE: a word and its translation on each line.
 
     Args:
@@ -120,7 +118,7 @@ def read_dictionary(source: TextSource, *, name: str | None = None) -> list[tupl
     return list(dict.fromkeys(pairs))
 
 
-def _lines(source: TextSource, name: str) -> Generator[tuple[str, bytes], None, None]:
+def _lines(source: Source, name: str) -> Generator[tuple[str, bytes], None, None]:
     """Each line that is not blank, after its place in the file as an error would give it."""
     with open_source(source, name) as file:
         number = 0

@@ -80,7 +80,6 @@ class PlainScaling(Method):
         r"v_j \gets \frac{b_j}{\sum_i K_{ij}u_i}"
     )
     takes = ("balanced",)
-    advice = "Raise the iteration limit or ε, or try Auto."
 
     def steps(self, problem: Transport, tol: float) -> Iterator[State]:
         support = problem.support

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from sinkcore.arrays import Array, Indices, row_blocks
+from sinkcore.quantiles.classical import with_one
 
 MAX_NEWTON_STEPS = 200
 
@@ -29,7 +30,7 @@ class Rows:
         self.log_weights = np.log(self.weights)
         self.dtype: type[np.floating[Any]] = np.float32 if single else np.float64
         self.log_floor = -45.0 if single else -300.0  # keeps denormals out of later products
-        self.basis = np.column_stack([np.ones(len(x)), x])
+        self.basis = with_one(x)
         self._pairs = np.triu_indices(self.basis.shape[1])
         self.products = self.basis[:, self._pairs[0]] * self.basis[:, self._pairs[1]]
         self.passes = 0.0

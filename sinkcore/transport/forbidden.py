@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from sinkcore.arrays import Array, Indices, Mask, row_blocks
-from sinkcore.errors import InputError
+from sinkcore.errors import InputError, listed
 
 # Shares of the mass. Weights that miss by the first are forgiven, as float32 ones can; a cost is
 # only called avoidable if no more than the second would need it.
@@ -112,10 +112,9 @@ def require_partners(side: str, alone: Indices) -> None:
         )
 
 
-def _listed(side: str, numbers: Indices, most: int = 6) -> str:
-    more = f" and {len(numbers) - most:,} more" if len(numbers) > most else ""
+def _listed(side: str, numbers: Indices) -> str:
     noun = side if len(numbers) == 1 else f"{side}s"
-    return f"{noun} {', '.join(map(str, numbers[:most]))}{more}"
+    return f"{noun} {listed(numbers.tolist())}"
 
 
 def can_avoid(allowed: Mask, a: Array, b: Array) -> bool:

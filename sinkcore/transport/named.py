@@ -10,7 +10,7 @@ import pandas as pd
 
 from sinkcore import examples
 from sinkcore.arrays import Array, Mask, squared_distances
-from sinkcore.errors import InputError
+from sinkcore.errors import InputError, listed
 from sinkcore.examples import Example
 from sinkcore.transport import forbidden
 from sinkcore.transport.problem import Transport
@@ -123,8 +123,8 @@ class NamedProblem(Example):
             raise InputError(self._why_infeasible(error)) from None
 
     def _why_infeasible(self, error: forbidden.Infeasible) -> str:
-        sources = _listed([self.source_name(i) for i in error.rows])
-        targets = _listed([self.target_name(j) for j in error.columns])
+        sources = listed([self.source_name(i) for i in error.rows])
+        targets = listed([self.target_name(j) for j in error.columns])
         cause = f"every route {f'from {sources}' if sources else f'to {targets}'} is forbidden"
         if sources and targets:
             has, needs = self.a[error.rows].sum(), self.b[error.columns].sum()
@@ -280,8 +280,3 @@ def _name(
 
 def with_unit(title: str, unit: str) -> str:
     return f"{title} ({unit})" if unit else title
-
-
-def _listed(names: list[str], most: int = 6) -> str:
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more

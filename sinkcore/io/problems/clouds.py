@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sinkcore.arrays import Array, Mask
-from sinkcore.errors import InputError
+from sinkcore.errors import InputError, listed
 from sinkcore.io.problems.headings import (
     DEMAND,
     IDENTIFIER,
@@ -119,9 +119,9 @@ def cloud_from(
         n for n in [roles.names] if n and n not in table.frame
     ]:
         raise InputError(f"{name} has no column of numbers or names called “{absent[0]}”.")
-    listed = table.frame[~_totals(table.frame, used)]
-    rows, doubts = listed.dropna(subset=used), []
-    if dropped := len(listed) - len(rows):
+    no_totals = table.frame[~_totals(table.frame, used)]
+    rows, doubts = no_totals.dropna(subset=used), []
+    if dropped := len(no_totals) - len(rows):
         doubts.append(f"{name}: {dropped:,} rows with a missing value are left out.")
     if rows.empty or not np.isfinite(rows[used].to_numpy(float)).all():
         raise InputError(f"{name} needs complete rows of finite numbers in {', '.join(used)}.")
@@ -218,19 +218,19 @@ def coordinate_doubts(source: Roles, target: Roles) -> list[str]:
     doubts = []
     if len(source.coordinates) != len(target.coordinates):
         raise InputError(
-            f"The source has the coordinates {_listed(source.coordinates)} and the target "
-            f"{_listed(target.coordinates)}; they need the same number. Choose them in the sidebar."
+            f"The source has the coordinates {_quoted(source.coordinates)} and the target "
+            f"{_quoted(target.coordinates)}; they need the same number. Choose them in the sidebar."
         )
     if hidden := source.coordinates[2:]:
         doubts.append(
-            f"The cost also uses {_listed(hidden)}, which the picture does not show. If that is "
+            f"The cost also uses {_quoted(hidden)}, which the picture does not show. If that is "
             "an amount or a name, take it out of the coordinates."
         )
     ours, theirs = ({name.lower() for name in roles.coordinates} for roles in (source, target))
     if ours != theirs and not any(all(map(is_unnamed, side)) for side in (ours, theirs)):
         doubts.append(
-            f"The coordinates {_listed(source.coordinates)} are matched with "
-            f"{_listed(target.coordinates)}, in that order."
+            f"The coordinates {_quoted(source.coordinates)} are matched with "
+            f"{_quoted(target.coordinates)}, in that order."
         )
         for pair in zip(source.coordinates, target.coordinates, strict=True):
             doubts += unit_doubts(*pair)
@@ -240,6 +240,5 @@ def coordinate_doubts(source: Roles, target: Roles) -> list[str]:
     return doubts
 
 
-def _listed(names: Sequence[str], most: int = 5) -> str:
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(f"“{name}”" for name in names[:most]) + more
+def _quoted(names: Sequence[str]) -> str:
+    return listed([f"“{name}”" for name in names], most=5)

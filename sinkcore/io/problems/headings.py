@@ -4,14 +4,19 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+
+def _words(pattern: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![^\W_])({pattern})(?![^\W\d_])", re.I)
+
+
 _SUPPLY = r"suppl(y|ies)|capacit(y|ies)|stocks?|availab\w+|angebot\w*|offres?|ofertas?"
 _DEMAND = r"demand\w*|needs?|needed|require\w+|bedarf|nachfrage"
 _EITHER = r"mass(es)?|weights?|amounts?|quantit(y|ies)|qty|probabilit(y|ies)|frequency|counts?"
 _SUM = r"totals?|sum|summe|gesamt"
 
 # These are searched for, anywhere in a heading.
-SUPPLY = re.compile(rf"(?<![^\W_])({_SUPPLY})(?![^\W\d_])", re.I)
-DEMAND = re.compile(rf"(?<![^\W_])({_DEMAND})(?![^\W\d_])", re.I)
+SUPPLY = _words(_SUPPLY)
+DEMAND = _words(_DEMAND)
 # These match all of a heading but its unit, so that Stock Island stays a place.
 AMOUNTS = re.compile(rf"((total|max\.?|maximum) )?({_SUPPLY}|{_DEMAND}|{_EITHER}):?", re.I)
 TOTAL = re.compile(
@@ -22,11 +27,6 @@ FROM = re.compile(r"(from|source|origin|von)(?![a-z])", re.I)
 TO = re.compile(r"(to|target|dest|destination|sink|nach)(?![a-z])", re.I)
 IDENTIFIER = re.compile(r"(.*[ _])?(id|no\.?|nr\.?|name|code)|#", re.I)
 _BRACKETED = re.compile(r"(.*?) ?[(\[]([^()\[\]]{1,20})[)\]]")
-
-
-def _words(pattern: str) -> re.Pattern[str]:
-    return re.compile(rf"(?<![^\W_])({pattern})(?![^\W\d_])", re.I)
-
 
 COST = _words(r"costs?|kosten|coûts?|costos?|costes?|loss|lost")
 PROFIT = _words(r"profits?|gewinne?|bénéfices?|beneficios?|ganancias?|lucros?|maximi[sz]e")

@@ -156,10 +156,8 @@ def read_table(
         InputError: The file cannot be read as a table, is over 50 MB, a million rows or 1,000
             columns, or an option is invalid. The message names the file and the cause.
     """
-    rows, values = (
-        (header, header_row, first_row, last_row),
-        (missing or (), text or (), numbers or ()),
-    )
+    rows = header, header_row, first_row, last_row
+    values = missing or (), text or (), numbers or ()
     options = Options(sheet, encoding, delimiter, decimal, *rows, *values)
     table = _read(source, None, options)
     if table.doubts:
@@ -201,10 +199,8 @@ def inspect_table(
     Raises:
         TableError: An `InputError` that also carries the preview, if the file has lines.
     """
-    rows, values = (
-        (header, header_row, first_row, last_row),
-        (missing or (), text or (), numbers or ()),
-    )
+    rows = header, header_row, first_row, last_row
+    values = missing or (), text or (), numbers or ()
     options = Options(sheet, encoding, delimiter, decimal, *rows, *values, margins)
     return _read(source, name, options)
 
