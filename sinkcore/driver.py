@@ -190,7 +190,11 @@ class Solution:
 
     @cached_property
     def history(self) -> pd.DataFrame:
-        """A row an iteration: iteration, seconds, work, eps, dual, residual and the gaps."""
+        """A DataFrame with a row for each iteration.
+
+        Its columns are `iteration`, `seconds`, `work`, `eps`, `dual`, `residual`, the gaps of
+        `State.gaps`, and for Acc-Sinkhorn `mu`.
+        """
         return pd.DataFrame(self._rows[: self.iterations])  # one that ended early repeats its last
 
     def __repr__(self) -> str:

@@ -47,8 +47,8 @@ def from_cost(
         cost: An n × m matrix, in which infinity forbids a pair.
         a: The weights of the rows, as in `Transport`. They are divided by their sum.
         b: The weights of the columns, also divided by their sum.
-        scale: The divisor of the cost; by default its largest finite size, with a warning if
-            that dwarfs the other costs.
+        scale: The divisor of the cost; by default its largest finite size. If that dwarfs the
+            other costs, a warning names the `scale` that the Playground would use.
 
     Returns:
         An `Example` with no points.

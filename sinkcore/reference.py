@@ -56,7 +56,8 @@ class Reference(Optimum):
     def duality_gap(self, state: State | Pair | float) -> float:
         """The duality gap D* − D, or NaN once it is too small to tell from the error in D*.
 
-        `state` is a state of the run, a pair of potentials (f, g), or a dual value.
+        Args:
+            state: A state of the run, a pair of potentials (f, g), or a dual value.
         """
         if isinstance(state, Real) or getattr(state, "size", None) == 1:
             return self.gap(cast(float, state))

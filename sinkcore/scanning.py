@@ -71,7 +71,7 @@ def scan(
     baseline: AnyMethod | None = None,
     **values: Any,
 ) -> pd.DataFrame:
-    """Solve once for every combination of the given values. Each run is the one `solve` gives.
+    """Solve once for every combination of some values. Each run starts afresh, as in `solve`.
 
         scan(problem, AccSinkhorn(), eps=[0.01, 0.001], mu0=[0.01, 0.05, 0.2])
 
@@ -83,15 +83,17 @@ def scan(
         baseline: A method to compare with, such as `Sinkhorn()`. It adds the column `speed_up`:
             its work over the method's, or NaN unless both converged.
         values: A list for each parameter to scan. The problem's are `eps` and, for a `Transport`,
-            `tau_a`, `tau_b`, or `tau` for each side that is relaxed. The method's are its fields,
-            or a plain function's arguments after the first four.
+            `tau_a`, `tau_b`, or `tau` for each side that is relaxed; a τ of None makes its side
+            hard. The method's are its fields, such as `mu0` or `eta`, or a plain function's
+            arguments after the first four.
 
     Returns:
-        A row for each run, with the last keyword changing fastest. The columns are the scanned
-        values, `status`, `iterations`, `work`, `residual`, and the gaps of `State.gaps()`. A
-        `Transport` adds `cost`, which is ⟨C, P⟩; `cost_gap`, which is `ot_distance_gap`, or NaN if
-        there is no exact plan or the cost has over four million entries; and `mass`, the plan's.
-        In a notebook, `sinkui.watch` shows the table as a map.
+        A DataFrame with a row for each run, the last keyword changing fastest. The columns are the
+        scanned values, and the last iteration's `status`, `iterations`, `work` (passes over the
+        kernel), `residual`, and gaps as in `State.gaps`. A `Transport` adds `cost`, which is
+        ⟨C, P⟩; `mass`, the plan's total; and `cost_gap`, which is `ot_distance_gap`, or NaN if
+        there is no exact plan or the cost has over four million entries. In a notebook,
+        `sinkui.watch` shows the table as a map.
 
     Raises:
         InputError: If a keyword names no parameter, a value is out of range, or there are over

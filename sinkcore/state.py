@@ -105,7 +105,11 @@ class State(ABC):
 
     @abstractmethod
     def gaps(self) -> dict[str, float]:
-        """The constraint violations, as columns of the history."""
+        """The constraint violations in L1, by name.
+
+        Every problem has `marginal_gap`. Transport and barycenters split it into `row_gap` and
+        `column_gap`. Quantile regression adds `independence_gap`, and debiasing `self_gap`.
+        """
 
     @abstractmethod
     def verify(self) -> float:

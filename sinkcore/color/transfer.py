@@ -151,14 +151,15 @@ def transfer_colors(
     """Give a photo the colors of another, by entropic transport between samples of their colors.
 
     The cost is the squared distance between colors over its maximum, and each sample of the content
-    moves to the barycenter of its row of the plan, as in Xu and Chen (arXiv:2605.30267).
+    moves to the barycenter of its row of the plan, as in Xu and Chen (arXiv:2605.30267). The
+    arguments from `mapping` to `warm_skin` change the picture and not the plan.
 
     Args:
         content: The Pillow image to recolor; `read_image` opens a file as one.
         palette: The image whose colors it takes.
         eps: The weight of the entropy, as a share of the largest cost. Larger is flatter.
-        tau: The price of not using the palette's colors in their proportions, in the same units.
-            None uses them exactly; smaller stays nearer the original.
+        tau: The τ that relaxes the palette's side, as a share of the largest cost. None uses the
+            palette's colors in exactly their proportions; smaller stays nearer the original.
         method: A method such as `Sinkhorn()`; by default `Auto()`.
         samples: The number of colors to draw from each image, up to 4,000.
         space: The color space in which distance is measured: "rgb" or "lab".

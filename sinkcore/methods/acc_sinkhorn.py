@@ -21,8 +21,8 @@ RUNAWAY = 3.0  # times the least residual since the last restart
 class AccSinkhorn(Method):
     """Sinkhorn with momentum, at the same cost an iteration (Xu and Chen, arXiv:2605.30267).
 
-    Its use on relaxed, quantile and barycenter problems is our extension, with no proof. On a
-    barycenter it starts afresh from where it is whenever the residual has tripled.
+    It solves every kind of problem, but beyond balanced ones it is our extension, with no proof.
+    On a barycenter it starts afresh from where it is whenever the residual has tripled.
 
     Args:
         mu0: The first guess μ₀ at the dual's curvature. Smaller means more momentum.

@@ -68,8 +68,8 @@ class QuantileModel:
         model's printed summary says how often that happens.
 
         Args:
-            level: A number between 0 and 1; or with several responses, a point u of the unit
-                ball; its length is the level of the contour, and its direction a place on it.
+            level: A number between 0 and 1. With several responses, a point u of the unit
+                ball: its length is the level of the contour, and its direction a place on it.
                 Or a list of such levels.
             x: Rows of covariates.
 

@@ -33,7 +33,9 @@ def barycenter(
     method: Method | None = None,
     tol: float = 1e-4,
 ) -> Barycenter:
-    """The entropic barycenter of histograms or pictures a_k: the density q that minimizes
+    """The entropic barycenter of histograms or pictures.
+
+    For the densities a_k, it is the density q that minimizes
 
         Σ λk W(a_k, q),   W(a, q) = min ⟨C, P⟩ + ε Σ P (log P − 1) over the plans P from a to q
 

@@ -28,7 +28,9 @@ def divergence(
     b: ArrayLike | None = None,
     eps: float = 0.1,
 ) -> float:
-    """The Sinkhorn divergence of the clouds α = Σ a_i δ(x_i) and β = Σ b_j δ(y_j):
+    """The Sinkhorn divergence between two weighted point clouds, as a float.
+
+    For the clouds α = Σ a_i δ(x_i) and β = Σ b_j δ(y_j), it is
 
         S = OT(α, β) − ½ OT(α, α) − ½ OT(β, β),   OT = min ⟨C, P⟩ + ε KL(P | a ⊗ b)
 

@@ -78,7 +78,7 @@ def certified_gap(problem: Transport, state: State | Pair) -> float:
     """An upper bound on the duality gap D* − D that needs no reference solve.
 
     Args:
-        problem: The problem that was run.
+        problem: The `Transport` that was run.
         state: Any state of that run, such as `solution.state`; or a pair of potentials (f, g).
 
     Returns:

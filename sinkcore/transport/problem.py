@@ -19,7 +19,9 @@ MAX_ENTRIES = 400_000_000  # 20,000 × 20,000: 3.2 GB, and as much again for the
 
 
 class Transport:
-    """An entropic optimal transport problem: find the plan P ≥ 0 that minimizes
+    """An entropic optimal transport problem: balanced, semi-relaxed or unbalanced.
+
+    Its solution is the plan P ≥ 0 that minimizes
 
         ⟨C, P⟩ + ε Σ P (log P − 1) + τa KL(P1 | a) + τb KL(Pᵀ1 | b)
 
@@ -29,9 +31,11 @@ class Transport:
     Args:
         cost: The n × m matrix C, which is never rescaled. An infinite entry forbids its pair. A
             float64 array is not copied, so leave it unchanged while the problem or its solutions
-            are in use.
+            are in use. A sparse matrix is refused: pass `.toarray()`, with `inf` for the pairs to
+            forbid. So is a tensor that needs gradients: pass `.detach().cpu()`.
         a: The n weights of the rows; by default 1/n each. Some may be zero. A pandas Series with
-            the labels of `cost.index` in another order is matched by label, with a warning.
+            the labels of `cost.index` in another order is matched by label, with a warning; any
+            other goes by position. The plan is an array in the cost's order.
         b: The m weights of the columns; by default 1/m each. Labels are matched to `cost.columns`.
         eps: The weight ε of the entropy, in the units of the cost. Smaller is sharper and slower.
         tau_a: The price τa of missing the row sums, in the units of the cost. None or infinity
@@ -43,7 +47,8 @@ class Transport:
 
     Raises:
         InputError: If an argument is malformed, the cost has more than 400 million entries, a
-            balanced problem's masses differ, or no plan can avoid the forbidden pairs.
+            balanced problem's masses differ, or no plan can avoid the forbidden pairs. The last
+            message names the rows and columns at fault.
     """
 
     parameters = "eps", "tau", "tau_a", "tau_b"  # what `scan` may vary
@@ -116,7 +121,7 @@ class Transport:
 
     @property
     def cost_range(self) -> float:
-        """The spread of the costs, without the pairs that are too dear to carry any mass."""
+        """The spread of the costs, without the pairs that cost too much to carry any mass."""
         return self.support.cost_range
 
     @property
