@@ -1,4 +1,4 @@
-"""sRGB (0 to 1) to CIE L*a*b* (D65) and back. Pillow's conversion keeps only 8 bits."""
+"""Luma, chroma, likeness to skin, and CIE L*a*b* (D65) without Pillow's rounding to 8 bits."""
 
 import numpy as np
 
@@ -14,6 +14,7 @@ _PLATEAU = 0, 1, 1, 0
 
 
 def to_lab(rgb: Array) -> Array:
+    """Convert sRGB, from 0 to 1, to L*a*b*."""
     xyz = np.where(rgb > 0.04045, ((rgb + 0.055) / 1.055) ** 2.4, rgb / 12.92) @ _TO_XYZ.T
     compressed = np.where(xyz > _KNEE**3, np.cbrt(xyz), xyz / (3 * _KNEE**2) + 4 / 29)
     lab: Array = compressed @ _MIX.T - _BLACK
@@ -21,7 +22,7 @@ def to_lab(rgb: Array) -> Array:
 
 
 def from_lab(lab: Array) -> Array:
-    """Colors outside sRGB are clipped."""
+    """Convert L*a*b* to sRGB, clipping the colors outside it."""
     compressed = (lab + _BLACK) @ np.linalg.inv(_MIX).T
     xyz = np.where(compressed > _KNEE, compressed**3, 3 * _KNEE**2 * (compressed - 4 / 29))
     linear = np.clip(xyz @ np.linalg.inv(_TO_XYZ).T, 0, 1)
@@ -45,7 +46,7 @@ def with_brightness_of(colors: Array, original: Array) -> Array:
 
 
 def likeness_to_skin(rgb: Array) -> Array:
-    """From 0 to 1, by hue and chroma alone: skin of every tone differs mostly in lightness."""
+    """Each color's likeness to skin from 0 to 1, by hue and chroma: tones differ in lightness."""
     _, a, b = to_lab(rgb).T
     hue, saturation = np.degrees(np.arctan2(b, a)), np.hypot(a, b)
     by_hue = np.interp(hue, (-20, 30, 85, 125), _PLATEAU)

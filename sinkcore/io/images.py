@@ -12,8 +12,6 @@ from sinkcore.io.image_formats import SIGNATURES as SIGNATURES
 from sinkcore.io.image_formats import format_of, open_image
 from sinkcore.io.source import Source, file_name, read_bytes
 
-ImageSource = Source
-
 MAX_PIXELS = 120_000_000
 MAX_BYTES = 80_000_000
 # Every row costs memory of its own, so a picture one pixel wide is dearer than its area says.
@@ -31,7 +29,7 @@ UPRIGHT_TURNS = {
 
 
 def read_image(
-    source: ImageSource, *, name: str | None = None, max_side: int | None = None
+    source: Source, *, name: str | None = None, max_side: int | None = None
 ) -> Image.Image:
     """Read a JPEG, PNG, WebP, AVIF, HEIC, TIFF, BMP or GIF picture as upright 8-bit sRGB.
 
@@ -39,7 +37,7 @@ def read_image(
 
     Args:
         source: A path, bytes or a binary file, which is read from its start.
-        name: What to call the file in errors; by default its own name.
+        name: The file's name in errors; by default its own.
         max_side: Reduce the picture until its long side has at most this many pixels.
 
     Returns:
@@ -71,7 +69,7 @@ def read_image(
 
 
 def normalize_image(image: Image.Image) -> Image.Image:
-    """Treat an image that is already open as `read_image` does.
+    """Convert an image that is already open to upright 8-bit sRGB, as `read_image` does.
 
     Args:
         image: A Pillow image in any mode. It is left unchanged.
@@ -80,7 +78,7 @@ def normalize_image(image: Image.Image) -> Image.Image:
         An upright sRGB image in mode RGB or RGBA: `image` itself if it is plain RGB already.
 
     Raises:
-        InputError: It is empty, too large, fully transparent, damaged or closed.
+        InputError: The image is empty, too large, fully transparent, damaged or closed.
     """
     name = Path(os.fsdecode(getattr(image, "filename", ""))).name or "The image"
     _check_size(image, name)

@@ -12,23 +12,21 @@ from sinkcore.arrays import Array
 from sinkcore.errors import InputError
 from sinkcore.io.source import Source, file_name, open_source
 
-TextSource = Source
-
 MAX_DIMENSION = 4096
 MAX_LINE_BYTES = 131_072
 _FRACTION = re.compile(rb"[-+]?\d*\.\d+(e[-+]?\d+)?", re.IGNORECASE)
 
 
 def read_vectors(
-    source: TextSource, limit: int, *, name: str | None = None, notes: list[str] | None = None
+    source: Source, limit: int, *, name: str | None = None, notes: list[str] | None = None
 ) -> tuple[list[str], Array]:
     """Read the first words of a fastText .vec file, and nothing past them.
 
     Args:
         source: A path, bytes or a binary file of UTF-8 text: an optional line with the two counts,
             then a word and its numbers on each line.
-        limit: How many different words to read at most.
-        name: What to call the file in messages; by default its own name.
+        limit: The largest number of different words to read.
+        name: The file's name in messages; by default its own.
         notes: A list to which a sentence is added if rows were skipped, as those are whose vector
             is zero or absent. Without a list, the sentence is a UserWarning.
 
@@ -90,12 +88,12 @@ def read_vectors(
     return list(vectors), np.array(list(vectors.values()))
 
 
-def read_dictionary(source: TextSource, *, name: str | None = None) -> list[tuple[str, str]]:
+def read_dictionary(source: Source, *, name: str | None = None) -> list[tuple[str, str]]:
     """Read a dictionary in the form of MUSE: a word and its translation on each line.
 
     Args:
         source: A path, bytes or a binary file of UTF-8 text.
-        name: What to call the file in errors; by default its own name.
+        name: The file's name in errors; by default its own.
 
     Returns:
         The different (word, translation) pairs, in their order.
@@ -120,7 +118,7 @@ def read_dictionary(source: TextSource, *, name: str | None = None) -> list[tupl
     return list(dict.fromkeys(pairs))
 
 
-def _lines(source: TextSource, name: str) -> Generator[tuple[str, bytes], None, None]:
+def _lines(source: Source, name: str) -> Generator[tuple[str, bytes], None, None]:
     """Each line that is not blank, after its place in the file as an error would give it."""
     with open_source(source, name) as file:
         number = 0

@@ -1,7 +1,7 @@
 """An order of the rows that depends only on what they hold.
 
 Folds, samples, refits and rounding all go by position. So the rows are put in this order first,
-and a table gives the same results however it was sorted.
+and a table gives the same results however it was sorted. Only a `legacy` design skips it.
 """
 
 import copy
@@ -16,7 +16,7 @@ from sinkcore.quantiles.state import QuantileState
 
 
 def by_content(table: Array) -> Indices:
-    """The rows sorted and then shuffled, so that any run of them is a fair sample."""
+    """The rows' indices, sorted by content and then shuffled, so that any run is a fair sample."""
     return np.lexsort(table.T[::-1])[np.random.default_rng(0).permutation(len(table))]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sinkcore.arrays import Array, Mask
-from sinkcore.errors import InputError
+from sinkcore.errors import InputError, listed
 from sinkcore.io.problems.headings import (
     DEMAND,
     IDENTIFIER,
@@ -40,7 +40,7 @@ class Roles:
 
 @dataclass(frozen=True)
 class Cloud:
-    """The rows in use, in the file's order, and notices of any that are not."""
+    """A point cloud from a table: the rows in use, in order, and notices of any that are not."""
 
     roles: Roles
     points: Array
@@ -66,7 +66,7 @@ def amount_columns(table: Table, side: int) -> list[str]:
 
 
 def guess_roles(table: Table, other: Table, side: int = 0) -> Roles:
-    """Which columns are what. `side` is 0 if `table` is the source, and 1 if it is the target.
+    """Guess the columns of coordinates, amounts and names. `side` is 0 for the source, else 1.
 
     The amounts are headed as such, or else are a last column that the other table lacks. Beside
     coordinates that both tables have, a first column is names.
@@ -94,7 +94,7 @@ def guess_roles(table: Table, other: Table, side: int = 0) -> Roles:
 
 
 def role_doubt(table: Table, roles: Roles, side: int, other: str) -> str:
-    """Why the column that a guess takes for the amounts may be something else, if it may.
+    """The reason to doubt a guessed column of amounts, or "" if there is none.
 
     `other` is the name of the other side's file.
     """
@@ -119,9 +119,9 @@ def cloud_from(
         n for n in [roles.names] if n and n not in table.frame
     ]:
         raise InputError(f"{name} has no column of numbers or names called “{absent[0]}”.")
-    listed = table.frame[~_totals(table.frame, used)]
-    rows, doubts = listed.dropna(subset=used), []
-    if dropped := len(listed) - len(rows):
+    no_totals = table.frame[~_totals(table.frame, used)]
+    rows, doubts = no_totals.dropna(subset=used), []
+    if dropped := len(no_totals) - len(rows):
         doubts.append(f"{name}: {dropped:,} rows with a missing value are left out.")
     if rows.empty or not np.isfinite(rows[used].to_numpy(float)).all():
         raise InputError(f"{name} needs complete rows of finite numbers in {', '.join(used)}.")
@@ -172,10 +172,10 @@ def read_cloud(
     Args:
         source: A path, bytes or a binary file.
         coordinates: The headings of the coordinates.
-        amounts: That of what each point has or needs; by default all are equal.
-        names: That of the points' names; by default they are the rows' numbers.
+        amounts: The heading of the points' amounts; by default all are equal.
+        names: The heading of the points' names; by default they are the rows' numbers.
         most: Take a random sample of this many rows, if there are more.
-        seed: Picks the sample.
+        seed: The seed of the sample.
         scale_up: Multiply a sample's amounts so that they add up to those of all the rows.
         reading: Options of `read_table`.
     """
@@ -187,7 +187,7 @@ def two_clouds(source: Cloud, target: Cloud, power: float = 2) -> NamedProblem:
     """The problem of moving one cloud onto the other.
 
     Args:
-        source, target: From `read_cloud`. Coordinates with the same names are matched by name.
+        source, target: Clouds from `read_cloud`. Coordinates are matched by name if they can be.
         power: 2 for the cost |x − y|², and 1 for |x − y|.
     """
     axes, y = source.roles.coordinates, target.points
@@ -218,19 +218,19 @@ def coordinate_doubts(source: Roles, target: Roles) -> list[str]:
     doubts = []
     if len(source.coordinates) != len(target.coordinates):
         raise InputError(
-            f"The source has the coordinates {_listed(source.coordinates)} and the target "
-            f"{_listed(target.coordinates)}; they need the same number. Choose them in the sidebar."
+            f"The source has the coordinates {_quoted(source.coordinates)} and the target "
+            f"{_quoted(target.coordinates)}; they need the same number. Choose them in the sidebar."
         )
     if hidden := source.coordinates[2:]:
         doubts.append(
-            f"The cost also uses {_listed(hidden)}, which the picture does not show. If that is "
+            f"The cost also uses {_quoted(hidden)}, which the picture does not show. If that is "
             "an amount or a name, take it out of the coordinates."
         )
     ours, theirs = ({name.lower() for name in roles.coordinates} for roles in (source, target))
     if ours != theirs and not any(all(map(is_unnamed, side)) for side in (ours, theirs)):
         doubts.append(
-            f"The coordinates {_listed(source.coordinates)} are matched with "
-            f"{_listed(target.coordinates)}, in that order."
+            f"The coordinates {_quoted(source.coordinates)} are matched with "
+            f"{_quoted(target.coordinates)}, in that order."
         )
         for pair in zip(source.coordinates, target.coordinates, strict=True):
             doubts += unit_doubts(*pair)
@@ -240,6 +240,5 @@ def coordinate_doubts(source: Roles, target: Roles) -> list[str]:
     return doubts
 
 
-def _listed(names: Sequence[str], most: int = 5) -> str:
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(f"“{name}”" for name in names[:most]) + more
+def _quoted(names: Sequence[str]) -> str:
+    return listed([f"“{name}”" for name in names], most=5)
