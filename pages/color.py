@@ -6,7 +6,13 @@ import streamlit as st
 
 from sinkcore.experiments import printed
 from sinkui.features.color import looks, widgets
-from sinkui.features.color.spec import Comparison, LookPictures, OverEps, Transfer, photo_names
+from sinkui.features.color.spec import (
+    ColorsOverEps,
+    Comparison,
+    LookPictures,
+    Transfer,
+    photo_names,
+)
 from sinkui.inputs import link, room
 from sinkui.live.building.settings import MAIN, MORE
 from sinkui.live.building.setup import Setup
@@ -78,7 +84,7 @@ with comparison:
 
 if strip:
     few = replace(spec.clouds, count=STRIP_SAMPLES)
-    layout.show_table(papers.over_eps(stage.compute(OverEps(few)), printed.TABLE_2))
+    layout.show_table(papers.over_eps(stage.compute(ColorsOverEps(few)), printed.TABLE_2))
     st.caption(
         papers.CAPTION.format(2)
         + " The paper used other photos. For its Figure 2, choose Full palette and open the Map."

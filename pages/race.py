@@ -7,7 +7,7 @@ from sinkcore.examples import Example
 from sinkcore.transport.named import named
 from sinkui.common import text
 from sinkui.features.race import view
-from sinkui.features.race.spec import CLOCKS, Inside, Race, Sweeps, ToAccuracy, build
+from sinkui.features.race.spec import CLOCKS, InsideAccSinkhorn, Race, Sweeps, ToAccuracy, build
 from sinkui.features.transport import playground_problem
 from sinkui.features.transport.chosen import FOLDED, ExactPlans
 from sinkui.features.transport.views import results, units
@@ -67,7 +67,7 @@ def show_routes(own: Source[Example]) -> None:
         layout.show_table(routes.loc[largest])
 
 
-def show_inside(spec: Inside) -> None:
+def show_inside(spec: InsideAccSinkhorn) -> None:
     live, method = stage.start(setup), spec.method
     stage.play(live, reserve=6.6)
     assumptions = st.container()
@@ -147,7 +147,7 @@ def show_accuracy(spec: ToAccuracy) -> None:
 match setup.spec:
     case Race() as spec:
         show_race(spec)
-    case Inside() as spec:
+    case InsideAccSinkhorn() as spec:
         show_inside(spec)
     case Sweeps() as spec:
         show_sweeps(spec)

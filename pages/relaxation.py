@@ -37,7 +37,7 @@ def play(reserve: float = 3, warnings: Sequence[str] = (), point: str = "") -> R
     return live
 
 
-def show_bounds(spec: specs.Bounds) -> None:
+def show_bounds(spec: specs.AgainstTheorems) -> None:
     theorems, max_iter = stage.compute(spec.theory), spec.max_iter
     live = play(3.4, view.not_drawn(theorems))
     first, last = (text.number(theorems.t(k), 2) for k in (1, max_iter))
@@ -145,7 +145,7 @@ def show_sweep(spec: specs.TauSweep) -> None:
 
 
 match setup.spec:
-    case specs.Bounds() as spec:
+    case specs.AgainstTheorems() as spec:
         show_bounds(spec)
     case specs.Outlier():
         show_outlier()

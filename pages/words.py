@@ -4,7 +4,7 @@ import streamlit as st
 
 from sinkcore.experiments import printed
 from sinkui.features.words import view
-from sinkui.features.words.spec import OverEps, OwnWords, Translation
+from sinkui.features.words.spec import OwnWords, Translation, WordsOverEps
 from sinkui.live.building.settings import MAIN, MORE
 from sinkui.live.building.setup import Setup
 from sinkui.shell import layout, stage
@@ -47,5 +47,5 @@ with st.container():
         layout.show_table(mistakes)
 if wanted:
     with table_place:
-        layout.show_table(papers.over_eps(stage.compute(OverEps(chosen)), printed.TABLE_3))
+        layout.show_table(papers.over_eps(stage.compute(WordsOverEps(chosen)), printed.TABLE_3))
         st.caption(papers.CAPTION.format(3) + " Accuracies are Acc-Sinkhorn's.")

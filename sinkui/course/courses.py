@@ -12,7 +12,7 @@ from sinkcore import InputError
 from sinkui.common import paths
 from sinkui.course import checks, front_matter, lesson
 from sinkui.course.folder import Folder, legible
-from sinkui.course.front_matter import Mistake
+from sinkui.course.front_matter import CourseMistake
 from sinkui.course.lesson import Lesson
 from sinkui.live.runs.spec import Work
 
@@ -33,7 +33,7 @@ class Course:
     title: str
     summary: str
     lectures: list[Lecture]
-    mistakes: dict[Path, Mistake]  # of the files that are left out
+    mistakes: dict[Path, CourseMistake]  # of the files that are left out
 
     @property
     def lessons(self) -> list[Lesson]:
@@ -48,7 +48,7 @@ class Course:
 
 def read(root: Path, work: Work | None = None) -> Course:
     """Every lesson that has no mistake. With `work`, their settings are checked too."""
-    folder, mistakes = Folder(root), dict[Path, Mistake]()
+    folder, mistakes = Folder(root), dict[Path, CourseMistake]()
     lectures: dict[Path, Lecture] = {}
     taken = {"index": "the site's first page"}
 
@@ -56,7 +56,7 @@ def read(root: Path, work: Work | None = None) -> Course:
         name = re.sub(r"[-_]+", " ", lesson.without_number(legible(directory.name)))
         try:
             return _about(folder, directory / ABOUT, name[:1].upper() + name[1:])
-        except Mistake as mistake:
+        except CourseMistake as mistake:
             mistakes[directory / ABOUT] = mistake
             return Lecture(name)
 
@@ -68,8 +68,8 @@ def read(root: Path, work: Work | None = None) -> Course:
             found = _lesson(folder, path, work)
             if found.slug in taken:
                 problem = f"“{found.slug}” is the name of {taken[found.slug]}. Rename this file."
-                raise Mistake(found.name, 1, problem)
-        except Mistake as mistake:
+                raise CourseMistake(found.name, 1, problem)
+        except CourseMistake as mistake:
             mistakes[path] = mistake
             continue
         taken[found.slug] = found.name
@@ -89,10 +89,10 @@ def _lesson(folder: Folder, path: Path, work: Work | None) -> Lesson:
     try:
         found = lesson.read(folder, path)
         return checks.checked(found, work) if work else found
-    except Mistake:
+    except CourseMistake:
         raise
     except Exception as error:
-        raise Mistake(folder.name_of(path), 1, our_fault(error)) from None
+        raise CourseMistake(folder.name_of(path), 1, our_fault(error)) from None
 
 
 def our_fault(error: Exception) -> str:
@@ -107,7 +107,9 @@ def _about(folder: Folder, path: Path, usual_title: str) -> Lecture:
     name = folder.name_of(path)
     values, summary, line = front_matter.split(name, lesson.read_text(folder, path), ("title",))
     if lesson.pictures_in(folder, path, summary, line):
-        raise Mistake(name, line, "A summary has only text and formulas. Pictures go in lessons.")
+        raise CourseMistake(
+            name, line, "A summary has only text and formulas. Pictures go in lessons."
+        )
     title = values["title"].text("The title") if "title" in values else usual_title
     return Lecture(title, summary.strip())
 
@@ -143,7 +145,7 @@ class _Watched:
             except OSError as error:  # as while an editor saves, or after the folder has moved
                 problem = f"The course's folder cannot be read: {error.strerror}."
                 return Course(
-                    Folder(root), root.name, "", [], {root: Mistake(root.name, 1, problem)}
+                    Folder(root), root.name, "", [], {root: CourseMistake(root.name, 1, problem)}
                 )
             return self._last[1]
 

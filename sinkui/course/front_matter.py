@@ -10,7 +10,7 @@ from sinkui.course.folder import legible
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{kind}" for kind in ("str", "seq", "map")}
 
 
-class Mistake(InputError):
+class CourseMistake(InputError):
     """Something to mend in one of a course's files."""
 
     def __init__(self, file: str, line: int, problem: str) -> None:
@@ -28,8 +28,8 @@ class Value:
     def line(self) -> int:
         return int(self.node.start_mark.line) + 2  # after the first ---
 
-    def mistake(self, problem: str) -> Mistake:
-        return Mistake(self.file, self.line, problem)
+    def mistake(self, problem: str) -> CourseMistake:
+        return CourseMistake(self.file, self.line, problem)
 
     def text(self, what: str) -> str:
         if not isinstance(self._plain(), yaml.ScalarNode) or not self.node.value.strip():
@@ -76,7 +76,7 @@ def split(file: str, text: str, keys: tuple[str, ...]) -> tuple[dict[str, Value]
     marks = [number for number, line in enumerate(lines) if line.rstrip() == "---"]
     if len(marks) < 2 or any(line.strip() for line in lines[: marks[0]]):
         needed = " and ".join(f"“{key}: …”" for key in keys[:2])
-        raise Mistake(file, 1, f"It must start with {needed}, between two lines of ---.")
+        raise CourseMistake(file, 1, f"It must start with {needed}, between two lines of ---.")
     # Blank lines above the first mark stay, so that the numbers are the file's.
     source = "\n" * marks[0] + "\n".join(lines[marks[0] + 1 : marks[1]])
     try:
@@ -85,7 +85,7 @@ def split(file: str, text: str, keys: tuple[str, ...]) -> tuple[dict[str, Value]
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", "")
         advice = "A value with a colon in it needs quotes, and indentation needs spaces."
         line = (mark.line if mark else 0) + 2
-        raise Mistake(
+        raise CourseMistake(
             file, line, f"This is not YAML ({problem or 'unreadable'}). {advice}"
         ) from None
     values = {}

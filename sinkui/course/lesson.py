@@ -16,7 +16,7 @@ from sinkui import features
 from sinkui.common import paths
 from sinkui.course import front_matter, markup
 from sinkui.course.folder import PICTURE_SUFFIXES, Folder, Picture
-from sinkui.course.front_matter import Mistake
+from sinkui.course.front_matter import CourseMistake
 from sinkui.live.building.files import File
 from sinkui.specs import links
 
@@ -55,9 +55,9 @@ class Lesson:
         files = dict.fromkeys(self.files, f"lesson:{self.slug}")
         return links.migrate(self.page, {"lesson": self.slug, **self.settings, **files})
 
-    def mistake(self, where: str, problem: str) -> Mistake:
+    def mistake(self, where: str, problem: str) -> CourseMistake:
         """A mistake on the line that `where`, a key of `lines`, stands for."""
-        return Mistake(self.name, self.lines.get(where, self.lines["link"]), problem)
+        return CourseMistake(self.name, self.lines.get(where, self.lines["link"]), problem)
 
 
 def without_number(name: str) -> str:
@@ -77,7 +77,9 @@ def read_text(folder: Folder, path: Path) -> str:
         return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise Mistake(folder.name_of(path), line, "This is not UTF-8. Save it as that.") from None
+        raise CourseMistake(
+            folder.name_of(path), line, "This is not UTF-8. Save it as that."
+        ) from None
 
 
 def read(folder: Folder, path: Path) -> Lesson:
@@ -86,7 +88,7 @@ def read(folder: Folder, path: Path) -> Lesson:
     values, body, first_line = front_matter.split(name, read_text(folder, path), KEYS)
     for key in KEYS[:2]:
         if key not in values:
-            raise Mistake(name, 1, f"It has no “{key}”. A lesson needs a title and a link.")
+            raise CourseMistake(name, 1, f"It has no “{key}”. A lesson needs a title and a link.")
     page, settings = _page_and_settings(values["link"])
     lines, files = {key: value.line for key, value in values.items()}, {}
     for picker, file in values["files"].pairs("{matrix: costs.csv}") if "files" in values else ():
@@ -134,7 +136,7 @@ def _exercise(folder: Folder, path: Path, value: front_matter.Value) -> File:
 
 
 def pictures_in(folder: Folder, path: Path, text: str, first_line: int) -> dict[str, Picture]:
-    """The pictures of a text. Raises Mistake for a bad picture or formula."""
+    """The pictures of a text. Raises CourseMistake for a bad picture or formula."""
     pictures = {}
     for line, token in markup.tokens(text) if re.search(r"\$|!\[|\\[(\[]", text) else ():
         with _blamed(folder.name_of(path), first_line + line):
@@ -177,7 +179,7 @@ def _blamed(file: str, line: int) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise Mistake(file, line, str(error)) from None
+        raise CourseMistake(file, line, str(error)) from None
 
 
 def _page_and_settings(link: front_matter.Value) -> tuple[str, dict[str, str]]:
@@ -206,16 +208,16 @@ def _sections(file: str, body: str, first_line: int) -> list[str]:
     for first, after, words in markup.headings(body):
         heading = words.strip(" :*").capitalize()
         if heading in starts and heading:
-            raise Mistake(file, first_line + first, f"There is a second “{heading}”.")
+            raise CourseMistake(file, first_line + first, f"There is a second “{heading}”.")
         if heading in SECTIONS:
             starts[heading] = first, after
         # A misspelt Answer would be shown to everyone, as a part of the text above it.
         elif meant := difflib.get_close_matches(heading, SECTIONS, 1, 0.75):
             problem = f"Is “{words}” meant as “{meant[0]}”? The parts are: {', '.join(SECTIONS)}."
-            raise Mistake(file, first_line + first, problem)
+            raise CourseMistake(file, first_line + first, problem)
     if "Answer" not in starts and (like := _LIKE_AN_ANSWER.search(body)):
         problem = f"“{like[0].strip()}” would be shown to everyone. To hide it, write “## Answer”."
-        raise Mistake(file, first_line + body.count("\n", 0, like.start()), problem)
+        raise CourseMistake(file, first_line + body.count("\n", 0, like.start()), problem)
     ends = [*(first for heading, (first, _) in starts.items() if heading), len(lines)]
     texts = {
         heading: "\n".join(lines[after:end]).strip("\n").rstrip()

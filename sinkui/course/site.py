@@ -25,7 +25,7 @@ from sinkui.live import scripts
 from sinkui.live.answering.downloads import finish
 from sinkui.live.building.setup import Setup
 from sinkui.live.protocol import Progress
-from sinkui.live.runs.spec import Form, Spec
+from sinkui.live.runs.spec import FormSpec, Spec
 from sinkui.live.scheduling.job_context import Jobs
 from sinkui.live.scheduling.scheduler import Scheduler
 
@@ -170,7 +170,7 @@ class _Writer:
             saved = finish(steps, lambda progress: report(lesson, progress))
             saved["stops"] = [self._stop(lesson, packed) for packed in saved["stops"]]
             view = {"saved": saved}
-        elif isinstance(setup.spec, Form):
+        elif isinstance(setup.spec, FormSpec):
             view = {"form": _form(setup, jobs)}
         report(lesson, Progress(progress=1.0, doing="Done"))
         return view
@@ -216,6 +216,6 @@ def _page_of(lesson: Lesson) -> str:
     return quote(f"{lesson.slug}.html")
 
 
-def _form(setup: Setup[Form], jobs: Jobs) -> dict[str, Any]:
+def _form(setup: Setup[FormSpec], jobs: Jobs) -> dict[str, Any]:
     controls = [each.describe() for each in setup.in_player]
     return {"scene": replace(jobs.get(setup.spec), id="form").describe(), "controls": controls}

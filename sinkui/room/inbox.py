@@ -23,7 +23,7 @@ ASK_AGAIN = "Ask your teacher for a new code."
 
 
 @dataclass(frozen=True)
-class Limits:
+class RoomLimits:
     minutes: int = 15
     photo_bytes: int = 30_000_000
     waiting: int = 100
@@ -54,7 +54,7 @@ class Refusal(InputError):
 
 
 @dataclass(eq=False)
-class Photo:
+class SentPhoto:
     """A photo as it was sent. It has a number, and never the name that its sender gave it."""
 
     file: io.BytesIO = field(default_factory=io.BytesIO, repr=False)
@@ -75,10 +75,10 @@ class Room:
     def __init__(
         self,
         scheduler: Scheduler,
-        limits: Limits | None = None,
+        limits: RoomLimits | None = None,
         clock: Callable[[], float] = time.time,  # which goes on while a laptop sleeps
     ) -> None:
-        self.scheduler, self.limits, self.clock = scheduler, limits or Limits(), clock
+        self.scheduler, self.limits, self.clock = scheduler, limits or RoomLimits(), clock
         self.by_key: WeakValueDictionary[str, Inbox] = WeakValueDictionary()
         self.by_token: WeakValueDictionary[str, Inbox] = WeakValueDictionary()
 
@@ -103,7 +103,7 @@ class Inbox:
         self.teacher_address = ""
         self._room, self._limits, self._ends = room, room.limits, 0.0
         self._lock = threading.RLock()  # the page's thread and the server's both come here
-        self._photos: list[Photo] = []  # those still on their way have no number
+        self._photos: list[SentPhoto] = []  # those still on their way have no number
         self._numbers = itertools.count(1)
         self._sends: deque[tuple[float, Sender]] = deque()  # the last minute's: when, and by whom
         room.by_key[self.key] = self
@@ -128,7 +128,7 @@ class Inbox:
             self.token, self._ends = "", 0
             self._sends.clear()
 
-    def waiting(self) -> dict[int, Photo]:
+    def waiting(self) -> dict[int, SentPhoto]:
         """The waiting photos by number, in the order of arrival."""
         with self._lock:
             return dict(sorted((photo.number, photo) for photo in self._kept() if photo.number))
@@ -155,7 +155,7 @@ class Inbox:
                 if photo.number in numbers:
                     photo.discarded = None
 
-    def take(self, number: int) -> Photo | None:
+    def take(self, number: int) -> SentPhoto | None:
         """Take a photo out of the list, and out of the server's count of uploads."""
         with self._lock:
             if photo := self.waiting().get(number):
@@ -163,9 +163,9 @@ class Inbox:
             return photo
 
     @contextmanager
-    def arriving(self, sender: Sender, announced_bytes: int) -> Iterator[Photo]:
+    def arriving(self, sender: Sender, announced_bytes: int) -> Iterator[SentPhoto]:
         """A place for one photo, to `append` to. It joins the list if the block ends well."""
-        photo = Photo(address=sender.address)
+        photo = SentPhoto(address=sender.address)
         with self._lock:
             self._check_size(photo, announced_bytes)
             if len(self._kept()) >= self._limits.waiting:
@@ -186,7 +186,7 @@ class Inbox:
                 self._drop(photo)
                 photo.file.close()  # at once: an error's traceback would keep it
 
-    def append(self, photo: Photo, chunk: bytes) -> None:
+    def append(self, photo: SentPhoto, chunk: bytes) -> None:
         """Add a chunk to a photo, and count its bytes, whatever size was announced."""
         with self._lock:
             self._check_size(photo, len(chunk))
@@ -197,7 +197,7 @@ class Inbox:
                 self._drop(self._bin()[0])
             photo.size += photo.file.write(chunk)
 
-    def _admits(self, photo: Photo, more: int) -> bool:
+    def _admits(self, photo: SentPhoto, more: int) -> bool:
         """Whether there is room for `more` bytes, with the discarded photos counted."""
         limits, size = self._limits, sum(each.size for each in self._photos) + more
         if len(self._photos) > limits.waiting or size > limits.waiting_bytes:
@@ -208,11 +208,11 @@ class Inbox:
             return False
         return True
 
-    def _kept(self, address: str | None = None) -> list[Photo]:
+    def _kept(self, address: str | None = None) -> list[SentPhoto]:
         """The photos that wait or are on their way: all, or one address's."""
         return [p for p in self._photos if p.discarded is None and address in (None, p.address)]
 
-    def _bin(self) -> list[Photo]:
+    def _bin(self) -> list[SentPhoto]:
         """The discarded photos, in the order of discarding."""
         discarded = (photo for photo in self._photos if photo.discarded is not None)
         return sorted(discarded, key=lambda photo: photo.discarded or 0)
@@ -222,12 +222,12 @@ class Inbox:
         is_shared = address == self.teacher_address or is_local(address)
         return self._limits.shared_address_photos if is_shared else self._limits.address_photos
 
-    def _drop(self, photo: Photo) -> None:
+    def _drop(self, photo: SentPhoto) -> None:
         with self._lock:
             self._photos.remove(photo)
             self._room.scheduler.release_upload(photo)
 
-    def _check_size(self, photo: Photo, more: int) -> None:
+    def _check_size(self, photo: SentPhoto, more: int) -> None:
         limits = self._limits
         if photo.size + more > limits.photo_bytes:
             raise Refusal(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, too_large(limits))
@@ -254,7 +254,7 @@ class Inbox:
         self._sends.append((now, sender))
 
 
-def too_large(limits: Limits) -> str:
+def too_large(limits: RoomLimits) -> str:
     return f"This file is over the limit of {limits.photo_bytes / 1e6:g} MB. Send a smaller one."
 
 

@@ -18,7 +18,7 @@ from sinkui.common.figures import Json
 from sinkui.common.headers import FOR_GOOD, NEVER_KEPT
 from sinkui.live.building.files import WHOLE_FILE
 from sinkui.room import address, codes, scripts
-from sinkui.room.inbox import Inbox, Photo, Refusal, Room, Sender
+from sinkui.room.inbox import Inbox, Refusal, Room, Sender, SentPhoto
 
 STALL_SECONDS = 60
 LINK_BYTES = 65_536
@@ -159,7 +159,7 @@ class _Teacher:
             raise sc.InputError("This photo is no longer in the list.")
         return {"image": await asyncio.wrap_future(self._decoding.submit(self._decode, photo))}
 
-    def _decode(self, photo: Photo) -> str:
+    def _decode(self, photo: SentPhoto) -> str:
         with WHOLE_FILE:
             image = sc.read_image(photo.file.getvalue(), name=photo.name, max_side=PREVIEW_SIDE)
         image.save(file := io.BytesIO(), "WEBP", quality=90, method=0)

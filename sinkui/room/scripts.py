@@ -6,7 +6,7 @@ import re
 import zlib
 
 from sinkui.common import paths
-from sinkui.room.inbox import Limits, too_large
+from sinkui.room.inbox import RoomLimits, too_large
 
 
 def _read(*names: str) -> str:
@@ -23,7 +23,7 @@ MODULE_ADDRESS = f"room/dialogs.js?v={zlib.crc32(MODULE.encode()):x}"
 _PHONE_PAGE = _read("phone.html")
 
 
-def phone_page(limits: Limits, refusal: str = "") -> str:
+def phone_page(limits: RoomLimits, refusal: str = "") -> str:
     """The page from which a phone sends photos; with a `refusal`, it says only that."""
     parts = {"refusal": refusal, "most": str(limits.photo_bytes), "too_large": too_large(limits)}
     return re.sub(r"\{\{(\w+)\}\}", lambda match: html.escape(parts[match[1]]), _PHONE_PAGE)

@@ -21,7 +21,7 @@ from sinkui.live.answering.session import SESSIONS, Session
 from sinkui.live.building.settings import MAIN, MORE, Declared
 from sinkui.live.building.setup import SHOW, Setup
 from sinkui.live.protocol import ControlMessage, Page
-from sinkui.live.runs.grid import Grid
+from sinkui.live.runs.grid import PanelGrid
 from sinkui.live.runs.run import Run
 from sinkui.live.runs.scene import Scene
 from sinkui.live.runs.spec import Job, Spec, Work
@@ -131,13 +131,15 @@ def play(
     state().has_played = state().run.playing = True
 
 
-def show_charts(key: str, views: Sequence[View], grid: Grid, height: float | None = None) -> None:
+def show_charts(
+    key: str, views: Sequence[View], grid: PanelGrid, height: float | None = None
+) -> None:
     """Charts that do not move, in the player's style. `height` is in lines of text."""
     server.mount(key, _still(views, grid), large=link.presenting(), reserve=7, height=height)
 
 
 def show_form(setup: Setup[Any], *, saving: bool = True) -> None:
-    """The views of a `Form`, which are as tall as they need to be. `saving` adds its button."""
+    """The views of a `FormSpec`, which are as tall as they need to be. `saving` adds its button."""
     session().leave()
     _mount_with_controls("player-form", Page(scene=compute(setup.spec).describe()), setup, 0)
     if saving:
@@ -160,7 +162,7 @@ def lesson_button(setup: Setup[Any]) -> None:
     )
 
 
-def _still(views: Sequence[View], grid: Grid) -> Page:
+def _still(views: Sequence[View], grid: PanelGrid) -> Page:
     scene = Scene([[view] for view in views], grid, id=str(hash(json.dumps(views))))
     return Page(scene=scene.describe())
 

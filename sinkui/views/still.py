@@ -62,7 +62,7 @@ def _font() -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
     return ImageFont.load_default(12 * ZOOM)
 
 
-class _Axis:
+class _PixelAxis:
     def __init__(self, layout: Json, values: list[Array], start: float, end: float) -> None:
         """An axis whose whole domain lies between the pixels `start` and `end`."""
         self.layout, self.log = layout, layout.get("type") == "log"
@@ -137,7 +137,7 @@ class _Canvas:
         for key, ends in ("x", (left, right)), ("y", (bottom, top)):
             for suffix in "", "2":
                 if (name := f"{key}axis{suffix}") in layout:
-                    axes[key + suffix] = _Axis(layout[name], [t[key] for t in traces], *ends)
+                    axes[key + suffix] = _PixelAxis(layout[name], [t[key] for t in traces], *ends)
         x, y = axes["x"], axes["y"]
         frame = [round(ZOOM * p) for p in (x.pixels[0], y.pixels[1], x.pixels[1], y.pixels[0])]
         if source := changes.get("image") or layout.get("images", [{}])[0].get("source"):
@@ -157,7 +157,7 @@ class _Canvas:
         self.image.paste(plot, (left_, top_))
         self._label(x, y, box)
 
-    def _label(self, x: _Axis, y: _Axis, box: Box) -> None:
+    def _label(self, x: _PixelAxis, y: _PixelAxis, box: Box) -> None:
         left, _, _, bottom = box
         for value, words in x.ticks():
             self.text(x.place(np.array([value]))[0], bottom + 4, words, "mt")

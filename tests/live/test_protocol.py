@@ -14,7 +14,7 @@ from sinkui.hosts.server import routes
 from sinkui.live import protocol, scripts
 from sinkui.live.answering.answers import answer
 from sinkui.live.answering.session import Sessions
-from sinkui.live.runs.grid import FOUR, MAIN_AND_TWO, Grid
+from sinkui.live.runs.grid import FOUR, MAIN_AND_TWO, PanelGrid
 from sinkui.live.scheduling.scheduler import Scheduler
 from sinkui.specs import links
 from tests import loops
@@ -96,10 +96,10 @@ def test_the_released_addresses_still_answer(shown):
 @pytest.mark.parametrize(
     ("grid", "panels", "kept"),
     [
-        (MAIN_AND_TWO, [0], Grid('"a" "a"', "11fr", "1fr 1fr")),
-        (MAIN_AND_TWO, [0, 1], Grid('"a b" "a b"', "11fr 9fr", "1fr 1fr")),
-        (FOUR, [0, 1, 2], Grid('"a b" "c b"', "1fr 1fr", "1fr 1fr")),
-        (Grid('"a b"', "clamp(1rem, 2%, 3rem) 1fr"), [1], Grid('"a"', "1fr")),
+        (MAIN_AND_TWO, [0], PanelGrid('"a" "a"', "11fr", "1fr 1fr")),
+        (MAIN_AND_TWO, [0, 1], PanelGrid('"a b" "a b"', "11fr 9fr", "1fr 1fr")),
+        (FOUR, [0, 1, 2], PanelGrid('"a b" "c b"', "1fr 1fr", "1fr 1fr")),
+        (PanelGrid('"a b"', "clamp(1rem, 2%, 3rem) 1fr"), [1], PanelGrid('"a"', "1fr")),
     ],
 )
 def test_panels_take_over_the_room_of_hidden_ones(grid, panels, kept):

@@ -18,7 +18,7 @@ from starlette.routing import Router
 import sinkcore as sc
 from sinkui.live.scheduling import scheduler
 from sinkui.room import address, routes
-from sinkui.room.inbox import Inbox, Limits, Room, Sender
+from sinkui.room.inbox import Inbox, Room, RoomLimits, Sender
 from tests import loops
 
 JPEG_START = b"\xff\xd8\xff"
@@ -32,7 +32,7 @@ class Class:
     def __init__(self, bound="127.0.0.1", upload_bytes=10**9, **limits):
         self.now, self.present = 0, True
         self.scheduler = scheduler.Scheduler(scheduler.Limits(upload_bytes=upload_bytes))
-        self.room = Room(self.scheduler, Limits(**limits), lambda: self.now)
+        self.room = Room(self.scheduler, RoomLimits(**limits), lambda: self.now)
         self.app = Router(routes.routes("/lab", self.room, bound))
         self.inbox = Inbox(self.room, lambda: self.present)
         self.inbox.open_link()

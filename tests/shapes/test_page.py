@@ -10,7 +10,7 @@ from PIL import Image
 import sinkcore as sc
 from sinkcore.shapes import gallery
 from sinkui.features.shapes.choices import StrokesControl, built_in
-from sinkui.features.shapes.spec import HEAD_START, Blend, Shapes, Sheet
+from sinkui.features.shapes.spec import HEAD_START, AllBlends, Blend, Shapes
 from sinkui.features.shapes.view import TILE_GAP, recipe
 from sinkui.live.runs.spec import Work
 from tests.ui.app import checked, handle_of, preview, run_of, state_of, track_of, visit
@@ -94,7 +94,7 @@ def test_a_drawing_is_read_as_it_was_written_or_not_at_all():
 
 def test_the_sheet_carries_a_disc_from_one_corner_to_the_other():
     discs = Shapes((built_in("left-disc"), built_in("right-disc")), False, ())
-    sheet = np.asarray(Image.open(io.BytesIO(Sheet(discs, 2e-3, False).compute(Work()))))
+    sheet = np.asarray(Image.open(io.BytesIO(AllBlends(discs, 2e-3, False).compute(Work()))))
     tiles = np.array_split(sheet[TILE_GAP:-TILE_GAP].min(axis=2) < 200, 7, axis=1)
     heights = [np.nonzero(tile)[0].mean() / len(tile) for tile in tiles]
     assert heights == pytest.approx(np.linspace(0.79, 0.21, 7), abs=0.01)

@@ -263,7 +263,7 @@ class Comparison(Job[pd.DataFrame]):
 
 
 @dataclass(frozen=True)
-class OverEps(Job[pd.DataFrame]):
+class ColorsOverEps(Job[pd.DataFrame]):
     """Xu and Chen's Table 2."""
 
     label = "Running Sinkhorn and Acc-Sinkhorn at each ε…"

@@ -16,7 +16,7 @@ from sinkcore.color.transfer import ColorSamples
 from sinkcore.lazy import cached_property
 from sinkui.common import figures as fig
 from sinkui.common.figures import Frame, Json, View, ViewChange
-from sinkui.live.runs.grid import MAIN_AND_TWO, Grid
+from sinkui.live.runs.grid import MAIN_AND_TWO, PanelGrid
 from sinkui.live.runs.scene import Scene
 
 MOVING_SIDE, STILL_SIDE = 720, 1280  # pixels: frames on the way, and the one that stays
@@ -152,18 +152,18 @@ def scene(photo: PhotoView, recoloring: Recoloring, curves: Sequence[View], cram
     return Scene([[photo], views, *charts], _grid(aspect, stacked), recoloring.draw)
 
 
-def _grid(aspect: float, stacked: bool) -> Grid:
+def _grid(aspect: float, stacked: bool) -> PanelGrid:
     """A grid in which the photo's panel has about the photo's shape."""
     if aspect > PANORAMA:
         height = f"min(55%, 100cqw / {aspect:.3f} + 3rem)"
-        return Grid('"a a a" "b c d"', "1fr 1fr 1fr", f"{height} 1fr")
+        return PanelGrid('"a a a" "b c d"', "1fr 1fr 1fr", f"{height} 1fr")
     # Of the player's height, its sliders, bar and tools take about nine lines.
     width = f"clamp(17rem, (100cqh - 9rem) * {aspect:.3f} + 1rem, 65%)"
     if aspect <= UPRIGHT:
-        return Grid('"a b b" "a c d"', f"{width} 1fr 1fr", "1fr 1fr")
+        return PanelGrid('"a b b" "a c d"', f"{width} 1fr 1fr", "1fr 1fr")
     if stacked:
         return replace(MAIN_AND_TWO, columns=f"{width} 1fr")
-    return Grid('"a b" "a c" "a d"', f"{width} 1fr", "7fr 5fr 6fr")
+    return PanelGrid('"a b" "a c" "a d"', f"{width} 1fr", "7fr 5fr 6fr")
 
 
 def _cloud(id: str, clouds: ColorSamples) -> CloudView:

@@ -19,7 +19,7 @@ from sinkui.live.building.controls import Choice, Slider
 from sinkui.live.building.settings import PLAYER, Settings
 from sinkui.live.maps import plan as map_plan
 from sinkui.live.maps.cells import describe_cell, noise
-from sinkui.live.maps.plan import AXES, MEASURE, Axis, MapChoice, MapPlan, Premapped
+from sinkui.live.maps.plan import AXES, MEASURE, MapChoice, MapPlan, Premapped, SliderAxis
 from sinkui.live.protocol import MapAbout, MapSlice
 from sinkui.live.runs.grid import PAIR
 from sinkui.live.runs.keys import Source
@@ -53,7 +53,7 @@ class _Table:
     def __init__(self, table: pd.DataFrame) -> None:
         self.origin = origin = _origin_of(table)
         self.rows = [{str(name): v for name, v in row.items()} for row in table.to_dict("records")]
-        self.axes, self.options = list[Axis](), dict[str, dict[str, Any]]()
+        self.axes, self.options = list[SliderAxis](), dict[str, dict[str, Any]]()
         texts = {}
         for name, given in origin.values.items():
             # The caller's own objects: in a column, pandas turns 4 beside 0.5 into 4.0.
@@ -112,7 +112,7 @@ def _among(given: list[Any], value: Any, name: str) -> Any:
     raise sc.InputError(f"The table has {name} = {value}, which the scan did not try.")
 
 
-def _axis(name: str, found: list[Any]) -> Axis | None:
+def _axis(name: str, found: list[Any]) -> SliderAxis | None:
     if not all(isinstance(value, Real) and not isinstance(value, bool) for value in found):
         return None
     if len(values := sorted(set(map(float, found)))) < 2:
@@ -120,7 +120,7 @@ def _axis(name: str, found: list[Any]) -> Axis | None:
     finite = np.array([value for value in values if math.isfinite(value)])
     is_log = finite[0] > 0 and finite[-1] > 10 * finite[0]
     ends, stops = (float(finite[0]), float(finite[-1])), tuple(finite) if is_log else ()
-    return Axis(_Scale(name, _LABELS.get(name, name), "", *ends, stops), tuple(values), False)
+    return SliderAxis(_Scale(name, _LABELS.get(name, name), "", *ends, stops), tuple(values), False)
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,7 @@ from sinkui.features.transport.views.move import MoveView
 from sinkui.live.building.controls import Role
 from sinkui.live.building.settings import MORE, Settings
 from sinkui.live.maps.plan import PICTURES, PLAN_MEASURES, MapOptions, Mappable
-from sinkui.live.runs.grid import MAIN_AND_TWO, Grid
+from sinkui.live.runs.grid import MAIN_AND_TWO, PanelGrid
 from sinkui.live.runs.keys import Source
 from sinkui.live.runs.run import Keep, Run
 from sinkui.live.runs.scene import Scene
@@ -47,7 +47,7 @@ RELAXED_SIDES: dict[Kind, tuple[str, ...]] = {
     "semi-relaxed": ("tau_a",),
     "unbalanced": ("tau_a", "tau_b"),
 }
-WIDE_TABLE, WIDE_FROM = Grid('"a b" "a c"', "3fr 1fr", "1fr 1fr"), 8  # columns
+WIDE_TABLE, WIDE_FROM = PanelGrid('"a b" "a c"', "3fr 1fr", "1fr 1fr"), 8  # columns
 
 
 @dataclass(frozen=True)

@@ -17,10 +17,10 @@ from sinkui.features.transport.uploaded_costs import MARKS, Unmarked
 from sinkui.features.transport.views.table import table_view
 from sinkui.live.building.controls import Text
 from sinkui.live.building.settings import CUSTOM, PLAYER, Settings
-from sinkui.live.runs.grid import ONE, Grid
+from sinkui.live.runs.grid import ONE, PanelGrid
 from sinkui.live.runs.keys import Source
 from sinkui.live.runs.scene import Scene
-from sinkui.live.runs.spec import Form, Work
+from sinkui.live.runs.spec import FormSpec, Work
 
 
 class InfeasibleTable(InputError):
@@ -41,7 +41,7 @@ def require_a_plan(chosen: Chosen, **options: float) -> None:
 
 
 @dataclass(frozen=True)
-class TableToEdit(Form):
+class TableToEdit(FormSpec):
     table: TypedTable
 
     @classmethod
@@ -60,7 +60,7 @@ class TableToEdit(Form):
 
 
 @dataclass(frozen=True)
-class CellsToMark(Form):
+class CellsToMark(FormSpec):
     sheet: Source[Sheet]
 
     @classmethod
@@ -73,7 +73,7 @@ class CellsToMark(Form):
 
 
 @dataclass(frozen=True)
-class PlanByHand(Form):
+class PlanByHand(FormSpec):
     """A plan to fill in. It is a control: the browser adds it up and compares it with the best."""
 
     example: Source[Example]
@@ -91,7 +91,7 @@ class PlanByHand(Form):
         problem = named(self.example.value)
         views = by_hand.table(problem, exact_plan(problem.transport(1.0))), by_hand.routes(problem)
         wide = problem.cost.shape[1] > by_hand.STEPPERS_UP_TO
-        grid = Grid('"a" "b"', rows="auto 24rem") if wide else Grid('"a b"', "2fr 1fr")
+        grid = PanelGrid('"a" "b"', rows="auto 24rem") if wide else PanelGrid('"a b"', "2fr 1fr")
         return Scene([[view] for view in views], grid)
 
 

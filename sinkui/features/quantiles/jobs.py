@@ -32,7 +32,7 @@ TOL = 1e-4
 
 
 @dataclass(frozen=True)
-class Rows(Job[Study]):
+class StudyJob(Job[Study]):
     label = "Choosing curves and scales…"
 
     table: Source[pd.DataFrame]
@@ -65,10 +65,10 @@ class Rows(Job[Study]):
 
 
 @dataclass(frozen=True)
-class CheckedRows(Job[Study]):
+class CheckedStudyJob(Job[Study]):
     label = "Holding out rows to check the coverage…"
 
-    rows: Rows
+    rows: StudyJob
 
     def compute(self, work: Work) -> Study:
         return work.get(self.rows).for_checking(work.progress)
@@ -78,11 +78,11 @@ class CheckedRows(Job[Study]):
 class Calibration(Job[Array]):
     label = "Calibrating the contours…"
 
-    rows: Rows | CheckedRows
+    rows: StudyJob | CheckedStudyJob
     eps: float
 
     @staticmethod
-    def of(rows: Rows | CheckedRows, eps: float, work: Work) -> Array:
+    def of(rows: StudyJob | CheckedStudyJob, eps: float, work: Work) -> Array:
         several = len(work.get(rows).responses) > 1  # one response's does not depend on ε
         return work.get(
             Calibration(rows, calibration.calibration_eps(eps) if several else SMOOTH_EPS)
@@ -98,7 +98,7 @@ class Model(Job[QuantileModel]):
 
     label = "Fitting…"
 
-    rows: Rows | CheckedRows
+    rows: StudyJob | CheckedStudyJob
     eps: float
     grid: int
     calibrate: bool
@@ -124,7 +124,7 @@ class Checked:
 class Coverage(Job[Checked]):
     label = "Checking the coverage…"
 
-    rows: Rows
+    rows: StudyJob
     drawn: Source[QuantileModel]
     levels: tuple[float, ...]
     refit: Model | None  # None to judge the drawn fit whatever rows it holds out
@@ -138,10 +138,10 @@ class Coverage(Job[Checked]):
 
 
 @dataclass(frozen=True)
-class Scores(Job[scoring.Scores]):
+class ScoresJob(Job[scoring.Scores]):
     label = "Scoring the new rows…"
 
-    rows: Rows
+    rows: StudyJob
     model: Source[QuantileModel]
     new: Source[UserTable]
     levels: tuple[float, ...]
@@ -157,7 +157,7 @@ class Scores(Job[scoring.Scores]):
 class EffectLines(Job[Programs]):
     """The quantile lines solved so far, kept so that effects follow a moving x at once."""
 
-    rows: Rows
+    rows: StudyJob
 
     def compute(self, work: Work) -> Programs:
         return Programs(work.get(self.rows).design)
@@ -169,7 +169,7 @@ class EffectsTable(Job[Effects]):
 
     label = "Estimating the effects…"
 
-    rows: Rows
+    rows: StudyJob
     model: Model | None  # one response's effects need no transport
     at: Place | None
     confidence: float

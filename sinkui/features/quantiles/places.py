@@ -13,7 +13,7 @@ from sinkcore.quantiles.dates import as_datetime
 from sinkcore.quantiles.lines import coverage_lost
 from sinkcore.quantiles.study import Study
 from sinkui.features.quantiles.date_slider import DateSlider
-from sinkui.features.quantiles.views.drawing import COLORS, Drawing, Place
+from sinkui.features.quantiles.views.drawing import COLORS, ContourChoices, Place
 from sinkui.features.quantiles.views.steps import effects_of
 from sinkui.live.building.controls import Choice, Role, Slider
 from sinkui.live.building.files import Waiting
@@ -28,7 +28,7 @@ MOST_EFFECTS = 4
 MOST_SLIDERS = 10  # in the player; with more covariates, it has only the one that varies
 
 
-def choose_drawing(settings: Settings, study: Study, calibrated: bool) -> Drawing:
+def choose_drawing(settings: Settings, study: Study, calibrated: bool) -> ContourChoices:
     effects, axes = _choose_effects(settings, study), (0, 1)
     with settings.group("where"):
         if len(study.responses) == 3:
@@ -53,7 +53,7 @@ def choose_drawing(settings: Settings, study: Study, calibrated: bool) -> Drawin
         None if outliers == "none" else float(outliers),
     )
     widened = calibrated and len(study.responses) == 1 and coverage_lost(study.design) > 0
-    return Drawing(levels, places, axes, along, ringed, widened, effects)
+    return ContourChoices(levels, places, axes, along, ringed, widened, effects)
 
 
 def _choose_effects(settings: Settings, study: Study) -> tuple[str, ...]:

@@ -16,15 +16,15 @@ from sinkcore.quantiles.study import Study
 from sinkui.features.quantiles import choices, places, references, views
 from sinkui.features.quantiles.jobs import (
     Calibration,
-    CheckedRows,
+    CheckedStudyJob,
     Coverage,
     EffectsTable,
     Model,
-    Rows,
-    Scores,
+    ScoresJob,
+    StudyJob,
 )
 from sinkui.features.quantiles.user_rows import choose_new_rows, with_results
-from sinkui.features.quantiles.views.drawing import Drawing, Place, quantile_levels
+from sinkui.features.quantiles.views.drawing import ContourChoices, Place, quantile_levels
 from sinkui.features.quantiles.views.effects import Effects, csv_table, latex
 from sinkui.live.building.settings import MORE, Settings
 from sinkui.live.maps.plan import MEASURES, MapOptions, Mappable
@@ -56,14 +56,14 @@ class Regression(Mappable):
         limit=500,
     )
 
-    rows: Rows
+    rows: StudyJob
     method: Method
     eps: float
     grid: int
     tol: float
     max_iter: int
     calibrate: bool
-    drawing: Drawing = display_option(Drawing((), ()))
+    drawing: ContourChoices = display_option(ContourChoices((), ()))
     effects: EffectsTable | None = display_option(None)  # in the Effects tab
     # Several responses' effects with intervals, once they are asked for. The key is their job.
     intervals: Source[Effects] | None = display_option(None)
@@ -110,7 +110,7 @@ class Regression(Mappable):
 
         table = Source(data.key, data.frame)
         columns = tuple(responses), tuple(covariates)
-        rows = Rows(table, *columns, limit, seed, form, hold_out, weight, tuple(categories))
+        rows = StudyJob(table, *columns, limit, seed, form, hold_out, weight, tuple(categories))
         rows = replace(rows, references=references.linked(settings, covariates))
         rows = replace(rows, counts=counts, clusters=clusters, legacy=legacy)
         study = settings.compute(rows)
@@ -187,13 +187,15 @@ class Regression(Mappable):
 
     def coverage(self, run: Run) -> Coverage:
         """The check of a run that has ended. One that failed is judged as it stands."""
-        refit = Model(CheckedRows(self.rows), self.eps, self.grid, self.calibrate)
+        refit = Model(CheckedStudyJob(self.rows), self.eps, self.grid, self.calibrate)
         drawn, converged = Source(run.id, run.last_snapshot()), run.tracks[0].status == "converged"
         return Coverage(self.rows, drawn, self.drawing.levels, refit if converged else None)
 
-    def scores(self, model: Source[QuantileModel]) -> Scores:
+    def scores(self, model: Source[QuantileModel]) -> ScoresJob:
         assert self.new_rows is not None
-        return Scores(self.rows, model, self.new_rows, tuple(quantile_levels(self.drawing.levels)))
+        return ScoresJob(
+            self.rows, model, self.new_rows, tuple(quantile_levels(self.drawing.levels))
+        )
 
     def downloads(self) -> list[Download]:
         def contours(shown: Shown) -> pd.DataFrame:
@@ -259,7 +261,7 @@ def _choose_rows(settings: Settings, total: int, whole: bool) -> tuple[int, bool
 
 
 def _choose_estimates(
-    settings: Settings, study: Study, drawing: Drawing
+    settings: Settings, study: Study, drawing: ContourChoices
 ) -> tuple[Place | None, float]:
     """The place at which effects are taken, or None to average them; and their confidence."""
     here, design = False, study.design
@@ -278,7 +280,7 @@ def _choose_estimates(
     return drawing.places[0] if here else None, float(confidence)
 
 
-def _doubts(study: Study, drawing: Drawing) -> list[str]:
+def _doubts(study: Study, drawing: ContourChoices) -> list[str]:
     doubts = study.doubts("Set the order under More settings.")
     for reason in {study.outside(place.x) for place in drawing.places} - {None}:
         doubts.append(f"This x is outside the data: {reason}. The contours are an extrapolation.")

@@ -14,7 +14,7 @@ from sinkcore.quantiles.model import QuantileModel
 from sinkcore.quantiles.problem import QuantileProblem
 from sinkcore.quantiles.study import Study
 from sinkui.features.quantiles import places
-from sinkui.features.quantiles.jobs import Rows
+from sinkui.features.quantiles.jobs import StudyJob
 from sinkui.features.quantiles.regression import Regression
 from sinkui.live.building.controls import Choice
 from sinkui.live.building.settings import PLAYER, Settings
@@ -66,7 +66,7 @@ class _ModelStudy(Study):
 
 
 @dataclass(frozen=True, kw_only=True)
-class _ModelRows(Rows):
+class _ModelRows(StudyJob):
     study: Source[Study]
 
     def compute(self, work: Work) -> Study:

@@ -120,7 +120,7 @@ class Race(_OnPreset, Spec):
 
 
 @dataclass(frozen=True)
-class Inside(_OnPreset, Spec):
+class InsideAccSinkhorn(_OnPreset, Spec):
     title = "Inside Acc-Sinkhorn"
     label = "Finding the optimum to measure against…"
 
@@ -288,10 +288,10 @@ class ToAccuracy(Job[pd.DataFrame]):
         return pd.DataFrame(rows)
 
 
-Experiment = Race | Inside | Sweeps | ToAccuracy
+Experiment = Race | InsideAccSinkhorn | Sweeps | ToAccuracy
 VIEWS: dict[str, tuple[str, type[Experiment]]] = {
     "race": ("Race", Race),
-    "inside": ("Inside Acc-Sinkhorn", Inside),
+    "inside": ("Inside Acc-Sinkhorn", InsideAccSinkhorn),
     "sweeps": ("Sweeps", Sweeps),
     "accuracy": ("To accuracy δ", ToAccuracy),
 }

@@ -60,7 +60,7 @@ class _CutShort(sc.Sinkhorn):
 
 
 @dataclass(frozen=True)
-class Bounds(Spec):
+class AgainstTheorems(Spec):
     title = "Relaxation bounds"
 
     theory: Theory
@@ -269,10 +269,10 @@ class TauSweep(Job[pd.DataFrame]):
         return table.assign(cost=table.cost * given.signed_scale)
 
 
-Experiment = Bounds | Outlier | Accelerated | IterationCounts | ThreeRelaxations | TauSweep
+Experiment = AgainstTheorems | Outlier | Accelerated | IterationCounts | ThreeRelaxations | TauSweep
 VIEWS: dict[str, tuple[str, type[Experiment]]] = {
     "outlier": ("Why relax", Outlier),
-    "bounds": ("Theorems", Bounds),
+    "bounds": ("Theorems", AgainstTheorems),
     "counts": ("Iterations", IterationCounts),
     "three": ("Three kinds", ThreeRelaxations),
     "sweep": ("Sweep of τ", TauSweep),

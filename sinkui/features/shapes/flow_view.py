@@ -6,7 +6,7 @@ from sinkcore.arrays import Array
 from sinkcore.shapes.flow import FlowStep
 from sinkui.common import figures as fig
 from sinkui.common.figures import Frame, Json, View
-from sinkui.live.runs.grid import Grid
+from sinkui.live.runs.grid import PanelGrid
 from sinkui.live.runs.scene import Scene
 
 # By the fields of a `FlowStep`.
@@ -14,7 +14,7 @@ LOSSES = {
     "entropic": ("Entropic cost", fig.VERMILION),
     "debiased": ("Sinkhorn divergence", fig.BLUE),
 }
-SIDE_BY_SIDE = Grid('"a b c" "a b d"', "10fr 10fr 8fr", "1fr 1fr")
+SIDE_BY_SIDE = PanelGrid('"a b c" "a b d"', "10fr 10fr 8fr", "1fr 1fr")
 
 
 def row(step: FlowStep) -> dict[str, float]:

@@ -165,8 +165,8 @@ class Blend(Spec):
         )
 
     @property
-    def sheet(self) -> "Sheet":
-        return Sheet(self.shapes, self.eps, self.debias)
+    def sheet(self) -> "AllBlends":
+        return AllBlends(self.shapes, self.eps, self.debias)
 
     def downloads(self) -> list[Download]:
         def table(shown: Shown) -> pd.DataFrame:
@@ -184,7 +184,7 @@ class Blend(Spec):
 
 
 @dataclass(frozen=True)
-class Sheet(Job[bytes]):
+class AllBlends(Job[bytes]):
     """The barycenters for an even lattice of weights, as a PNG."""
 
     label = "Blending…"
@@ -209,7 +209,7 @@ class Sheet(Job[bytes]):
 
 
 @dataclass(frozen=True)
-class Cloud(Job[Array]):
+class Scattered(Job[Array]):
     shape: Source[Shape]
     count: int
     seed: int
@@ -223,8 +223,8 @@ class Flow(Spec):
     title = "Gradient flow"
     patience = 0.25
 
-    start: Cloud
-    target: Cloud
+    start: Scattered
+    target: Scattered
     eps: float
     eta: float
     max_iter: int
@@ -244,7 +244,9 @@ class Flow(Spec):
                 solver.iteration_limit(settings, 1_000, MOST_FLOW_STEPS),
                 settings.seed(),
             )
-        return cls(Cloud(start, count, seed), Cloud(target, count, seed + 1), eps, eta, max_iter)
+        return cls(
+            Scattered(start, count, seed), Scattered(target, count, seed + 1), eps, eta, max_iter
+        )
 
     @property
     def entries(self) -> int:

@@ -11,7 +11,7 @@ from sinkcore.arrays import Array
 from sinkcore.shapes import blends, strokes
 from sinkui.common import figures as fig
 from sinkui.common.figures import Frame, Json, View
-from sinkui.live.runs.grid import Grid
+from sinkui.live.runs.grid import PanelGrid
 from sinkui.live.runs.scene import Scene
 from sinkui.views import heat
 
@@ -19,11 +19,11 @@ COLORS = fig.BLUE, fig.ORANGE, fig.PINK, fig.GREEN
 LETTERS = "ABCD"
 BOARDS = 2 * len(LETTERS)  # to draw on: the pictures', and then the histograms'
 # The barycenter, the weights, the average or the drawing, and the two gaps.
-BLENDING = Grid('"b a d" "b a e" "c a e"', "11fr 18fr 12fr", "10fr 2fr 8fr")
+BLENDING = PanelGrid('"b a d" "b a e" "c a e"', "11fr 18fr 12fr", "10fr 2fr 8fr")
 # Two shapes need only a line for their weights, which leaves room to draw both results alike.
-PAIRED = Grid('"c a d" "c a e" "b b e"', "5fr 5fr 4fr", "10fr 3fr 7fr")
-DRAWING = Grid('"c a b" "c a d"', "13fr 13fr 10fr", "1fr 1fr")  # the gaps share a panel
-UNWEIGHED = Grid('"a b c" "a b d"', "5fr 5fr 4fr", "1fr 1fr")
+PAIRED = PanelGrid('"c a d" "c a e" "b b e"', "5fr 5fr 4fr", "10fr 3fr 7fr")
+DRAWING = PanelGrid('"c a b" "c a d"', "13fr 13fr 10fr", "1fr 1fr")  # the gaps share a panel
+UNWEIGHED = PanelGrid('"a b c" "a b d"', "5fr 5fr 4fr", "1fr 1fr")
 SOLID = 0.6  # of the mass lies in color that is less than solid: ripples must not pale the rest
 HEADROOM = 1.35  # above the tallest histogram, for a barycenter that is narrower
 TILE_GAP = 8

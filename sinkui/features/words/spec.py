@@ -146,7 +146,7 @@ class Translation(Spec):
 
 
 @dataclass(frozen=True)
-class OverEps(Job[pd.DataFrame]):
+class WordsOverEps(Job[pd.DataFrame]):
     """Xu and Chen's Table 3."""
 
     label = "Running both algorithms at each ε…"

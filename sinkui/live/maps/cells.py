@@ -56,7 +56,7 @@ def coarse_first(shape: tuple[int, ...]) -> list[tuple[int, ...]]:
     return sorted(itertools.product(*(range(size)[::-1] for size in shape)), key=fineness)
 
 
-class Cells:
+class CellSolver:
     """Computes a map's cells. Each is built as a click on it is, by `Setup.with_settings`."""
 
     def __init__(self, setup: Setup[Any], plan: MapPlan, work: Work, known: Known) -> None:

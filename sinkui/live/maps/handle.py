@@ -9,7 +9,7 @@ from typing import Any
 
 from sinkcore import InputError, Status
 from sinkui.live.building.setup import Setup
-from sinkui.live.maps.cells import CELL_SECONDS, Cells, CellWork, Known, without_axes
+from sinkui.live.maps.cells import CELL_SECONDS, CellSolver, CellWork, Known, without_axes
 from sinkui.live.maps.plan import LIMITS, MOST_ENTRIES, Mappable, MapPlan, Premapped
 from sinkui.live.protocol import MapAbout, MapCell, MapSlice
 from sinkui.live.runs.run import Run
@@ -22,7 +22,7 @@ KEPT_CELLS = 1_000
 
 
 class MapRun(Run):
-    def __init__(self, cells: Cells) -> None:
+    def __init__(self, cells: CellSolver) -> None:
         self.cells: list[MapCell] = []
 
         def steps(found: list[MapCell] = self.cells) -> Iterator[Step]:
@@ -112,7 +112,7 @@ class MapHandle:
                 plane = key.rest, plan.limit, *(axis.name for axis in plan.axes)
                 if plane != self._plane or len(self._known) > KEPT_CELLS:
                     self._plane, self._known = plane, {}
-                make = partial(MapRun, Cells(setup, plan, work, self._known))
+                make = partial(MapRun, CellSolver(setup, plan, work, self._known))
                 run = context.once(key, lambda: jobs.scheduler.admit_run(make, plan.entries))
                 jobs.scheduler.hold(self, run)
         self._setup, self._key, self.run = setup, key, run

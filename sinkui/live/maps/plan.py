@@ -132,7 +132,7 @@ class MapZoom(Control):
 
 
 @dataclass(frozen=True)
-class Axis:
+class SliderAxis:
     slider: Slider
     values: tuple[float, ...]
     zoomed: bool
@@ -163,7 +163,7 @@ class Axis:
 
 @dataclass(frozen=True)
 class MapPlan:
-    axes: tuple[Axis, ...]
+    axes: tuple[SliderAxis, ...]
     measure: str
     limit: int  # of a cell's iterations; at most the view's own
     entries: int  # of its largest cell
@@ -224,7 +224,7 @@ def read(settings: Settings, spec: Mappable) -> MapPlan | None:
         values = ends or options.values.get(name) or (slider.low, slider.high)
         if not 2 < len(values) <= side or (slider.whole and any(value % 1 for value in values)):
             values = grid(slider, values[0], values[-1], side)
-        axes.append(Axis(slider, tuple(map(float, values)), bool(ends)))
+        axes.append(SliderAxis(slider, tuple(map(float, values)), bool(ends)))
     labels = tuple((name, slider.label) for name, slider in sliders.items())
     return MapPlan(tuple(axes), measure, min(limit, spec.max_iter), entries, labels)
 

@@ -7,14 +7,14 @@ LETTERS = "abcdefgh"
 
 
 @dataclass(frozen=True)
-class Grid:
+class PanelGrid:
     """A CSS grid whose areas a, b, c, … hold the panels in order."""
 
     areas: str
     columns: str = "1fr"
     rows: str = "1fr"
 
-    def keeping(self, panels: Sequence[int]) -> "Grid":
+    def keeping(self, panels: Sequence[int]) -> "PanelGrid":
         """The grid of these panels alone, which take over the room of the others."""
         renamed = {LETTERS[panel]: LETTERS[k] for k, panel in enumerate(panels)}
         rows = [[renamed.get(cell) for cell in row.split()] for row in self.areas.split('"')[1::2]]
@@ -24,16 +24,16 @@ class Grid:
         for cells in from_above, _filled(rows):
             if _rectangles(cells):
                 areas = " ".join(f'"{" ".join(map(str, row))}"' for row in cells)
-                return Grid(areas, " ".join(widths[k] for k in used), self.rows)
-        return Grid(f'"{" ".join(renamed.values())}"', " ".join(["1fr"] * len(panels)))
+                return PanelGrid(areas, " ".join(widths[k] for k in used), self.rows)
+        return PanelGrid(f'"{" ".join(renamed.values())}"', " ".join(["1fr"] * len(panels)))
 
 
-ONE = Grid('"a"')
-PAIR = Grid('"a b"', "1fr 1fr")
-THREE = Grid('"a b c"', "1fr 1fr 1fr")
-FOUR = Grid('"a b" "c d"', "1fr 1fr", "1fr 1fr")
-MAIN_AND_TWO = Grid('"a b" "a c"', "11fr 9fr", "1fr 1fr")
-PAIR_OVER_ONE = Grid('"a b" "c c"', "1fr 1fr", "2fr 1fr")
+ONE = PanelGrid('"a"')
+PAIR = PanelGrid('"a b"', "1fr 1fr")
+THREE = PanelGrid('"a b c"', "1fr 1fr 1fr")
+FOUR = PanelGrid('"a b" "c d"', "1fr 1fr", "1fr 1fr")
+MAIN_AND_TWO = PanelGrid('"a b" "a c"', "11fr 9fr", "1fr 1fr")
+PAIR_OVER_ONE = PanelGrid('"a b" "c c"', "1fr 1fr", "2fr 1fr")
 
 Cells = list[list[str | None]]
 

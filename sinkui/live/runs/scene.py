@@ -9,7 +9,7 @@ from typing import Any
 
 from sinkui.common.figures import Frame, View
 from sinkui.live.protocol import NEWEST, PinMessage, Readout, SceneMessage
-from sinkui.live.runs.grid import ONE, Grid
+from sinkui.live.runs.grid import ONE, PanelGrid
 from sinkui.live.runs.run import Run
 
 
@@ -22,7 +22,7 @@ class Scene:
     """
 
     panels: Sequence[Sequence[View]]
-    grid: Grid
+    grid: PanelGrid
     draw: Callable[[Any, bool], Frame] | None = None
     log_x: bool | None = None  # None leaves it to the length of the run
     # What to say of the thing pointed at, from a snapshot, a view's id, and a row and column.
@@ -83,4 +83,4 @@ def in_one_column(scene: Scene) -> Scene:
     if not others:
         return replace(scene, grid=ONE)
     views = sorted((view for views in others for view in views), key=lambda v: not v.get("leads"))
-    return replace(scene, panels=[first, views], grid=Grid('"a" "b"', "1fr", "3fr 2fr"))
+    return replace(scene, panels=[first, views], grid=PanelGrid('"a" "b"', "1fr", "3fr 2fr"))

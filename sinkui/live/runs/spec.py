@@ -139,7 +139,7 @@ class Spec(Job[Run]):
 
 
 @dataclass(frozen=True)
-class Form(Job[Scene]):
+class FormSpec(Job[Scene]):
     """Views with no run, which change the player's controls and do their own sums."""
 
 

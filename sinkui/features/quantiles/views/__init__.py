@@ -8,29 +8,29 @@ from sinkcore.quantiles.study import Study
 from sinkui.common import figures as fig
 from sinkui.features.quantiles.views import effects
 from sinkui.features.quantiles.views.contours import Contours, Truth
-from sinkui.features.quantiles.views.drawing import Drawing, as_written
+from sinkui.features.quantiles.views.drawing import ContourChoices, as_written
 from sinkui.features.quantiles.views.fan import Fan
-from sinkui.live.runs.grid import MAIN_AND_TWO, PAIR, Grid
+from sinkui.live.runs.grid import MAIN_AND_TWO, PAIR, PanelGrid
 from sinkui.live.runs.run import Run
 from sinkui.live.runs.scene import Scene
 from sinkui.views import gaps
 
 __all__ = ["Fan", "contour_table", "scene"]
 
-GRID = Grid('"a b" "a c"', "13fr 7fr", "1fr 1fr")
+GRID = PanelGrid('"a b" "a c"', "13fr 7fr", "1fr 1fr")
 # By the number of effects beside the picture.
 EFFECT_GRIDS = {
     1: PAIR,
     2: MAIN_AND_TWO,
-    3: Grid('"a b" "c d"', "1fr 1fr", "1fr 1fr"),
-    4: Grid('"a b c" "a d e"', "4fr 3fr 3fr", "1fr 1fr"),
+    3: PanelGrid('"a b" "c d"', "1fr 1fr", "1fr 1fr"),
+    4: PanelGrid('"a b c" "a d e"', "4fr 3fr 3fr", "1fr 1fr"),
 }
 
 
 def scene(
     run: Run,
     study: Study,
-    drawing: Drawing,
+    drawing: ContourChoices,
     truth: Truth | None,
     found: effects.Effects | None = None,
 ) -> Scene:
@@ -56,7 +56,7 @@ def scene(
     return Scene([[picture.view], [gaps.duality_gap(run)], [margins]], GRID, picture.draw)
 
 
-def contour_table(study: Study, model: QuantileModel, drawing: Drawing) -> pd.DataFrame:
+def contour_table(study: Study, model: QuantileModel, drawing: ContourChoices) -> pd.DataFrame:
     """Every point of every contour, beside its level and its covariates."""
     tables = []
     for place in drawing.places:

@@ -15,7 +15,7 @@ from sinkui.common import text
 from sinkui.common.figures import Frame, Json
 from sinkui.features.quantiles.views import rows
 from sinkui.features.quantiles.views.axes import response_axis
-from sinkui.features.quantiles.views.drawing import COLORS, Drawing, Place, colors
+from sinkui.features.quantiles.views.drawing import COLORS, ContourChoices, Place, colors
 from sinkui.features.quantiles.views.steps import step_of
 
 Truth = Callable[[float, float], Array]  # from a level and x to the true contour
@@ -29,7 +29,7 @@ NAME_ROOM = 0.022, 0.07  # of the chart: a letter's width, and a line's height
 
 
 class Contours:
-    def __init__(self, study: Study, drawing: Drawing, truth: Truth | None) -> None:
+    def __init__(self, study: Study, drawing: ContourChoices, truth: Truth | None) -> None:
         self._step = None
         if drawing.effects:  # one contour before the step, and one after it
             self._step = step = step_of(study.design, drawing.effects[0], drawing.places[0].x)

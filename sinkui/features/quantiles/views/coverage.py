@@ -11,7 +11,7 @@ from sinkui.common import figures as fig
 from sinkui.common import text
 from sinkui.common.figures import Json, View
 from sinkui.features.quantiles.views.axes import covariate_axis
-from sinkui.features.quantiles.views.drawing import Drawing
+from sinkui.features.quantiles.views.drawing import ContourChoices
 
 LEVEL_COLORS = fig.BLUE, fig.GREEN, fig.ORANGE, fig.PINK, fig.OLIVE
 _SIZES = {1: "Width", 2: "Area", 3: "Volume"}
@@ -52,7 +52,7 @@ def chart(report: Report, profile: Profile) -> View:
 
 
 def table(
-    study: Study, model: QuantileModel, drawing: Drawing, coverage: pd.DataFrame
+    study: Study, model: QuantileModel, drawing: ContourChoices, coverage: pd.DataFrame
 ) -> pd.DataFrame:
     names = {"nominal": "Level", "held_out": "Held-out rows inside", "error": "Its standard error"}
     names["fitted"] = "Fitted rows inside"

@@ -41,7 +41,7 @@ class Place:
 
 
 @dataclass(frozen=True)
-class Drawing:
+class ContourChoices:
     levels: tuple[float, ...]
     places: tuple[Place, ...]
     axes: tuple[int, int] = (0, 1)  # which responses

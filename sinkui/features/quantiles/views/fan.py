@@ -12,7 +12,7 @@ from sinkui.common import figures as fig
 from sinkui.common.figures import Frame, Json
 from sinkui.features.quantiles.views import rows
 from sinkui.features.quantiles.views.axes import Axis, covariate_axis, response_axis
-from sinkui.features.quantiles.views.drawing import Drawing, as_written, quantile_levels
+from sinkui.features.quantiles.views.drawing import ContourChoices, as_written, quantile_levels
 
 POINTS = 160
 POINTS_A_CYCLE, MOST_POINTS = 16, 1_200
@@ -25,7 +25,7 @@ def _value(term: Number, x: Json) -> float:
 
 
 class Fan:
-    def __init__(self, study: Study, drawing: Drawing) -> None:
+    def __init__(self, study: Study, drawing: ContourChoices) -> None:
         self._levels, base = drawing.levels, drawing.places[0].x
         self._study, self._widened = study, drawing.widened
         self._falls_short = bool(calibration.too_few_rows(study.design, self._levels[-1]))
@@ -78,7 +78,7 @@ class Fan:
         self._pieces = [np.arange(len(self._x))]
         return x, {term.name: dates.moments(start + self._x) if term.calendar else self._x}
 
-    def _marks(self, study: Study, drawing: Drawing) -> list[tuple[str, Mask]]:
+    def _marks(self, study: Study, drawing: ContourChoices) -> list[tuple[str, Mask]]:
         """The rows that the curves are for, if that is not all of them."""
         terms, base = study.design.terms, drawing.places[0].x
         along = terms.get(drawing.along)

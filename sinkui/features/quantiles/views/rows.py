@@ -14,7 +14,7 @@ from sinkui.common import figures as fig
 from sinkui.common import text
 from sinkui.common.figures import Json
 from sinkui.features.quantiles.views.axes import Axis
-from sinkui.features.quantiles.views.drawing import Drawing
+from sinkui.features.quantiles.views.drawing import ContourChoices
 
 MAX_POINTS = 1_500
 MAX_OUTLIERS = 300
@@ -27,7 +27,9 @@ _HOVER = {"hovertemplate": "%{hovertext}<extra></extra>"}
 class Scatter:
     """The study's checked rows as points. `x` and `y` follow those rows' shuffled order."""
 
-    def __init__(self, study: Study, drawing: Drawing, axes: Sequence[Axis], x: Array, y: Array):
+    def __init__(
+        self, study: Study, drawing: ContourChoices, axes: Sequence[Axis], x: Array, y: Array
+    ):
         self._study, self._drawing, self._axes, self._values = study, drawing, axes, (x, y)
         self._title_column = _title_column(study) if drawing.row_names else None
 

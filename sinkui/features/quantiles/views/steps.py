@@ -24,7 +24,7 @@ _DURATIONS = (
 
 
 @dataclass(frozen=True)
-class Step:
+class CovariateStep:
     covariate: str
     label: str
     before: dict[str, Any]
@@ -36,7 +36,7 @@ def effects_of(design: Design) -> dict[str, Covariate]:
     return {name: term for term in design.terms.values() for name in labels(term)}
 
 
-def step_of(design: Design, effect: str, x: dict[str, Any]) -> Step:
+def step_of(design: Design, effect: str, x: dict[str, Any]) -> CovariateStep:
     """An effect's step from x; or, between two groups, from the first of them."""
     term = effects_of(design)[effect]
     name = term.name
@@ -44,16 +44,18 @@ def step_of(design: Design, effect: str, x: dict[str, Any]) -> Step:
         values = term.values if isinstance(term, Category) else np.unique(term.seen).tolist()
         first, second = values[0], values[1 + labels(term).index(effect)]
         shown = [f"{v:g}" if isinstance(v, float) else v for v in (first, second)]
-        return Step(
+        return CovariateStep(
             name, f"{name} from {shown[0]} to {shown[1]}", x | {name: first}, x | {name: second}
         )
     here = float(term.read(pd.Series([x[name]]))[0])
     if term.calendar:
         span = term.period or np.ptp(term.seen)
         days, words = next((days, words) for least, days, words in _DURATIONS if span >= least)
-        return Step(name, f"{name} {words} later", x, x | {name: dates.as_datetime(here + days)})
+        return CovariateStep(
+            name, f"{name} {words} later", x, x | {name: dates.as_datetime(here + days)}
+        )
     size = _round_step(term)
-    return Step(name, f"{name} + {text.number(size)}", x, x | {name: here + size})
+    return CovariateStep(name, f"{name} + {text.number(size)}", x, x | {name: here + size})
 
 
 def _round_step(term: Number) -> float:
