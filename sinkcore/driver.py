@@ -43,7 +43,13 @@ def iterate(
     Raises:
         InputError: If an argument is malformed, or the method does not solve this kind of problem.
     """
-    method = Auto() if method is None else as_method(method)
+    return drive(problem, Auto() if method is None else as_method(method), tol, max_iter)
+
+
+def drive(
+    problem: Problem, method: Method, tol: float | None, max_iter: int, at_limit: bool = False
+) -> Iterator[State]:
+    """Check the arguments of `iterate`, and start. `at_limit` says that max_iter cannot rise."""
     if not isinstance(problem, Transport | Problem):  # the protocol alone is slow to check
         raise InputError(
             f"Expected a problem such as Transport(...), not {type(problem).__name__}."
@@ -54,10 +60,12 @@ def iterate(
             f"this one is {problem.kind}. Try Auto."
         )
     tol = None if tol is None else validation.number("tol", tol)
-    return _drive(problem, method, tol, validation.count("max_iter", max_iter))
+    return _drive(problem, method, tol, validation.count("max_iter", max_iter), at_limit)
 
 
-def _drive(problem: Problem, method: Method, tol: float | None, max_iter: int) -> Iterator[State]:
+def _drive(
+    problem: Problem, method: Method, tol: float | None, max_iter: int, at_limit: bool
+) -> Iterator[State]:
     follows_mass = tol is None and problem.kind == "unbalanced"
     tol = RELATIVE_TOL * problem.mass if tol is None else tol
     steps = method.steps(problem, tol)
@@ -72,7 +80,7 @@ def _drive(problem: Problem, method: Method, tol: float | None, max_iter: int) -
                 check_below = check_share * tol
             far = new.surely_above(check_below)
             if not ((far or math.isfinite(new.residual)) and largest(abs(new.v)) < 1e200):
-                raise Diverged(f"the potentials overflowed. {method.advice}")
+                raise Diverged(f"the potentials overflowed. {_advice(method, at_limit)}")
             state = new
         except Ended as reason:
             assert state is not None
@@ -97,7 +105,7 @@ def _drive(problem: Problem, method: Method, tol: float | None, max_iter: int) -
                     check_below = 0.9 * estimate  # a check costs a dense pass: wait for progress
             if iteration == max_iter and state.status is Status.RUNNING:
                 state.status = Status.OUT_OF_ITERATIONS
-                state.message = _out_of_iterations(problem, method, state, tol)
+                state.message = _out_of_iterations(problem, method, state, tol, at_limit)
         seconds += time.perf_counter() - began
         state.iteration, state.seconds = iteration, seconds
         if state.status is not Status.RUNNING:
@@ -108,17 +116,23 @@ def _drive(problem: Problem, method: Method, tol: float | None, max_iter: int) -
     yield state
 
 
-def _out_of_iterations(problem: Problem, method: Method, state: State, tol: float) -> str:
+def _advice(method: Method, at_limit: bool) -> str:
+    return method.advice_at_limit if at_limit else method.advice
+
+
+def _out_of_iterations(
+    problem: Problem, method: Method, state: State, tol: float, at_limit: bool
+) -> str:
     rounding = 1e-15 * mass_at(problem, state) * (10 + problem.cost_range / problem.eps)
     if state.eps != problem.eps:
-        advice = "Raise the iteration limit."
+        advice = "Raise ε." if at_limit else "Raise the iteration limit."
         if rounding > max(tol, state.residual):
             advice = "Costs this far above ε are beyond double precision: raise ε, or lower them."
         return (
             f"Out of iterations while still cooling: this plan is for ε = {state.eps:.2g}, "
             f"not {problem.eps:g}. {advice}"
         )
-    advice = method.advice
+    advice = _advice(method, at_limit)
     if state.residual < rounding:
         advice = "That is near the limit of double precision: loosen the tolerance or raise ε."
     residual, wanted = _told_apart(state.residual, tol)

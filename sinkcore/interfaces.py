@@ -132,6 +132,7 @@ class Method(ABC):
     formula: ClassVar[str]  # LaTeX
     takes: ClassVar[tuple[Kind, ...]] = EVERY_KIND
     advice: ClassVar[str] = "Raise the iteration limit or ε, or try Auto."
+    advice_at_limit: ClassVar[str] = "Raise ε, or try Auto."  # for a limit that cannot be raised
 
     @abstractmethod
     def steps(self, problem: Any, tol: float) -> Iterator[State]:

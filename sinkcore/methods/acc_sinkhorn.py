@@ -67,6 +67,7 @@ class AccSinkhorn(Method):
     )
     takes = (*EVERY_KIND, "barycenter")
     advice = "If the gap oscillates, raise μ₀ or m₀; otherwise raise the limit or try Auto."
+    advice_at_limit = "If the gap oscillates, raise μ₀ or m₀; otherwise try Auto."
 
     def __post_init__(self) -> None:
         validation.number("mu0 (μ₀)", self.mu0, 0, 1)

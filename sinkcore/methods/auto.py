@@ -51,6 +51,7 @@ class Auto(Method):
     )
     takes = (*EVERY_KIND, "barycenter")
     advice = "Raise the iteration limit or ε, or loosen the tolerance."
+    advice_at_limit = "Raise ε, or loosen the tolerance."
 
     def steps(self, problem: Problem, tol: float) -> Iterator[State]:
         sweep, v, stages = self._begin(problem)

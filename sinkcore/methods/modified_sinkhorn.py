@@ -46,6 +46,7 @@ class ModifiedSinkhorn(Method):
     )
     takes = ("quantile",)
     advice = "If the gaps oscillate, lower η; otherwise raise the limit or try Auto."
+    advice_at_limit = "If the gaps oscillate, lower η; otherwise try Auto."
 
     def __post_init__(self) -> None:
         validation.number("eta (η)", self.eta)

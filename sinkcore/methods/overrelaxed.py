@@ -47,10 +47,9 @@ class OverrelaxedSinkhorn(Method):
         r"g \gets (1-\omega)g+\omega g_{\text{Sinkhorn}}"
     )
     takes = ("balanced",)
-    advice = (
-        "If the gap oscillates or has stalled, lower ω; if it falls steadily, raise ω a little or "
-        "the iteration limit. Or try Auto."
-    )
+    _hint = "If the gap oscillates or has stalled, lower ω; if it falls steadily, raise ω a little"
+    advice = f"{_hint} or the iteration limit. Or try Auto."
+    advice_at_limit = f"{_hint}. Or try Auto."
 
     def __post_init__(self) -> None:
         validation.number("omega (ω)", self.omega, 0, 2)

@@ -47,6 +47,7 @@ class APDAGD(Method):
     )
     takes = ("balanced",)
     advice = "Its averaged plan converges slowly: loosen the tolerance, or try Auto."
+    advice_at_limit = advice
     norm: ClassVar[float] = 2
 
     def steps(self, problem: Transport, tol: float) -> Iterator[State]:

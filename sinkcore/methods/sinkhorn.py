@@ -30,6 +30,7 @@ class Sinkhorn(Method):
     formula = _ROWS + r",\qquad " + _COLUMNS
     takes = (*EVERY_KIND, "barycenter")
     advice = "Raise the iteration limit or ε, or try Acc-Sinkhorn or Auto."
+    advice_at_limit = "Raise ε, or try Acc-Sinkhorn or Auto."
 
     def steps(self, problem: Problem, tol: float) -> Iterator[State]:
         sweep, v = problem.sweep(), problem.start

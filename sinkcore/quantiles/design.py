@@ -182,13 +182,13 @@ class Design:
     def groups(self) -> list[Group]:
         return groups_of(list(self.terms.values()), self.places, self.pairs)
 
-    def notes(self) -> list[str]:
-        """Sentences on the curves, interactions and scales that were chosen."""
+    def notes(self, straight: bool = True) -> list[str]:
+        """Sentences on the curves, interactions and scales; and on `straight` lines, if wanted."""
         terms = list(self.numbers.values())
         bent = [term for term in terms if term.width > 1 or term.calendar]
         many = len(terms) - len(bent) > MOST_LISTED
-        notes = [term.describe() for term in (bent if many else terms)]
-        if many:
+        notes = [term.describe() for term in (terms if straight and not many else bent)]
+        if many and straight:
             notes.append(f"Each {'other ' * bool(bent)}number enters as a straight line.")
         for first, second in self.pairs:
             notes.append(

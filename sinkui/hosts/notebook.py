@@ -220,12 +220,12 @@ def watch(
         problem: A `Transport`. Or what `solve`, `fit_quantiles`, `transfer_colors` or `barycenter`
             returned: its run is then played again, in the view of its page of the app. Or the
             table of a `scan`, which is shown as a map beside the run of the chosen cell.
-        methods: For a `Transport`: methods, or generator functions of your own as in `solve`; by
+        methods: Methods for a `Transport`, or generator functions of your own as in `solve`; by
             default `Sinkhorn()`. Several race, and the plan is that of the first.
-        tol: For a `Transport`: as in `solve`.
-        max_iter: For a `Transport`: as in `solve`.
-        points: For a `Transport`: the pair (x, y) of the sources' and targets' places, one a row.
-            With them, mass is seen moving, and a plan in the plane is drawn as lines.
+        tol: The L1 residual at which a `Transport`'s runs stop, as in `solve`.
+        max_iter: The iteration limit of a `Transport`'s runs, as in `solve`.
+        points: The pair (x, y) of a `Transport`'s sources' and targets' places, one a row. With
+            them, mass is seen moving, and a plan in the plane is drawn as lines.
 
     Returns:
         An object that displays itself in Jupyter and marimo, if anywidget is installed. Its

@@ -223,7 +223,7 @@ class EffectsTable(Job[Effects]):
             by = "" if study.clusters is None else f" by {study.clusters}"
             errors += f", clustered{by} ({clusters.max() + 1:,} clusters)"
         days = " A date's effect is by the day." if study.calendars else ""
-        form = "".join(f" {n}" for n in study.design.notes() if not n.endswith("a straight line."))
+        form = "".join(f" {n}" for n in study.design.notes(straight=False))
         if set(study.design.scales) != {scales.LINEAR}:
             form += " Least squares is fitted on the same scale."
         return (

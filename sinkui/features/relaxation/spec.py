@@ -57,6 +57,7 @@ class Theory(Job[paper.Theorems]):
 
 class _CutShort(sc.Sinkhorn):
     advice = "Raise the iteration limit, under More settings, or lower τ, to see it converge."
+    advice_at_limit = "Lower τ, to see it converge."
 
 
 @dataclass(frozen=True)

@@ -11,20 +11,11 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 import sinkcore as sc
-from sinkcore.driver import RELATIVE_TOL, history_row
+from sinkcore.driver import RELATIVE_TOL, drive, history_row
 from sinkcore.interfaces import Method, Problem
 from sinkui.common.figures import method_color
 
 Measure = Callable[[sc.State], dict[str, float]]
-
-# The methods' advice to raise the iteration limit, and what is left of it when that cannot be done.
-AT_THE_HIGHEST_LIMIT = {
-    "Raise the iteration limit or ε": "Raise ε",
-    "Raise the iteration limit, under More settings, or lower": "Lower",
-    "Raise the iteration limit.": "Raise ε.",
-    "raise the limit or ": "",
-    " or the iteration limit": "",
-}
 
 
 class Step(NamedTuple):
@@ -48,12 +39,11 @@ class Track:
         highest: float = 100_000,
     ) -> None:
         """A solver's track. `highest` is the most that the user can make `max_iter`."""
-        states = sc.iterate(problem, method, tol=tol, max_iter=max_iter)
+        states = drive(problem, method, tol, max_iter, at_limit=max_iter >= highest)
         steps = _steps(states, problem.eps, half_steps, measure)
         self._open(steps, method.label_for(problem.kind), method_color(method), max_iter)
         tol = RELATIVE_TOL * problem.mass if tol is None else tol  # for the axes
         self.eps, self.tol, self.half_steps, self.dash = problem.eps, tol, half_steps, dash
-        self._at_highest = max_iter >= highest
 
     @classmethod
     def of(cls, steps: Iterator[Step], label: str, color: str, max_iter: int) -> "Track":
@@ -66,7 +56,7 @@ class Track:
         self.label, self.color, self.max_iter = label, color, max_iter
         self.eps, self.tol, self.half_steps, self.dash = math.nan, math.nan, False, "solid"
         self.columns: dict[str, array[float]] = defaultdict(lambda: array("d"))
-        self.status, self.message, self._at_highest = "running", "", False
+        self.status, self.message = "running", ""
         self.state: sc.State | None = None
         self.spent = 0.0  # seconds, with the measuring that the solver's own clock leaves out
         self._steps: Iterator[Step] | None = steps
@@ -103,8 +93,6 @@ class Track:
         self.stop("stopped", f"The run failed ({type(error).__name__}); see the log.")
 
     def stop(self, status: str, message: str) -> None:
-        for advice, rest in AT_THE_HIGHEST_LIMIT.items() if self._at_highest else ():
-            message = message.replace(advice, rest)
         self.status, self.message = str(status), message
         self._steps = None  # they hold the kernel and the cost
 
