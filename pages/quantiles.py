@@ -30,8 +30,7 @@ def say(found: verdict.Verdict, key: str) -> None:
 
 
 def offer(mend: verdict.Remedy, key: str) -> None:
-    change = link.change if isinstance(mend.value, str) else link.change_several
-    st.button(mend.label, f"{key}.mend", on_click=change, args=(mend.setting, mend.value))
+    st.button(mend.label, f"{key}.mend", on_click=link.change, args=(mend.setting, mend.value))
 
 
 heading = layout.header("Quantiles", "Where a response lies, given the covariates.")

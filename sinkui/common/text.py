@@ -8,26 +8,6 @@ import pandas as pd
 
 _JOINER = "\u2060"  # invisible, and enough to stop a link, an emoji or an arrow from forming
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
-_LATEX = {letter: f"\\{letter}" for letter in "#$%&_{}"} | {
-    letter: f"{{{letter}}}" for letter in "[]*"
-}
-_LATEX |= {
-    "\\": r"\textbackslash{}",
-    "^": r"\textasciicircum{}",
-    "~": r"\textasciitilde{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "“": "``",
-    "”": "''",
-}
-# With no package, pdfLaTeX stops at these.
-_IN_MATH = "≥ge ≤le ≠ne ≈approx ∞infty ′prime"
-_IN_MATH += " αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu νnu"
-_IN_MATH += " ξxi πpi ρrho σsigma τtau υupsilon φvarphi χchi ψpsi ωomega"
-_IN_MATH += " ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega"
-_LATEX |= {word[0]: f"$\\{word[1:]}$" for word in _IN_MATH.split()} | {"−": "$-$"}
-_LATEX |= {letter: f"$_{digit}$" for digit, letter in enumerate("₀₁₂₃₄₅₆₇₈₉")}
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -53,11 +33,6 @@ def plotly(text: object, limit: int = 60) -> str:
     """Text that Plotly will show as it is, cut to fit an axis."""
     flat = _NOT_IN_XML.sub("\ufffd", " ".join(str(text).split()))  # it draws, and saves, as SVG
     return html.escape(flat if len(flat) <= limit else flat[: limit - 1] + "…", quote=False)
-
-
-def latex(text: object) -> str:
-    """Text that LaTeX will set as it is, also at the start of a table's row."""
-    return "".join(_LATEX.get(letter, letter) for letter in " ".join(str(text).split()))
 
 
 def html_table(frame: pd.DataFrame, digits: int = 3) -> str:

@@ -11,7 +11,7 @@ from sinkcore.arrays import Indices
 from sinkui.common.figures import Frame, packed
 from sinkui.live.answering import slices
 from sinkui.live.answering.handle import RunHandle
-from sinkui.live.protocol import Opening
+from sinkui.live.protocol import Opening, Progress
 from sinkui.live.runs.run import Run
 from sinkui.live.runs.spec import Spec
 from sinkui.live.scheduling.job_context import Jobs
@@ -29,16 +29,23 @@ class Recorder:
         self._ids: dict[Spec, str] = {}  # so that the player keeps its place between them
         self._last: dict[Spec, Run] = {}
 
-    def record(self, spec: Spec, size: float) -> Generator[float, None, Opening]:
-        """Run to the end, and draw as many frames as fit in about `size` bytes.
+    def record(
+        self, spec: Spec, size: float, done: int, total: int
+    ) -> Generator[Progress, None, Opening]:
+        """Run to the end, and draw as many frames as fit; always the first and the last.
 
-        It yields the share of the work that is done. The first and last frames are always there.
+        `done` of `total` runs are recorded already, and the rest share about `size` bytes.
         """
+
+        def progress(share: float) -> Progress:
+            return Progress(progress=(done + share) / total, doing=f"Run {done + 1} of {total}")
+
+        size /= total - done
         key = spec.run_key()
         handle = self._handle(spec, self._last.pop(key, None))
         with closing(handle):
-            for done in handle.finishing():
-                yield 0.7 * done
+            for share in handle.finishing():
+                yield progress(0.7 * share)
         run = handle.run
         self._last = {key: run}
         run.scenes.clear()  # a scene fits its axes to the part of the run that it has seen
@@ -55,7 +62,7 @@ class Recorder:
             if (left := left - _size(frame)) < 0 and len(frames) >= 2:
                 break
             frames[index] = frame
-            yield 0.7 + 0.3 * max(len(frames) / count, min(1 - left / size, 1))
+            yield progress(0.7 + 0.3 * max(len(frames) / count, min(1 - left / size, 1)))
         return _with_frames(opening, handle, sorted(frames), frames)
 
     def _handle(self, spec: Spec, run: Run | None) -> RunHandle:

@@ -95,8 +95,7 @@ def compute(
             if there.spec in known:
                 saved["positions"].append((texts, known[there.spec]))
                 continue
-            steps = recorder.record(there.spec, size / (len(every) - done))
-            opening = yield from _as_progress(steps, done, len(every))
+            opening = yield from recorder.record(there.spec, size, done, len(every))
             stop, known[there.spec] = _stop(there, opening, changes), index
             if first:
                 _leave_out_views_of(first, opening)
@@ -122,19 +121,6 @@ def _require_taken(wanted: Mapping[str, str], setup: Setup[Any], there: Setup[An
 
 def packed(text: str) -> str:
     return base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
-
-
-def _as_progress(
-    steps: Generator[float, None, Opening], done: int, count: int
-) -> Generator[Progress, None, Opening]:
-    try:
-        while True:
-            yield Progress(
-                progress=(done + next(steps)) / count, doing=f"Run {done + 1} of {count}"
-            )
-    except StopIteration as end:
-        opening: Opening = end.value
-        return opening
 
 
 def _with_stops(declared: Declared, texts: Sequence[str]) -> ControlMessage:

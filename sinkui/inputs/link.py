@@ -11,7 +11,6 @@ from typing import TypeVar
 import streamlit as st
 
 from sinkui.inputs.state import state
-from sinkui.live.building.controls import join_list
 from sinkui.live.building.settings import set_guessed
 from sinkui.live.building.setup import hidden_parts
 
@@ -116,10 +115,6 @@ def renew_widgets(starts: Sequence[str]) -> None:
     would pass for the user's choice.
     """
     state().renewed += [f"{state().page}.{start}" for start in starts]
-
-
-def change_several(name: str, values: list[str]) -> None:
-    change(name, join_list(values))
 
 
 def hides(part: str) -> bool:

@@ -7,9 +7,8 @@ import streamlit as st
 from sinkcore import InputError
 from sinkui.common import compat, text
 from sinkui.course import courses
-from sinkui.inputs import link
+from sinkui.inputs import link, widgets
 from sinkui.inputs.state import PickerState, state
-from sinkui.live.answering.downloads import media_type
 from sinkui.live.building.files import File, Picker
 from sinkui.live.runs.keys import Private
 from sinkui.live.scheduling.scheduler import SCHEDULER
@@ -158,17 +157,9 @@ def _show_expected(picker: Picker) -> None:
     st.markdown(f"**{picker.label}.** {example.shape}")
     st.code("\n".join(example.text.splitlines()[:EXAMPLE_LINES]), language=None)
     with st.container(horizontal=True):
-        file = example.file_name, example.text
+        name, _ = file = example.file_name, example.text
         st.button("Use this example", key=f"{key}.example", on_click=take, args=file)
-        st.download_button(
-            example.file_name,
-            example.text,
-            example.file_name,
-            media_type(example.file_name),
-            key=f"{key}.download",
-            on_click="ignore",
-            icon=":material/download:",
-        )
+        widgets.download_button(name, example.text, name, key=f"{key}.download")
     if example.is_table:
         with st.form(f"{key}.form", clear_on_submit=True, border=False):
             st.text_area("Or paste cells from a spreadsheet", key=f"{key}.pasted")

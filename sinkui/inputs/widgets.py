@@ -10,6 +10,7 @@ import streamlit as st
 from sinkui.common import text
 from sinkui.inputs import link
 from sinkui.inputs.state import state
+from sinkui.live.answering.downloads import media_type
 from sinkui.live.building.controls import Choice, Control, Seed, Several, Slider, Switch, Text
 from sinkui.live.building.notices import Notice
 
@@ -109,3 +110,9 @@ def warnings(sentences: Iterable[str]) -> None:
             st.warning(text.markdown(words), icon=":material/warning:")
             if isinstance(words, Notice):
                 st.button(text.markdown(words.label), f"mend.{words}", on_click=mend, args=(words,))
+
+
+def download_button(label: str, data: Any, file_name: str, **more: Any) -> None:
+    """A button that gives a file and does not rerun the page. `more` goes to Streamlit's."""
+    more |= {"on_click": "ignore", "icon": ":material/download:"}
+    st.download_button(label, data, file_name, media_type(file_name), **more)

@@ -11,7 +11,7 @@ from sinkui.common import text
 from sinkui.course import checks, courses, markup
 from sinkui.course.courses import Course
 from sinkui.course.lesson import Lesson
-from sinkui.inputs import link
+from sinkui.inputs import link, widgets
 from sinkui.inputs.state import state
 from sinkui.shell.pages import page_named
 
@@ -52,16 +52,8 @@ def _banner(course: Course, lesson: Lesson) -> None:
         st.markdown(_markdown(lesson, words), width="stretch")
         opened = [part for label, part in parts.items() if part and _is_open(label, lesson)]
         if (file := lesson.exercise) and not link.presenting():
-            help, icon = f"Download {text.markdown(file.name)}.", ":material/download:"
-            st.download_button(
-                "Exercise",
-                file.data,
-                file.name,
-                help=help,
-                on_click="ignore",
-                type="tertiary",
-                icon=icon,
-            )
+            help = f"Download {text.markdown(file.name)}."
+            widgets.download_button("Exercise", file.data, file.name, help=help, type="tertiary")
         if number < len(course.lessons):
             lesson_link(course.lessons[number], "Next")
         st.button("Close", type="tertiary", on_click=link.change, args=("lesson", None))

@@ -20,16 +20,10 @@ from sinkui.specs import links
 
 
 def run_page() -> None:
-    page = st.navigation(
-        [page_named(name) for name in features.PAGES],
-        position="top",
-    )
-    st.set_page_config(
-        page_title=f"{page.title} · Sinkhorn Lab",
-        page_icon=paths.ASSETS / "icon.svg",
-        layout="wide",
-    )
-    st.logo(str(paths.ASSETS / "icon.svg"))
+    page = st.navigation([page_named(name) for name in features.PAGES], position="top")
+    icon = paths.ASSETS / "icon.svg"
+    st.set_page_config(page_title=f"{page.title} · Sinkhorn Lab", page_icon=icon, layout="wide")
+    st.logo(str(icon))
     name = page.url_path or "home"
     arrived, state().run = state().page != name, ScriptRun()
     link.open_page(name)

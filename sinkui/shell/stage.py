@@ -12,10 +12,9 @@ from sinkui.common.compat import Container
 from sinkui.common.figures import View
 from sinkui.course import writing
 from sinkui.hosts import file, server
-from sinkui.inputs import link
+from sinkui.inputs import link, widgets
 from sinkui.inputs.page_settings import PageSettings
 from sinkui.inputs.state import state
-from sinkui.live.answering.downloads import media_type
 from sinkui.live.answering.handle import RunHandle
 from sinkui.live.answering.session import SESSIONS, Session
 from sinkui.live.building.settings import MAIN, MORE, Declared
@@ -150,16 +149,7 @@ def lesson_button(setup: Setup[Any]) -> None:
     """Draw "Save as a lesson" for a view with no run, and so no Save menu."""
     page = state().page
     entry, content = writing.download(page, setup), partial(writing.content, page, setup)
-    icon = ":material/download:"
-    st.download_button(
-        entry.label,
-        content,
-        entry.file_name,
-        media_type(entry.file_name),
-        help=entry.help,
-        on_click="ignore",
-        icon=icon,
-    )
+    widgets.download_button(entry.label, content, entry.file_name, help=entry.help)
 
 
 def _still(views: Sequence[View], grid: PanelGrid) -> Page:

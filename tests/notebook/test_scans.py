@@ -1,9 +1,13 @@
 """`watch` of a scan shows that table's numbers, and plays each of its rows."""
 
+import base64
 import copy
+import gzip
 import io
+import json
 import math
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
@@ -81,3 +85,10 @@ def test_runs_of_one_problem_tie_with_or_without_their_residuals():
     for shown in table, table.drop(columns="residual"):
         cells = FrontEnd(watch(shown)).ask(type="map")["cells"]
         assert 0 < np.ptp(table.cost) < sum(cell["noise"]["cost"] for cell in cells) < 2e-3
+
+
+def test_a_saved_scan_over_the_iteration_limit_has_a_run_in_every_cell(tmp_path):
+    page = watch(sc.scan(PROBLEM, sc.Sinkhorn(), max_iter=[2, 5, 9])).save(tmp_path / "scan.html")
+    stops = re.search(r'"stops": (\[.*?\])', page.read_text("utf-8"))[1]
+    found = [json.loads(gzip.decompress(base64.b64decode(stop))) for stop in json.loads(stops)]
+    assert [stop["opening"]["first"]["tracks"][0]["end"] for stop in found] == [2, 5, 9]

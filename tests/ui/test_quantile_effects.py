@@ -16,6 +16,7 @@ from sinkcore.quantiles import bootstrap, classical, synthetic
 from sinkui import samples
 from sinkui.common import text
 from sinkui.features.quantiles.views import effects as view
+from sinkui.features.quantiles.views import latex_text
 from sinkui.hosts import stops
 from sinkui.live.answering.downloads import finish
 from tests.quantiles.references import linear_program, with_one
@@ -172,7 +173,7 @@ def test_users_text_stays_text_in_latex(with_table):
     )
     escaped = r"{[}a{]}\_b \& 5\% \textbackslash{}input\{x\}"
     assert (
-        text.latex(name) == escaped
+        latex_text.escaped(name) == escaped
         and f"\n{escaped} & $" in download(app, "Effects as LaTeX")["data"].decode()
     )
 
@@ -212,7 +213,7 @@ def test_a_tiny_effect_is_rescaled_once_and_only_a_clear_one_gets_a_star():
 
 
 def test_signs_and_greek_letters_need_no_package_of_latexs():
-    assert text.latex("≥65 ΔT CO₂ −1") == r"$\ge$65 $\Delta$T CO$_2$ $-$1"
+    assert latex_text.escaped("≥65 ΔT CO₂ −1") == r"$\ge$65 $\Delta$T CO$_2$ $-$1"
 
 
 def test_a_response_may_have_the_name_of_one_of_the_tables_columns():

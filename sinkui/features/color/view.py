@@ -172,15 +172,9 @@ def _cloud(id: str, clouds: ColorSamples) -> CloudView:
     lab, both = to_lab(colors), to_lab(np.vstack([clouds.content, clouds.palette]))
     # The outline shows a white point on white, and a black one on black.
     outline = {"color": fig.faded(fig.GREY, 0.6), "width": 0.5}
+    across, up = lab[:, [x, y]].round(1).T
     data = [
-        fig.points(
-            lab[:, x].round(1),
-            lab[:, y].round(1),
-            "Palette",
-            color=_hex(colors),
-            size=10,
-            symbol="circle-open",
-        ),
+        fig.points(across, up, "Palette", color=_hex(colors), size=10, symbol="circle-open"),
         fig.points([], [], "Content, moving", size=7, line=outline),
     ]
     axes = (fig.axis(_LAB[k], range=fig.padded(both[:, k])) for k in (x, y))

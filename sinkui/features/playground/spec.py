@@ -210,12 +210,10 @@ class Playground(Mappable):
         def prices(shown: Shown) -> pd.DataFrame:
             return problem.prices(shown.snapshot.f, shown.snapshot.g)
 
+        in_use = f"A row for each route in use, with its amount and its {problem.noun}."
         tables = {
             "Plan": (plan_table, "The amount on every route, a row for each source."),
-            "Routes": (
-                routes,
-                f"A row for each route in use, with its amount and its {problem.noun}.",
-            ),
+            "Routes": (routes, in_use),
             "Prices": (
                 prices,
                 "The potentials, in your units: shadow prices, up to a shift and ε.",

@@ -44,29 +44,11 @@ _COLUMNS = {
     "banana": (["y1", "y2"], ["x"]),
 }
 _OF_RESPONSES = "axes", "grid"
-_OF_TABLE = (
-    "responses",
-    "covariates",
-    "at.",
-    "along",
-    "spread",
-    "log",
-    "dates",
-    "day_first",
-    "weights",
-    "counts",
-    "clusters",
-    "categories",
-    "reference",
-    "interactions",
-    "effect",
-    "all_rows",
-    *_OF_RESPONSES,
-)
-_DEPENDENTS = Dependents(
-    resets=("at.", "spread", "dates", "day_first", "all_rows", *_OF_RESPONSES),
-    guesses=("responses", "covariates", "weights", "counts"),
-)
+_OF_COLUMNS = "responses", "covariates", "weights", "counts"
+_OF_VALUES = "at.", "spread", "dates", "day_first", "all_rows", *_OF_RESPONSES
+_NAME_COLUMNS = "along", "log", "clusters", "categories", "reference", "interactions", "effect"
+_OF_TABLE = *_OF_COLUMNS, *_OF_VALUES, *_NAME_COLUMNS
+_DEPENDENTS = Dependents(resets=_OF_VALUES, guesses=_OF_COLUMNS)
 _EXAMPLE = ExampleFile(
     "One observation a row, under a row of names. Responses are numbers; covariates may also be "
     "categories.",

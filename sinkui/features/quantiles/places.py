@@ -48,10 +48,8 @@ def choose_drawing(settings: Settings, study: Study, calibrated: bool) -> Contou
         raise Waiting("Choose at least one contour level, under More settings.")
     help = "Ring the rows outside this contour, each judged at its own covariates."
     outliers = settings.choice("outliers", "Mark outliers", _OUTLIERS, help=help)
-    levels, ringed = (
-        tuple(sorted(map(float, chosen))),
-        None if outliers == "none" else float(outliers),
-    )
+    levels = tuple(sorted(map(float, chosen)))
+    ringed = None if outliers == "none" else float(outliers)
     widened = calibrated and len(study.responses) == 1 and coverage_lost(study.design) > 0
     return ContourChoices(levels, places, axes, along, ringed, widened, effects)
 
@@ -94,12 +92,8 @@ def _choose_places(
         )
         if (one or spread) and len(terms) > 1:
             options = {name: name for name in terms}
-            along = settings.choice(
-                "along",
-                "Covariate to vary",
-                options,
-                help="The covariate that varies in the picture.",
-            )
+            help = "The covariate that varies in the picture."
+            along = settings.choice("along", "Covariate to vary", options, help=help)
     # Arrows between two groups set that covariate themselves.
     stepped = effects_of(study.design)[effects[0]] if effects and not one else None
     x = {

@@ -214,11 +214,9 @@ class Sweeps(_OnPreset, Mappable):
         with settings.group(MORE):
             chosen = next((each for each in methods if isinstance(each, sc.AccSinkhorn)), None)
             method = chosen or solver.configure(settings, sc.AccSinkhorn, live=False)
-            limits = (
-                solver.tolerance(settings, preset.tol, -9),
-                solver.iteration_limit(settings, 10_000),
-            )
-        return cls(preset, seed, method, eps, *limits, methods=methods, clock=clock)
+            tol = solver.tolerance(settings, preset.tol, -9)
+            max_iter = solver.iteration_limit(settings, 10_000)
+        return cls(preset, seed, method, eps, tol, max_iter, methods=methods, clock=clock)
 
     @property
     def over_eps(self) -> list[EpsSweep]:

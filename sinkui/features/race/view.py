@@ -63,18 +63,10 @@ def inside_scene(run: Run, envelopes: bool = True) -> Scene:
     steady = "is the step as tame as the proof needs?"
     # Stage lengths grow by √2 while μ halves, so μ falls like 1/k².
     lowest_mu = track.last("mu") * min(1.0, (len(track) / track.max_iter) ** 2)
+    y, note = fig.axis("Energy", log=True), "error plus the momentum's distance"
     panels = [
         [fig.curve_chart("mu", "The μ staircase", mu, fig.axis("μ", log=True), lowest_mu)],
-        [
-            fig.curve_chart(
-                "lyapunov",
-                "Lyapunov function (18)",
-                energy,
-                fig.axis("Energy", log=True),
-                track.tol**2,
-                "error plus the momentum's distance",
-            )
-        ],
+        [fig.curve_chart("lyapunov", "Lyapunov function (18)", energy, y, track.tol**2, note)],
         [fig.curve_chart("stable", "Stability conditions (35)", stable, holds, note=steady)],
         [gaps.marginal_gap(run), gaps.duality_gap(run)],
     ]

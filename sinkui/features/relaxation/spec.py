@@ -182,18 +182,10 @@ class ThreeRelaxations(Spec):
         styles = ("solid", fig.BLUE), ("dash", fig.ORANGE), ("dot", fig.PINK)
         for problem, (dash, color) in zip(problems, styles, strict=True):
             measure = partial(paper.cost_and_margins, problem)
-            tracks.append(
-                Track(
-                    problem,
-                    sc.Sinkhorn(),
-                    1e-13,
-                    self.max_iter,
-                    measure=measure,
-                    dash=dash,
-                    highest=3_000,
-                )
-            )
-            tracks[-1].color = color  # one algorithm, which would have one color
+            limits = 1e-13, self.max_iter
+            track = Track(problem, sc.Sinkhorn(), *limits, measure=measure, highest=3_000)
+            track.dash, track.color = dash, color  # one algorithm, which would have one style
+            tracks.append(track)
         return Run(tracks)
 
     def scene(self, run: Run, work: Work) -> Scene:

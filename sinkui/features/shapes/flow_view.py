@@ -35,20 +35,14 @@ def scene(target: Array, max_iter: int, large: bool) -> Scene:
 
     def cloud(loss: str) -> View:
         title, color = LOSSES[loss]
+        x, y = target.T
         data = [
-            fig.points(
-                target[:, 0],
-                target[:, 1],
-                "Target",
-                color=fig.GREY,
-                size=size,
-                symbol="circle-open",
-            ),
+            fig.points(x, y, "Target", color=fig.GREY, size=size, symbol="circle-open"),
             fig.points([], [], "Moving cloud", color=color, size=size, opacity=0.85),
         ]
         square: Json = {"range": [0, 1], "constrain": "domain", "visible": False}
-        x, y = fig.axis("x", **square), fig.axis("y", scaleanchor="x", **square)
-        return fig.chart(loss, title, data, x, y, margin=dict.fromkeys("lrtb", 2))
+        axes = fig.axis("x", **square), fig.axis("y", scaleanchor="x", **square)
+        return fig.chart(loss, title, data, *axes, margin=dict.fromkeys("lrtb", 2))
 
     def curves(name: str) -> list[Json]:
         return [fig.curve(f"{loss}_{name}", *LOSSES[loss], showlegend=False) for loss in LOSSES]

@@ -123,17 +123,13 @@ class Blend(Spec):
 
     @property
     def weights(self) -> Array:
-        return blends.weights_at(len(self.shapes.given), self.at[0] / 100, self.at[1] / 100).round(
-            9
-        )
+        x, y = self.at
+        return blends.weights_at(len(self.shapes.given), x / 100, y / 100).round(9)
 
     @property
     def entries(self) -> int:
-        return (
-            ENTRIES_A_POINT
-            * len(self.shapes.given)
-            * gallery.SIDE ** (1 if self.shapes.histograms else 2)
-        )
+        points = gallery.SIDE if self.shapes.histograms else gallery.SIDE**2
+        return ENTRIES_A_POINT * len(self.shapes.given) * points
 
     def compute(self, work: Work) -> Run:
         problem = _problem(work.get(self.shapes), self.weights, self.eps, self.debias)
@@ -240,10 +236,8 @@ class Flow(Spec):
         with settings.group(MORE):
             counts = 25, 50, 100, 200, 400
             count = settings.size("points", "Points", counts, 200, "In each cloud.")
-            max_iter, seed = (
-                solver.iteration_limit(settings, 1_000, MOST_FLOW_STEPS),
-                settings.seed(),
-            )
+            max_iter = solver.iteration_limit(settings, 1_000, MOST_FLOW_STEPS)
+            seed = settings.seed()
         return cls(
             Scattered(start, count, seed), Scattered(target, count, seed + 1), eps, eta, max_iter
         )

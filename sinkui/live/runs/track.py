@@ -35,7 +35,6 @@ class Track:
         *,
         measure: Measure | None = None,
         half_steps: bool = False,
-        dash: str = "solid",
         highest: float = 100_000,
     ) -> None:
         """A solver's track. `highest` is the most that the user can make `max_iter`."""
@@ -43,7 +42,7 @@ class Track:
         steps = _steps(states, problem.eps, half_steps, measure)
         self._open(steps, method.label_for(problem.kind), method_color(method), max_iter)
         tol = RELATIVE_TOL * problem.mass if tol is None else tol  # for the axes
-        self.eps, self.tol, self.half_steps, self.dash = problem.eps, tol, half_steps, dash
+        self.eps, self.tol, self.half_steps = problem.eps, tol, half_steps
 
     @classmethod
     def of(cls, steps: Iterator[Step], label: str, color: str, max_iter: int) -> "Track":

@@ -4,8 +4,26 @@ import re
 import unicodedata
 from itertools import groupby
 
-from sinkui.common import text
-
+_LATEX = {letter: f"\\{letter}" for letter in "#$%&_{}"} | {
+    letter: f"{{{letter}}}" for letter in "[]*"
+}
+_LATEX |= {
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "“": "``",
+    "”": "''",
+}
+# With no package, pdfLaTeX stops at these.
+_IN_MATH = "≥ge ≤le ≠ne ≈approx ∞infty ′prime"
+_IN_MATH += " αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu νnu"
+_IN_MATH += " ξxi πpi ρrho σsigma τtau υupsilon φvarphi χchi ψpsi ωomega"
+_IN_MATH += " ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega"
+_LATEX |= {word[0]: f"$\\{word[1:]}$" for word in _IN_MATH.split()} | {"−": "$-$"}
+_LATEX |= {letter: f"$_{digit}$" for digit, letter in enumerate("₀₁₂₃₄₅₆₇₈₉")}
 # What pdfLaTeX can set with no package, and the other engines with their usual font.
 _KNOWN = "¡-ª¬®-º¼-ÏÑ-Ýß-ïñ-ýÿ-ăĆ-ďĒ-ėĚ-ĥĨ-ĭİ-ķĹ-ľŁ-ňŌ-ťŨ-űŴ-žȘ-ț–—‘’†‡•…‰€№™←→"
 _IN_T1 = "«»ÐÞðþĄąĐđĘęĮįŊŋŲų‚„‹›"
@@ -51,6 +69,11 @@ _OTHER_TEXT = r"""\makeatletter
 \makeatother"""
 
 
+def escaped(text: object) -> str:
+    """Text that LaTeX will set as it is, also at the start of a table's row."""
+    return "".join(_LATEX.get(letter, letter) for letter in " ".join(str(text).split()))
+
+
 class Typesetter:
     """Turns text into LaTeX, and notes which words need a font, so that no other is asked for."""
 
@@ -88,9 +111,7 @@ class Typesetter:
         pieces: list[str] = []
         for kind, letters in groupby(word, script):
             run = "".join(letters)
-            pieces += (
-                map(text.latex, _PIECE.findall(run)) if kind == "plain" else [self._other(run)]
-            )
+            pieces += map(escaped, _PIECE.findall(run)) if kind == "plain" else [self._other(run)]
         joint = r"\allowbreak{}" if len(word) > LONGEST_WORD else ""
         return re.sub("-(?=-)", "-{}", joint.join(pieces))
 
@@ -115,7 +136,7 @@ def width_of(name: str) -> int:
 
 
 def _is_plain(letter: str) -> bool:
-    return bool(_PLAIN.fullmatch(text.latex(letter)))
+    return bool(_PLAIN.fullmatch(escaped(letter)))
 
 
 def _is_wide(letter: str) -> bool:
@@ -130,7 +151,7 @@ def _stand_in(letter: str) -> str:
     while True:
         nearest = unicodedata.normalize("NFC", parts)
         if nearest in _GREEK or _is_plain(nearest):
-            return _GREEK.get(nearest) or text.latex(nearest)
+            return _GREEK.get(nearest) or escaped(nearest)
         if len(parts) == 1 or not unicodedata.combining(parts[-1]):
             return ""
         parts = parts[:-1]

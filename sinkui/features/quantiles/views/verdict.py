@@ -12,6 +12,7 @@ from sinkcore.quantiles.checks import Profile, Report
 from sinkcore.quantiles.covariates import CYCLE_START, Category, Number
 from sinkcore.quantiles.problem import SMOOTH_EPS
 from sinkcore.quantiles.study import Study, is_shrunk
+from sinkui.live.building.controls import join_list
 
 FREEDOMS = 5, 8, 12  # among those that the page offers
 SHARP_FROM = 25  # held-out rows
@@ -21,7 +22,7 @@ SHARP_FROM = 25  # held-out rows
 class Remedy:
     label: str
     setting: str
-    value: str | list[str]
+    value: str
 
 
 @dataclass(frozen=True)
@@ -137,7 +138,8 @@ def suggest_log(study: Study) -> Verdict | None:
     scaled = zip(study.responses, study.design.scales, strict=True)
     wanted = [n for n, scale in scaled if n in (*study.form.log, *names) or scale == scales.Log()]
     listed = " and ".join(f"“{name}”" for name in names)
-    return Verdict("info", why.format(listed), Remedy("Use a logarithmic scale", "log", wanted))
+    remedy = Remedy("Use a logarithmic scale", "log", join_list(wanted))
+    return Verdict("info", why.format(listed), remedy)
 
 
 def _excess(profile: Profile, off: Mask) -> np.ndarray:

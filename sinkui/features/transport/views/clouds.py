@@ -29,18 +29,11 @@ class CloudsView:
         source, target = (text.plotly(side, 24) for side in (labels.source, labels.target))
         across, up = labels.axes[:2] or ("First coordinate", "Second coordinate")
         data = [fig.line([], [], "", fig.faded(fig.MASS, o), width=w) for _, o, w in LINE_STYLES]
-        data += [
-            fig.points(x[:, 0], x[:, 1], source, color=fig.SKY, opacity=0.95, line={"width": 0}),
-            fig.points(
-                y[:, 0],
-                y[:, 1],
-                target,
-                color=fig.ORANGE,
-                opacity=0.95,
-                line={"width": 0},
-                symbol="diamond",
-            ),
-        ]
+        look: Json = {"opacity": 0.95, "line": {"width": 0}}
+        data.append(fig.points(x[:, 0], x[:, 1], source, color=fig.SKY, **look))
+        data.append(
+            fig.points(y[:, 0], y[:, 1], target, color=fig.ORANGE, symbol="diamond", **look)
+        )
         sides = (self.problem.sources, "top center"), (self.problem.targets, "bottom center")
         for trace, (names, place) in zip(data[-2:], sides, strict=True):
             if 0 < len(names) <= NAMED_UP_TO:
