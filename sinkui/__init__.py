@@ -1,4 +1,4 @@
-"""The app's side of Sinkhorn Lab. Only `watch`, the player in a notebook, is public API."""
+"""The app's side of Sinkhorn Lab. Only `watch` and `samples.italy` are public API."""
 
 from typing import TYPE_CHECKING
 

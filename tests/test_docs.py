@@ -7,7 +7,7 @@ import sinkcore as sc
 from scripts import write_reference as reference
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*ROOT.glob("*.md"), *sorted((ROOT / "docs").glob("*.md"))]
 ENTRIES = [
     each
     for section in reference.SECTIONS
@@ -56,3 +56,14 @@ def test_links_into_the_reference_lead_to_a_heading():
     for page in PAGES:
         links += re.findall(r"reference\.md#(.*?)\)", page.read_text("utf-8"))
     assert set(links) <= anchors
+
+
+@pytest.mark.parametrize("page", ["CONTRIBUTING.md", "docs/architecture.md"])
+def test_the_files_that_a_page_names_exist(page):
+    folders = "sinkcore", "sinkui", "pages", "tests"
+    files = [path.as_posix() for folder in folders for path in (ROOT / folder).rglob("*.*")]
+    files.append((ROOT / "app.py").as_posix())
+    named = re.findall(r"`([\w/]+\.(?:py|js|css))`", (ROOT / page).read_text("utf-8"))
+    to_write = "gaps/__init__.py", "pages/gaps.py", "damped.py"
+    lost = [name for name in named if not any(file.endswith(f"/{name}") for file in files)]
+    assert named and [name for name in lost if not name.endswith(to_write)] == []

@@ -1,6 +1,6 @@
 """The player in the app: Streamlit's component, and the HTTP routes that answer it.
 
-Only the player's requests make a run go on, so a closed tab costs nothing.
+The player's requests make a run go on, so a closed tab costs nothing.
 """
 
 import asyncio

@@ -1,6 +1,6 @@
 """The player's JavaScript as one module, so that it needs one request and fits in one file.
 
-There is no build step: `bundle` follows the imports when the server starts. It knows only
+There is no build step: `bundle` follows the imports at run time. It knows only
 `import { names } from "./file.js";`, `import "./file.js";` and `export` before a declaration.
 
 A script with no imports or exports of its own has them in the .d.ts file beside it. Every script

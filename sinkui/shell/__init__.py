@@ -1,1 +1,1 @@
-"""What surrounds every page: navigation, style and the lesson being followed."""
+"""What surrounds every page: navigation, layout, the lesson, the pins and the player's place."""

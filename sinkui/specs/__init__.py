@@ -1,1 +1,1 @@
-"""One frozen spec for each live view, and the jobs that pages need. None imports Streamlit."""
+"""What the features' specs share: the solver's controls, uploaded tables, links and code."""

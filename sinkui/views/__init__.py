@@ -1,1 +1,1 @@
-"""From results to what is drawn: one module for each kind of picture."""
+"""The charts that several features use, and still pictures for a notebook."""

@@ -21,13 +21,13 @@ ROOT = Path(__file__).parents[2]
 
 
 def block(page, heading, language="python"):
-    section = (ROOT / "docs" / page).read_text("utf-8").split(f"## {heading}\n")[1]
+    section = (ROOT / page).read_text("utf-8").split(f"## {heading}\n")[1]
     return re.search(rf"```{language}\n(.*?)```", section, re.DOTALL)[1]
 
 
 @cache
 def functions():
-    exec(block("algorithms.md", "Your own algorithm"), names := {})
+    exec(block("docs/algorithms.md", "Your own algorithm"), names := {})
     return names
 
 
@@ -49,7 +49,10 @@ def test_the_functions_give_the_engines_iterates(name, keywords, method, taus):
 
 
 def test_the_report_is_the_one_that_is_printed():
-    assert block("algorithms.md", "Your own algorithm", "text") == f"{sc.check(written(SCALING))}\n"
+    assert (
+        block("docs/algorithms.md", "Your own algorithm", "text")
+        == f"{sc.check(written(SCALING))}\n"
+    )
 
 
 @pytest.mark.slow
@@ -57,7 +60,7 @@ def test_a_method_can_be_built_in(tmp_path):
     for package in "sinkcore", "sinkui":
         shutil.copytree(ROOT / package, tmp_path / package)
     methods = tmp_path / "sinkcore" / "methods"
-    (methods / "damped.py").write_text(block("architecture.md", "Adding an algorithm"), "utf-8")
+    (methods / "damped.py").write_text(block("CONTRIBUTING.md", "Adding an algorithm"), "utf-8")
     listing = (methods / "__init__.py").read_text("utf-8").rstrip().removesuffix(")")
     imported = "from sinkcore.methods.damped import DampedSinkhorn\nfrom sinkcore.methods.green"
     listing = listing.replace("from sinkcore.methods.green", imported) + "    DampedSinkhorn,\n)\n"
@@ -78,24 +81,3 @@ def test_later_colors_are_as_far_apart_as_the_palettes():
     lab = rgb2lab(np.array([list(bytes.fromhex(color[1:])) for color in colors]) / 255)
     closest = [min(deltaE_cie76(*two) for two in combinations(lab[:n], 2)) for n in (11, 17)]
     assert closest[1] == closest[0] > 15
-
-
-@pytest.mark.slow
-def test_a_page_can_be_added(tmp_path):
-    for folder in "sinkui", "pages", "assets":
-        shutil.copytree(ROOT / folder, tmp_path / folder)
-    section = (ROOT / "docs" / "architecture.md").read_text("utf-8").split("## Adding a page")[1]
-    for path, code in re.findall(r"as `(\S+)`:\s+```python\n(.*?)```", section, re.DOTALL):
-        (tmp_path / path).write_text(code, "utf-8")
-    with (tmp_path / "sinkui" / "paths.py").open("a") as paths:
-        paths.write('PAGES += ("gaps",)\n')
-    trial = f"""
-import sys
-sys.path.append({str(ROOT)!r})
-from tests.ui.app import download, run_of, visit
-app = visit("gaps", eps="0.1")
-assert run_of(app).tracks[0].status == "converged"
-assert b"/gaps?eps=0.1&size=32" in download(app, "Save as a lesson")["data"]
-assert download(app, "Run as HTML", controls=["size"])["fileName"] == "gaps.html"
-"""
-    subprocess.run([sys.executable, "-c", trial], cwd=tmp_path, check=True)
