@@ -48,12 +48,11 @@ class Origin(str):
         """The arguments of `solve` for one row's scanned values."""
         varied = [name for name in cell if name not in ("tol", "max_iter")]
         of_problem, of_method = _owners(self.problem, self.method, varied)
-        return (
-            _problem_with(self.problem, {name: cell[name] for name in of_problem}),
-            _method_with(self.method, {name: cell[name] for name in of_method}),
-            cell.get("tol", self.tol),
-            cell.get("max_iter", self.max_iter),
-        )
+        problem: Any = self.problem
+        if of_problem:
+            problem = problem.with_parameters(**{name: cell[name] for name in of_problem})
+        method = _method_with(self.method, {name: cell[name] for name in of_method})
+        return problem, method, cell.get("tol", self.tol), cell.get("max_iter", self.max_iter)
 
     def __deepcopy__(self, memo: object) -> Self:
         return self
@@ -106,38 +105,38 @@ def scan(
     axes = {name: _listed(name, value) for name, value in values.items()}
     if (size := math.prod(map(len, axes.values()))) > MAX_CELLS:
         raise InputError(f"These lists make {size:,} runs; a scan takes up to {MAX_CELLS:,}.")
-    of_problem, of_method = _owners(problem, method, [name for name in axes if name not in limits])
+    _, of_method = _owners(problem, method, [name for name in axes if name not in limits])
+    origin = Origin(secrets.token_hex(8))
+    origin.problem, origin.method = problem, Auto() if method is None else method
+    origin.baseline, origin.values, origin.tol, origin.max_iter = baseline, axes, tol, max_iter
 
-    def start(method: Any, fields: Iterable[str], cell: Row) -> tuple[Problem, Iterator[State]]:
-        varied = _problem_with(problem, {name: cell[name] for name in of_problem if name in cell})
-        method = _method_with(method, {name: cell[name] for name in fields if name in cell})
-        stop: Row = {name: cell.get(name, value) for name, value in (limits | firsts).items()}
-        return varied, iterate(varied, method, tol=stop["tol"], max_iter=stop["max_iter"])
+    def start(cell: Row, instead: AnyMethod | None = None) -> tuple[Problem, Iterator[State]]:
+        varied, own, tol, max_iter = origin.arguments(cell)
+        chosen = own if instead is None else instead
+        return varied, iterate(varied, chosen, tol=tol, max_iter=max_iter)
 
     # A bad value is refused now, and not after the runs that come before it.
     firsts = {name: options[0] for name, options in axes.items()}
     for name, options in axes.items():
         for value in options:
-            start(method, of_method, firsts | {name: value})
+            start(firsts | {name: value})
     if baseline is not None:
-        start(baseline, (), firsts)
+        start(firsts, baseline)
 
     exact = exact_plan_if_any(problem)
     baselines: dict[tuple[Any, ...], Row] = {}
     rows = []
     for combination in product(*axes.values()):
         cell = dict(zip(axes, combination, strict=True))
-        varied, states = start(method, of_method, cell)
+        varied, states = start(cell)
         row = cell | measures(varied, _last(states), exact)
         if baseline is not None:
             key = tuple(value for name, value in cell.items() if name not in of_method)
             if key not in baselines:
-                baselines[key] = effort(_last(start(baseline, (), cell)[1]))
+                baselines[key] = effort(_last(start(cell, baseline)[1]))
             row["speed_up"] = speed_up(row, baselines[key])
         rows.append(row)
-    table, origin = pd.DataFrame(rows), Origin(secrets.token_hex(8))
-    origin.problem, origin.method, origin.baseline = problem, method or Auto(), baseline
-    origin.values, origin.tol, origin.max_iter = axes, tol, max_iter
+    table = pd.DataFrame(rows)
     table.attrs[ORIGIN] = origin
     return table
 
@@ -207,11 +206,6 @@ def _fields(method: Any) -> list[str]:
     if callable(method) and not isinstance(method, type):
         return list(FunctionMethod(method).keywords)
     return []
-
-
-def _problem_with(problem: Any, changes: Row) -> Problem:
-    varied: Problem = problem.with_parameters(**changes) if changes else problem
-    return varied
 
 
 def _method_with(method: Any, changes: Row) -> Any:
