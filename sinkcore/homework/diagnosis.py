@@ -176,6 +176,5 @@ def _underflows(function: Function, small: Trial, unequal: Trial) -> bool:
 
 
 def _changed(problem: Transport, **changes: Any) -> Transport:
-    given = {name: getattr(problem, name) for name in ("cost", "a", "b", "eps")}
-    taus = {name: tau for name in TAUS if (tau := getattr(problem, name)) < math.inf}
-    return Transport(**given | taus | changes)
+    given = {name: getattr(problem, name) for name in ("cost", "a", "b", "eps", *TAUS)}
+    return Transport(**given | changes)

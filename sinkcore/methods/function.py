@@ -2,7 +2,6 @@
 
 import dis
 import inspect
-import itertools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -114,10 +113,7 @@ class FunctionMethod(Method):
 
     def steps(self, problem: Transport, tol: float) -> Iterator[State]:
         pairs, sweep, state = self.pairs(problem), problem.sweep(), None
-        for iteration in itertools.count(1):
-            pair = next(pairs, _END)
-            if pair is _END:
-                break
+        for iteration, pair in enumerate(pairs, 1):
             try:
                 new = state_of(problem, pair, sweep)
                 if self.ends_on_overflow and new.row_sums.max() > _OVERFLOW:
@@ -136,7 +132,7 @@ class FunctionMethod(Method):
         if state is None:
             raise InputError(f"{self.label} ended before its first yield. {_ADD_YIELD}")
         raise Ended(
-            f"{self.label} ended after iteration {iteration - 1:,}, with the residual at "
+            f"{self.label} ended after iteration {iteration:,}, with the residual at "
             f"{state.residual:.2g}, above the tolerance. Yield inside a `while True:` loop: the "
             "run is stopped for you once it has converged."
         )
@@ -168,7 +164,6 @@ class _Overflow(NotFinite):
     """The potentials are finite, and their plan is not."""
 
 
-_END = object()
 _OVERFLOW = 1e250  # a state clips its sums a little above this, to keep them finite
 
 
