@@ -31,11 +31,9 @@ def map_rows(work: Callable[[slice], T], rows: int, columns: int) -> list[T]:
 
 def _in_turn(work: Callable[[slice], T], blocks: Sequence[slice]) -> list[T]:
     # With a buffer longer than a row, NumPy copies whatever is broadcast along rows into it.
-    before = np.setbufsize(512)
-    try:
+    with np.errstate():  # restores the buffer's size
+        np.setbufsize(512)
         return [work(rows) for rows in blocks]
-    finally:
-        np.setbufsize(before)
 
 
 def _allowed_threads() -> int:
