@@ -30,11 +30,6 @@ class PaletteDistance:
     def to_image(self, image: Image.Image) -> float:
         return self.to_colors(_pixels(image))
 
-    def baselines(self, content: Image.Image) -> dict[str, float]:
-        colors = _pixels(content)
-        moved = {name: match(colors, self.palette) for name, match in BASELINES.items()}
-        return {name: self.to_colors(c) for name, c in ({"Before": colors} | moved).items()}
-
 
 class TransferScores(NamedTuple):
     distance: float  # to the palette

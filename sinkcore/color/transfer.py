@@ -87,10 +87,6 @@ class ColorSamples:
         return from_lab(points) if self.lab else points
 
 
-def recolor(image: Image.Image, samples: Array, moved: Array, look: Look) -> Image.Image:
-    return Painter(image, samples, look)(moved)
-
-
 class Given(NamedTuple):
     """The arguments of a color transfer, kept so that its run can be played again."""
 
@@ -200,4 +196,4 @@ def transfer_colors(
     moved = clouds.moved(solution.state)
     smooth = SmoothMap(clouds.content, moved, look) if mapping == "smooth" else None
     given = Given(content, palette, int(samples), space, int(seed), tau, look)
-    return ColorTransfer(recolor(content, clouds.content, moved, look), solution, smooth, given)
+    return ColorTransfer(Painter(content, clouds.content, look)(moved), solution, smooth, given)

@@ -8,7 +8,7 @@ import pytest
 from PIL import Image, ImageCms
 
 import sinkcore as sc
-from sinkcore.color.quality import PaletteDistance
+from sinkcore.color.quality import BASELINES, PaletteDistance
 from sinkcore.color.spaces import from_lab, to_lab
 from sinkcore.color.transfer import ColorSamples
 from sinkui import samples
@@ -34,7 +34,9 @@ def test_the_default_beats_both_baselines_over_all_pairs():
     for content, palette in itertools.permutations(map(photo, samples.PHOTOS), 2):
         distance = PaletteDistance(palette)
         ours = distance.to_image(sc.transfer_colors(content, palette).image)
-        rows.append([ours, *distance.baselines(content).values()])
+        before = PaletteDistance(content).palette
+        matched = [match(before, distance.palette) for match in BASELINES.values()]
+        rows.append([ours, *map(distance.to_colors, [before, *matched])])
     ours, *others = np.mean(rows, axis=0)
     assert ours < min(others)
 
