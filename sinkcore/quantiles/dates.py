@@ -82,7 +82,15 @@ class Calendar:
 
     def days_or_nan(self, column: Column) -> Array:
         """Days since 1970, and NaN for a value that is no date."""
-        return _days(column, self.first, self.last_year)
+        if isinstance(column.dtype, pd.PeriodDtype):
+            column = pd.Series(pd.PeriodIndex(column).to_timestamp())
+        if is_datetime64_any_dtype(column):
+            stamps = column.dt.tz_localize(None).to_numpy("datetime64[us]")
+        else:
+            codes, written = pd.factorize(column, use_na_sentinel=False)
+            stamps = _parse(_tidy(pd.Series(written)), self.first, self.last_year)[codes]
+        days: Array = (stamps - _EPOCH) / np.timedelta64(1, "us") / _MICROSECONDS_A_DAY
+        return days
 
     def days(self, column: Column) -> Array:
         """Days since 1970. Raises InputError for a value that is no date."""
@@ -97,13 +105,12 @@ def looks_like_dates(column: Column) -> bool:
     """Whether most of a column's sample is dates. A few bad values pass, so that they get named."""
     if is_datetime64_any_dtype(column) or isinstance(column.dtype, pd.PeriodDtype):
         return True
-    sample = _sample(column)
+    if (sample := _sample(column)).empty:
+        return False
     if is_numeric(column):  # 20240131
         compact = sample.between(1800_01_01, 2100_12_31) & (sample % 1 == 0)
-        return (
-            len(sample) > 0 and bool(compact.all()) and not np.isnan(_days(column.dropna())).any()
-        )
-    return len(sample) > 0 and _tidy(sample).str.fullmatch(_DATE).mean() >= MOSTLY
+        return bool(compact.all()) and not np.isnan(Calendar().days_or_nan(column.dropna())).any()
+    return _tidy(sample).str.fullmatch(_DATE).mean() >= MOSTLY
 
 
 def order_matters(column: Column) -> bool:
@@ -243,19 +250,6 @@ def _tidy(column: Column) -> Column:
     text = column.astype(str).astype(object).str.lower().str.split().str.join(" ")
     tidy: Column = text.str.replace(_ZONE, "", regex=True)
     return tidy
-
-
-def _days(column: Column, first: Order = "day", last_year: int = USUAL_LAST_YEAR) -> Array:
-    """Convert a column to days since 1970, with NaN for what is no date."""
-    if isinstance(column.dtype, pd.PeriodDtype):
-        column = pd.Series(pd.PeriodIndex(column).to_timestamp())
-    if is_datetime64_any_dtype(column):
-        stamps = column.dt.tz_localize(None).to_numpy("datetime64[us]")
-    else:
-        codes, written = pd.factorize(column, use_na_sentinel=False)
-        stamps = _parse(_tidy(pd.Series(written)), first, last_year)[codes]
-    days: Array = (stamps - _EPOCH) / np.timedelta64(1, "us") / _MICROSECONDS_A_DAY
-    return days
 
 
 def _respelled(text: Column, first: Order) -> Column:
