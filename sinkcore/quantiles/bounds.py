@@ -23,13 +23,10 @@ class ResponseBounds:
         # Rows that pile up at 1 or 100 show that no trend carries the response past it.
         piled = (values == self.ceiling).sum(axis=0) >= max(PILE, CROWDED * len(values))
         self.capped = piled & (self.ceiling > 0)
-        self._box = _ends(design.places)
+        self.box = _ends(design.places)  # of the data's x
 
-        trend, spread, scaled = (
-            design.trend(design.x),
-            design.spread(design.x),
-            design.scaled(values),
-        )
+        trend, spread = design.trend(design.x), design.spread(design.x)
+        scaled = design.scaled(values)
         self._residuals = _ends((scaled - trend) / spread)
         self._scaled, self._trends, self._widest = _ends(scaled), _ends(trend), spread.max(axis=0)
         deviation = design.weights.std(design.y @ np.linalg.inv(design.y_whitener))
@@ -40,7 +37,7 @@ class ResponseBounds:
         design = self._design
         here, at_edge = (
             design.unscaled(design.trend(design.whiten_x(each)))
-            for each in (places, np.clip(places, *self._box))
+            for each in (places, np.clip(places, *self.box))
         )
         moved = here - at_edge
         return self.floor + np.minimum(moved, 0), self.ceiling + np.maximum(moved, 0) * ~self.capped

@@ -56,10 +56,7 @@ class Lines:
                 self._programs = Programs(design)
         values, counts = np.unique(design.values, return_counts=True)
         self._tied = values[counts > 1]
-        self._box, self._bounds = (
-            (design.places.min(axis=0), design.places.max(axis=0)),
-            ResponseBounds(design),
-        )
+        self._bounds = ResponseBounds(design)
 
     def quantiles(self, levels: Array, places: Array) -> Array:
         """The quantiles, with a row for each row of x and a column for each level."""
@@ -203,7 +200,7 @@ class Lines:
         # may carry it across.
         floor, ceiling = self._bounds.floor[0], self._bounds.ceiling[0]
         if np.isfinite([floor, ceiling]).any():
-            edge = np.clip(places, *self._box)
+            edge = np.clip(places, *self._bounds.box)
             at_edge = values if (edge == places).all() else self._heights(lines, edge)
             kept = np.clip(at_edge, floor, ceiling)
             values = np.where(kept == at_edge, values, kept + (values - at_edge))
