@@ -20,19 +20,13 @@ def with_one(x: Array) -> Array:
 
 
 def regress(
-    x: Array,
-    y: Array,
-    levels: Array,
-    tol: float = 1e-9,
-    progress: Progress = quietly,
-    weights: Array | None = None,
+    x: Array, y: Array, weights: Array, levels: Array, tol: float, progress: Progress = quietly
 ) -> Array:
     """Fit an intercept and slopes for each level. y is one vector, or has a row for each level.
 
     Stops when the mean loss is within `tol` of the least, so y should have a spread near 1, and
     the weights a mean of 1.
     """
-    weights = np.ones(len(x)) if weights is None else weights
     basis, y = with_one(x) * weights[:, None], np.broadcast_to(y, (len(levels), len(x)))
     found = []
     for batch, share in parts(batches(len(levels), len(x)), progress):

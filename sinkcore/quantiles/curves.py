@@ -245,7 +245,7 @@ class _Criterion:
         x, independent = _orthonormal(self.features(covariates))
         if not independent:
             return np.full(self.targets.shape, 1e30)
-        fit = classical.regress(x, self.targets, self.levels, 0.05 / len(x), weights=self._weights)
+        fit = classical.regress(x, self.targets, self._weights, self.levels, 0.05 / len(x))
         residuals: Array = self.targets - fit @ classical.with_one(x).T
         return residuals
 

@@ -80,7 +80,7 @@ class _Solver:
             return np.reshape(found, (-1, 1))
         near = int(NEAR_ROWS * np.sqrt(rows * size)) + 4 * size
         if 3 * near > rows:
-            return classical.regress(self._x, self._y, levels, TOL, progress, self._weights)
+            return classical.regress(self._x, self._y, self._weights, levels, TOL, progress)
         lines = []
         for batch, share in parts(
             classical.batches(len(levels), max(2 * near, rows // 8)), progress
@@ -93,7 +93,7 @@ class _Solver:
     def _pilot(self) -> tuple[Array, Array]:
         """Rough lines at PILOT_LEVELS, and the spread that they give each row."""
         tol = 0.2 / len(self._y)
-        lines = classical.regress(self._x, self._y, PILOT_LEVELS, tol, weights=self._weights)
+        lines = classical.regress(self._x, self._y, self._weights, PILOT_LEVELS, tol)
         spread = self._basis @ (lines[-2] - lines[1])
         return lines, np.maximum(spread, 0.1 * abs(spread).mean() + 1e-6)
 
@@ -125,7 +125,5 @@ class _Solver:
             distances[left] = np.where(astray & few, 0, distances[left])
             left, near = left[astray.any(axis=1)], 2 * near
         if len(left):
-            lines[left] = classical.regress(
-                self._x, self._y, levels[left], TOL, weights=self._weights
-            )
+            lines[left] = classical.regress(self._x, self._y, self._weights, levels[left], TOL)
         return lines
