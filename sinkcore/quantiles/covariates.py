@@ -21,7 +21,6 @@ STEEP_WITHIN = 0.02  # of the range: as the first months are, in a growth chart
 Part = Literal["trend", "year", "day"]
 PERIODS = {"year": 365.2425, "day": 1.0}
 CYCLE_START = 10_957.0  # 1 January 2000: times of year and of day are shown as in that year
-_CYCLES = {"year": "the time of year", "day": "the time of day"}
 
 
 @dataclass(frozen=True)
@@ -120,7 +119,8 @@ class Number:
         return np.hstack(columns)
 
     def describe(self) -> str:
-        parts = [f"{_CYCLES[part]} ({n} degrees of freedom)" for part, n in self._cycles() if n]
+        cycles = {"year": self.year, "day": self.day}
+        parts = [f"the time of {part} ({n} degrees of freedom)" for part, n in cycles.items() if n]
         if self.trend > 1:
             parts.append(f"a curve ({self.trend} degrees of freedom)")
         elif self.trend:
@@ -136,9 +136,6 @@ class Number:
         year = longest == "trend" and self.dated
         time = part == "day" if part in PERIODS else self.timed
         return dates.spell(value, year, year or longest == "year", time)
-
-    def _cycles(self) -> tuple[tuple[str, int], ...]:
-        return ("year", self.year), ("day", self.day)
 
     def _most_freedom(self, cycle: Part) -> int:
         # Times less than about a fortnight, or an hour, apart tell a wave nothing new.

@@ -281,20 +281,20 @@ class QuantileModel:
 
     def _levels(self, given: Any, name: str) -> tuple[Array, bool]:
         """Check the levels; return them one a row, and whether a single one was given."""
-        if self.dimension == 1 and np.ndim(levels := validation.real_array(name, given)) == 0:
-            return np.array([validation.number(name, given, 0, 1)]), True
+        levels = validation.real_array(name, given)
         if self.dimension == 1:
+            if levels.ndim == 0:
+                return np.array([validation.number(name, given, 0, 1)]), True
             if levels.ndim != 1 or not len(levels):
                 raise InputError(f"{name} must be a number between 0 and 1, or a list of them.")
             return np.array([validation.number(name, p, 0, 1) for p in levels.tolist()]), False
-        u = validation.real_array(name, given)
-        shaped = u.ndim in (1, 2) and u.shape[-1] == self.dimension and u.size
-        if not shaped or not (np.linalg.norm(u, axis=-1) <= 1).all():
+        shaped = levels.ndim in (1, 2) and levels.shape[-1] == self.dimension and levels.size
+        if not shaped or not (np.linalg.norm(levels, axis=-1) <= 1).all():
             raise InputError(
                 f"With {self.dimension} responses a level is a point of the unit ball, with "
                 f"{self.dimension} coordinates. For a region of given mass, use contour()."
             )
-        return np.atleast_2d(u), u.ndim == 1
+        return np.atleast_2d(levels), levels.ndim == 1
 
     def _rows(self, x: Any, y: Any) -> tuple[Array, Array]:
         places = self._design.read_x(x)

@@ -40,8 +40,8 @@ def score(
     """
     if absent := [name for name in study.covariates if name not in frame]:
         raise InputError(f"The new table has no column “{absent[0]}”, which the model needs.")
-    if not study.covariates and not set(study.responses) <= set(frame):
-        absent = [name for name in study.responses if name not in frame]
+    absent = [name for name in study.responses if name not in frame]
+    if absent and not study.covariates:
         raise InputError(
             f"The new table has no column “{absent[0]}”, so there is nothing to score."
         )
@@ -65,7 +65,7 @@ def score(
         predicted = model.quantile(np.zeros(model.dimension), x)
         names, corrections = [f"center: {name}" for name in study.responses], []
     added = pd.DataFrame(predicted, x.index, names)
-    if absent := [name for name in study.responses if name not in frame]:
+    if absent:
         notes.append(f"There is no column “{absent[0]}”, so rows get predictions but no level.")
     elif len(y := reading.columns(frame.loc[x.index, study.responses], "level")):
         added = added.join(rank_columns(model, x.loc[y.index], y))
