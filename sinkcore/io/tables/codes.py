@@ -1,6 +1,7 @@
 """Numbers such as -999, which stand for "missing" and would ruin a fit."""
 
 import re
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -65,10 +66,8 @@ def _suspects(column: Array) -> list[tuple[float, int]]:
     values, counts = np.unique(column[np.isfinite(column)], return_counts=True)
     if len(values) == 1 and f"{values[0]:.15g}".startswith("-999"):  # never measured at all
         return [(float(values[0]), int(counts[0]))]
-    looks = [_looks_like_code(value) for value in values[:_MOST_CODES]]
-    low = [*looks, False].index(False)
-    looks = [_looks_like_code(value) for value in values[: -_MOST_CODES - 1 : -1]]
-    high = len(values) - [*looks, False].index(False)
+    low = len(list(takewhile(_looks_like_code, values[:_MOST_CODES])))
+    high = len(values) - len(list(takewhile(_looks_like_code, values[::-1][:_MOST_CODES])))
     suspects = {}
     for index in {*range(low), *range(high, len(values)), 0, len(values) - 1}:
         coded = not low <= index < high

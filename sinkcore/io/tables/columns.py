@@ -184,12 +184,7 @@ def _declared(cells: list[Cell], missing: Sequence[str | float], decimal: str) -
     if not missing:
         return np.zeros(len(cells), dtype=bool)
     texts = {value.strip() for value in missing if isinstance(value, str)}
-    numbers = {
-        (parse_number(value, ".") if "," not in value else parse_number(value, decimal))
-        if isinstance(value, str)
-        else value
-        for value in missing
-    } - {None}
+    numbers = {parse_number(v, decimal if "," in str(v) else ".") for v in missing} - {None}
     return np.array(
         [as_text(c) in texts or parse_number(unflagged(c), decimal) in numbers for c in cells]
     )

@@ -52,14 +52,12 @@ class FirstRows:
         # The first full row keeps its flags, since "1 h" and "2 h" are likely to be names there.
         usual = sorted(self.filled[self.first :])[len(table) // 2]
         full = next(index for index, filled in enumerate(self.filled) if 2 * filled > usual)
-        gaps = dict.fromkeys(
-            (v.strip() for v in options.missing_in(None) if isinstance(v, str)), "NA"
-        )
+        gaps = {v.strip() for v in options.missing_in(None) if isinstance(v, str)} - {""}
         self.texts = [
             [as_text(unflagged(cell) if index > full else cell) for cell in row.cells]
             for index, row in enumerate(self.rows)
         ]
-        self.texts = [[text and gaps.get(text, text) for text in texts] for texts in self.texts]
+        self.texts = [["NA" if text in gaps else text for text in texts] for texts in self.texts]
         numbers = [[is_number(text) for text in texts] for texts in self.texts]
         self.width = _usual_width(numbers[self.first :], grid.delimiter == " ")
         whole = [index for index, flags in enumerate(numbers) if len(flags) == self.width]
