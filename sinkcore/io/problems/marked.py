@@ -129,11 +129,8 @@ def _names(sheet: Sheet, marks: Marks, side: int) -> tuple[int | None, list[str]
     block, lines = marks.costs, {}
     start = block[1 - side].start
     for k in range(start - 1, max(start - 1 - _NAMES_WITHIN, -1), -1):
-        line = (
-            Block(block.rows, range(k, k + 1))
-            if side == 0
-            else Block(range(k, k + 1), block.columns)
-        )
+        only = range(k, k + 1)
+        line = Block(block.rows, only) if side == 0 else Block(only, block.columns)
         if not any(line.overlaps(marked) for marked in marks if marked):
             lines[k] = list(map(clean, sheet[line].flat))
     distinct = {k: names for k, names in lines.items() if len(set(names) - {""}) == len(names)}

@@ -116,8 +116,9 @@ def routes_from(cells: Cells, cost_column: str | None, most: int | None) -> Read
             f"{cells.lines[clash[0]]}, is listed again with another cost."
         )
 
-    amounts = [(ALL, slice(k, k + 1)) for k in (has, needs) if k is not None]
-    units = [split_heading(headings[k])[1] for k in (has, needs) if k is not None]
+    of_amounts = [k for k in (has, needs) if k is not None]
+    amounts = [(ALL, slice(k, k + 1)) for k in of_amounts]
+    units = [split_heading(headings[k])[1] for k in of_amounts]
     labels = Labels(
         "Source" if is_unnamed(headings[0]) else headings[0],
         "Target" if is_unnamed(headings[1]) else headings[1],
@@ -129,15 +130,15 @@ def routes_from(cells: Cells, cost_column: str | None, most: int | None) -> Read
     problem = from_costs(costs, supply, demand, list(sources), list(targets), labels)
     layout = f"A list of {len(listed):,} routes, priced by “{headings[price]}”"
     for k, lines, what in zip((has, needs), stated, ("supplies", "demands"), strict=True):
-        if k is not None or lines:
-            layout += f", the {what} " + (
-                "on their own lines" if lines else f"in “{headings[k or 0]}”"
-            )
+        if lines:
+            layout += f", the {what} on their own lines"
+        elif k is not None:
+            layout += f", the {what} in “{headings[k]}”"
     layout += "." + " Totals are left out." * totals
     if absent := costs.size - len(set(zip(i, j, strict=True))):
         layout += f" The {absent:,} that it does not list are forbidden."
     doubts = [doubt for block in (priced, *amounts) for doubt in cells.doubts(*block)]
-    doubts += unit_doubts(*(headings[k] for k in (has, needs) if k is not None))
+    doubts += unit_doubts(*(headings[k] for k in of_amounts))
     doubts += _spelled_twice(sources) + _spelled_twice(targets)
     if unused:
         doubts.append(

@@ -134,11 +134,8 @@ def _ods_cell(cell: Element, notes: Notes) -> Cell:
         return cell.attrib[f"{_OFFICE}date-value"].replace("T", " ").removesuffix(" 00:00:00")
     if kind == "boolean":
         return cell.attrib[f"{_OFFICE}boolean-value"].upper()
-    for gap in (
-        node
-        for node in cell.iter()
-        if node.tag in (f"{_TEXT}s", f"{_TEXT}tab", f"{_TEXT}line-break")
-    ):
-        gap.text = " "
+    for node in cell.iter():
+        if node.tag in (f"{_TEXT}s", f"{_TEXT}tab", f"{_TEXT}line-break"):
+            node.text = " "
     text = "\n".join("".join(part.itertext()) for part in cell.findall(f"{_TEXT}p")).strip()
     return text or cell.get(f"{_OFFICE}string-value", "")

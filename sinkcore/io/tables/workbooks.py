@@ -43,12 +43,11 @@ def read_workbook(data: bytes, wanted: str | int | None, notes: Notes) -> Grid:
     except TableError:
         raise
     except Exception as error:  # zipfile, zlib, the XML parser and the readers share no base error.
-        cause = (
-            "is not an .xlsx or .ods workbook"
-            if is_zip
-            else "has a password, or is not an .xls workbook"
-        )
-        raise TableError(f"the file is damaged{' or' if is_zip else ','} {cause}") from error
+        if is_zip:
+            cause = "the file is damaged or is not an .xlsx or .ods workbook"
+        else:
+            cause = "the file is damaged, has a password, or is not an .xls workbook"
+        raise TableError(cause) from error
     if wanted is None and len(sheets) > 1:
         notes.add(f'The workbook has {len(sheets)} sheets; "{name}" was read.')
     width = max((len(row.cells) for row in rows), default=0)
