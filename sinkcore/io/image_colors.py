@@ -4,7 +4,7 @@ import io
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -79,7 +79,8 @@ def _color_key_alpha(image: Image.Image) -> Image.Image | None:
     if isinstance(image, PngImagePlugin.PngImageFile) and image.tile and image.fp:
         packing = str(image.tile[0].args)
         if packing == "RGB;16B":
-            low_bytes = PngImagePlugin.PngImageFile(_rewound_copy(image.fp))
+            image.fp.seek(0)
+            low_bytes = PngImagePlugin.PngImageFile(io.BytesIO(image.fp.read()))
             low_bytes.tile = [low_bytes.tile[0]._replace(args="RGB;16L")]
             differs = _differs(low_bytes, key & 255)
             del low_bytes
@@ -89,11 +90,6 @@ def _color_key_alpha(image: Image.Image) -> Image.Image | None:
     if image.mode == "RGB" and key.max() > 255:
         key = key >> 8
     return Image.fromarray(_differs(image, key > 0 if image.mode == "1" else key)).convert("L")
-
-
-def _rewound_copy(file: IO[bytes]) -> IO[bytes]:
-    file.seek(0)
-    return io.BytesIO(file.read())
 
 
 def _differs(image: Image.Image, color: NDArray[Any]) -> Mask:

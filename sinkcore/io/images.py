@@ -8,7 +8,6 @@ from PIL import ExifTags, Image, TiffImagePlugin
 from sinkcore.errors import InputError
 from sinkcore.io.image_colors import strips, to_eight_bits, to_srgb
 from sinkcore.io.image_depth import allocate, at_true_depth
-from sinkcore.io.image_formats import SIGNATURES as SIGNATURES
 from sinkcore.io.image_formats import format_of, open_image
 from sinkcore.io.source import Source, file_name, read_bytes
 
