@@ -158,12 +158,9 @@ def _samples(tags: Directory) -> tuple[int, int, int, bool]:
     """Channels, bits, sample format, and whether each channel is stored apart."""
     channels = tags.get(Tag.SamplesPerPixel, 1)
     planar = channels > 1 and tags.get(Tag.PlanarConfiguration) == 2
-    return (
-        channels,
-        tags.get(Tag.BitsPerSample, (1,))[0],
-        tags.get(Tag.SampleFormat, (1,))[0],
-        planar,
-    )
+    bits = tags.get(Tag.BitsPerSample, (1,))[0]
+    sample_format = tags.get(Tag.SampleFormat, (1,))[0]
+    return channels, bits, sample_format, planar
 
 
 def _is_misread(tags: Directory) -> bool:

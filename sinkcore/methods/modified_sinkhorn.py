@@ -65,10 +65,8 @@ class ModifiedSinkhorn(Method):
                 center = tilt.mean(axis=0)  # h takes this over, so the plan stays as it is
                 tilt -= center
                 tilt /= np.maximum(1, np.linalg.norm(tilt, axis=1, keepdims=True) / radius)
-                before, state = (
-                    state,
-                    sweep.rescale(sweep.at(u, tilt, state.v + problem.x @ center)),
-                )
+                before = state
+                state = sweep.rescale(sweep.at(u, tilt, state.v + problem.x @ center))
                 yield state
                 best = min(best, state.residual)
                 falls += state.dual < before.dual - before.dual_noise

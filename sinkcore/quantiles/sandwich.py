@@ -95,10 +95,8 @@ def _half_widths(levels: Array, design: Design) -> Array:
 
 def _effects(design: Design, contrasts: list[Contrast], lines: Array) -> tuple[Array, Array]:
     """Each contrast's effect at each level, and its gradient in that level's line."""
-    effects, gradients = (
-        np.zeros((len(contrasts), len(lines))),
-        np.zeros((len(contrasts), *lines.shape)),
-    )
+    effects = np.zeros((len(contrasts), len(lines)))
+    gradients = np.zeros((len(contrasts), *lines.shape))
     unit, origin = 1 / design.y_whitener.item(), np.median(design.values)
     for k, contrast in enumerate(contrasts):
         for sign, places in (1, contrast.after), (-1, contrast.before):

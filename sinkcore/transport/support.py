@@ -142,10 +142,8 @@ class Support:
             return f, g
         a, b = (weights > 0 for weights in self._weights)
         # A stranded line has mass, so its target must underflow too.
-        full_f, full_g = (
-            np.where(a, UNDERFLOW * self.tau_a, 0),
-            np.where(b, UNDERFLOW * self.tau_b, 0),
-        )
+        full_f = np.where(a, UNDERFLOW * self.tau_a, 0)
+        full_g = np.where(b, UNDERFLOW * self.tau_b, 0)
         full_f[self.rows], full_g[self.columns] = f, g
         full_f[~a] = _below(self.full_cost[np.ix_(~a, b)] - full_g[b], eps)
         full_g[~b] = _below(self.full_cost.T[~b] - full_f, eps)

@@ -73,9 +73,8 @@ class Grid:
     """The rows of a file that are not blank, and how they were stored."""
 
     rows: Iterator[Row]
-    raw: Callable[
-        [], Iterable[tuple[int, str | list[Cell]]]
-    ]  # All lines again, with their numbers.
+    # All lines again, with their numbers.
+    raw: Callable[[], Iterable[tuple[int, str | list[Cell]]]]
     sheets: tuple[str, ...] = ()
     sheet: str | None = None
     encoding: str | None = None
