@@ -29,7 +29,7 @@ export function fillWindow(player, room) {
       return listeners.abort();
     }
     const { large, reserve: usual, least, height } = room();
-    const [reserve, most] = root.classList.contains("sl-staged") ? [0.4, Infinity] : [usual, MOST_LINES];
+    const [reserve, most] = player.maximized ? [0.4, Infinity] : [usual, MOST_LINES];
     const line = Number.parseFloat(getComputedStyle(document.documentElement).fontSize);
     let top = root.getBoundingClientRect().top;
     for (let node = root.parentElement; node; node = node.parentElement) top += node.scrollTop;

@@ -23,6 +23,7 @@ export class Player extends Display {
   coming = null;
   playhead = new Playhead();
   showsResult = false;
+  maximized = false; // a view asks the host for all of the window's height
   opened = ""; // names the last scene and run that were opened
 
   /**

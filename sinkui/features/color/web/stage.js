@@ -42,6 +42,7 @@ export class Stage {
 
   /** @param {boolean} staged The page around the player makes room too. */
   mark(staged) {
+    this.player.maximized = staged;
     this.player.root.classList.toggle("sl-staged", staged);
     this.player.host.screen?.classList.toggle("sl-has-stage", staged);
   }

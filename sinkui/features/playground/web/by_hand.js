@@ -2,8 +2,9 @@
 import { Chart } from "../../../live/web/chart.js";
 import { element, setText } from "../../../live/web/dom.js";
 import { UndoButtons } from "../../../live/web/history.js";
-import { decimalMark, pastedBlock, readNumber, remarkOn, rounded } from "../../../live/web/numbers.js";
+import { readNumber, rounded } from "../../../live/web/numbers.js";
 import { VIEWS } from "../../../live/web/views.js";
+import { decimalMark, pastedBlock, remarkOn } from "../../transport/web/table_paste.js";
 import { spelled, sum } from "../../transport/web/table_text.js";
 
 /** @import { Display, Moment } from "../../../live/web/display.js" */

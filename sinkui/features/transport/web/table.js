@@ -2,11 +2,12 @@
 // Where the host takes changes to its control, each of those is a field.
 import { element, setText } from "../../../live/web/dom.js";
 import { UndoButtons } from "../../../live/web/history.js";
-import { pastedBlock, remarkOn, rounded } from "../../../live/web/numbers.js";
+import { rounded } from "../../../live/web/numbers.js";
 import { THUMBNAIL } from "../../../live/web/pins.js";
 import { VIEWS } from "../../../live/web/views.js";
 import { Refusal, sideOf, Typist } from "./table_edits.js";
 import { tablePicture } from "./table_file.js";
+import { pastedBlock, remarkOn } from "./table_paste.js";
 import { readTable, spelled, sum, writeTable } from "./table_text.js";
 
 /** @import { Display, Moment } from "../../../live/web/display.js" */

@@ -1,5 +1,6 @@
 // What typed or pasted cells do to the table in the link.
-import { decimalMark, isCurrency, readQuantity, remarkOn, sameUnit } from "../../../live/web/numbers.js";
+import { isCurrency, readQuantity, sameUnit } from "../../../live/web/numbers.js";
+import { decimalMark, remarkOn } from "./table_paste.js";
 
 /** @import { DecimalMark } from "../../../live/web/numbers.js" */
 /** @import { TableData } from "./table.js" */
