@@ -1,5 +1,6 @@
 // The player's host in a notebook's cell: it asks the kernel, through the channel of widget.js.
 import { element, pause, setText } from "../../live/web/dom.js";
+import { unescaped } from "../../live/web/legend.js";
 import { Player } from "../../live/web/player.js";
 
 /** @import { Answer, Change, Request } from "../../live/web/protocol.js" */
@@ -76,19 +77,19 @@ class Cell {
       this.sharePlotlysStyle();
       this.load();
     }
-    // In a race the player has no line for why a method failed, and that is what a student needs.
-    const { feed, root } = this.player ?? {};
-    const failed = (feed?.tracks ?? []).flatMap(({ status, message }, k, all) =>
-      all.length > 1 && root?.dataset.status === "finished" && status !== "converged"
-        ? [
-            `${new DOMParser().parseFromString(feed?.run.tracks[k].label ?? "", "text/html").body.textContent}: ${message}`,
-          ]
-        : [],
-    );
-    setText(this.notes, failed.join("\n"));
+    setText(this.notes, this.failures().join("\n"));
     if (this.output.textContent === this.channel.printed) return;
     setText(this.output, this.channel.printed);
     this.output.scrollTop = this.output.scrollHeight;
+  }
+
+  /** Why each method of a finished race failed. The player has no line for that, and a student needs it. */
+  failures() {
+    const { feed, root } = this.player ?? {};
+    if (!feed || feed.tracks.length < 2 || root?.dataset.status !== "finished") return [];
+    return feed.tracks.flatMap(({ status, message }, k) =>
+      status === "converged" ? [] : [`${unescaped(feed.run.tracks[k].label)}: ${message}`],
+    );
   }
 
   sharePlotlysStyle() {

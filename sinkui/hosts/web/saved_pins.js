@@ -1,5 +1,6 @@
 // Pins with no server. In the app, pins.py draws them from the server's own runs.
 import { whole } from "../../live/web/dom.js";
+import { escaped } from "../../live/web/legend.js";
 
 /** @import { Feed } from "../../live/web/feed.js" */
 /** @import { Opening, SceneMessage, View } from "../../live/web/protocol.js" */
@@ -56,20 +57,8 @@ function withPinnedCurves(view, pins) {
   const curves = pins.flatMap(({ feed, label, dash }) =>
     feed.run.tracks.map(({ color }, track) => {
       const [x, y] = [feed.run.clock, column].map((name) => [...feed.column(track, name)]);
-      const line = { color, dash, width: 2.2 };
-      // Names reach Plotly as markup.
-      const name = label.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
-      return {
-        x,
-        y,
-        name,
-        line,
-        mode: "lines",
-        opacity: 0.55,
-        hoverinfo: "skip",
-        showlegend: false,
-        meta: { ghost: x.at(-1) },
-      };
+      const look = { line: { color, dash, width: 2.2 }, mode: "lines", opacity: 0.55 };
+      return { x, y, name: escaped(label), ...look, hoverinfo: "skip", showlegend: false, meta: { ghost: x.at(-1) } };
     }),
   );
   return { ...view, data: [...curves, ...(view.data ?? [])] };

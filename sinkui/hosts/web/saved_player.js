@@ -1,6 +1,7 @@
 // The player's host where there is nobody to ask: every run was computed beforehand, by stops.py.
 import { element, setText } from "../../live/web/dom.js";
 import { Player } from "../../live/web/player.js";
+import { button } from "../../live/web/widgets.js";
 import { DASHES, pinOf, withPins } from "./saved_pins.js";
 
 /** @import { Answer, Change, ControlMessage, MapSlice, Opening, Request } from "../../live/web/protocol.js" */
@@ -51,8 +52,8 @@ export class SavedPlayer {
   more = element("p", { class: "sl-settings" });
   credit = element("p", { class: "sl-settings" });
   details = element("details", { class: "sl-settings" }, element("summary", {}, "More settings"), this.more);
-  pinButton = element("button", { type: "button", onclick: () => this.pin() }, "Pin this run");
-  clearButton = element("button", { type: "button", hidden: "", onclick: () => this.setPins([]) }, "Clear pins");
+  pinButton = button({ onclick: () => this.pin() }, "Pin this run");
+  clearButton = button({ hidden: "", onclick: () => this.setPins([]) }, "Clear pins");
 
   /**
    * @param {HTMLElement} parent

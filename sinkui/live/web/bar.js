@@ -1,6 +1,7 @@
 import { duration, element, icon, setText, whole } from "./dom.js";
 import { ICONS } from "./icons.js";
 import { trackEntry } from "./legend.js";
+import { button, toolButton } from "./widgets.js";
 
 /** @import { Moment } from "./display.js" */
 /** @import { Feed } from "./feed.js" */
@@ -20,14 +21,9 @@ export class Bar {
   constructor(player) {
     const { playhead } = player;
     /** @type {(label: string, path: string, action: (feed: Feed) => void, hint?: string) => HTMLButtonElement} */
-    const button = (label, path, action, hint = label) =>
-      element(
-        "button",
-        { type: "button", "aria-label": label, title: hint, onclick: () => player.steer(action) },
-        icon(path),
-      );
+    const steering = (label, path, action, hint) => toolButton(icon(path), label, () => player.steer(action), hint);
     this.player = player;
-    this.toggle = button("Pause", ICONS.pause, (feed) => playhead.toggle(feed), "Play or pause (space)");
+    this.toggle = steering("Pause", ICONS.pause, (feed) => playhead.toggle(feed), "Play or pause (space)");
     this.toggle.className = "sl-play";
     this.scrubber = element("input", { type: "range", min: 0, max: NOTCHES, "aria-label": "Iteration" });
     this.scrubber.oninput = () =>
@@ -36,11 +32,7 @@ export class Bar {
     const speed = element("select", { "aria-label": "Speed", title: "Speed" }, ...options);
     speed.value = "1";
     speed.onchange = () => Object.assign(playhead, { speed: Number(speed.value), brisk: false });
-    this.log = element(
-      "button",
-      { type: "button", class: "sl-log", title: "Logarithmic or linear time axis" },
-      "log x",
-    );
+    this.log = button({ class: "sl-log", title: "Logarithmic or linear time axis" }, "log x");
     this.log.onclick = () => {
       player.steer((feed) => player.axis.toggleLog(feed));
       player.refit();
@@ -50,11 +42,11 @@ export class Bar {
     this.node = element(
       "div",
       { class: "sl-bar", role: "group", "aria-label": "Playback" },
-      button("Restart", ICONS.restart, (feed) => playhead.restart(feed)),
-      button("Step back", ICONS.back, (feed) => playhead.step(feed, -1), "Step back (←)"),
+      steering("Restart", ICONS.restart, (feed) => playhead.restart(feed)),
+      steering("Step back", ICONS.back, (feed) => playhead.step(feed, -1), "Step back (←)"),
       this.toggle,
-      button("Step forward", ICONS.forward, (feed) => playhead.step(feed, 1), "Step forward (→)"),
-      button("Skip to the end", ICONS.end, () => playhead.skipToEnd(), "Skip to the end (End)"),
+      steering("Step forward", ICONS.forward, (feed) => playhead.step(feed, 1), "Step forward (→)"),
+      steering("Skip to the end", ICONS.end, () => playhead.skipToEnd(), "Skip to the end (End)"),
       this.scrubber,
       speed,
       this.log,

@@ -1,6 +1,7 @@
 import { cellShapes, legible, svgAddress, svgMarkup } from "./cells.js";
 import { decoded, element } from "./dom.js";
 import { offerFile } from "./files.js";
+import { escaped } from "./legend.js";
 import { svgElement } from "./rulers.js";
 
 /** @import { Chart } from "./chart.js" */
@@ -31,8 +32,7 @@ export async function savePicture(svg, stem, format) {
  * @param {string} caption
  */
 export async function chartPicture({ node, view, player, image }, caption) {
-  const lines = [view.title, caption].map((text) => legible(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;"));
-  const title = { text: lines[0], subtitle: { text: lines[1] } };
+  const title = { text: escaped(legible(view.title)), subtitle: { text: escaped(legible(caption)) } };
   const margin = { ...node.layout.margin, t: caption ? 85 : 60, r: 30 };
   const font = { ...node.layout.font, family: FONT };
   const figure = {
@@ -50,9 +50,7 @@ export async function chartPicture({ node, view, player, image }, caption) {
     const cells = cellShapes(matrix);
     cells.setAttribute("transform", `translate(${x} ${y}) scale(${width / matrix.width} ${height / matrix.height})`);
     // The outer group keeps the clipping of a zoom, which is in the chart's own units.
-    const clipped = svgElement("g", { "clip-path": picture.getAttribute("clip-path") ?? "none" });
-    clipped.append(cells);
-    picture.replaceWith(clipped);
+    picture.replaceWith(svgElement("g", { "clip-path": picture.getAttribute("clip-path") ?? "none" }, cells));
   }
   return svg.documentElement;
 }

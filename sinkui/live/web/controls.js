@@ -1,6 +1,7 @@
 import { element } from "./dom.js";
 import { MapSwitch } from "./map/tools.js";
 import { Slider, Stops } from "./sliders.js";
+import { button, optionsOf } from "./widgets.js";
 
 /** @import { Player } from "./player.js" */
 /** @import { ControlMessage } from "./protocol.js" */
@@ -18,15 +19,9 @@ class Choice {
     this.control = control;
     this.player = player;
     const inMenu = options.map(([, words]) => words).join("").length > MOST_BUTTON_LETTERS;
-    this.menu = element(
-      "select",
-      { "aria-label": label },
-      ...options.map(([value, words]) => element("option", { value }, words)),
-    );
+    this.menu = element("select", { "aria-label": label }, ...optionsOf(options));
     this.menu.onchange = () => this.choose(this.menu.value);
-    this.buttons = options.map(([value, words]) =>
-      element("button", { type: "button", value, onclick: () => this.choose(value) }, words),
-    );
+    this.buttons = options.map(([value, words]) => button({ value, onclick: () => this.choose(value) }, words));
     const group = element("div", { class: "sl-choice", role: "group", "aria-label": label }, ...this.buttons);
     this.node = element(
       "div",
@@ -47,7 +42,7 @@ class Choice {
   /** @param {string} text */
   show(text) {
     this.menu.value = text;
-    for (const button of this.buttons) button.ariaPressed = String(button.value === text);
+    for (const each of this.buttons) each.ariaPressed = String(each.value === text);
   }
 
   stopAutoplay() {}

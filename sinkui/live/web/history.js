@@ -1,5 +1,5 @@
 // Undo and Redo, for everything that is edited in the player.
-import { element } from "./dom.js";
+import { button } from "./widgets.js";
 
 /** The texts that one thing has had. */
 class History {
@@ -59,9 +59,8 @@ export class UndoButtons {
   constructor(subject, restore) {
     this.subject = subject;
     this.restore = restore;
-    this.undo = element("button", { type: "button", title: "Undo (Ctrl+Z)", onclick: () => this.step(false) }, "Undo");
-    const title = "Redo (Ctrl+Shift+Z)";
-    this.redo = element("button", { type: "button", title, onclick: () => this.step(true) }, "Redo");
+    this.undo = button({ title: "Undo (Ctrl+Z)", onclick: () => this.step(false) }, "Undo");
+    this.redo = button({ title: "Redo (Ctrl+Shift+Z)", onclick: () => this.step(true) }, "Redo");
   }
 
   get history() {

@@ -7,6 +7,12 @@ const DASHES = { dash: "dashed", dot: "dotted", dashdot: "dashed", longdash: "da
 /** @type {Record<string, string>} */
 const GLYPHS = { "circle-open": "○", diamond: "◆", square: "■", star: "★", "line-ns": "|" };
 
+/** @param {string} text To give to Plotly, which reads names and titles as markup. */
+export const escaped = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
+
+/** @param {string} name A trace's or a track's, which is escaped for Plotly. */
+export const unescaped = (name) => name.replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
+
 /** @param {Record<string, any>} trace As Plotly takes it. */
 export function legendEntry({ name, line, marker, mode, fillcolor }) {
   const lined = mode?.includes("lines") && line?.width;
@@ -16,9 +22,7 @@ export function legendEntry({ name, line, marker, mode, fillcolor }) {
   const color = [line?.color, marker?.color, fillcolor].find((value) => typeof value === "string");
   swatch.style.color = color ?? "currentColor";
   if (lined) swatch.style.borderTopStyle = DASHES[line.dash] ?? "solid";
-  // Names are escaped for Plotly, which reads them as markup.
-  const text = name.replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
-  return element("span", {}, swatch, text);
+  return element("span", {}, swatch, unescaped(name));
 }
 
 /** @param {TrackStyle} track */

@@ -5,6 +5,7 @@ import { EDITORS } from "./editor.js";
 import { legendEntry } from "./legend.js";
 import { Readout } from "./readout.js";
 import { VIEWS } from "./views.js";
+import { button, toolButton } from "./widgets.js";
 
 /** @import { Display, Moment } from "./display.js" */
 /** @import { Editor } from "./editor.js" */
@@ -32,16 +33,13 @@ export class Panel {
    */
   constructor(player, area, views) {
     this.player = player;
-    /** @type {(text: string, title: string, onclick: () => void) => HTMLElement} */
-    const tool = (text, title, onclick) =>
-      element("button", { type: "button", title, "aria-label": title, onclick }, text);
-    this.fit = tool("Fit", "Reset the zoom (drag on the chart to zoom)", () => this.chart?.resetZoom());
+    this.fit = toolButton("Fit", "Reset the zoom (drag on the chart to zoom)", () => this.chart?.resetZoom());
     this.tools = element(
       "div",
       { class: "sl-tools" },
       this.fit,
-      tool("PNG", "Save this chart as PNG", () => this.save("png")),
-      tool("SVG", "Save this chart as SVG", () => this.save("svg")),
+      toolButton("PNG", "Save this chart as PNG", () => this.save("png")),
+      toolButton("SVG", "Save this chart as SVG", () => this.save("svg")),
     );
     this.readout = new Readout(this);
     this.body.append(this.readout.node, this.tools);
@@ -77,9 +75,7 @@ export class Panel {
     if (added && this.views.length) this.chosen = added.title;
     this.views = views;
     const tabs = views.map((view) =>
-      views.length > 1
-        ? element("button", { type: "button", onclick: () => this.choose(view) }, view.title)
-        : element("span", {}, view.title),
+      views.length > 1 ? button({ onclick: () => this.choose(view) }, view.title) : element("span", {}, view.title),
     );
     this.tabs.replaceChildren(...tabs);
     const { tab } = this.player.choices;
@@ -108,8 +104,8 @@ export class Panel {
     this.tools.hidden = !this.chart && !(this.shown.picture && this.player.feed);
     this.fit.hidden = !this.chart;
     this.caption.hidden = !view.captioned;
-    this.tabs.querySelectorAll("button").forEach((button, k) => {
-      button.ariaPressed = String(this.views[k] === view);
+    this.tabs.querySelectorAll("button").forEach((tab, k) => {
+      tab.ariaPressed = String(this.views[k] === view);
     });
     /** @type {Record<string, any>[]} */
     const traces = view.legend ?? view.data ?? [];

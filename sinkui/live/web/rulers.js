@@ -20,10 +20,12 @@ export function rulers(node, x = "xaxis", y = "yaxis") {
 
 /**
  * @param {string} tag
- * @param {Record<string, string | number>} attributes
+ * @param {Record<string, unknown>} attributes
+ * @param {(Node | string)[]} children
  */
-export function svgElement(tag, attributes = {}) {
+export function svgElement(tag, attributes = {}, ...children) {
   const node = document.createElementNS(SVG, tag);
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, String(value));
+  node.append(...children);
   return node;
 }

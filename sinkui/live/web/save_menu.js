@@ -4,6 +4,7 @@ import { ICONS } from "./icons.js";
 import { FIGURES, Movie } from "./movie.js";
 import { Task } from "./task.js";
 import { canRecordMp4, recordMp4 } from "./video.js";
+import { button, optionsOf } from "./widgets.js";
 
 /** @import { Player } from "./player.js" */
 /** @import { DownloadMessage } from "./protocol.js" */
@@ -17,11 +18,7 @@ const RETRIES = 50; // while the page is between two runs
  * @param {string} [value]
  */
 function menu(label, options, value) {
-  const node = element(
-    "select",
-    { "aria-label": label },
-    ...options.map(([value, words]) => element("option", { value }, words)),
-  );
+  const node = element("select", { "aria-label": label }, ...optionsOf(options));
   node.value = options.some(([known]) => known === value) ? String(value) : options[0][0];
   return node;
 }
@@ -41,7 +38,7 @@ export class SaveMenu {
   /** @param {Player} player */
   constructor(player) {
     this.player = player;
-    this.button = element("button", { type: "button", "aria-expanded": "false" }, icon(ICONS.save), "Save");
+    this.button = button({ "aria-expanded": "false" }, icon(ICONS.save), "Save");
     this.button.onclick = ({ detail }) => detail > 1 || this.setOpen(Boolean(this.sheet.hidden));
     this.node = element("div", { class: "sl-save", hidden: "" }, this.button, this.sheet);
     this.node.onkeydown = (event) => {
@@ -99,8 +96,8 @@ export class SaveMenu {
     const { map } = this.player;
     return (map.open ? ["csv", "svg"] : []).map((format) => {
       const onclick = () => this.run((task) => map.save(task, format));
-      const button = element("button", { type: "button", class: "sl-file", onclick }, `Map as ${format.toUpperCase()}`);
-      return element("div", { class: "sl-entry" }, button);
+      const link = button({ class: "sl-file", onclick }, `Map as ${format.toUpperCase()}`);
+      return element("div", { class: "sl-entry" }, link);
     });
   }
 
@@ -111,10 +108,10 @@ export class SaveMenu {
       menu(`${k ? "Second" : "First"} control to keep`, [["", k ? "and no other" : "none"], ...controls], keeps[k]),
     );
     const kept = () => [...new Set(menus.map(({ value }) => value).filter(Boolean))];
-    const button = element("button", { type: "button", class: "sl-file" }, label);
-    button.onclick = () => this.run((task) => this.download(task, download, kept()));
+    const link = button({ class: "sl-file" }, label);
+    link.onclick = () => this.run((task) => this.download(task, download, kept()));
     const choices = menus.length ? [element("div", { class: "sl-row" }, "Sliders:", ...menus)] : [];
-    return element("div", { class: "sl-entry" }, button, element("small", {}, help), ...choices);
+    return element("div", { class: "sl-entry" }, link, element("small", {}, help), ...choices);
   }
 
   /** @returns {[string, string][]} What a moving figure can show. */
@@ -138,7 +135,7 @@ export class SaveMenu {
     const formats = [...(this.player.host.makesGifs ? ["gif"] : []), ...(canRecordMp4() ? ["mp4"] : [])];
     const buttons = formats.map((format) => {
       const onclick = () => this.run((task) => this.figure(task, chosen.value, format));
-      return element("button", { type: "button", class: "sl-format", onclick }, format.toUpperCase());
+      return button({ class: "sl-format", onclick }, format.toUpperCase());
     });
     const title = [element("b", {}, "Moving figure"), element("small", {}, "Five seconds at 960×540, for slides.")];
     return element("div", { class: "sl-entry" }, ...title, element("div", { class: "sl-row" }, chosen, ...buttons));

@@ -1,6 +1,7 @@
 import { element, icon } from "./dom.js";
 import { ICONS } from "./icons.js";
 import { readNumber } from "./numbers.js";
+import { button } from "./widgets.js";
 
 /** @import { Player } from "./player.js" */
 /** @import { ControlMessage } from "./protocol.js" */
@@ -32,7 +33,7 @@ export class Slider {
     this.log = this.scale.stops.length > 0;
     this.range = element("input", { type: "range", min: 0, max: NOTCHES, "aria-label": label });
     this.field = element("input", { type: "text", "aria-label": `Type ${label}`, spellcheck: "false", class: kind });
-    this.playButton = element("button", { type: "button" });
+    this.playButton = button({});
     // A parameter's label ends with its symbol, which stands alone where room is short.
     const cut = autoplay ? 0 : label.search(/ \S\S?$/) + 1;
     this.symbol = label.slice(cut);
@@ -181,10 +182,10 @@ export class Slider {
   }
 
   labelPlayButton() {
-    const button = this.playButton;
-    button.title = `${this.timer ? "Stop" : "Play through"} ${this.control.label}`;
-    button.ariaLabel = button.title;
-    button.replaceChildren(icon(this.timer ? ICONS.pause : ICONS.play));
+    const { playButton } = this;
+    playButton.title = `${this.timer ? "Stop" : "Play through"} ${this.control.label}`;
+    playButton.ariaLabel = playButton.title;
+    playButton.replaceChildren(icon(this.timer ? ICONS.pause : ICONS.play));
   }
 }
 

@@ -1,4 +1,5 @@
 import { element, pause, setText } from "./dom.js";
+import { button } from "./widgets.js";
 
 /** @import { Answer, Host, Request } from "./protocol.js" */
 
@@ -11,7 +12,7 @@ export class Task {
   /** @param {Host} host */
   constructor(host) {
     this.host = host;
-    const cancel = element("button", { type: "button", onclick: () => this.cancel() }, "Cancel");
+    const cancel = button({ onclick: () => this.cancel() }, "Cancel");
     this.node = element("div", { class: "sl-task" }, this.words, this.bar, cancel);
   }
 

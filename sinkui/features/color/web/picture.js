@@ -1,6 +1,7 @@
 import { decoded, element, icon } from "../../../live/web/dom.js";
 import { ICONS } from "../../../live/web/icons.js";
 import { VIEWS } from "../../../live/web/views.js";
+import { button, toolButton } from "../../../live/web/widgets.js";
 import { morphOf } from "./morph.js";
 import { Stage } from "./stage.js";
 
@@ -40,16 +41,14 @@ class Picture {
 
   tools() {
     const title = "Play the change from the old colors to the new";
-    const morph = element("button", { type: "button", class: "sl-morph", title }, icon(ICONS.play), "Morph");
+    const morph = button({ class: "sl-morph", title }, icon(ICONS.play), "Morph");
     morph.onclick = () => {
       morphOf(this.display).play();
       if (this.player?.playhead.playing) this.player.skipToEnd();
       this.display.repaint();
     };
-    const label = "Full screen";
-    const enlarge = element("button", { type: "button", title: label, "aria-label": label }, icon(ENLARGE));
+    const enlarge = toolButton(icon(ENLARGE), "Full screen", () => this.stage?.toggleFullScreen(this.node));
     enlarge.hidden = !document.fullscreenEnabled;
-    enlarge.onclick = () => this.stage?.toggleFullScreen(this.node);
     return element("div", { class: "sl-picture-tools" }, morph, enlarge);
   }
 

@@ -1,4 +1,4 @@
-import { element } from "../../../live/web/dom.js";
+import { button } from "../../../live/web/widgets.js";
 
 /** @import { Player } from "../../../live/web/player.js" */
 
@@ -11,7 +11,7 @@ export class Stage {
   constructor(player) {
     this.player = player;
     const title = "Show the gaps and the solver's controls";
-    this.details = element("button", { type: "button", class: "sl-details", title, "aria-pressed": false }, "Details");
+    this.details = button({ class: "sl-details", title, "aria-pressed": false }, "Details");
     this.details.onclick = () => {
       this.details.ariaPressed = String(this.details.ariaPressed !== "true");
       this.update();

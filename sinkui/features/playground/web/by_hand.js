@@ -4,6 +4,7 @@ import { element, setText } from "../../../live/web/dom.js";
 import { UndoButtons } from "../../../live/web/history.js";
 import { readNumber, rounded } from "../../../live/web/numbers.js";
 import { VIEWS } from "../../../live/web/views.js";
+import { button } from "../../../live/web/widgets.js";
 import { decimalMark, pastedBlock, remarkOn } from "../../transport/web/table_paste.js";
 import { spelled, sum } from "../../transport/web/table_text.js";
 
@@ -46,8 +47,8 @@ class ByHand {
   node = element("div", { class: "sl-by-hand" });
   verdict = element("div", { class: "sl-verdict", role: "status" });
   complaint = element("span", { role: "alert" });
-  again = element("button", { type: "button", onclick: () => this.send(this.plan.map(() => 0)) }, "Start again");
-  reveal = element("button", { type: "button", onclick: () => this.send(this.view.best) }, "Show the best plan");
+  again = button({ onclick: () => this.send(this.plan.map(() => 0)) }, "Start again");
+  reveal = button({ onclick: () => this.send(this.view.best) }, "Show the best plan");
   undoButtons = new UndoButtons(
     () => JSON.stringify(this.view), // a plan fits only its own table
     (text) => this.send(text.split("_").map(Number)),
@@ -161,11 +162,7 @@ class ByHand {
     this.fields.push(field);
     /** @type {(sign: string, word: string, steps: number) => HTMLElement} The arrow keys do the same, so Tab skips it. */
     const stepper = (sign, word, steps) =>
-      element(
-        "button",
-        { type: "button", tabindex: -1, "aria-label": `${word} ${route}`, onclick: () => add(steps) },
-        sign,
-      );
+      button({ tabindex: -1, "aria-label": `${word} ${route}`, onclick: () => add(steps) }, sign);
     const parts = steppers ? [stepper("−", "Less", -1), field, stepper("+", "More", 1)] : [field];
     return element("td", { class: "sl-route" }, price, element("div", { class: "sl-stepper" }, ...parts));
   }

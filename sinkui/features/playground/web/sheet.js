@@ -1,6 +1,7 @@
 // A file's cells, on which the user marks the costs, the supplies and the demands, as for a spreadsheet's solver.
 import { element, setText } from "../../../live/web/dom.js";
 import { VIEWS } from "../../../live/web/views.js";
+import { button } from "../../../live/web/widgets.js";
 
 /** @import { Display } from "../../../live/web/display.js" */
 /** @import { Player } from "../../../live/web/player.js" */
@@ -57,7 +58,7 @@ class SheetView {
       field.onkeydown = ({ key }) => key === "Enter" && this.solve();
       return element("label", { "data-role": role }, ROLES[role], field);
     });
-    const solve = element("button", { type: "button", class: "sl-solve", onclick: () => this.solve() }, "Solve");
+    const solve = button({ class: "sl-solve", onclick: () => this.solve() }, "Solve");
     this.node.replaceChildren(
       element("div", { class: "sl-edit-tools" }, ...labels, solve),
       this.hint,

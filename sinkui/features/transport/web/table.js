@@ -5,6 +5,7 @@ import { UndoButtons } from "../../../live/web/history.js";
 import { rounded } from "../../../live/web/numbers.js";
 import { THUMBNAIL } from "../../../live/web/pins.js";
 import { VIEWS } from "../../../live/web/views.js";
+import { toolButton } from "../../../live/web/widgets.js";
 import { Refusal, sideOf, Typist } from "./table_edits.js";
 import { tablePicture } from "./table_file.js";
 import { pastedBlock, remarkOn } from "./table_paste.js";
@@ -157,8 +158,7 @@ class TableView {
 
   tools() {
     /** @type {(label: string, title: string, action: (typist: Typist) => void) => HTMLElement} */
-    const tool = (label, title, action) =>
-      element("button", { type: "button", title, "aria-label": title, onclick: () => this.attempt(action) }, label);
+    const tool = (label, title, action) => toolButton(label, title, () => this.attempt(action));
     const buttons = [
       tool("+ Row", "Add a source", (typist) => this.add(typist, 0)),
       tool("− Row", "Remove the source last typed in", (typist) => this.drop(typist, 0)),

@@ -37,10 +37,6 @@ export function tablePicture(table, notes, { ink, paper }) {
   const height = Math.ceil(ROW * rows.length + 1.5 * TYPE * (notes.length + 0.5));
   const svg = svgElement("svg", { width, height, "font-family": FONT, "font-size": TYPE, fill: ink });
   svg.append(svgElement("rect", { width, height, fill: paper }));
-  /** @type {(text: string, attributes: Record<string, string | number>) => void} */
-  const write = (text, attributes) => {
-    svg.appendChild(svgElement("text", attributes)).textContent = text;
-  };
   for (const [i, row] of rows.entries()) {
     for (const [j, cell] of row.entries()) {
       const [lines, fill] = [linesOf(cell), getComputedStyle(cell).backgroundColor];
@@ -49,10 +45,13 @@ export function tablePicture(table, notes, { ink, paper }) {
       );
       for (const [k, { text, color, bold }] of lines.entries()) {
         const [x, y] = [lefts[j] + widths[j] / 2, (i + 0.5) * ROW + TYPE * (1.25 * (k - lines.length / 2) + 0.9)];
-        write(text, { x, y, fill: color || ink, "text-anchor": "middle", "font-weight": bold ? "bold" : "normal" });
+        const type = { fill: color || ink, "text-anchor": "middle", "font-weight": bold ? "bold" : "normal" };
+        svg.append(svgElement("text", { x, y, ...type }, text));
       }
     }
   }
-  for (const [k, note] of notes.entries()) write(note, { x: LETTER, y: ROW * rows.length + 1.5 * TYPE * (k + 1) });
+  for (const [k, note] of notes.entries()) {
+    svg.append(svgElement("text", { x: LETTER, y: ROW * rows.length + 1.5 * TYPE * (k + 1) }, note));
+  }
   return svg;
 }

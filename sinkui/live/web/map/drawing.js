@@ -1,4 +1,6 @@
 // A map as an SVG that needs no style sheet, so that the same drawing is also its file.
+
+import { svgElement } from "../rulers.js";
 import { clamp, Layout } from "./geometry.js";
 import { ending, Scale, short } from "./measures.js";
 
@@ -23,18 +25,6 @@ const MARKS = {
   "lower bound": "M-.7-.9L.8 0L-.7.9",
 };
 
-/**
- * @param {string} tag
- * @param {Record<string, unknown>} attributes
- * @param {(Node | string)[]} children
- */
-export function svg(tag, attributes = {}, ...children) {
-  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, String(value));
-  node.append(...children);
-  return node;
-}
-
 export class Drawing {
   /**
    * @param {{ about: MapAbout, cells: Map<string, MapCell>, measure: string }} map
@@ -55,7 +45,7 @@ export class Drawing {
     this.bests = this.findBests();
     this.label = about.measures.find(([name]) => name === measure)?.[1] ?? "";
     const type = { "font-family": style.font, "font-size": em, fill: style.ink };
-    this.node = svg("svg", { width, height, viewBox: `0 0 ${width} ${height}`, ...type });
+    this.node = svgElement("svg", { width, height, viewBox: `0 0 ${width} ${height}`, ...type });
 
     const [across, up] = about.axes;
     const wraps = !up && this.pictures;
@@ -87,7 +77,7 @@ export class Drawing {
 
   /** @type {(tag: string, attributes: Record<string, unknown>, ...children: string[]) => void} */
   add(tag, attributes, ...children) {
-    this.node.append(svg(tag, attributes, ...children));
+    this.node.append(svgElement(tag, attributes, ...children));
   }
 
   /** @type {(words: string, x: number, y: number, anchor?: string, more?: Record<string, unknown>) => void} */
@@ -328,11 +318,11 @@ export class Drawing {
     const exact = this.layout.wraps ? inside.map(Math.round) : inside;
     const dashes = place.some((index, k) => Math.abs(index - exact[k]) > 0.01) ? "4 3" : "none";
     const frame = { ...this.layout.cell(inside), rx: 3, fill: "none" };
-    return svg(
+    return svgElement(
       "g",
       { class: "sl-map-marker", "data-place": place.map((index) => Number(index.toFixed(2))) },
-      svg("rect", { ...frame, stroke: "#fff", "stroke-width": 5 }),
-      svg("rect", { ...frame, stroke: "#e0218a", "stroke-width": 2.6, "stroke-dasharray": dashes }),
+      svgElement("rect", { ...frame, stroke: "#fff", "stroke-width": 5 }),
+      svgElement("rect", { ...frame, stroke: "#e0218a", "stroke-width": 2.6, "stroke-dasharray": dashes }),
     );
   }
 }

@@ -1,6 +1,7 @@
 // A map's two files. The browser makes them, so that a saved page has them too.
-import { svgMarkup } from "../cells.js";
-import { Drawing, svg } from "./drawing.js";
+
+import { svgElement } from "../rulers.js";
+import { Drawing } from "./drawing.js";
 
 /** @import { MapAbout, MapCell } from "../protocol.js" */
 
@@ -31,12 +32,11 @@ export function asSvg(map) {
   node.setAttribute("x", "8");
   node.setAttribute("y", String(TITLE_HEIGHT));
   const type = { "font-family": PRINT.font, "font-size": 16, "font-weight": 600, fill: PRINT.ink };
-  const file = svg(
+  return svgElement(
     "svg",
     { width, height, viewBox: `0 0 ${width} ${height}` },
-    svg("rect", { width, height, fill: PRINT.paper }),
-    svg("text", { x: width / 2, y: 22, "text-anchor": "middle", ...type }, `${map.about.method}: ${label}`),
+    svgElement("rect", { width, height, fill: PRINT.paper }),
+    svgElement("text", { x: width / 2, y: 22, "text-anchor": "middle", ...type }, `${map.about.method}: ${label}`),
     node,
   );
-  return new Blob([svgMarkup(file)], { type: "image/svg+xml" });
 }

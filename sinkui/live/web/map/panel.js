@@ -1,3 +1,4 @@
+import { savePicture } from "../chart_file.js";
 import { element, pause, setText } from "../dom.js";
 import { offerFile } from "../files.js";
 import { Drawing } from "./drawing.js";
@@ -298,6 +299,7 @@ export class MapPanel {
     await task.until(() => this.complete, "Finishing the map", closed);
     const { about, cells, measure } = this;
     if (!about || !cells.size) throw new Error(this.problem);
-    offerFile(format === "csv" ? asCsv({ about, cells }) : asSvg({ about, cells, measure }), `map.${format}`);
+    if (format === "csv") offerFile(asCsv({ about, cells }), "map.csv");
+    else await savePicture(asSvg({ about, cells, measure }), "map", "svg");
   }
 }

@@ -1,5 +1,6 @@
 // The controls of a map: its switch among the player's controls, and the row above it.
 import { element, whole } from "../dom.js";
+import { button, optionsOf, toolButton } from "../widgets.js";
 
 /** @import { Player } from "../player.js" */
 /** @import { ControlMessage, MapAbout } from "../protocol.js" */
@@ -18,8 +19,7 @@ export class MapSwitch {
    */
   constructor(control, player) {
     this.control = control;
-    this.button = element("button", { type: "button" }, control.label);
-    this.button.onclick = () => player.map.toggle();
+    this.button = button({ onclick: () => player.map.toggle() }, control.label);
     this.node = element("div", { class: "sl-choice sl-map-switch", title: control.help }, this.button);
   }
 
@@ -44,7 +44,7 @@ function fill(menu, options, value) {
   // A menu that is open must not be rebuilt while the cells come.
   const listed = JSON.stringify([options, value]);
   if (menu.dataset.listed === listed) return;
-  menu.replaceChildren(...options.map(([value, words]) => element("option", { value }, words)));
+  menu.replaceChildren(...optionsOf(options));
   [menu.value, menu.dataset.listed] = [value, listed];
 }
 
@@ -53,14 +53,11 @@ export class MapTools {
   constructor(map) {
     /** @param {string} label */
     const menu = (label) => element("select", { "aria-label": label, title: label });
-    /** @type {(words: string, label: string, onclick: () => void) => HTMLButtonElement} */
-    const button = (words, label, onclick) =>
-      element("button", { type: "button", "aria-label": label, title: label, onclick }, words);
     this.measure = menu("What the map shows");
     this.measure.onchange = () => map.commit({ [MEASURE]: this.measure.value });
     this.axes = [menu("The map's first parameter"), menu("The map's second parameter")];
     for (const [k, axis] of this.axes.entries()) axis.onchange = () => map.chooseAxis(k, axis.value);
-    this.reset = button("↺", "Reset the map's zoom", () => map.resetZoom());
+    this.reset = toolButton("↺", "Reset the map's zoom", () => map.resetZoom());
     this.changeable = element(
       "span",
       { class: "sl-map-axes" },
@@ -68,8 +65,8 @@ export class MapTools {
       this.axes[0],
       "×",
       this.axes[1],
-      button("+", "Zoom in on the marker", () => map.zoom(0.5)),
-      button("−", "Zoom out", () => map.zoom(2)),
+      toolButton("+", "Zoom in on the marker", () => map.zoom(0.5)),
+      toolButton("−", "Zoom out", () => map.zoom(2)),
       this.reset,
     );
     this.limit = menu("The most iterations of a cell");
