@@ -1,6 +1,7 @@
 import { duration, element, icon, setText, whole } from "./dom.js";
 import { ICONS } from "./icons.js";
 import { trackEntry } from "./legend.js";
+import { shareOf, valueAt } from "./scales.js";
 import { button, toolButton } from "./widgets.js";
 
 /** @import { Moment } from "./display.js" */
@@ -26,8 +27,7 @@ export class Bar {
     this.toggle = steering("Pause", ICONS.pause, (feed) => playhead.toggle(feed), "Play or pause (space)");
     this.toggle.className = "sl-play";
     this.scrubber = element("input", { type: "range", min: 0, max: NOTCHES, "aria-label": "Iteration" });
-    this.scrubber.oninput = () =>
-      player.steer((feed) => playhead.seek(feed, this.timeAt(feed, this.scrubber.valueAsNumber / NOTCHES)));
+    this.scrubber.oninput = () => player.steer((feed) => playhead.seek(feed, this.scrubbedTime(feed)));
     const options = SPEEDS.map((speed) => element("option", { value: speed }, `${speed}×`));
     const speed = element("select", { "aria-label": "Speed", title: "Speed" }, ...options);
     speed.value = "1";
@@ -68,22 +68,12 @@ export class Bar {
   }
 
   /**
-   * The scrubber is spaced as the time axis is.
+   * The time at the scrubber's position. The scrubber is spaced as the time axis is.
    * @param {Feed} feed
-   * @param {number} fraction
    */
-  timeAt({ start, extent }, fraction) {
-    if (fraction >= 1) return extent;
-    return this.player.axis.log ? start * (extent / start) ** fraction : start + fraction * (extent - start);
-  }
-
-  /**
-   * @param {Feed} feed
-   * @param {number} time
-   */
-  fractionAt({ start, extent }, time) {
-    if (extent <= start) return 1;
-    return this.player.axis.log ? Math.log(time / start) / Math.log(extent / start) : (time - start) / (extent - start);
+  scrubbedTime({ start, extent }) {
+    const share = this.scrubber.valueAsNumber / NOTCHES;
+    return share < 1 ? valueAt(share, start, extent, this.player.axis.log) : extent;
   }
 
   /**
@@ -122,7 +112,9 @@ export class Bar {
     });
     Object.assign(root.dataset, { iteration: Math.ceil(iteration), status, run: feed.run.id, loaded: feed.full });
 
-    this.scrubber.valueAsNumber = Math.round(NOTCHES * this.fractionAt(feed, time));
+    const { start, extent } = feed;
+    this.scrubber.valueAsNumber =
+      extent > start ? Math.round(NOTCHES * shareOf(time, start, extent, axis.log)) : NOTCHES;
     this.scrubber.setAttribute("aria-valuetext", place);
     this.log.ariaPressed = String(axis.log);
     const action = playing ? "Pause" : "Play";

@@ -1,3 +1,5 @@
+import { clamp } from "./scales.js";
+
 /** @import { Style } from "./display.js" */
 
 const GRID = "rgba(128,136,150,0.2)";
@@ -23,7 +25,7 @@ export function themed(layout, { ink, paper, font, scale }) {
     // A new range does not move the title, so where labels change in width it keeps to the chart's edge.
     const standoff = name === "yaxis" && log ? 60 : 6;
     layout[name] = {
-      ...(log && { nticks: Math.max(2, Math.floor(Math.min(Math.max(1.3 * decades, 3), room, 9))) }),
+      ...(log && { nticks: Math.max(2, Math.floor(Math.min(clamp(1.3 * decades, 3, 9), room))) }),
       // Over one or two decades Plotly also labels 2 and 5, whether or not they fit.
       ...(log && name[0] === "y" && decades >= 1 && decades < 2.2 && room < 3 * decades && { dtick: 1 }),
       ticklabelstandoff: 3,

@@ -1,6 +1,7 @@
 import { element, icon } from "./dom.js";
 import { ICONS } from "./icons.js";
-import { readNumber } from "./numbers.js";
+import { readNumber, rounded } from "./numbers.js";
+import { clamp, shareOf, valueAt } from "./scales.js";
 import { button } from "./widgets.js";
 
 /** @import { Player } from "./player.js" */
@@ -113,8 +114,7 @@ export class Slider {
 
   /** @param {number} value */
   share(value) {
-    const { low, high } = this.scale;
-    return this.log ? Math.log(value / low) / Math.log(high / low) : (value - low) / (high - low);
+    return shareOf(value, this.scale.low, this.scale.high, this.log);
   }
 
   /**
@@ -123,15 +123,15 @@ export class Slider {
    */
   at(share) {
     const { low, high, stops, step } = this.scale;
-    if (!this.log) return Number((low + step * Math.round((share * (high - low)) / step)).toPrecision(15));
+    if (!this.log) return rounded(low + step * Math.round((share * (high - low)) / step), 15);
     const stop = stops.find((value) => Math.abs(this.share(value) - share) < 2 / NOTCHES);
-    return stop ?? Number((low * (high / low) ** share).toPrecision(3));
+    return stop ?? rounded(valueAt(share, low, high, true), 3);
   }
 
   /** @param {number} value */
   set(value) {
     const { low, high, whole } = this.scale;
-    this.display(Math.min(Math.max(whole ? Math.round(value) : value, low), high));
+    this.display(clamp(whole ? Math.round(value) : value, low, high));
     const follow = this.control.autoplay ? "here" : this.player.showsResult ? "end" : null;
     this.player.changes.move(this.control.name, this.write(this.value), follow);
   }
@@ -157,7 +157,7 @@ export class Slider {
     event.preventDefault();
     this.stopAutoplay(false);
     if (!this.log) this.set(this.at(this.share(value + direction * step)));
-    else if (event.shiftKey) this.set(Number((value * 1.05 ** direction).toPrecision(3)));
+    else if (event.shiftKey) this.set(rounded(value * 1.05 ** direction, 3));
     else this.set((direction > 0 ? stops.find((v) => v > value) : stops.findLast((v) => v < value)) ?? value);
   }
 

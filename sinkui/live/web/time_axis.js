@@ -1,4 +1,5 @@
 import { clockRange, steady } from "./axes.js";
+import { eased } from "./scales.js";
 
 /** @import { Feed } from "./feed.js" */
 /** @import { SceneMessage } from "./protocol.js" */
@@ -75,8 +76,7 @@ export class TimeAxis {
     if (!this.glide) return false;
     const { from, to, began } = this.glide;
     const share = Math.min((now - began) / GLIDE_MS, 1);
-    const eased = share * share * (3 - 2 * share);
-    this.range = share < 1 ? from.map((end, k) => end + eased * (to[k] - end)) : to;
+    this.range = share < 1 ? from.map((end, k) => end + eased(share) * (to[k] - end)) : to;
     if (share === 1) this.glide = null;
     return true;
   }

@@ -2,6 +2,7 @@
 import { Chart } from "../../../live/web/chart.js";
 import { unpack } from "../../../live/web/dom.js";
 import { FIGURES, STEPS } from "../../../live/web/movie.js";
+import { eased } from "../../../live/web/scales.js";
 import { VIEWS } from "../../../live/web/views.js";
 
 /** @import { Display, Moment } from "../../../live/web/display.js" */
@@ -10,14 +11,6 @@ import { VIEWS } from "../../../live/web/views.js";
 
 const MILLISECONDS = 2400;
 const LONGEST_STEP_MS = 120; // so that a page that is busy loading does not skip the morph
-
-/**
- * It starts and stops gently.
- * @param {number} share
- */
-function eased(share) {
-  return share * share * (3 - 2 * share);
-}
 
 /** The t of one display. All panels get the same for one moment. */
 class Morph {

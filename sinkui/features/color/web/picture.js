@@ -1,5 +1,6 @@
 import { decoded, element, icon } from "../../../live/web/dom.js";
 import { ICONS } from "../../../live/web/icons.js";
+import { clamp } from "../../../live/web/scales.js";
 import { VIEWS } from "../../../live/web/views.js";
 import { button, toolButton } from "../../../live/web/widgets.js";
 import { morphOf } from "./morph.js";
@@ -72,7 +73,7 @@ class Picture {
   /** @param {number} percent */
   wipeTo(percent) {
     this.wipe.value = String(percent);
-    this.frame.style.setProperty("--wipe", `${Math.min(Math.max(percent, 0), 100)}%`);
+    this.frame.style.setProperty("--wipe", `${clamp(percent, 0, 100)}%`);
   }
 
   /** @param {PhotoView} view */

@@ -3,6 +3,7 @@ import { Chart } from "../../../live/web/chart.js";
 import { element, setText } from "../../../live/web/dom.js";
 import { UndoButtons } from "../../../live/web/history.js";
 import { readNumber, rounded } from "../../../live/web/numbers.js";
+import { clamp } from "../../../live/web/scales.js";
 import { VIEWS } from "../../../live/web/views.js";
 import { button } from "../../../live/web/widgets.js";
 import { decimalMark, pastedBlock, remarkOn } from "../../transport/web/table_paste.js";
@@ -123,14 +124,11 @@ class ByHand {
       "aria-valuemin": 0,
       "aria-valuemax": most,
     });
-    /** @param {number} amount */
-    const set = (amount) => this.send(this.plan.with(k, rounded(amount, 12)), field);
+    /** @type {(amount: number, typing?: HTMLInputElement) => void} */
+    const set = (amount, typing) => this.send(this.plan.with(k, rounded(amount, 12)), typing);
     let before = 0; // what the route held when the typing began
     /** @param {number} steps */
-    const add = (steps) => {
-      const amount = rounded(Math.min(Math.max(this.plan[k] + steps * step, 0), most), 12);
-      this.send(this.plan.with(k, amount));
-    };
+    const add = (steps) => set(clamp(this.plan[k] + steps * step, 0, most));
     field.onfocus = () => field.select();
     const leave = () => {
       [this.typing, field.value] = [null, String(this.plan[k])];
@@ -144,7 +142,7 @@ class ByHand {
       const amount = typed ? readNumber(typed, this.view.unit) : 0;
       const fits = amount >= 0 && amount <= most;
       // Its first digits were taken as they came, and must not stay.
-      set(fits ? amount : before);
+      set(fits ? amount : before, field);
       setText(this.complaint, fits ? remarkOn([typed]) : this.refusal(typed));
     };
     field.onpaste = (event) => {
@@ -261,7 +259,7 @@ class Routes extends Chart {
       for (const [k, amount] of plan.split("_").map(Number).entries()) {
         const trace = view.data[k];
         trace.opacity = amount ? 0.6 : 0.25;
-        trace.line.width = amount ? Math.min(Math.max(amount * view.width, 1), 48) : 0.6;
+        trace.line.width = amount ? clamp(amount * view.width, 1, 48) : 0.6;
       }
     }
     return super.paint(moment);

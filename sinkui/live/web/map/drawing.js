@@ -1,7 +1,9 @@
 // A map as an SVG that needs no style sheet, so that the same drawing is also its file.
 
+import { rounded } from "../numbers.js";
 import { svgElement } from "../rulers.js";
-import { clamp, Layout } from "./geometry.js";
+import { clamp, valueAt } from "../scales.js";
+import { Layout } from "./geometry.js";
 import { ending, Scale, short } from "./measures.js";
 
 /** @import { Style } from "../display.js" */
@@ -70,9 +72,10 @@ export class Drawing {
   /** Values for the color bar, or for a curve's upright axis. */
   get ticks() {
     const { scale } = this;
-    if (scale.empty || scale.flat) return scale.empty ? [] : [scale.high];
-    const inner = [0.25, 0.5, 0.75].map((share) => Number(scale.at(share).toPrecision(scale.log ? 1 : 3)));
-    return [scale.low, ...inner.filter((value) => Math.abs(scale.share(value) - 0.5) < 0.4), scale.high];
+    const { low, high, log } = scale;
+    if (scale.empty || scale.flat) return scale.empty ? [] : [high];
+    const inner = [0.25, 0.5, 0.75].map((share) => rounded(valueAt(share, low, high, log), log ? 1 : 3));
+    return [low, ...inner.filter((value) => Math.abs(scale.share(value) - 0.5) < 0.4), high];
   }
 
   /** @type {(tag: string, attributes: Record<string, unknown>, ...children: string[]) => void} */

@@ -1,10 +1,8 @@
 // Where a map's cells are. They are all of one size, whatever their values.
+import { clamp } from "../scales.js";
 
 /** @import { MapAxis } from "../protocol.js" */
 /** @typedef {{ x: number, y: number, width: number, height: number }} Box */
-
-/** @type {(value: number, low: number, high: number) => number} */
-export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
 /** @type {(axis: MapAxis, value: number) => number} */
 const straight = ({ log }, value) => (log ? Math.log(value) : value);

@@ -1,4 +1,5 @@
 // What a map's cells say: their values, colors and words.
+import { clamp, shareOf } from "../scales.js";
 
 /** @import { MapAbout, MapCell } from "../protocol.js" */
 
@@ -56,7 +57,7 @@ export class Scale {
     const readings = this.readings(cells).map((each) => (showsNoise ? { ...each, noise: 0 } : each));
     // Whatever cannot be told from zero gets one color.
     const floor = Math.max(...readings.filter(({ value, noise }) => noise && value <= noise).map(({ noise }) => noise));
-    const values = readings.map(({ value }) => Math.max(value, this.ofGap ? floor : value));
+    const values = readings.map(({ value }) => (name.endsWith("_gap") ? Math.max(value, floor) : value));
     const positive = values.filter((value) => value > 0);
     this.count = values.length;
     this.empty = !values.length;
@@ -65,10 +66,6 @@ export class Scale {
     this.low = Math.min(...(this.log ? positive : values));
     this.floored = this.low === floor;
     this.flat = this.high === this.low || readings.every((one) => readings.every((other) => tie(one, other)));
-  }
-
-  get ofGap() {
-    return this.name.endsWith("_gap");
   }
 
   /** @param {MapCell} cell */
@@ -106,22 +103,13 @@ export class Scale {
    * @param {number} value
    */
   share(value) {
-    const { low, high } = this;
-    if (this.flat) return 0.5;
-    const shown = Math.max(value, low);
-    return this.log ? Math.log(shown / low) / Math.log(high / low) : (shown - low) / (high - low);
-  }
-
-  /** @param {number} share */
-  at(share) {
-    const { low, high } = this;
-    return this.log ? low * (high / low) ** share : low + share * (high - low);
+    return this.flat ? 0.5 : shareOf(Math.max(value, this.low), this.low, this.high, this.log);
   }
 
   /** @param {number} share */
   color(share) {
     const place = (this.rising ? share : 1 - share) * (RAMP.length - 1);
-    const k = Math.max(0, Math.min(Math.floor(place), RAMP.length - 2));
+    const k = clamp(Math.floor(place), 0, RAMP.length - 2);
     const channels = RAMP[k].map((from, c) => Math.round(from + (place - k) * (RAMP[k + 1][c] - from)));
     return { fill: `rgb(${channels})`, ink: place > 2.6 ? "#111" : "#fff" };
   }

@@ -1,9 +1,10 @@
 import { savePicture } from "../chart_file.js";
 import { element, pause, setText } from "../dom.js";
 import { offerFile } from "../files.js";
+import { clamp } from "../scales.js";
 import { Drawing } from "./drawing.js";
 import { asCsv, asSvg } from "./files.js";
-import { clamp, indexOf, zoomed } from "./geometry.js";
+import { indexOf, zoomed } from "./geometry.js";
 import { describe } from "./measures.js";
 import { AXES, MapTools, MEASURE, OFF } from "./tools.js";
 
@@ -224,8 +225,8 @@ export class MapPanel {
     if (!shape || event.ctrlKey || event.metaKey || event.altKey) return;
     if (key in ARROWS) {
       const [axis, way] = [Math.min(ARROWS[key][0], shape.length - 1), ARROWS[key][1]];
-      const next =
-        way > 0 ? (/** @type {number} */ k) => Math.floor(k) + 1 : (/** @type {number} */ k) => Math.ceil(k) - 1;
+      /** @param {number} k */
+      const next = (k) => (way > 0 ? Math.floor(k) + 1 : Math.ceil(k) - 1);
       const place = this.place.map((k, each) => clamp(each === axis ? next(k) : Math.round(k), 0, shape[each] - 1));
       this.choose(place, this.player.showsResult || event.repeat);
     } else if (key in ZOOM_KEYS) this.zoom(ZOOM_KEYS[key]);
