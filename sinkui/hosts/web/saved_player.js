@@ -154,7 +154,7 @@ export class SavedPlayer {
       .map(({ control }) => control)
       .filter(({ kind, role }) => kind === "Choice" && role !== "algorithm")
       .map(({ label, text, options }) => `${label}: ${options?.find(([value]) => value === text)?.[1]}`);
-    const settings = [...choices, ...controls.sliders.map((slider) => slider.caption(slider.control.text))];
+    const settings = [...choices, ...controls.captions()];
     this.setPins([...this.pins, pinOf(feed, settings)].slice(-DASHES.length));
   }
 

@@ -94,11 +94,6 @@ function drawText(pen, text, css) {
   range.selectNode(text);
   const { x, y, width, height } = range.getBoundingClientRect();
   const font = `${css.fontWeight} ${css.fontSize} ${css.fontFamily}`;
-  if (width)
-    Object.assign(pen, { font, fillStyle: css.color, textBaseline: "middle" }).fillText(
-      text.data,
-      x,
-      y + height / 2,
-      width,
-    );
+  Object.assign(pen, { font, fillStyle: css.color, textBaseline: "middle" });
+  if (width) pen.fillText(text.data, x, y + height / 2, width);
 }

@@ -33,10 +33,8 @@ class Choice {
 
   /** @param {string} text */
   choose(text) {
-    const { changes, showsResult } = this.player;
     this.show(text);
-    changes.move(this.control.name, text, showsResult ? "end" : null);
-    changes.release();
+    this.player.set(this.control.name, text, this.player.showsResult ? "end" : null);
   }
 
   /** @param {string} text */
@@ -44,8 +42,6 @@ class Choice {
     this.menu.value = text;
     for (const each of this.buttons) each.ariaPressed = String(each.value === text);
   }
-
-  stopAutoplay() {}
 }
 
 class ReplayOrResult extends Choice {
@@ -61,8 +57,7 @@ class ReplayOrResult extends Choice {
   /** @param {string} text */
   choose(text) {
     this.show(text);
-    this.player.changes.move(this.control.name, text);
-    this.player.changes.release();
+    this.player.set(this.control.name, text);
     this.player.showResult(text === "result");
   }
 }
@@ -94,7 +89,7 @@ export class Controls {
     this.all = shown.map((control) => known.get(identity(control)) ?? new KINDS[control.kind](control, this.player));
     for (const widget of known.values()) {
       if (this.all.includes(widget)) continue;
-      widget.stopAutoplay();
+      if (widget instanceof Slider) widget.stopAutoplay();
       widget.node.remove();
     }
     this.all.forEach((widget, k) => {
@@ -108,7 +103,15 @@ export class Controls {
     return this.all.filter((widget) => widget instanceof Slider);
   }
 
+  /**
+   * Each slider's value in words, such as "ε = 0.01".
+   * @param {Record<string, string>} changed Values to use in place of the host's.
+   */
+  captions(changed = {}) {
+    return this.sliders.map((slider) => slider.caption(changed[slider.control.name] ?? slider.control.text));
+  }
+
   stopAutoplay() {
-    for (const widget of this.all) widget.stopAutoplay();
+    for (const slider of this.sliders) slider.stopAutoplay();
   }
 }

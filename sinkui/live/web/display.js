@@ -91,7 +91,7 @@ export class Display {
   }
 
   refit() {
-    for (const panel of this.panels) panel.shown.refit();
+    for (const panel of this.panels) panel.shown.refit?.();
     this.repaint();
   }
 

@@ -64,30 +64,32 @@ export class Movie {
   /** The run, from its first iteration to its last. */
   async replay() {
     const { feed, display } = this;
-    await this.task.until(
-      () => feed.full,
-      "Finishing the run",
-      () => feed.problem,
-    );
+    await this.waitFor(() => feed.full);
     this.show(this.scene, feed);
     for (let step = 0; step <= STEPS; step++) {
       display.time = step < STEPS ? briskly(feed, display.axis.log, feed.start, step / STEPS) : Infinity;
       const rows = feed.rowsAt(display.time);
       const iteration = Math.max(...rows.map((count, track) => feed.column(track, "iteration")[count - 1] ?? 0));
-      await this.shoot([...this.settings(), `iteration ${whole(Math.ceil(iteration))}`], step / STEPS);
+      await this.shoot([`iteration ${whole(Math.ceil(iteration))}`], step / STEPS);
     }
   }
 
-  /** For the plan at which the player is paused, or else for the last. */
-  async waitForPlan() {
+  /**
+   * Show some panels at the plan at which the player is paused, or else at the last.
+   * @param {Pick<SceneMessage, "panels" | "grid">} layout
+   */
+  async showPlan(layout) {
     const { feed, display, player } = this;
     display.time = player.playhead.pausedAt ?? Infinity;
     if (display.time === Infinity) player.skipToEnd();
-    await this.task.until(
-      () => feed.has(display.time) && (feed.ended || display.time < Infinity),
-      "Finishing the run",
-      () => feed.problem,
-    );
+    await this.waitFor(() => feed.has(display.time) && (feed.ended || display.time < Infinity));
+    this.pins.remove(); // such a figure has no curves
+    this.show({ ...this.scene, ...layout }, feed);
+  }
+
+  /** @param {() => boolean} hasArrived Whether the feed has all that the figure needs. */
+  waitFor(hasArrived) {
+    return this.task.until(hasArrived, "Finishing the run", () => this.feed.problem);
   }
 
   /**
@@ -108,7 +110,7 @@ export class Movie {
         if (!("series" in answer)) throw new Error("The view has changed. Try again.");
       }
       this.display.show(opening.scene, feed, { loose: step > 0 });
-      await this.shoot(this.settings({ [name]: text }), step / sweep.length);
+      await this.shoot([], step / sweep.length, { [name]: text });
     }
   }
 
@@ -124,20 +126,15 @@ export class Movie {
     }
   }
 
-  /** @param {Record<string, string>} changed */
-  settings(changed = {}) {
-    return this.player.controls.sliders.map((slider) =>
-      slider.caption(changed[slider.control.name] ?? slider.control.text),
-    );
-  }
-
   /**
+   * Take one picture, captioned with the sliders' values and then `words`.
    * @param {string[]} words
    * @param {number} done
+   * @param {Record<string, string>} [changed] Sliders' values that differ from the player's.
    */
-  async shoot(words, done) {
+  async shoot(words, done, changed) {
     this.task.report(done, "Drawing");
-    setText(this.caption, words.join("  ·  "));
+    setText(this.caption, [...this.player.controls.captions(changed), ...words].join("  ·  "));
     this.display.repaint();
     await this.display.upToDate();
     this.canvases.push(await capture(this.holder, this.display.style.paper));

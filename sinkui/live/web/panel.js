@@ -94,7 +94,7 @@ export class Panel {
   show(view) {
     const Kind = VIEWS[view.kind ?? "chart"];
     if (this.shown.constructor !== Kind) {
-      this.shown.remove();
+      this.shown.remove?.();
       this.shown.node.remove();
       this.shown = new Kind(this.player);
     }
@@ -167,7 +167,7 @@ export class Panel {
 
   remove() {
     this.sizes.disconnect();
-    this.shown.remove();
+    this.shown.remove?.();
     this.node.remove();
   }
 }

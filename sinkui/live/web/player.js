@@ -110,8 +110,24 @@ export class Player extends Display {
   remember(name, text) {
     if (!(name in this.choices) || this.choices[name] === text) return;
     super.remember(name, text);
-    this.changes.move(name, text);
+    this.set(name, text);
+  }
+
+  /**
+   * Change a setting and commit it, with a preview if `follow` is given.
+   * @type {(name: string, text: string, follow?: Follow | null) => void}
+   */
+  set(name, text, follow) {
+    this.changes.move(name, text, follow);
     this.changes.release();
+  }
+
+  /**
+   * A setting's value, with the changes that the host has not heard yet.
+   * @param {string} name
+   */
+  textOf(name) {
+    return this.changes.texts[name] ?? this.editable.find((control) => control.name === name)?.text;
   }
 
   /** @param {number} [scale] */

@@ -11,6 +11,7 @@ import { button, optionsOf } from "./widgets.js";
 
 const MOST_KEPT = 2; // controls, in a saved page
 const RETRIES = 50; // while the page is between two runs
+const RUN_GONE = "The server no longer has this run. Reload the page, and save again.";
 
 /**
  * @param {string} label
@@ -176,7 +177,7 @@ export class SaveMenu {
       if ("progress" in answer) task.report(answer.progress, answer.doing);
       else await pause(++retries * 10);
     }
-    throw new Error("The server no longer has this run. Reload the page, and save again.");
+    throw new Error(RUN_GONE);
   }
 
   /**
@@ -202,7 +203,7 @@ export class SaveMenu {
     const pictures = shots.map(({ canvas }) => canvas.toDataURL(type, 0.95));
     const milliseconds = shots.map((shot) => shot.milliseconds);
     const answer = await task.ask({ type: "gif", token: player.page?.token ?? "", pictures, milliseconds });
-    if (!("fileName" in answer)) throw new Error("The server no longer has this run. Reload the page, and save again.");
+    if (!("fileName" in answer)) throw new Error(RUN_GONE);
     offerFile(answer.data, name);
   }
 }

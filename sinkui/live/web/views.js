@@ -14,8 +14,8 @@ import { Chart } from "./chart.js";
  * @property {(caption: string) => Element} [picture] An SVG to save, of a view that is no chart.
  * @property {(view: any) => void} load Takes a view of its own kind.
  * @property {(moment: Moment) => Promise<boolean>} paint False if it must be asked again.
- * @property {() => void} refit Fit its axes to a new run.
- * @property {() => void} remove
+ * @property {() => void} [refit] Fit its axes to a new run.
+ * @property {() => void} [remove]
  *
  * @typedef {new (player: Display) => Drawer} ViewKind
  */

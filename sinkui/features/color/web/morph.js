@@ -91,16 +91,13 @@ VIEWS.cloud = Cloud;
  * @param {Movie} movie
  */
 async function shoot(movie) {
-  const { feed, display, scene } = movie;
-  await movie.waitForPlan();
   const grid = { areas: '"a b"', columns: "5fr 2fr", rows: "1fr" };
-  movie.show({ ...scene, panels: scene.panels.slice(0, 2), grid }, feed);
+  await movie.showPlan({ panels: movie.scene.panels.slice(0, 2), grid });
   movie.caption.parentElement?.replaceChildren(movie.caption); // it has no curve to name
-  movie.pins.remove();
   for (let step = 0; step <= STEPS; step++) {
     const share = eased(step / STEPS);
-    morphOf(display).hold(share);
-    await movie.shoot([...movie.settings(), `t = ${share.toFixed(2)}`], step / STEPS);
+    morphOf(movie.display).hold(share);
+    await movie.shoot([`t = ${share.toFixed(2)}`], step / STEPS);
   }
 }
 

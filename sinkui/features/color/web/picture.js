@@ -113,8 +113,6 @@ class Picture {
     return frame?.[this.view.id]?.image;
   }
 
-  refit() {}
-
   remove() {
     this.stage?.remove();
   }

@@ -17,16 +17,6 @@ import { spelled, sum } from "../../transport/web/table_text.js";
 const ROUNDING = 1e-7; // of the total: amounts that differ by less are the same
 
 /**
- * The text of the plan that a view shows: the newest change, or else the host's.
- * @param {Display} display
- * @param {{ control: string }} view
- */
-function planText(display, { control }) {
-  const { changes, editable } = /** @type {Player} */ (display);
-  return changes.texts[control] ?? editable.find(({ name }) => name === control)?.text ?? "";
-}
-
-/**
  * @param {ByHandView} view
  * @param {number[]} plan
  */
@@ -69,7 +59,7 @@ class ByHand {
   }
 
   get plan() {
-    return planText(this.player, this.view).split("_").map(Number);
+    return (this.player.textOf(this.view.control) ?? "").split("_").map(Number);
   }
 
   /** @param {ByHandView} view */
@@ -200,8 +190,7 @@ class ByHand {
   send(plan, typing = null) {
     [this.typing, this.drawn] = [typing, ""];
     setText(this.complaint, "");
-    this.player.changes.move(this.view.control, plan.join("_"));
-    this.player.changes.release();
+    this.player.set(this.view.control, plan.join("_"));
     this.player.repaint();
   }
 
@@ -240,10 +229,6 @@ class ByHand {
     [this.reveal.disabled, this.reveal.title] = [wrong > 0, wrong ? "First make every sum right." : ""];
     return true;
   }
-
-  refit() {}
-
-  remove() {}
 }
 
 /** The same plan as lines. The view's first traces are the routes, and `width` is that of one unit. */
@@ -253,7 +238,7 @@ class Routes extends Chart {
   /** @param {Moment} moment */
   paint(moment) {
     const view = /** @type {Required<View> & { width: number }} */ (this.view);
-    const plan = planText(this.player, view);
+    const plan = /** @type {Player} */ (this.player).textOf(view.control) ?? "";
     if (plan !== this.plan || this.dirty) {
       [this.plan, this.dirty] = [plan, true];
       for (const [k, amount] of plan.split("_").map(Number).entries()) {

@@ -156,18 +156,12 @@ class SheetView {
   solve() {
     const fault = this.fault();
     if (fault) return setText(this.hint, `⚠ ${fault}`);
-    const { changes } = this.player;
-    changes.move(this.view.control, this.fields.map((field) => field.value.trim()).join(","));
-    changes.release();
+    this.player.set(this.view.control, this.fields.map((field) => field.value.trim()).join(","));
   }
 
   async paint() {
     return true;
   }
-
-  refit() {}
-
-  remove() {}
 }
 
 VIEWS.sheet = SheetView;

@@ -9,11 +9,9 @@ import { FIGURES, STEPS } from "../../../live/web/movie.js";
  * @param {Movie} movie
  */
 async function shoot(movie) {
-  const { feed, display } = movie;
-  await movie.waitForPlan();
-  movie.pins.remove(); // it has no curves
+  const { display } = movie;
   const view = movie.scene.panels.flat().filter(({ kind }) => kind === "move");
-  movie.show({ ...movie.scene, panels: [view], grid: { areas: '"a"', columns: "1fr", rows: "1fr" } }, feed);
+  await movie.showPlan({ panels: [view], grid: { areas: '"a"', columns: "1fr", rows: "1fr" } });
   /** @type {any} */
   const move = display.panels[0].shown;
   move.play(false);
@@ -21,7 +19,7 @@ async function shoot(movie) {
   for (let step = 0; step <= STEPS; step++) {
     move.show(step / STEPS);
     const plan = `iteration ${whole(display.frameIteration)}`;
-    await movie.shoot([...movie.settings(), plan, `t = ${(step / STEPS).toFixed(2)}`], step / STEPS);
+    await movie.shoot([plan, `t = ${(step / STEPS).toFixed(2)}`], step / STEPS);
   }
 }
 

@@ -74,11 +74,10 @@ class TableView {
 
   /** Call after changing `table`. */
   send() {
-    const [{ changes, feed }, text] = [this.player, writeTable(this.table)];
+    const text = writeTable(this.table);
     this.undoButtons?.record(text);
     this.show();
-    changes.move(this.view.control, text, feed ? "end" : null);
-    changes.release();
+    this.player.set(this.view.control, text, this.player.feed ? "end" : null);
   }
 
   /** @param {string} text */
@@ -157,13 +156,20 @@ class TableView {
   }
 
   tools() {
-    /** @type {(label: string, title: string, action: (typist: Typist) => void) => HTMLElement} */
-    const tool = (label, title, action) => toolButton(label, title, () => this.attempt(action));
+    /** @param {number} side */
+    const add = (side) =>
+      this.attempt((typist) => {
+        typist.add(side);
+        this.chosen[side] = this.names(side).length;
+      });
+    /** @param {number} side */
+    const drop = (side) =>
+      this.attempt((typist) => typist.drop(side, Math.min(this.chosen[side], this.names(side).length - 1)));
     const buttons = [
-      tool("+ Row", "Add a source", (typist) => this.add(typist, 0)),
-      tool("− Row", "Remove the source last typed in", (typist) => this.drop(typist, 0)),
-      tool("+ Column", "Add a target", (typist) => this.add(typist, 1)),
-      tool("− Column", "Remove the target last typed in", (typist) => this.drop(typist, 1)),
+      toolButton("+ Row", "Add a source", () => add(0)),
+      toolButton("− Row", "Remove the source last typed in", () => drop(0)),
+      toolButton("+ Column", "Add a target", () => add(1)),
+      toolButton("− Column", "Remove the target last typed in", () => drop(1)),
       ...(this.undoButtons ? [this.undoButtons.undo, this.undoButtons.redo] : []),
     ];
     const units = [`${this.view.noun}s`, "amounts"].flatMap((what, k) =>
@@ -315,23 +321,6 @@ class TableView {
     return node;
   }
 
-  /**
-   * @param {Typist} typist
-   * @param {number} side
-   */
-  add(typist, side) {
-    typist.add(side);
-    this.chosen[side] = this.names(side).length;
-  }
-
-  /**
-   * @param {Typist} typist
-   * @param {number} side
-   */
-  drop(typist, side) {
-    typist.drop(side, Math.min(this.chosen[side], this.names(side).length - 1));
-  }
-
   /** @param {Moment} moment */
   async paint({ frame }) {
     const { amounts, rowSums, columnSums } = this.outputs;
@@ -375,10 +364,6 @@ class TableView {
     const table = /** @type {HTMLTableElement} */ (this.node.querySelector("table"));
     return tablePicture(table, [key, caption], this.player.style);
   }
-
-  refit() {}
-
-  remove() {}
 }
 
 VIEWS.table = TableView;

@@ -54,27 +54,18 @@ export class MapPanel {
     this.listen();
   }
 
-  /**
-   * A setting's value, with the changes that the host has not heard yet.
-   * @param {string} name
-   */
-  text(name) {
-    const { changes, page } = this.player;
-    return changes.texts[name] ?? page?.controls?.find((control) => control.name === name)?.text;
-  }
-
   get open() {
-    return (this.text(AXES) ?? OFF) !== OFF;
+    return (this.player.textOf(AXES) ?? OFF) !== OFF;
   }
 
   get measure() {
-    const chosen = this.text(MEASURE);
+    const chosen = this.player.textOf(MEASURE);
     return this.about?.measures.find(([name]) => name === chosen)?.[0] ?? this.about?.measure ?? "";
   }
 
   /** Where the sliders stand, as indices with fractions. */
   get place() {
-    return (this.about?.axes ?? []).map((axis) => indexOf(axis, Number(this.text(axis.name))));
+    return (this.about?.axes ?? []).map((axis) => indexOf(axis, Number(this.player.textOf(axis.name))));
   }
 
   /** The player has a new page, whose map may be another. */
@@ -260,7 +251,7 @@ export class MapPanel {
   }
 
   toggle() {
-    if (this.open) this.lastAxes = String(this.text(AXES));
+    if (this.open) this.lastAxes = String(this.player.textOf(AXES));
     const text = this.open ? OFF : this.lastAxes;
     this.commit({ [AXES]: text });
     this.player.controls.all.find(({ control }) => control.name === AXES)?.show(text);
@@ -280,7 +271,7 @@ export class MapPanel {
   zoom(factor) {
     if (!this.about || this.about.fixed) return;
     const changes = this.about.axes.flatMap((axis) => {
-      const ends = zoomed(axis, Number(this.text(axis.name)), factor);
+      const ends = zoomed(axis, Number(this.player.textOf(axis.name)), factor);
       return ends ? [[`zoom.${axis.name}`, ends]] : [];
     });
     if (changes.length) this.commit(Object.fromEntries(changes));

@@ -27,8 +27,6 @@ export class MapSwitch {
   show(text) {
     this.button.ariaPressed = String(text !== OFF);
   }
-
-  stopAutoplay() {}
 }
 
 /**
