@@ -35,7 +35,7 @@ function judge({ supply, demand, costs, most, optimum, profit }, plan) {
 }
 
 class ByHand {
-  node = element("div", { class: "sl-by-hand" });
+  node = element("div", { class: "sl-by-hand sl-own-height" });
   verdict = element("div", { class: "sl-verdict", role: "status" });
   complaint = element("span", { role: "alert" });
   again = button({ onclick: () => this.send(this.plan.map(() => 0)) }, "Start again");

@@ -29,7 +29,7 @@ function readRange(text) {
 }
 
 class SheetView {
-  node = element("div", { class: "sl-marks" });
+  node = element("div", { class: "sl-marks sl-own-height" });
   hint = element("span", { class: "sl-hint", role: "status" });
   fields = ROLES.map((role) =>
     element("input", { type: "text", "aria-label": `Cells of the ${role.toLowerCase()}`, spellcheck: "false" }),
