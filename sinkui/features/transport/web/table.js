@@ -26,7 +26,7 @@ import { readTable, spelled, sum, writeTable } from "./table_text.js";
  * @property {() => string} label
  * @property {() => string} text
  * @property {(typist: Typist, typed: string) => void} [take] Changes the table; none for a value that is fixed.
- * @property {() => number[]} [cell] Its row and column, as `Typist.paste` counts them.
+ * @property {number[]} [cell] Its row and column, as `Typist.paste` counts them.
  */
 
 const ADVICE = "Type over any name or number, or paste cells. An x forbids its route.";
@@ -195,11 +195,11 @@ class TableView {
   }
 
   /**
-   * @param {Entry} entry
    * @param {string} kind Its class.
-   * @param {(number | undefined)[]} at Its row and column.
+   * @param {Entry} entry
    */
-  entry(entry, kind, at = []) {
+  entry(kind, entry) {
+    const { cell: place = [-1, -1] } = entry;
     const field = element("input", { type: "text", class: kind, maxlength: this.view.limits.letters, size: 1 });
     const node = this.editable && entry.take ? field : element("span", { class: kind });
     this.entries.set(node, entry);
@@ -213,16 +213,16 @@ class TableView {
       });
     };
     field.onpaste = (event) => {
-      const [block, [row, column] = [-1, -1]] = [pastedBlock(event), entry.cell?.()];
+      const block = pastedBlock(event);
       if (!block) return;
       event.preventDefault();
       this.fill(field, field.defaultValue);
-      this.attempt((typist) => typist.paste(block, row, column));
+      this.attempt((typist) => typist.paste(block, place[0], place[1]));
     };
     field.onblur = finish;
     field.onfocus = () => {
       field.select();
-      this.chosen = this.chosen.map((index, side) => at[side] ?? index);
+      this.chosen = place.map((k, side) => (k >= 0 && k < this.names(side).length ? k : this.chosen[side]));
     };
     field.onkeydown = ({ key }) => {
       if (key === "Escape") this.fill(field, field.defaultValue);
@@ -256,7 +256,7 @@ class TableView {
       if (!typed && index < 2) throw new Refusal("A name cannot be empty.");
       table.labels[index] = typed;
     };
-    return this.entry({ label: () => label, text: () => this.table.labels[index], take }, "sl-label");
+    return this.entry("sl-label", { label: () => label, text: () => this.table.labels[index], take });
   }
 
   /**
@@ -266,14 +266,13 @@ class TableView {
   heading(side, k) {
     const scope = side ? "col" : "row";
     if (k === this.names(side).length) return element("th", { scope }, this.view.spare?.name ?? "");
-    /** @type {Entry} */
-    const entry = {
+    const name = this.entry("sl-name", {
       label: () => `Name of ${side ? "target" : "source"} ${k + 1}`,
       text: () => this.names(side)[k],
       take: (typist, typed) => typist.name(side, k, typed),
-      cell: () => (side ? [-1, k] : [k, -1]),
-    };
-    return element("th", { scope }, this.entry(entry, "sl-name", side ? [undefined, k] : [k]));
+      cell: side ? [-1, k] : [k, -1],
+    });
+    return element("th", { scope }, name);
   }
 
   /**
@@ -284,14 +283,13 @@ class TableView {
     const cell = element("td", { class: "sl-route" }, this.output("amounts"));
     if (this.table.costs[i]?.[j] === undefined) return cell;
     const what = this.view.noun === "profit" ? "Profit" : "Cost";
-    /** @type {Entry} */
-    const entry = {
+    const cost = this.entry("sl-number", {
       label: () => `${what} from ${this.table.sources[i]} to ${this.table.targets[j]}`,
       text: () => written(this.table.costs[i][j]),
       take: (typist, typed) => typist.cost(i, j, typed),
-      cell: () => [i, j],
-    };
-    cell.prepend(this.entry(entry, "sl-number", [i, j]));
+      cell: [i, j],
+    });
+    cell.prepend(cost);
     return cell;
   }
 
@@ -303,14 +301,13 @@ class TableView {
   margin(side, k) {
     const cell = element("td", { class: "sl-margin" }, this.output(side ? "columnSums" : "rowSums"));
     if (k === this.names(side).length) return cell;
-    /** @type {Entry} */
-    const entry = {
+    const amount = this.entry("sl-number", {
       label: () => `${side ? "Demand" : "Supply"} of ${this.names(side)[k]}`,
       text: () => written(this.amounts(side)[k]),
       take: this.view.oneEach ? undefined : (typist, typed) => typist.amount(side, k, typed),
-      cell: () => (side ? [this.names(0).length, k] : [k, this.names(1).length]),
-    };
-    cell.prepend(this.entry(entry, "sl-number", side ? [undefined, k] : [k]));
+      cell: side ? [this.names(0).length, k] : [k, this.names(1).length],
+    });
+    cell.prepend(amount);
     return cell;
   }
 
