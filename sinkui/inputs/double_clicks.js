@@ -6,7 +6,7 @@ const WITHIN_MS = 500;
 const WITHIN_PX = { mouse: 6, touch: 24 };
 
 /**
- * A button is known by its words, since a page may build it anew between two clicks.
+ * The pressed button's label. Its node may be built anew between two clicks.
  * @param {Event} event
  */
 function buttonUnder(event) {

@@ -1,4 +1,4 @@
-// Streamlit calls this again on every page; one observer serves the tab. See reconnect.py.
+// Reloads the page if the server has lost its session; see reconnect.py. One observer serves all of a tab's pages.
 
 const STATE = "data-test-connection-state";
 

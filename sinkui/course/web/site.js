@@ -8,7 +8,7 @@ import { Player } from "../../live/web/player.js";
 /** @import { Change, Page } from "../../live/web/protocol.js" */
 
 /**
- * @param {string} address Of a script that leaves a packed stop on its own element.
+ * @param {string} address A script that sets `data-stop` on its own element.
  * @returns {Promise<string>}
  */
 async function fetchStop(address) {
@@ -22,7 +22,7 @@ async function fetchStop(address) {
 }
 
 /**
- * A form does its own sums, so its host only hands its changes back.
+ * Show a form. It needs no solver, so its host only echoes changes.
  * @param {HTMLElement} parent
  * @param {Page} page
  */

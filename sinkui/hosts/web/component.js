@@ -1,4 +1,4 @@
-// Streamlit calls this again whenever the data or the theme changes.
+// The player's Streamlit component, called whenever its data or theme changes.
 
 /** @param {{ plotly: string, player: string }} addresses */
 async function loadScripts({ plotly, player }) {

@@ -51,7 +51,7 @@ class Cell {
     });
   }
 
-  /** In a notebook a plain key is a command: x cuts the cell. Those with a modifier still reach it. */
+  /** Keep plain keys from the notebook, where x cuts the cell. Modified keys still reach it. */
   keepKeys() {
     const { node, signal } = this;
     /** @param {KeyboardEvent} event */
@@ -113,7 +113,7 @@ class Cell {
     return { ...answer, data: new Blob([bytes], { type: answer.mediaType }) };
   }
 
-  /** @param {Change} change The kernel answers by setting a new page. */
+  /** @param {Change} change Sent to the kernel, which sets a new page. */
   async commit(change) {
     while (!this.signal.aborted && this.player?.changes.sent === change.at) {
       const answer = await this.channel.ask({ type: "commit", ...change });

@@ -1,4 +1,4 @@
-// Pins with no server. In the app, pins.py draws them from the server's own runs.
+// Pins with no server. In the app, live/runs/pins.py draws them from the server's own runs.
 import { whole } from "../../live/web/dom.js";
 import { escaped } from "../../live/web/legend.js";
 
@@ -21,7 +21,7 @@ export function pinOf(feed, settings) {
 }
 
 /**
- * After those that were saved with the scene. A pin on another clock has no place on its axes.
+ * The scene with the `held` pins after its saved ones. Pins on another clock are left out.
  * @param {Opening} opening
  * @param {Pin[]} held
  * @returns {SceneMessage}
@@ -47,7 +47,7 @@ export function withPins({ scene, run: { clock } }, held) {
 }
 
 /**
- * Of the column that the view's first curve shows.
+ * The view plus each pin's curve of its first column.
  * @param {View} view
  * @param {(Pin & { dash: string })[]} pins
  */

@@ -1,4 +1,4 @@
-// The player's host where there is nobody to ask: every run was computed beforehand, by stops.py.
+// The player's host where there is nobody to ask: every run was computed beforehand, by hosts/stops.py.
 import { element, setText } from "../../live/web/dom.js";
 import { Player } from "../../live/web/player.js";
 import { button } from "../../live/web/widgets.js";
@@ -23,7 +23,7 @@ export async function unpacked(packed) {
 }
 
 /**
- * The computed value that stands for `text`. Only a dragged point, such as "40_50", can miss them all.
+ * The computed value nearest to `text`. Only a dragged point, such as "40_50", can miss them all.
  * @param {ControlMessage} control
  * @param {string} text
  * @param {string} current

@@ -13,12 +13,12 @@
  * @typedef {{ mount: typeof import("./notebook.js").mount, css: string }} Scripts
  */
 
-const PART_LETTERS = 500_000; // as in widget.py
+const PART_LETTERS = 500_000; // as in hosts/widget.py
 const PATIENCE_MS = 20_000; // a busy kernel answers late, and a dead one never
 const MOST_PRINTED = 20_000;
 const IDLE_MS = 500;
 
-/** One request at a time, and its answer. */
+/** A queue of requests to the kernel. */
 export class Channel {
   /** @type {Promise<unknown>} */
   last = Promise.resolve();
@@ -57,7 +57,7 @@ export class Channel {
     return answer;
   }
 
-  /** @param {Part | null} first Of an answer, whose other parts are then fetched. */
+  /** @param {Part | null} first An answer's first part. The rest is fetched. */
   async whole(first) {
     this.printed = (this.printed + (first?.printed ?? "")).slice(-MOST_PRINTED);
     let [part, text] = [first, first?.text];
@@ -96,7 +96,7 @@ export class Channel {
 }
 
 /**
- * The notebook may have a Plotly of its own, and a module loader that would capture ours.
+ * Load Plotly and the player, isolated from the notebook's own Plotly and module loader.
  * @param {{ plotly: string, player: string, css: string }} sources
  * @returns {Promise<Scripts>}
  */
@@ -110,7 +110,7 @@ async function run({ plotly, player, css }) {
 }
 
 /**
- * Whichever player's kernel answers first brings them for all.
+ * Get the scripts, once a tab, from the first kernel to answer.
  * @param {Model} model
  * @param {Channel} channel
  * @param {AbortSignal} removed
@@ -133,7 +133,7 @@ async function scriptsFor(model, channel, removed) {
 }
 
 export default function () {
-  /** @type {Channel} All the views of one widget share its traits. */
+  /** @type {Channel} One for all of a widget's views. */
   let channel;
   return {
     /** @param {{ model: Model }} widget */

@@ -1,4 +1,4 @@
-// For a host whose player is the main thing on its page. The player itself looks only at its own element.
+// Size and keys for a player that is its page's main content. The player itself sees only its own element.
 import { keepClicksInOrder } from "./clicks.js";
 
 /** @import { Player } from "../../live/web/player.js" */
@@ -8,7 +8,7 @@ import { keepClicksInOrder } from "./clicks.js";
  * @property {boolean} large Whether type and lines are for a projector.
  * @property {number} reserve Lines of text to leave beneath the player.
  * @property {number | null} [least] Lines that it needs, if not the usual number.
- * @property {number | null} [height] In lines of text, if it should not fill the window.
+ * @property {number | null} [height] A fixed height, in lines of text.
  */
 
 const [LEAST_LINES, MOST_LINES] = [22, 62];

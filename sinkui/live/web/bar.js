@@ -14,7 +14,7 @@ const NOTCHES = 1000;
 
 /** The playback buttons above the panels, and the status line beneath them. */
 export class Bar {
-  /** @type {HTMLElement[]} Each track's, in a race. */
+  /** @type {HTMLElement[]} Each raced track's result. */
   results = [];
   state = "";
 

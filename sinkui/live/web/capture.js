@@ -5,7 +5,7 @@ import { decoded, element } from "./dom.js";
 
 /** @typedef {CanvasRenderingContext2D} Pen */
 
-/** @type {WeakMap<Element, { markup: string, image: HTMLImageElement }>} Most layers of a chart stand still. */
+/** @type {WeakMap<Element, { markup: string, image: HTMLImageElement }>} A cache: most SVG layers are static. */
 const lastDrawn = new WeakMap();
 
 /**
@@ -86,7 +86,7 @@ function drawBox(pen, { x, y, width, height }, css) {
 
 /**
  * @param {Pen} pen
- * @param {Text} text On one line.
+ * @param {Text} text A single line.
  * @param {CSSStyleDeclaration} css
  */
 function drawText(pen, text, css) {

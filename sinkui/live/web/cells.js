@@ -19,7 +19,7 @@ function pixelsOf(image, width = image.width, height = image.height) {
 }
 
 /**
- * A group with one path a color, in which each cell is a unit square.
+ * An image as an SVG group: a path for each color, a unit square a pixel.
  * @param {HTMLImageElement} image
  */
 export function cellShapes(image) {
@@ -43,7 +43,7 @@ export function cellShapes(image) {
   return group;
 }
 
-/** @param {string} text XML forbids most control characters, which a name may have. */
+/** @param {string} text A name, whose characters that XML forbids are replaced. */
 export function legible(text) {
   return text.replace(/[^\P{Cc}\t\n\r]|[\p{Cs}\ufffe\uffff]/gu, "\ufffd");
 }
@@ -79,7 +79,7 @@ async function blurs() {
 let browserBlurs;
 
 /**
- * The picture as it should go on screen.
+ * A matrix's picture, with sharp cells.
  * @param {string} source A PNG, as a data address.
  * @param {{ decode: boolean }} options Whether it must be ready to draw, so that nothing flickers.
  */

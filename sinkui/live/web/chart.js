@@ -21,7 +21,7 @@ export class Chart {
   curves = [];
   /** @type {number[] | null} */
   yRange = null;
-  /** @type {number[] | null} The last run's. */
+  /** @type {number[] | null} The last run's y range. */
   lastY = null;
   /** @type {Record<string, number[]> | null} */
   zoom = null;
@@ -106,7 +106,7 @@ export class Chart {
   }
 
   /**
-   * All that the y axis should hold.
+   * The series that the y axis must fit.
    * @param {Feed} feed
    */
   columns(feed) {
@@ -143,7 +143,7 @@ export class Chart {
    * The traces that differ from what is drawn.
    * @param {Moment} moment
    * @param {boolean} everything
-   * @param {number[]} range Of the time axis.
+   * @param {number[]} range The time axis's range.
    */
   changes({ rows, frame }, everything, range) {
     /** @type {TraceChanges} */
@@ -233,7 +233,7 @@ export class Chart {
 }
 
 /**
- * A slope for the eye: it falls as time to the power `guide`, from the top of the column `of`.
+ * A reference line that falls as time to the power `guide`, from the first value of column `of`.
  * @param {Feed} feed
  * @param {{ guide: number, of: string }} meta
  */

@@ -12,9 +12,9 @@ const PNG_SCALE = 2;
 export const FONT = "Arial, Helvetica, sans-serif"; // the page's own does not travel with the file
 
 /**
- * The PNG is drawn from the SVG, so both have true cells.
+ * Download an SVG, or a PNG drawn from it with its cells.
  * @param {Element} svg
- * @param {string} stem Of the file's name.
+ * @param {string} stem The file name's stem.
  * @param {"png" | "svg"} format
  */
 export async function savePicture(svg, stem, format) {
@@ -27,7 +27,7 @@ export async function savePicture(svg, stem, format) {
 }
 
 /**
- * On screen the title, caption and legend are the panel's; a file needs its own, and a background.
+ * A chart as an SVG file, with a background and its panel's title, caption and legend.
  * @param {Chart} chart
  * @param {string} caption
  */

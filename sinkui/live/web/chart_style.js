@@ -11,7 +11,7 @@ export function isAxis(name) {
 
 /**
  * A Plotly layout in the page's colors, with ticks and margins that suit its size.
- * @param {Record<string, any>} layout It has a width and a height.
+ * @param {Record<string, any>} layout A layout with its size.
  * @param {Style} style
  */
 export function themed(layout, { ink, paper, font, scale }) {

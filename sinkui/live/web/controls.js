@@ -8,7 +8,7 @@ import { button, optionsOf } from "./widgets.js";
 
 const MOST_BUTTON_LETTERS = 24; // longer choices get a menu
 
-/** One of a few options: buttons, or a menu. */
+/** A choice, shown as buttons or a menu. */
 class Choice {
   /**
    * @param {ControlMessage} control
@@ -63,7 +63,7 @@ class ReplayOrResult extends Choice {
 }
 
 /**
- * By a control's `kind`. The other kinds are edited in a panel.
+ * The widget for each `kind` of control. Panels edit the others.
  * @type {Record<string, new (control: ControlMessage, player: Player) => Choice | Slider | MapSwitch>}
  */
 export const KINDS = { Choice, ReplayOrResult, Slider, Stops, MapSwitch };

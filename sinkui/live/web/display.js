@@ -6,13 +6,13 @@ import { TimeAxis } from "./time_axis.js";
 /** @import { ControlMessage, Frame, Host, SceneMessage } from "./protocol.js" */
 
 /**
- * What to draw.
+ * The state to draw.
  * @typedef {object} Moment
- * @property {number} time On the run's clock.
- * @property {number[]} rows How many of each track's.
+ * @property {number} time The run's clock.
+ * @property {number[]} rows Each track's row count.
  * @property {Frame} [frame]
  * @property {string} [frameLabel] Says which iteration the frame is of, if not of the last row.
- * @property {boolean} [waiting] For rows or a frame that have not come.
+ * @property {boolean} [waiting] Whether rows or a frame are awaited.
  *
  * @typedef {{ ink: string, paper: string, font: string, scale: number }} Style
  */
@@ -30,7 +30,7 @@ export class Display {
   axis = new TimeAxis();
   /** @type {Record<string, string>} What the panels show, such as their tab. */
   choices = {};
-  /** @type {ControlMessage[]} Those that its panels can edit. */
+  /** @type {ControlMessage[]} The controls that panels can edit. */
   editable = [];
   /** @type {Style} */
   style = { ink: "", paper: "", font: "", scale: 1 };
@@ -60,7 +60,7 @@ export class Display {
     if (width) this.root.classList.toggle("sl-narrow", width < NARROW_PX);
   }
 
-  /** @param {number} scale Of the charts' type and lines. */
+  /** @param {number} scale The charts' type and line scale. */
   restyle(scale = this.style.scale) {
     const css = getComputedStyle(this.root);
     const paper = css.getPropertyValue("--st-background-color").trim();
@@ -96,7 +96,7 @@ export class Display {
   }
 
   /**
-   * A panel's own choice has changed.
+   * Store a panel's choice, such as a tab.
    * @param {string} name
    * @param {string} text
    */
@@ -114,7 +114,7 @@ export class Display {
     if (!this.painting) this.loop();
   }
 
-  /** One drawing at a time: a slow machine skips frames instead of queueing them. */
+  /** Paint while stale, one drawing at a time, so a slow machine skips frames. */
   async loop() {
     this.painting = true;
     try {

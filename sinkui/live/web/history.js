@@ -1,7 +1,7 @@
 // Undo and Redo, for everything that is edited in the player.
 import { button } from "./widgets.js";
 
-/** The texts that one thing has had. */
+/** One subject's undo and redo stacks. */
 class History {
   /** @type {string[]} */
   past = [];
@@ -21,7 +21,7 @@ class History {
   }
 
   /**
-   * Returns the text that it comes to, or null at the end.
+   * Undo or redo. Returns the new text, or null at the end.
    * @param {boolean} forward
    */
   step(forward) {
@@ -38,7 +38,7 @@ class History {
   }
 }
 
-/** @type {Map<string, History>} They outlive the views, which a change of tab, problem or page replaces. */
+/** @type {Map<string, History>} Histories by subject. They outlive a change of tab, problem or page. */
 const histories = new Map();
 
 /** @param {string} subject What is edited: usually a control's name. */
@@ -48,12 +48,12 @@ export function historyOf(subject) {
   return history;
 }
 
-/** The two buttons of one editor. */
+/** An editor's Undo and Redo. */
 export class UndoButtons {
   needsFocus = false; // for keys, if the buttons are not shown
 
   /**
-   * @param {() => string} subject That of the history, at the time.
+   * @param {() => string} subject Gives the history's current key.
    * @param {(text: string) => void} restore
    */
   constructor(subject, restore) {
@@ -87,7 +87,7 @@ export class UndoButtons {
 }
 
 /**
- * Ctrl+Z and its like go to the editor on screen that has the focus, or else to the one last used.
+ * Send an undo or redo key to the focused editor on screen, or else to the one last used.
  * @param {KeyboardEvent} event
  * @param {import("./panel.js").Panel[]} panels
  */

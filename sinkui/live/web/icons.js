@@ -1,4 +1,4 @@
-/** Paths in a box of 24 × 24. */
+/** SVG paths, 24 × 24 each. */
 export const ICONS = {
   restart: "M12 5V1L7 6l5 5V7a6 6 0 1 1-6 6H4a8 8 0 1 0 8-8z",
   back: "M6 6h2v12H6zm3.5 6 8.5 6V6z",

@@ -7,13 +7,13 @@ const DASHES = { dash: "dashed", dot: "dotted", dashdot: "dashed", longdash: "da
 /** @type {Record<string, string>} */
 const GLYPHS = { "circle-open": "○", diamond: "◆", square: "■", star: "★", "line-ns": "|" };
 
-/** @param {string} text To give to Plotly, which reads names and titles as markup. */
+/** @param {string} text Plain text, to escape: Plotly reads it as markup. */
 export const escaped = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
 
-/** @param {string} name A trace's or a track's, which is escaped for Plotly. */
+/** @param {string} name A name that was escaped for Plotly. */
 export const unescaped = (name) => name.replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
 
-/** @param {Record<string, any>} trace As Plotly takes it. */
+/** @param {Record<string, any>} trace A Plotly trace. */
 export function legendEntry({ name, line, marker, mode, fillcolor }) {
   const lined = mode?.includes("lines") && line?.width;
   const swatch = lined

@@ -31,7 +31,7 @@ export class Movie {
   caption = element("span");
 
   /**
-   * @param {Player} player It has a run.
+   * @param {Player} player One with a run.
    * @param {Task} task
    */
   constructor(player, task) {
@@ -61,7 +61,7 @@ export class Movie {
     return this.canvases.map((canvas, k) => ({ canvas, milliseconds: k < count - 1 ? each : MILLISECONDS - each * k }));
   }
 
-  /** The run, from its first iteration to its last. */
+  /** Record the run from start to end. */
   async replay() {
     const { feed, display } = this;
     await this.waitFor(() => feed.full);
@@ -93,7 +93,7 @@ export class Movie {
   }
 
   /**
-   * The end of a real run at each of a slider's values.
+   * Record a run's end at each of a slider's values.
    * @param {Slider} slider
    */
   async sweep(slider) {

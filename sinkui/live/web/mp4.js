@@ -10,7 +10,7 @@ const IS_NO_KEY_FRAME = 0x10000;
 
 /**
  * @param {DataView} parent
- * @returns {Box[]} With their starts in the whole file.
+ * @returns {Box[]} The child boxes, with file offsets.
  */
 function boxesIn(parent) {
   const boxes = [];
@@ -89,7 +89,7 @@ function samplesIn(file) {
 
 /**
  * @param {Sample[]} samples
- * @param {number} offset Of the first, in the new file.
+ * @param {number} offset The first sample's new offset.
  */
 function sampleTables(samples, offset) {
   /** @type {(kind: string, rows: number[][], head?: number[]) => Blob} */
@@ -110,7 +110,7 @@ function sampleTables(samples, offset) {
 
 /**
  * @param {ArrayBuffer} recording A fragmented MP4 with one track.
- * @param {number} seconds The last picture is held until then.
+ * @param {number} seconds The length; the last picture fills it.
  */
 export function unfragmented(recording, seconds) {
   const file = new DataView(recording);

@@ -28,7 +28,7 @@ export class Panel {
 
   /**
    * @param {Display} player
-   * @param {string} area Its name in the grid.
+   * @param {string} area The panel's grid area.
    * @param {View[]} views
    */
   constructor(player, area, views) {
@@ -63,7 +63,7 @@ export class Panel {
     return this.shown instanceof Chart ? this.shown : null;
   }
 
-  /** Those of what is on screen, if it can be edited. */
+  /** The shown view's Undo and Redo, if it has any. */
   get undoButtons() {
     return this.editor && !this.editor.node.hidden ? this.editor.undoButtons : this.shown.undoButtons;
   }
@@ -113,7 +113,7 @@ export class Panel {
     this.offerEditor();
   }
 
-  /** The editor lies over its own view. */
+  /** Lay a view's editor over that view. */
   offerEditor() {
     const edited = this.views.find((view) => view.editor);
     const control = this.player.editable.find(({ name }) => name === edited?.control);

@@ -103,7 +103,7 @@ export class Player extends Display {
   }
 
   /**
-   * The choice also goes into the link, if the host keeps it there.
+   * Store a panel's choice, and commit it if the link keeps it.
    * @param {string} name
    * @param {string} text
    */
@@ -163,7 +163,7 @@ export class Player extends Display {
   }
 
   /**
-   * Keys pressed inside the player come here. A host may pass on those of the rest of its page.
+   * Handle a key pressed in the player, or one that the host passes on from its page.
    * @param {KeyboardEvent} event
    */
   onKey(event) {

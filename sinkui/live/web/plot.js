@@ -13,7 +13,7 @@ const AT_ONCE = { mode: "immediate", transition: { duration: 0 }, frame: { durat
 
 /** A Plotly element, which it redraws in the cheapest way that a change allows. */
 export class Plot {
-  /** @type {any} With Plotly's own properties, once it is drawn. */
+  /** @type {any} The element, to which Plotly adds properties. */
   node = element("div", { class: "sl-plot", role: "img" });
   outline = "";
   /** @type {string[]} */
@@ -42,7 +42,7 @@ export class Plot {
     if (image && image !== this.node.layout.images[0].source) this.swapImage(image);
   }
 
-  /** Until an animation has ended, Plotly lays out axes at their old size and leaves them there. */
+  /** Wait for the animation's end: until then, Plotly would leave the axes at their old size. */
   async animationEnd() {
     if (this.node._transitioning) await this.animation;
   }
@@ -82,7 +82,7 @@ export class Plot {
   }
 
   /**
-   * Most new runs differ from the last only in their ranges, which is much less to redraw.
+   * Update only the axes' ranges and ticks: enough for most new runs, and much faster.
    * @param {Figure["layout"]} layout
    */
   async moveAxes(layout) {
@@ -111,7 +111,7 @@ export class Plot {
     });
   }
 
-  /** @param {string} source Plotly would redraw the whole figure for this. */
+  /** @param {string} source The new image, set without a full redraw. */
   swapImage(source) {
     for (const layout of [this.node.layout, this.node._fullLayout]) layout.images[0].source = source;
     this.node.querySelector(".imagelayer image")?.setAttributeNS("http://www.w3.org/1999/xlink", "href", source);
@@ -119,7 +119,7 @@ export class Plot {
 }
 
 /**
- * Plotly skips a trace with no points, and would leave its last drawing on screen.
+ * Give an empty trace a null point, or Plotly would leave its last drawing on screen.
  * @param {Trace} change
  */
 export function neverEmpty(change) {
@@ -145,7 +145,7 @@ function placeOf({ x, y, name }) {
 }
 
 /**
- * Equal for two figures that only `moveAxes`, `addMoved` and `swapImage` lie between.
+ * A figure's key, without what `moveAxes`, `addMoved` and `swapImage` can update.
  * @param {Figure} figure
  */
 function outline({ data, layout }) {

@@ -1,8 +1,8 @@
-// The messages of protocol.py, and what a host gives the player. This file holds only types.
+// The messages of live/protocol.py, and what a host gives the player. This file holds only types.
 
 /**
  * @typedef {object} Host
- * @property {(request: Request) => Promise<Answer>} ask It never rejects: a failure is an answer.
+ * @property {(request: Request) => Promise<Answer>} ask Sends a request. A failure resolves as an answer.
  * @property {(change: Change) => void} commit Takes changed settings, and later loads a new `Page`.
  * @property {boolean} makesGifs Whether it answers a `GifRequest`.
  * @property {HTMLElement} [screen] What goes full screen, if more than the player.
@@ -23,7 +23,7 @@
 /**
  * @typedef {{ id: string, title: string, kind?: string, note?: string, data?: Json[], layout?: Json, legend?: Json[], image?: string, tab?: string, gap?: boolean, leads?: boolean, photo?: boolean, captioned?: boolean, floor?: number, pending?: string, empty?: string, probe?: Record<string, number>, editor?: string, control?: string }} View
  * @typedef {{ traces?: Record<number, Json>, image?: string }} ViewChange
- * @typedef {Record<string, ViewChange> & { caption?: string }} Frame By the views' ids.
+ * @typedef {Record<string, ViewChange> & { caption?: string }} Frame Changes by view id.
  * @typedef {Record<string, any>} Json
  * @typedef {{ label: string, color: string, dash: string }} TrackStyle
  * @typedef {{ id: string, clock: string, limit: number, halfSteps: boolean, tracks: TrackStyle[] }} RunMessage

@@ -7,7 +7,7 @@ import { rulers, svgElement } from "./rulers.js";
 
 const NEAR_PX = 16;
 
-/** Says where the mass under the pointer goes. The numbers come from the host. */
+/** A tooltip of where the mass under the pointer goes, with the host's numbers. */
 export class Readout {
   marks = svgElement("svg");
   tip = element("div", { class: "sl-tip", role: "tooltip" });
@@ -52,7 +52,7 @@ export class Readout {
     return distances[row] < NEAR_PX ? { row, column: -1, from: places[row] } : null;
   }
 
-  /** Call when the pointer or the picture has changed. One request at a time, for the newest. */
+  /** Refresh the tooltip for a new pointer or picture. One request at a time, for the newest. */
   async update() {
     const { feed, frameKey, host } = this.panel.player;
     const target = feed?.token ? this.target() : null;

@@ -1,7 +1,7 @@
 export const SVG = "http://www.w3.org/2000/svg";
 
 /**
- * Between a chart's data and its pixels. Plotly has no public way to do this.
+ * Converters between a chart's data and pixels. Plotly has no public ones.
  * @param {any} node A drawn chart.
  */
 export function rulers(node, x = "xaxis", y = "yaxis") {

@@ -24,7 +24,7 @@ function menu(label, options, value) {
   return node;
 }
 
-/** Every way to save the view. A file is made from what is on screen, once every change has reached it. */
+/** The Save menu. A file is made from what is on screen, once every change has reached it. */
 export class SaveMenu {
   /** @type {DownloadMessage[]} */
   downloads = [];
@@ -49,7 +49,7 @@ export class SaveMenu {
     };
   }
 
-  /** @param {DownloadMessage[] | undefined} downloads Without them there is no menu. */
+  /** @param {DownloadMessage[] | undefined} downloads The files; undefined hides the menu. */
   load(downloads) {
     this.downloads = downloads ?? [];
     this.node.hidden =

@@ -16,5 +16,5 @@ export const shareOf = (value, low, high, log) =>
  */
 export const valueAt = (share, low, high, log) => (log ? low * (high / low) ** share : low + share * (high - low));
 
-/** @param {number} share Of an animation, which smoothstep eases in and out. */
+/** @param {number} share An animation's progress, to ease in and out. */
 export const eased = (share) => share * share * (3 - 2 * share);

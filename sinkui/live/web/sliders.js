@@ -73,7 +73,7 @@ export class Slider {
     this.playButton.onclick = () => (this.timer ? this.stopAutoplay() : this.startAutoplay());
   }
 
-  /** @param {string} text As in a link. */
+  /** @param {string} text A link's text. */
   read(text) {
     return Number(text);
   }
@@ -90,8 +90,8 @@ export class Slider {
   }
 
   /**
-   * Such as "ε = 0.01".
-   * @param {string} text As in a link.
+   * A caption: "ε = 0.01".
+   * @param {string} text A link's text.
    */
   caption(text) {
     return `${this.symbol} = ${this.spell(this.read(text))}`;
@@ -118,7 +118,7 @@ export class Slider {
   }
 
   /**
-   * A round value near this share of the way.
+   * A round value near a position from 0 to 1.
    * @param {number} share
    */
   at(share) {
@@ -137,7 +137,7 @@ export class Slider {
   }
 
   /**
-   * A value beyond the ends goes to the nearer one, and nonsense changes nothing.
+   * Take a typed value, clamped to the range. Text that is no number is ignored.
    * @param {string} text
    */
   typed(text) {
@@ -147,7 +147,7 @@ export class Slider {
   }
 
   /**
-   * The arrows go to the next round value; with Shift, only a little way.
+   * Step to the next round value on an arrow key; with Shift, a little.
    * @param {KeyboardEvent} event
    */
   onKey(event) {
@@ -217,7 +217,7 @@ export class Stops extends Slider {
     return this.options[index][1];
   }
 
-  /** @param {string} text It goes to the nearest stop. */
+  /** @param {string} text Typed text, for the nearest stop. */
   typed(text) {
     const distances = this.options.map(([value, words]) =>
       words === text ? 0 : Math.abs(Number(value) - readNumber(text)),

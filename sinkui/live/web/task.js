@@ -22,7 +22,7 @@ export class Task {
   }
 
   /**
-   * @param {number | null} done From 0 to 1, if it is known.
+   * @param {number | null} done Progress from 0 to 1, if known.
    * @param {string} doing
    */
   report(done, doing) {
@@ -50,7 +50,7 @@ export class Task {
     return this.checked(await this.host.ask(request));
   }
 
-  /** @param {Answer} answer Thrown as an error, if it is one. */
+  /** @param {Answer} answer An answer, thrown if a failure. */
   checked(answer) {
     if (this.cancelled) throw new Error("Cancelled.");
     if ("refused" in answer) throw new Error(answer.refused);

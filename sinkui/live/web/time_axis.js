@@ -10,11 +10,11 @@ const LINEAR_UP_TO = 400; // steps; longer runs get a logarithmic axis
 /** The time axis that all of a scene's curves share. */
 export class TimeAxis {
   log = false;
-  /** @type {boolean | null} The user's choice, which outlasts the run. */
+  /** @type {boolean | null} The user's choice of scale, for all runs. */
   chosenLog = null;
   /** @type {number[]} */
   range = [0, 1];
-  /** In a preview, axes move only when they must. They are fitted again when the control is let go. */
+  /** Whether axes move only when they must, as in a preview. They are refitted on release. */
   loose = false;
   fittedLoosely = false;
   fitsEnd = false;
@@ -25,7 +25,7 @@ export class TimeAxis {
   glide = null;
 
   /**
-   * Suit a new scene. Returns whether it was fitted again.
+   * Load a scene. Returns whether the axis was refitted.
    * @param {SceneMessage} scene
    * @param {Feed} feed
    * @param {{ sameRun: boolean, loose: boolean }} how
@@ -63,7 +63,7 @@ export class TimeAxis {
   }
 
   /**
-   * Once a slow run's end is known, glide in from its iteration limit. Returns whether it moved.
+   * Animate the range from the iteration limit to a slow run's end. Returns whether it moved.
    * @param {Feed} feed
    * @param {number} now
    */

@@ -13,7 +13,7 @@ export function canRecordMp4() {
 }
 
 /**
- * The browser records only in real time, so this takes as long as the figure.
+ * Record the shots as an MP4, which a browser does only in real time.
  * @param {Shot[]} shots
  * @param {Task} task
  */

@@ -9,11 +9,11 @@ import { Chart } from "./chart.js";
  * @property {HTMLElement} node
  * @property {View} view
  * @property {boolean} [dirty] Set to have all of it drawn again.
- * @property {boolean} [empty] It has nothing to draw yet.
+ * @property {boolean} [empty] Whether it has no data yet.
  * @property {import("./history.js").UndoButtons} [undoButtons]
  * @property {(caption: string) => Element} [picture] An SVG to save, of a view that is no chart.
  * @property {(view: any) => void} load Takes a view of its own kind.
- * @property {(moment: Moment) => Promise<boolean>} paint False if it must be asked again.
+ * @property {(moment: Moment) => Promise<boolean>} paint Draws; false asks for a retry.
  * @property {() => void} [refit] Fit its axes to a new run.
  * @property {() => void} [remove]
  *
@@ -21,7 +21,7 @@ import { Chart } from "./chart.js";
  */
 
 /**
- * By a view's `kind`. The features' scripts add their own.
+ * The class for each `kind` of view. Features add their own.
  * @type {Record<string, ViewKind>}
  */
 export const VIEWS = { chart: Chart };

@@ -1,4 +1,4 @@
-// The photo's way from its old colors to its new ones, (1 − t)·x + t·T(x), and the cloud that goes with it.
+// The photo's morph from its old colors to its new, (1 − t)·x + t·T(x), and the cloud that goes with it.
 import { Chart } from "../../../live/web/chart.js";
 import { unpack } from "../../../live/web/dom.js";
 import { FIGURES, STEPS } from "../../../live/web/movie.js";
@@ -12,10 +12,10 @@ import { VIEWS } from "../../../live/web/views.js";
 const MILLISECONDS = 2400;
 const LONGEST_STEP_MS = 120; // so that a page that is busy loading does not skip the morph
 
-/** The t of one display. All panels get the same for one moment. */
+/** One display's morph time t, the same in all its panels. */
 class Morph {
   t = 1;
-  /** @type {number | null} Milliseconds, while it plays. */
+  /** @type {number | null} Milliseconds played, if playing. */
   played = null;
   /** @type {Moment | null} */
   moment = null;
@@ -87,7 +87,7 @@ function between(start, end, t) {
 VIEWS.cloud = Cloud;
 
 /**
- * The photo and its cloud, from the old colors to the new.
+ * Record the morph of the photo and its color cloud.
  * @param {Movie} movie
  */
 async function shoot(movie) {

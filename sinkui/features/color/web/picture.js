@@ -28,7 +28,7 @@ class Picture {
   /** @param {Display} display */
   constructor(display) {
     this.display = display;
-    /** None while a moving figure is drawn. */
+    /** The player; null in a moving figure. */
     this.player = "playhead" in display ? /** @type {Player} */ (display) : null;
     this.stage = this.player && new Stage(this.player);
     const labels = ["Before", "After"].map((words) => element("span", {}, words));
@@ -53,7 +53,7 @@ class Picture {
     return element("div", { class: "sl-picture-tools" }, morph, enlarge);
   }
 
-  /** The range input is for the keyboard alone: on iOS it moves only if a finger is on its thumb. */
+  /** Let the pointer drag the wipe. The range input is for keys: iOS moves it only by its thumb. */
   followPointer() {
     const { frame } = this;
     /** @param {PointerEvent} event */

@@ -2,7 +2,7 @@ import { button } from "../../../live/web/widgets.js";
 
 /** @import { Player } from "../../../live/web/player.js" */
 
-/** On a projector and in full screen, the photo takes the room of the gaps and the solver's controls. */
+/** The layout for a projector or full screen: a large photo, with no gaps or solver's controls. */
 export class Stage {
   large = false;
   listeners = new AbortController();
@@ -22,7 +22,7 @@ export class Stage {
     }
   }
 
-  /** @param {HTMLElement} picture A phone has room for nothing else. */
+  /** @param {HTMLElement} picture All that a phone shows. */
   toggleFullScreen(picture) {
     const { host, root } = this.player;
     if (document.fullscreenElement) document.exitFullscreen();
@@ -40,7 +40,7 @@ export class Stage {
     root.classList.toggle("sl-taught", Boolean(page?.lesson)); // a lesson asks for its sliders
   }
 
-  /** @param {boolean} staged The page around the player makes room too. */
+  /** @param {boolean} staged Whether the player and its page are staged. */
   mark(staged) {
     this.player.maximized = staged;
     this.player.root.classList.toggle("sl-staged", staged);

@@ -45,9 +45,9 @@ class ByHand {
     (text) => this.send(text.split("_").map(Number)),
   );
   view = /** @type {ByHandView} */ ({});
-  /** @type {(HTMLInputElement | null)[]} None on a forbidden route. */
+  /** @type {(HTMLInputElement | null)[]} Each route's field; null if forbidden. */
   fields = [];
-  /** @type {HTMLElement[]} The rows', then the columns'. */
+  /** @type {HTMLElement[]} Row sums, then column sums. */
   sums = [];
   drawn = "";
   /** @type {HTMLInputElement | null} The field whose text is the user's, such as "2." or "1/", until it is left. */
@@ -148,7 +148,7 @@ class ByHand {
       add(event.key === "ArrowUp" ? 1 : -1);
     };
     this.fields.push(field);
-    /** @type {(sign: string, word: string, steps: number) => HTMLElement} The arrow keys do the same, so Tab skips it. */
+    /** @type {(sign: string, word: string, steps: number) => HTMLElement} A − or +. Tab skips it, as arrows work. */
     const stepper = (sign, word, steps) =>
       button({ tabindex: -1, "aria-label": `${word} ${route}`, onclick: () => add(steps) }, sign);
     const parts = steppers ? [stepper("−", "Less", -1), field, stepper("+", "More", 1)] : [field];
@@ -185,7 +185,7 @@ class ByHand {
 
   /**
    * @param {number[]} plan
-   * @param {HTMLInputElement | null} [typing] The field that it is being typed in.
+   * @param {HTMLInputElement | null} [typing] The field being typed in.
    */
   send(plan, typing = null) {
     [this.typing, this.drawn] = [typing, ""];
@@ -231,7 +231,7 @@ class ByHand {
   }
 }
 
-/** The same plan as lines. The view's first traces are the routes, and `width` is that of one unit. */
+/** The plan drawn as lines. The view's first traces are the routes, and `width` is that of one unit. */
 class Routes extends Chart {
   plan = "";
 

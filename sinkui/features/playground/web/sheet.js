@@ -69,7 +69,7 @@ class SheetView {
 
   table() {
     const { rows, columns, letters, cells } = this.view;
-    /** @type {(lines: number[], k: number) => Record<string, string>} Lines that are not shown come before it. */
+    /** @type {(lines: number[], k: number) => Record<string, string>} The class that marks skipped lines. */
     const gap = (lines, k) => ({ class: k && lines[k] > lines[k - 1] + 1 ? "sl-after-gap" : "" });
     this.cells.clear();
     const heads = letters.map((letter, j) => element("th", { scope: "col", ...gap(columns, j) }, letter));
@@ -101,7 +101,7 @@ class SheetView {
     return table;
   }
 
-  /** @param {number[] | undefined} corner The range goes from the anchor to here, or else begins here. */
+  /** @param {number[] | undefined} corner The range's far corner, or its first if none is set. */
   stretch(corner) {
     if (!corner) return;
     const anchor = this.anchor ?? corner;

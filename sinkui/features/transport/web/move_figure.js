@@ -5,7 +5,7 @@ import { FIGURES, STEPS } from "../../../live/web/movie.js";
 /** @import { Movie } from "../../../live/web/movie.js" */
 
 /**
- * The Move view alone, by the plan at which the player is paused, or else by the last.
+ * Record the Move view alone, with the paused plan or else the last.
  * @param {Movie} movie
  */
 async function shoot(movie) {

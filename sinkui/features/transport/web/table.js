@@ -18,7 +18,7 @@ import { readTable, spelled, sum, writeTable } from "./table_text.js";
 /** @typedef {Required<View> & { table: string, noun: string, oneEach: boolean, limits: Record<string, number>, headings: Record<string, string>, spare?: Record<string, string> | null }} TableData */
 
 /**
- * A plan, as table.py writes it. A sum comes with whether it is right.
+ * A plan, as transport/views/table.py writes it. Each sum says if it is right.
  * @typedef {{ columns: number, amounts: string[], shades: number[], rowSums: [string, boolean][], columnSums: [string, boolean][] }} Plan
  *
  * One value of the table, on screen.
@@ -72,7 +72,7 @@ class TableView {
     this.show();
   }
 
-  /** Call after changing `table`. */
+  /** Show and commit `table`. */
   send() {
     const text = writeTable(this.table);
     this.undoButtons?.record(text);
@@ -180,7 +180,7 @@ class TableView {
     return element("div", { class: "sl-edit-tools" }, ...(this.editable ? buttons : []), ...units);
   }
 
-  /** @param {(typist: Typist) => unknown} change May return a remark on what it has done. */
+  /** @param {(typist: Typist) => unknown} change An edit to try. It may return a remark. */
   attempt(change) {
     const typist = new Typist(this.table, this.view);
     try {
@@ -247,7 +247,7 @@ class TableView {
   }
 
   /**
-   * @param {number} index Among the table's labels. Only the units may be empty.
+   * @param {number} index The label's index. Only the units may be empty.
    * @param {string} label
    */
   label(index, label) {
@@ -339,7 +339,7 @@ class TableView {
   }
 
   /**
-   * For a pin: the plan at another moment, as shaded cells.
+   * A pin's picture: the plan at `moment`, as shaded cells.
    * @param {Moment} moment
    */
   async thumbnail({ frame }) {

@@ -9,10 +9,10 @@ import { decimalMark, remarkOn } from "./table_paste.js";
 const NO_ROUTE = /^(x|×|-+|–|—|\.|m|n\/a|inf|∞)$/i;
 const [COST_UNIT, AMOUNT_UNIT] = [2, 3]; // among a table's labels
 
-/** Says why a change was not made. */
+/** The error for a refused edit. */
 export class Refusal extends Error {}
 
-/** Puts cells into a copy of a table, so that a refusal leaves the table itself as it was. */
+/** An editor of a table's copy, so that a refusal leaves the table itself as it was. */
 export class Typist {
   /** @type {DecimalMark} */
   mark = ".";
@@ -122,8 +122,8 @@ export class Typist {
   /**
    * Paste a block. One with names on two sides becomes the table, and any other lands at the cell.
    * @param {string[][]} block
-   * @param {number} row The cell's: −1 for the targets' names, and after the last for the demands.
-   * @param {number} column Likewise.
+   * @param {number} row The cell's row: −1 for the targets' names, and after the last for the demands.
+   * @param {number} column The cell's column, counted likewise.
    * @returns {string} What was done.
    */
   paste(block, row, column) {

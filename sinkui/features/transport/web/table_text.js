@@ -1,4 +1,4 @@
-// A table's text in a link, as typed_table.py describes it.
+// A table's text in a link, as features/transport/typed_table.py describes it.
 
 /**
  * @typedef {object} Table

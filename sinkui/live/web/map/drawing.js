@@ -69,7 +69,7 @@ export class Drawing {
     return this.cells.get(place.join());
   }
 
-  /** Values for the color bar, or for a curve's upright axis. */
+  /** Values for the color bar, or for a curve's y axis. */
   get ticks() {
     const { scale } = this;
     const { low, high, log } = scale;
@@ -103,14 +103,14 @@ export class Drawing {
   }
 
   /**
-   * A tolerance has none: a looser one only asks for less.
+   * Whether an axis has a best value. A tolerance has none.
    * @param {{ name: string }} axis
    */
   hasBest({ name }) {
     return !this.scale.flat && name !== "tol";
   }
 
-  /** For each value across, the place of the best cell of its column, once that has all come. */
+  /** The place of each column's best cell, once the column is complete. */
   findBests() {
     const [across, up] = this.about.axes;
     if (!up || this.pictures || !this.hasBest(up)) return [];
@@ -121,7 +121,7 @@ export class Drawing {
   }
 
   /**
-   * Along the bottom. Returns its height.
+   * Draw the legend. Returns its height.
    * @type {(width: number, height: number) => number}
    */
   drawLegend(width, height) {
@@ -158,7 +158,7 @@ export class Drawing {
     const known = [...this.cells.values()];
     const digits = Math.max(...known.map((cell) => this.numberOf(cell).length));
     const numbered = layout.width > em * (LETTER * digits + 0.9) && layout.height > 1.5 * em;
-    /** @type {(() => void)[]} What goes over the line. */
+    /** @type {(() => void)[]} Labels, drawn over the line. */
     const later = [];
     for (const place of layout.places) {
       const [cell, whole] = [this.at(place), layout.cell(place)];
@@ -205,7 +205,7 @@ export class Drawing {
   }
 
   /**
-   * Takes the room for the words from the bottom of `box`.
+   * Caption a picture, and shorten `box` to make room.
    * @type {(place: number[], box: Box) => void}
    */
   caption([k], box) {
@@ -239,7 +239,7 @@ export class Drawing {
   }
 
   /**
-   * On a curve. Runs with no value are marked in a strip above it.
+   * A value's y on the curve, below a strip for runs with no value.
    * @param {number} value
    */
   heightOf(value) {

@@ -10,7 +10,7 @@ const TITLE_HEIGHT = 30;
 const PRINT = { ink: "#1c2330", paper: "#fff", font: "Helvetica, Arial, sans-serif", scale: 1 };
 
 /**
- * The table of `sinkcore.scan`, in its order. It holds only numbers and our own words.
+ * The map as `sinkcore.scan`'s table, in order. It holds only numbers and our own words.
  * @param {{ about: MapAbout, cells: Map<string, MapCell> }} map
  */
 export function asCsv({ about: { axes }, cells }) {

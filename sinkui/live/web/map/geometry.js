@@ -44,7 +44,7 @@ export function zoomed(axis, value, factor) {
   return rounded[0] < rounded[1] && rounded.join() !== ends.join() ? rounded.join() : null;
 }
 
-/** Cells in a box: a plane, the columns of a curve, or pictures in rows like words. */
+/** The cells' layout: a plane, the columns of a curve, or wrapped rows of pictures. */
 export class Layout {
   /**
    * @param {Box} box
@@ -63,7 +63,7 @@ export class Layout {
   }
 
   /**
-   * @param {number[]} place Its indices may have fractions.
+   * @param {number[]} place Indices, perhaps fractional.
    * @returns {Box}
    */
   cell([across, up = 0]) {
@@ -97,7 +97,7 @@ export class Layout {
     return [column, rows - 1 - row].slice(0, shape.length);
   }
 
-  /** Every cell's. */
+  /** All cells' places. */
   get places() {
     const [across, up] = this.shape.map((count) => Array.from({ length: count }, (_, k) => k));
     return across.flatMap((i) => (up ? up.map((j) => [i, j]) : [[i]]));

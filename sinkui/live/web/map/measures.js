@@ -1,4 +1,4 @@
-// What a map's cells say: their values, colors and words.
+// The values, colors and descriptions of a map's cells.
 import { clamp, shareOf } from "../scales.js";
 
 /** @import { MapAbout, MapCell } from "../protocol.js" */
@@ -18,7 +18,7 @@ const RAMP = [
 const FLAT = 1e-4; // a smaller relative spread would not show in the numbers
 
 /**
- * Such as 0.0123, 4,230 or 1.2e-6.
+ * A short number: 0.0123, 4,230, 1.2e-6.
  * @param {number} value
  */
 export function short(value) {
@@ -43,12 +43,12 @@ function tie(one, other) {
   return Math.abs(one.value - other.value) <= one.noise + other.noise + FLAT * Math.abs(one.value);
 }
 
-/** One measure over the cells that have converged. The others have it only as far as they got. */
+/** One measure's color scale, over the converged cells. The others' values are not final. */
 export class Scale {
   /**
    * @param {string} name
    * @param {MapCell[]} cells
-   * @param {boolean} showsNoise Whether what the tolerance leaves is the map's very subject.
+   * @param {boolean} showsNoise Whether the map varies the tolerance itself.
    */
   constructor(name, cells, showsNoise) {
     this.name = name;
@@ -99,7 +99,7 @@ export class Scale {
   }
 
   /**
-   * From 0 at the lowest value to 1 at the highest.
+   * A value's position on the scale, from 0 to 1.
    * @param {number} value
    */
   share(value) {

@@ -13,7 +13,7 @@ import { AXES, MapTools, MEASURE, OFF } from "./tools.js";
 /** @import { Task } from "../task.js" */
 
 const RETRY_MS = 1500;
-/** @type {Record<string, number[]>} The axis, and the way along it. */
+/** @type {Record<string, number[]>} Each key's axis and direction. */
 const ARROWS = { ArrowLeft: [0, -1], ArrowRight: [0, 1], ArrowDown: [1, -1], ArrowUp: [1, 1] };
 /** @type {Record<string, number>} */
 const ZOOM_KEYS = { "+": 0.5, "=": 0.5, "-": 2 };
@@ -22,7 +22,7 @@ const ZOOM_KEYS = { "+": 0.5, "=": 0.5, "-": 2 };
 export class MapPanel {
   /** @type {MapAbout | null} */
   about = null;
-  /** @type {Map<string, MapCell>} By their places. */
+  /** @type {Map<string, MapCell>} Cells by place. */
   cells = new Map();
   /** @type {string | null} */
   id = null;
@@ -68,7 +68,7 @@ export class MapPanel {
     return (this.about?.axes ?? []).map((axis) => indexOf(axis, Number(this.player.textOf(axis.name))));
   }
 
-  /** The player has a new page, whose map may be another. */
+  /** Update the map for the player's new page. */
   load() {
     this.pages++;
     this.outdated &&= this.player.changes.busy;
@@ -107,7 +107,7 @@ export class MapPanel {
 
   /**
    * @param {MapSlice} slice
-   * @param {boolean} current If not, it may be of the map before.
+   * @param {boolean} current Whether it is surely this page's.
    */
   take({ id, about, cells, complete: ended, problem }, current) {
     const complete = ended && current;
@@ -267,7 +267,7 @@ export class MapPanel {
     this.commit({ [AXES]: names.filter(Boolean).join() });
   }
 
-  /** @param {number} factor Of the axes' spans. */
+  /** @param {number} factor Scales the axes' spans. */
   zoom(factor) {
     if (!this.about || this.about.fixed) return;
     const changes = this.about.axes.flatMap((axis) => {
@@ -282,7 +282,7 @@ export class MapPanel {
   }
 
   /**
-   * Once it is full.
+   * Save the finished map.
    * @param {Task} task
    * @param {string} format "csv" or "svg".
    */

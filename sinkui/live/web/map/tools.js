@@ -6,7 +6,7 @@ import { button, optionsOf, toolButton } from "../widgets.js";
 /** @import { ControlMessage, MapAbout } from "../protocol.js" */
 /** @import { MapPanel } from "./panel.js" */
 
-// Settings of a link, as in map_plan.py.
+// Settings of a link, as in live/maps/plan.py.
 export const AXES = "scan";
 export const MEASURE = "scan_by";
 const LIMIT = "scan_limit";
@@ -30,7 +30,7 @@ export class MapSwitch {
 }
 
 /**
- * With its symbol first, which still shows in a narrow menu.
+ * A label with its symbol first, to show in a narrow menu.
  * @param {string} label Such as "Entropy weight ε".
  */
 function symbolFirst(label) {
