@@ -1,5 +1,6 @@
-// Pins with no server. In the app, pins.py draws them from the server's own runs.
+// Pins with no server. In the app, live/runs/pins.py draws them from the server's own runs.
 import { whole } from "../../live/web/dom.js";
+import { escaped } from "../../live/web/legend.js";
 
 /** @import { Feed } from "../../live/web/feed.js" */
 /** @import { Opening, SceneMessage, View } from "../../live/web/protocol.js" */
@@ -20,7 +21,7 @@ export function pinOf(feed, settings) {
 }
 
 /**
- * After those that were saved with the scene. A pin on another clock has no place on its axes.
+ * The scene with the `held` pins after its saved ones. Pins on another clock are left out.
  * @param {Opening} opening
  * @param {Pin[]} held
  * @returns {SceneMessage}
@@ -46,7 +47,7 @@ export function withPins({ scene, run: { clock } }, held) {
 }
 
 /**
- * Of the column that the view's first curve shows.
+ * The view plus each pin's curve of its first column.
  * @param {View} view
  * @param {(Pin & { dash: string })[]} pins
  */
@@ -56,20 +57,8 @@ function withPinnedCurves(view, pins) {
   const curves = pins.flatMap(({ feed, label, dash }) =>
     feed.run.tracks.map(({ color }, track) => {
       const [x, y] = [feed.run.clock, column].map((name) => [...feed.column(track, name)]);
-      const line = { color, dash, width: 2.2 };
-      // Names reach Plotly as markup.
-      const name = label.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
-      return {
-        x,
-        y,
-        name,
-        line,
-        mode: "lines",
-        opacity: 0.55,
-        hoverinfo: "skip",
-        showlegend: false,
-        meta: { ghost: x.at(-1) },
-      };
+      const look = { line: { color, dash, width: 2.2 }, mode: "lines", opacity: 0.55 };
+      return { x, y, name: escaped(label), ...look, hoverinfo: "skip", showlegend: false, meta: { ghost: x.at(-1) } };
     }),
   );
   return { ...view, data: [...curves, ...(view.data ?? [])] };

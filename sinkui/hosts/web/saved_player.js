@@ -1,6 +1,7 @@
-// The player's host where there is nobody to ask: every run was computed beforehand, by stops.py.
+// The player's host where there is nobody to ask: every run was computed beforehand, by hosts/stops.py.
 import { element, setText } from "../../live/web/dom.js";
 import { Player } from "../../live/web/player.js";
+import { button } from "../../live/web/widgets.js";
 import { DASHES, pinOf, withPins } from "./saved_pins.js";
 
 /** @import { Answer, Change, ControlMessage, MapSlice, Opening, Request } from "../../live/web/protocol.js" */
@@ -22,7 +23,7 @@ export async function unpacked(packed) {
 }
 
 /**
- * The computed value that stands for `text`. Only a dragged point, such as "40_50", can miss them all.
+ * The computed value nearest to `text`. Only a dragged point, such as "40_50", can miss them all.
  * @param {ControlMessage} control
  * @param {string} text
  * @param {string} current
@@ -51,8 +52,8 @@ export class SavedPlayer {
   more = element("p", { class: "sl-settings" });
   credit = element("p", { class: "sl-settings" });
   details = element("details", { class: "sl-settings" }, element("summary", {}, "More settings"), this.more);
-  pinButton = element("button", { type: "button", onclick: () => this.pin() }, "Pin this run");
-  clearButton = element("button", { type: "button", hidden: "", onclick: () => this.setPins([]) }, "Clear pins");
+  pinButton = button({ onclick: () => this.pin() }, "Pin this run");
+  clearButton = button({ hidden: "", onclick: () => this.setPins([]) }, "Clear pins");
 
   /**
    * @param {HTMLElement} parent
@@ -153,7 +154,7 @@ export class SavedPlayer {
       .map(({ control }) => control)
       .filter(({ kind, role }) => kind === "Choice" && role !== "algorithm")
       .map(({ label, text, options }) => `${label}: ${options?.find(([value]) => value === text)?.[1]}`);
-    const settings = [...choices, ...controls.sliders.map((slider) => slider.caption(slider.control.text))];
+    const settings = [...choices, ...controls.captions()];
     this.setPins([...this.pins, pinOf(feed, settings)].slice(-DASHES.length));
   }
 

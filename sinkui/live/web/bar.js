@@ -1,6 +1,8 @@
 import { duration, element, icon, setText, whole } from "./dom.js";
 import { ICONS } from "./icons.js";
 import { trackEntry } from "./legend.js";
+import { shareOf, valueAt } from "./scales.js";
+import { button, toolButton } from "./widgets.js";
 
 /** @import { Moment } from "./display.js" */
 /** @import { Feed } from "./feed.js" */
@@ -12,7 +14,7 @@ const NOTCHES = 1000;
 
 /** The playback buttons above the panels, and the status line beneath them. */
 export class Bar {
-  /** @type {HTMLElement[]} Each track's, in a race. */
+  /** @type {HTMLElement[]} Each raced track's result. */
   results = [];
   state = "";
 
@@ -20,27 +22,17 @@ export class Bar {
   constructor(player) {
     const { playhead } = player;
     /** @type {(label: string, path: string, action: (feed: Feed) => void, hint?: string) => HTMLButtonElement} */
-    const button = (label, path, action, hint = label) =>
-      element(
-        "button",
-        { type: "button", "aria-label": label, title: hint, onclick: () => player.steer(action) },
-        icon(path),
-      );
+    const steering = (label, path, action, hint) => toolButton(icon(path), label, () => player.steer(action), hint);
     this.player = player;
-    this.toggle = button("Pause", ICONS.pause, (feed) => playhead.toggle(feed), "Play or pause (space)");
+    this.toggle = steering("Pause", ICONS.pause, (feed) => playhead.toggle(feed), "Play or pause (space)");
     this.toggle.className = "sl-play";
     this.scrubber = element("input", { type: "range", min: 0, max: NOTCHES, "aria-label": "Iteration" });
-    this.scrubber.oninput = () =>
-      player.steer((feed) => playhead.seek(feed, this.timeAt(feed, this.scrubber.valueAsNumber / NOTCHES)));
+    this.scrubber.oninput = () => player.steer((feed) => playhead.seek(feed, this.scrubbedTime(feed)));
     const options = SPEEDS.map((speed) => element("option", { value: speed }, `${speed}×`));
     const speed = element("select", { "aria-label": "Speed", title: "Speed" }, ...options);
     speed.value = "1";
     speed.onchange = () => Object.assign(playhead, { speed: Number(speed.value), brisk: false });
-    this.log = element(
-      "button",
-      { type: "button", class: "sl-log", title: "Logarithmic or linear time axis" },
-      "log x",
-    );
+    this.log = button({ class: "sl-log", title: "Logarithmic or linear time axis" }, "log x");
     this.log.onclick = () => {
       player.steer((feed) => player.axis.toggleLog(feed));
       player.refit();
@@ -50,11 +42,11 @@ export class Bar {
     this.node = element(
       "div",
       { class: "sl-bar", role: "group", "aria-label": "Playback" },
-      button("Restart", ICONS.restart, (feed) => playhead.restart(feed)),
-      button("Step back", ICONS.back, (feed) => playhead.step(feed, -1), "Step back (←)"),
+      steering("Restart", ICONS.restart, (feed) => playhead.restart(feed)),
+      steering("Step back", ICONS.back, (feed) => playhead.step(feed, -1), "Step back (←)"),
       this.toggle,
-      button("Step forward", ICONS.forward, (feed) => playhead.step(feed, 1), "Step forward (→)"),
-      button("Skip to the end", ICONS.end, () => playhead.skipToEnd(), "Skip to the end (End)"),
+      steering("Step forward", ICONS.forward, (feed) => playhead.step(feed, 1), "Step forward (→)"),
+      steering("Skip to the end", ICONS.end, () => playhead.skipToEnd(), "Skip to the end (End)"),
       this.scrubber,
       speed,
       this.log,
@@ -76,22 +68,12 @@ export class Bar {
   }
 
   /**
-   * The scrubber is spaced as the time axis is.
+   * The time at the scrubber's position. The scrubber is spaced as the time axis is.
    * @param {Feed} feed
-   * @param {number} fraction
    */
-  timeAt({ start, extent }, fraction) {
-    if (fraction >= 1) return extent;
-    return this.player.axis.log ? start * (extent / start) ** fraction : start + fraction * (extent - start);
-  }
-
-  /**
-   * @param {Feed} feed
-   * @param {number} time
-   */
-  fractionAt({ start, extent }, time) {
-    if (extent <= start) return 1;
-    return this.player.axis.log ? Math.log(time / start) / Math.log(extent / start) : (time - start) / (extent - start);
+  scrubbedTime({ start, extent }) {
+    const share = this.scrubber.valueAsNumber / NOTCHES;
+    return share < 1 ? valueAt(share, start, extent, this.player.axis.log) : extent;
   }
 
   /**
@@ -130,7 +112,9 @@ export class Bar {
     });
     Object.assign(root.dataset, { iteration: Math.ceil(iteration), status, run: feed.run.id, loaded: feed.full });
 
-    this.scrubber.valueAsNumber = Math.round(NOTCHES * this.fractionAt(feed, time));
+    const { start, extent } = feed;
+    this.scrubber.valueAsNumber =
+      extent > start ? Math.round(NOTCHES * shareOf(time, start, extent, axis.log)) : NOTCHES;
     this.scrubber.setAttribute("aria-valuetext", place);
     this.log.ariaPressed = String(axis.log);
     const action = playing ? "Pause" : "Play";

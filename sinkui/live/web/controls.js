@@ -1,13 +1,14 @@
 import { element } from "./dom.js";
 import { MapSwitch } from "./map/tools.js";
 import { Slider, Stops } from "./sliders.js";
+import { button, optionsOf } from "./widgets.js";
 
 /** @import { Player } from "./player.js" */
 /** @import { ControlMessage } from "./protocol.js" */
 
 const MOST_BUTTON_LETTERS = 24; // longer choices get a menu
 
-/** One of a few options: buttons, or a menu. */
+/** A choice, shown as buttons or a menu. */
 class Choice {
   /**
    * @param {ControlMessage} control
@@ -18,15 +19,9 @@ class Choice {
     this.control = control;
     this.player = player;
     const inMenu = options.map(([, words]) => words).join("").length > MOST_BUTTON_LETTERS;
-    this.menu = element(
-      "select",
-      { "aria-label": label },
-      ...options.map(([value, words]) => element("option", { value }, words)),
-    );
+    this.menu = element("select", { "aria-label": label }, ...optionsOf(options));
     this.menu.onchange = () => this.choose(this.menu.value);
-    this.buttons = options.map(([value, words]) =>
-      element("button", { type: "button", value, onclick: () => this.choose(value) }, words),
-    );
+    this.buttons = options.map(([value, words]) => button({ value, onclick: () => this.choose(value) }, words));
     const group = element("div", { class: "sl-choice", role: "group", "aria-label": label }, ...this.buttons);
     this.node = element(
       "div",
@@ -38,19 +33,15 @@ class Choice {
 
   /** @param {string} text */
   choose(text) {
-    const { changes, showsResult } = this.player;
     this.show(text);
-    changes.move(this.control.name, text, showsResult ? "end" : null);
-    changes.release();
+    this.player.set(this.control.name, text, this.player.showsResult ? "end" : null);
   }
 
   /** @param {string} text */
   show(text) {
     this.menu.value = text;
-    for (const button of this.buttons) button.ariaPressed = String(button.value === text);
+    for (const each of this.buttons) each.ariaPressed = String(each.value === text);
   }
-
-  stopAutoplay() {}
 }
 
 class ReplayOrResult extends Choice {
@@ -66,14 +57,13 @@ class ReplayOrResult extends Choice {
   /** @param {string} text */
   choose(text) {
     this.show(text);
-    this.player.changes.move(this.control.name, text);
-    this.player.changes.release();
+    this.player.set(this.control.name, text);
     this.player.showResult(text === "result");
   }
 }
 
 /**
- * By a control's `kind`. The other kinds are edited in a panel.
+ * The widget for each `kind` of control. Panels edit the others.
  * @type {Record<string, new (control: ControlMessage, player: Player) => Choice | Slider | MapSwitch>}
  */
 export const KINDS = { Choice, ReplayOrResult, Slider, Stops, MapSwitch };
@@ -99,7 +89,7 @@ export class Controls {
     this.all = shown.map((control) => known.get(identity(control)) ?? new KINDS[control.kind](control, this.player));
     for (const widget of known.values()) {
       if (this.all.includes(widget)) continue;
-      widget.stopAutoplay();
+      if (widget instanceof Slider) widget.stopAutoplay();
       widget.node.remove();
     }
     this.all.forEach((widget, k) => {
@@ -113,7 +103,15 @@ export class Controls {
     return this.all.filter((widget) => widget instanceof Slider);
   }
 
+  /**
+   * Each slider's value in words, such as "ε = 0.01".
+   * @param {Record<string, string>} changed Values to use in place of the host's.
+   */
+  captions(changed = {}) {
+    return this.sliders.map((slider) => slider.caption(changed[slider.control.name] ?? slider.control.text));
+  }
+
   stopAutoplay() {
-    for (const widget of this.all) widget.stopAutoplay();
+    for (const slider of this.sliders) slider.stopAutoplay();
   }
 }

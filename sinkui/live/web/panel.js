@@ -5,6 +5,7 @@ import { EDITORS } from "./editor.js";
 import { legendEntry } from "./legend.js";
 import { Readout } from "./readout.js";
 import { VIEWS } from "./views.js";
+import { button, toolButton } from "./widgets.js";
 
 /** @import { Display, Moment } from "./display.js" */
 /** @import { Editor } from "./editor.js" */
@@ -27,21 +28,18 @@ export class Panel {
 
   /**
    * @param {Display} player
-   * @param {string} area Its name in the grid.
+   * @param {string} area The panel's grid area.
    * @param {View[]} views
    */
   constructor(player, area, views) {
     this.player = player;
-    /** @type {(text: string, title: string, onclick: () => void) => HTMLElement} */
-    const tool = (text, title, onclick) =>
-      element("button", { type: "button", title, "aria-label": title, onclick }, text);
-    this.fit = tool("Fit", "Reset the zoom (drag on the chart to zoom)", () => this.chart?.resetZoom());
+    this.fit = toolButton("Fit", "Reset the zoom (drag on the chart to zoom)", () => this.chart?.resetZoom());
     this.tools = element(
       "div",
       { class: "sl-tools" },
       this.fit,
-      tool("PNG", "Save this chart as PNG", () => this.save("png")),
-      tool("SVG", "Save this chart as SVG", () => this.save("svg")),
+      toolButton("PNG", "Save this chart as PNG", () => this.save("png")),
+      toolButton("SVG", "Save this chart as SVG", () => this.save("svg")),
     );
     this.readout = new Readout(this);
     this.body.append(this.readout.node, this.tools);
@@ -65,7 +63,7 @@ export class Panel {
     return this.shown instanceof Chart ? this.shown : null;
   }
 
-  /** Those of what is on screen, if it can be edited. */
+  /** The shown view's Undo and Redo, if it has any. */
   get undoButtons() {
     return this.editor && !this.editor.node.hidden ? this.editor.undoButtons : this.shown.undoButtons;
   }
@@ -77,9 +75,7 @@ export class Panel {
     if (added && this.views.length) this.chosen = added.title;
     this.views = views;
     const tabs = views.map((view) =>
-      views.length > 1
-        ? element("button", { type: "button", onclick: () => this.choose(view) }, view.title)
-        : element("span", {}, view.title),
+      views.length > 1 ? button({ onclick: () => this.choose(view) }, view.title) : element("span", {}, view.title),
     );
     this.tabs.replaceChildren(...tabs);
     const { tab } = this.player.choices;
@@ -98,7 +94,7 @@ export class Panel {
   show(view) {
     const Kind = VIEWS[view.kind ?? "chart"];
     if (this.shown.constructor !== Kind) {
-      this.shown.remove();
+      this.shown.remove?.();
       this.shown.node.remove();
       this.shown = new Kind(this.player);
     }
@@ -108,8 +104,8 @@ export class Panel {
     this.tools.hidden = !this.chart && !(this.shown.picture && this.player.feed);
     this.fit.hidden = !this.chart;
     this.caption.hidden = !view.captioned;
-    this.tabs.querySelectorAll("button").forEach((button, k) => {
-      button.ariaPressed = String(this.views[k] === view);
+    this.tabs.querySelectorAll("button").forEach((tab, k) => {
+      tab.ariaPressed = String(this.views[k] === view);
     });
     /** @type {Record<string, any>[]} */
     const traces = view.legend ?? view.data ?? [];
@@ -117,7 +113,7 @@ export class Panel {
     this.offerEditor();
   }
 
-  /** The editor lies over its own view. */
+  /** Lay a view's editor over that view. */
   offerEditor() {
     const edited = this.views.find((view) => view.editor);
     const control = this.player.editable.find(({ name }) => name === edited?.control);
@@ -171,7 +167,7 @@ export class Panel {
 
   remove() {
     this.sizes.disconnect();
-    this.shown.remove();
+    this.shown.remove?.();
     this.node.remove();
   }
 }

@@ -23,6 +23,7 @@ export class Player extends Display {
   coming = null;
   playhead = new Playhead();
   showsResult = false;
+  maximized = false; // a view asks the host for all of the window's height
   opened = ""; // names the last scene and run that were opened
 
   /**
@@ -102,15 +103,31 @@ export class Player extends Display {
   }
 
   /**
-   * The choice also goes into the link, if the host keeps it there.
+   * Store a panel's choice, and commit it if the link keeps it.
    * @param {string} name
    * @param {string} text
    */
   remember(name, text) {
     if (!(name in this.choices) || this.choices[name] === text) return;
     super.remember(name, text);
-    this.changes.move(name, text);
+    this.set(name, text);
+  }
+
+  /**
+   * Change a setting and commit it, with a preview if `follow` is given.
+   * @type {(name: string, text: string, follow?: Follow | null) => void}
+   */
+  set(name, text, follow) {
+    this.changes.move(name, text, follow);
     this.changes.release();
+  }
+
+  /**
+   * A setting's value, with the changes that the host has not heard yet.
+   * @param {string} name
+   */
+  textOf(name) {
+    return this.changes.texts[name] ?? this.editable.find((control) => control.name === name)?.text;
   }
 
   /** @param {number} [scale] */
@@ -146,7 +163,7 @@ export class Player extends Display {
   }
 
   /**
-   * Keys pressed inside the player come here. A host may pass on those of the rest of its page.
+   * Handle a key pressed in the player, or one that the host passes on from its page.
    * @param {KeyboardEvent} event
    */
   onKey(event) {

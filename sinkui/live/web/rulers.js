@@ -1,7 +1,7 @@
 export const SVG = "http://www.w3.org/2000/svg";
 
 /**
- * Between a chart's data and its pixels. Plotly has no public way to do this.
+ * Converters between a chart's data and pixels. Plotly has no public ones.
  * @param {any} node A drawn chart.
  */
 export function rulers(node, x = "xaxis", y = "yaxis") {
@@ -20,10 +20,12 @@ export function rulers(node, x = "xaxis", y = "yaxis") {
 
 /**
  * @param {string} tag
- * @param {Record<string, string | number>} attributes
+ * @param {Record<string, unknown>} attributes
+ * @param {(Node | string)[]} children
  */
-export function svgElement(tag, attributes = {}) {
+export function svgElement(tag, attributes = {}, ...children) {
   const node = document.createElementNS(SVG, tag);
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, String(value));
+  node.append(...children);
   return node;
 }

@@ -4,12 +4,14 @@ import { ICONS } from "./icons.js";
 import { FIGURES, Movie } from "./movie.js";
 import { Task } from "./task.js";
 import { canRecordMp4, recordMp4 } from "./video.js";
+import { button, optionsOf } from "./widgets.js";
 
 /** @import { Player } from "./player.js" */
 /** @import { DownloadMessage } from "./protocol.js" */
 
 const MOST_KEPT = 2; // controls, in a saved page
 const RETRIES = 50; // while the page is between two runs
+const RUN_GONE = "The server no longer has this run. Reload the page, and save again.";
 
 /**
  * @param {string} label
@@ -17,16 +19,12 @@ const RETRIES = 50; // while the page is between two runs
  * @param {string} [value]
  */
 function menu(label, options, value) {
-  const node = element(
-    "select",
-    { "aria-label": label },
-    ...options.map(([value, words]) => element("option", { value }, words)),
-  );
+  const node = element("select", { "aria-label": label }, ...optionsOf(options));
   node.value = options.some(([known]) => known === value) ? String(value) : options[0][0];
   return node;
 }
 
-/** Every way to save the view. A file is made from what is on screen, once every change has reached it. */
+/** The Save menu. A file is made from what is on screen, once every change has reached it. */
 export class SaveMenu {
   /** @type {DownloadMessage[]} */
   downloads = [];
@@ -41,7 +39,7 @@ export class SaveMenu {
   /** @param {Player} player */
   constructor(player) {
     this.player = player;
-    this.button = element("button", { type: "button", "aria-expanded": "false" }, icon(ICONS.save), "Save");
+    this.button = button({ "aria-expanded": "false" }, icon(ICONS.save), "Save");
     this.button.onclick = ({ detail }) => detail > 1 || this.setOpen(Boolean(this.sheet.hidden));
     this.node = element("div", { class: "sl-save", hidden: "" }, this.button, this.sheet);
     this.node.onkeydown = (event) => {
@@ -51,7 +49,7 @@ export class SaveMenu {
     };
   }
 
-  /** @param {DownloadMessage[] | undefined} downloads Without them there is no menu. */
+  /** @param {DownloadMessage[] | undefined} downloads The files; undefined hides the menu. */
   load(downloads) {
     this.downloads = downloads ?? [];
     this.node.hidden =
@@ -99,8 +97,8 @@ export class SaveMenu {
     const { map } = this.player;
     return (map.open ? ["csv", "svg"] : []).map((format) => {
       const onclick = () => this.run((task) => map.save(task, format));
-      const button = element("button", { type: "button", class: "sl-file", onclick }, `Map as ${format.toUpperCase()}`);
-      return element("div", { class: "sl-entry" }, button);
+      const link = button({ class: "sl-file", onclick }, `Map as ${format.toUpperCase()}`);
+      return element("div", { class: "sl-entry" }, link);
     });
   }
 
@@ -111,10 +109,10 @@ export class SaveMenu {
       menu(`${k ? "Second" : "First"} control to keep`, [["", k ? "and no other" : "none"], ...controls], keeps[k]),
     );
     const kept = () => [...new Set(menus.map(({ value }) => value).filter(Boolean))];
-    const button = element("button", { type: "button", class: "sl-file" }, label);
-    button.onclick = () => this.run((task) => this.download(task, download, kept()));
+    const link = button({ class: "sl-file" }, label);
+    link.onclick = () => this.run((task) => this.download(task, download, kept()));
     const choices = menus.length ? [element("div", { class: "sl-row" }, "Sliders:", ...menus)] : [];
-    return element("div", { class: "sl-entry" }, button, element("small", {}, help), ...choices);
+    return element("div", { class: "sl-entry" }, link, element("small", {}, help), ...choices);
   }
 
   /** @returns {[string, string][]} What a moving figure can show. */
@@ -138,7 +136,7 @@ export class SaveMenu {
     const formats = [...(this.player.host.makesGifs ? ["gif"] : []), ...(canRecordMp4() ? ["mp4"] : [])];
     const buttons = formats.map((format) => {
       const onclick = () => this.run((task) => this.figure(task, chosen.value, format));
-      return element("button", { type: "button", class: "sl-format", onclick }, format.toUpperCase());
+      return button({ class: "sl-format", onclick }, format.toUpperCase());
     });
     const title = [element("b", {}, "Moving figure"), element("small", {}, "Five seconds at 960×540, for slides.")];
     return element("div", { class: "sl-entry" }, ...title, element("div", { class: "sl-row" }, chosen, ...buttons));
@@ -179,7 +177,7 @@ export class SaveMenu {
       if ("progress" in answer) task.report(answer.progress, answer.doing);
       else await pause(++retries * 10);
     }
-    throw new Error("The server no longer has this run. Reload the page, and save again.");
+    throw new Error(RUN_GONE);
   }
 
   /**
@@ -205,7 +203,7 @@ export class SaveMenu {
     const pictures = shots.map(({ canvas }) => canvas.toDataURL(type, 0.95));
     const milliseconds = shots.map((shot) => shot.milliseconds);
     const answer = await task.ask({ type: "gif", token: player.page?.token ?? "", pictures, milliseconds });
-    if (!("fileName" in answer)) throw new Error("The server no longer has this run. Reload the page, and save again.");
+    if (!("fileName" in answer)) throw new Error(RUN_GONE);
     offerFile(answer.data, name);
   }
 }

@@ -1,6 +1,8 @@
 import { element, icon } from "./dom.js";
 import { ICONS } from "./icons.js";
-import { readNumber } from "./numbers.js";
+import { readNumber, rounded } from "./numbers.js";
+import { clamp, shareOf, valueAt } from "./scales.js";
+import { button } from "./widgets.js";
 
 /** @import { Player } from "./player.js" */
 /** @import { ControlMessage } from "./protocol.js" */
@@ -32,7 +34,7 @@ export class Slider {
     this.log = this.scale.stops.length > 0;
     this.range = element("input", { type: "range", min: 0, max: NOTCHES, "aria-label": label });
     this.field = element("input", { type: "text", "aria-label": `Type ${label}`, spellcheck: "false", class: kind });
-    this.playButton = element("button", { type: "button" });
+    this.playButton = button({});
     // A parameter's label ends with its symbol, which stands alone where room is short.
     const cut = autoplay ? 0 : label.search(/ \S\S?$/) + 1;
     this.symbol = label.slice(cut);
@@ -71,7 +73,7 @@ export class Slider {
     this.playButton.onclick = () => (this.timer ? this.stopAutoplay() : this.startAutoplay());
   }
 
-  /** @param {string} text As in a link. */
+  /** @param {string} text A link's text. */
   read(text) {
     return Number(text);
   }
@@ -88,8 +90,8 @@ export class Slider {
   }
 
   /**
-   * Such as "ε = 0.01".
-   * @param {string} text As in a link.
+   * A caption: "ε = 0.01".
+   * @param {string} text A link's text.
    */
   caption(text) {
     return `${this.symbol} = ${this.spell(this.read(text))}`;
@@ -112,31 +114,30 @@ export class Slider {
 
   /** @param {number} value */
   share(value) {
-    const { low, high } = this.scale;
-    return this.log ? Math.log(value / low) / Math.log(high / low) : (value - low) / (high - low);
+    return shareOf(value, this.scale.low, this.scale.high, this.log);
   }
 
   /**
-   * A round value near this share of the way.
+   * A round value near a position from 0 to 1.
    * @param {number} share
    */
   at(share) {
     const { low, high, stops, step } = this.scale;
-    if (!this.log) return Number((low + step * Math.round((share * (high - low)) / step)).toPrecision(15));
+    if (!this.log) return rounded(low + step * Math.round((share * (high - low)) / step), 15);
     const stop = stops.find((value) => Math.abs(this.share(value) - share) < 2 / NOTCHES);
-    return stop ?? Number((low * (high / low) ** share).toPrecision(3));
+    return stop ?? rounded(valueAt(share, low, high, true), 3);
   }
 
   /** @param {number} value */
   set(value) {
     const { low, high, whole } = this.scale;
-    this.display(Math.min(Math.max(whole ? Math.round(value) : value, low), high));
+    this.display(clamp(whole ? Math.round(value) : value, low, high));
     const follow = this.control.autoplay ? "here" : this.player.showsResult ? "end" : null;
     this.player.changes.move(this.control.name, this.write(this.value), follow);
   }
 
   /**
-   * A value beyond the ends goes to the nearer one, and nonsense changes nothing.
+   * Take a typed value, clamped to the range. Text that is no number is ignored.
    * @param {string} text
    */
   typed(text) {
@@ -146,7 +147,7 @@ export class Slider {
   }
 
   /**
-   * The arrows go to the next round value; with Shift, only a little way.
+   * Step to the next round value on an arrow key; with Shift, a little.
    * @param {KeyboardEvent} event
    */
   onKey(event) {
@@ -156,7 +157,7 @@ export class Slider {
     event.preventDefault();
     this.stopAutoplay(false);
     if (!this.log) this.set(this.at(this.share(value + direction * step)));
-    else if (event.shiftKey) this.set(Number((value * 1.05 ** direction).toPrecision(3)));
+    else if (event.shiftKey) this.set(rounded(value * 1.05 ** direction, 3));
     else this.set((direction > 0 ? stops.find((v) => v > value) : stops.findLast((v) => v < value)) ?? value);
   }
 
@@ -181,10 +182,10 @@ export class Slider {
   }
 
   labelPlayButton() {
-    const button = this.playButton;
-    button.title = `${this.timer ? "Stop" : "Play through"} ${this.control.label}`;
-    button.ariaLabel = button.title;
-    button.replaceChildren(icon(this.timer ? ICONS.pause : ICONS.play));
+    const { playButton } = this;
+    playButton.title = `${this.timer ? "Stop" : "Play through"} ${this.control.label}`;
+    playButton.ariaLabel = playButton.title;
+    playButton.replaceChildren(icon(this.timer ? ICONS.pause : ICONS.play));
   }
 }
 
@@ -216,7 +217,7 @@ export class Stops extends Slider {
     return this.options[index][1];
   }
 
-  /** @param {string} text It goes to the nearest stop. */
+  /** @param {string} text Typed text, for the nearest stop. */
   typed(text) {
     const distances = this.options.map(([value, words]) =>
       words === text ? 0 : Math.abs(Number(value) - readNumber(text)),

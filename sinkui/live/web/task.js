@@ -1,4 +1,5 @@
 import { element, pause, setText } from "./dom.js";
+import { button } from "./widgets.js";
 
 /** @import { Answer, Host, Request } from "./protocol.js" */
 
@@ -11,7 +12,7 @@ export class Task {
   /** @param {Host} host */
   constructor(host) {
     this.host = host;
-    const cancel = element("button", { type: "button", onclick: () => this.cancel() }, "Cancel");
+    const cancel = button({ onclick: () => this.cancel() }, "Cancel");
     this.node = element("div", { class: "sl-task" }, this.words, this.bar, cancel);
   }
 
@@ -21,7 +22,7 @@ export class Task {
   }
 
   /**
-   * @param {number | null} done From 0 to 1, if it is known.
+   * @param {number | null} done Progress from 0 to 1, if known.
    * @param {string} doing
    */
   report(done, doing) {
@@ -49,7 +50,7 @@ export class Task {
     return this.checked(await this.host.ask(request));
   }
 
-  /** @param {Answer} answer Thrown as an error, if it is one. */
+  /** @param {Answer} answer An answer, thrown if a failure. */
   checked(answer) {
     if (this.cancelled) throw new Error("Cancelled.");
     if ("refused" in answer) throw new Error(answer.refused);

@@ -1,7 +1,8 @@
-// The photo's way from its old colors to its new ones, (1 − t)·x + t·T(x), and the cloud that goes with it.
+// The photo's morph from its old colors to its new, (1 − t)·x + t·T(x), and the cloud that goes with it.
 import { Chart } from "../../../live/web/chart.js";
 import { unpack } from "../../../live/web/dom.js";
 import { FIGURES, STEPS } from "../../../live/web/movie.js";
+import { eased } from "../../../live/web/scales.js";
 import { VIEWS } from "../../../live/web/views.js";
 
 /** @import { Display, Moment } from "../../../live/web/display.js" */
@@ -11,18 +12,10 @@ import { VIEWS } from "../../../live/web/views.js";
 const MILLISECONDS = 2400;
 const LONGEST_STEP_MS = 120; // so that a page that is busy loading does not skip the morph
 
-/**
- * It starts and stops gently.
- * @param {number} share
- */
-function eased(share) {
-  return share * share * (3 - 2 * share);
-}
-
-/** The t of one display. All panels get the same for one moment. */
+/** One display's morph time t, the same in all its panels. */
 class Morph {
   t = 1;
-  /** @type {number | null} Milliseconds, while it plays. */
+  /** @type {number | null} Milliseconds played, if playing. */
   played = null;
   /** @type {Moment | null} */
   moment = null;
@@ -94,20 +87,17 @@ function between(start, end, t) {
 VIEWS.cloud = Cloud;
 
 /**
- * The photo and its cloud, from the old colors to the new.
+ * Record the morph of the photo and its color cloud.
  * @param {Movie} movie
  */
 async function shoot(movie) {
-  const { feed, display, scene } = movie;
-  await movie.waitForPlan();
   const grid = { areas: '"a b"', columns: "5fr 2fr", rows: "1fr" };
-  movie.show({ ...scene, panels: scene.panels.slice(0, 2), grid }, feed);
+  await movie.showPlan({ panels: movie.scene.panels.slice(0, 2), grid });
   movie.caption.parentElement?.replaceChildren(movie.caption); // it has no curve to name
-  movie.pins.remove();
   for (let step = 0; step <= STEPS; step++) {
     const share = eased(step / STEPS);
-    morphOf(display).hold(share);
-    await movie.shoot([...movie.settings(), `t = ${share.toFixed(2)}`], step / STEPS);
+    morphOf(movie.display).hold(share);
+    await movie.shoot([`t = ${share.toFixed(2)}`], step / STEPS);
   }
 }
 

@@ -1,6 +1,8 @@
 import { decoded, element, icon } from "../../../live/web/dom.js";
 import { ICONS } from "../../../live/web/icons.js";
+import { clamp } from "../../../live/web/scales.js";
 import { VIEWS } from "../../../live/web/views.js";
+import { button, toolButton } from "../../../live/web/widgets.js";
 import { morphOf } from "./morph.js";
 import { Stage } from "./stage.js";
 
@@ -26,7 +28,7 @@ class Picture {
   /** @param {Display} display */
   constructor(display) {
     this.display = display;
-    /** None while a moving figure is drawn. */
+    /** The player; null in a moving figure. */
     this.player = "playhead" in display ? /** @type {Player} */ (display) : null;
     this.stage = this.player && new Stage(this.player);
     const labels = ["Before", "After"].map((words) => element("span", {}, words));
@@ -40,20 +42,18 @@ class Picture {
 
   tools() {
     const title = "Play the change from the old colors to the new";
-    const morph = element("button", { type: "button", class: "sl-morph", title }, icon(ICONS.play), "Morph");
+    const morph = button({ class: "sl-morph", title }, icon(ICONS.play), "Morph");
     morph.onclick = () => {
       morphOf(this.display).play();
       if (this.player?.playhead.playing) this.player.skipToEnd();
       this.display.repaint();
     };
-    const label = "Full screen";
-    const enlarge = element("button", { type: "button", title: label, "aria-label": label }, icon(ENLARGE));
+    const enlarge = toolButton(icon(ENLARGE), "Full screen", () => this.stage?.toggleFullScreen(this.node));
     enlarge.hidden = !document.fullscreenEnabled;
-    enlarge.onclick = () => this.stage?.toggleFullScreen(this.node);
     return element("div", { class: "sl-picture-tools" }, morph, enlarge);
   }
 
-  /** The range input is for the keyboard alone: on iOS it moves only if a finger is on its thumb. */
+  /** Let the pointer drag the wipe. The range input is for keys: iOS moves it only by its thumb. */
   followPointer() {
     const { frame } = this;
     /** @param {PointerEvent} event */
@@ -73,7 +73,7 @@ class Picture {
   /** @param {number} percent */
   wipeTo(percent) {
     this.wipe.value = String(percent);
-    this.frame.style.setProperty("--wipe", `${Math.min(Math.max(percent, 0), 100)}%`);
+    this.frame.style.setProperty("--wipe", `${clamp(percent, 0, 100)}%`);
   }
 
   /** @param {PhotoView} view */
@@ -112,8 +112,6 @@ class Picture {
   async thumbnail({ frame }) {
     return frame?.[this.view.id]?.image;
   }
-
-  refit() {}
 
   remove() {
     this.stage?.remove();

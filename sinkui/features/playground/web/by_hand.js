@@ -2,8 +2,11 @@
 import { Chart } from "../../../live/web/chart.js";
 import { element, setText } from "../../../live/web/dom.js";
 import { UndoButtons } from "../../../live/web/history.js";
-import { decimalMark, pastedBlock, readNumber, remarkOn, rounded } from "../../../live/web/numbers.js";
+import { readNumber, rounded } from "../../../live/web/numbers.js";
+import { clamp } from "../../../live/web/scales.js";
 import { VIEWS } from "../../../live/web/views.js";
+import { button } from "../../../live/web/widgets.js";
+import { decimalMark, pastedBlock, remarkOn } from "../../transport/web/table_paste.js";
 import { spelled, sum } from "../../transport/web/table_text.js";
 
 /** @import { Display, Moment } from "../../../live/web/display.js" */
@@ -12,16 +15,6 @@ import { spelled, sum } from "../../transport/web/table_text.js";
 /** @typedef {Required<View> & { corner: string, sources: string[], targets: string[], supply: number[], demand: number[], costs: (number | null)[], prices: string[], most: number, step: number, steppers: boolean, totalUnit: string[], best: number[], optimum: number, profit: boolean, unit: string }} ByHandView */
 
 const ROUNDING = 1e-7; // of the total: amounts that differ by less are the same
-
-/**
- * The text of the plan that a view shows: the newest change, or else the host's.
- * @param {Display} display
- * @param {{ control: string }} view
- */
-function planText(display, { control }) {
-  const { changes, editable } = /** @type {Player} */ (display);
-  return changes.texts[control] ?? editable.find(({ name }) => name === control)?.text ?? "";
-}
 
 /**
  * @param {ByHandView} view
@@ -42,19 +35,19 @@ function judge({ supply, demand, costs, most, optimum, profit }, plan) {
 }
 
 class ByHand {
-  node = element("div", { class: "sl-by-hand" });
+  node = element("div", { class: "sl-by-hand sl-own-height" });
   verdict = element("div", { class: "sl-verdict", role: "status" });
   complaint = element("span", { role: "alert" });
-  again = element("button", { type: "button", onclick: () => this.send(this.plan.map(() => 0)) }, "Start again");
-  reveal = element("button", { type: "button", onclick: () => this.send(this.view.best) }, "Show the best plan");
+  again = button({ onclick: () => this.send(this.plan.map(() => 0)) }, "Start again");
+  reveal = button({ onclick: () => this.send(this.view.best) }, "Show the best plan");
   undoButtons = new UndoButtons(
     () => JSON.stringify(this.view), // a plan fits only its own table
     (text) => this.send(text.split("_").map(Number)),
   );
   view = /** @type {ByHandView} */ ({});
-  /** @type {(HTMLInputElement | null)[]} None on a forbidden route. */
+  /** @type {(HTMLInputElement | null)[]} Each route's field; null if forbidden. */
   fields = [];
-  /** @type {HTMLElement[]} The rows', then the columns'. */
+  /** @type {HTMLElement[]} Row sums, then column sums. */
   sums = [];
   drawn = "";
   /** @type {HTMLInputElement | null} The field whose text is the user's, such as "2." or "1/", until it is left. */
@@ -66,7 +59,7 @@ class ByHand {
   }
 
   get plan() {
-    return planText(this.player, this.view).split("_").map(Number);
+    return (this.player.textOf(this.view.control) ?? "").split("_").map(Number);
   }
 
   /** @param {ByHandView} view */
@@ -121,14 +114,11 @@ class ByHand {
       "aria-valuemin": 0,
       "aria-valuemax": most,
     });
-    /** @param {number} amount */
-    const set = (amount) => this.send(this.plan.with(k, rounded(amount, 12)), field);
+    /** @type {(amount: number, typing?: HTMLInputElement) => void} */
+    const set = (amount, typing) => this.send(this.plan.with(k, rounded(amount, 12)), typing);
     let before = 0; // what the route held when the typing began
     /** @param {number} steps */
-    const add = (steps) => {
-      const amount = rounded(Math.min(Math.max(this.plan[k] + steps * step, 0), most), 12);
-      this.send(this.plan.with(k, amount));
-    };
+    const add = (steps) => set(clamp(this.plan[k] + steps * step, 0, most));
     field.onfocus = () => field.select();
     const leave = () => {
       [this.typing, field.value] = [null, String(this.plan[k])];
@@ -142,7 +132,7 @@ class ByHand {
       const amount = typed ? readNumber(typed, this.view.unit) : 0;
       const fits = amount >= 0 && amount <= most;
       // Its first digits were taken as they came, and must not stay.
-      set(fits ? amount : before);
+      set(fits ? amount : before, field);
       setText(this.complaint, fits ? remarkOn([typed]) : this.refusal(typed));
     };
     field.onpaste = (event) => {
@@ -158,13 +148,9 @@ class ByHand {
       add(event.key === "ArrowUp" ? 1 : -1);
     };
     this.fields.push(field);
-    /** @type {(sign: string, word: string, steps: number) => HTMLElement} The arrow keys do the same, so Tab skips it. */
+    /** @type {(sign: string, word: string, steps: number) => HTMLElement} A − or +. Tab skips it, as arrows work. */
     const stepper = (sign, word, steps) =>
-      element(
-        "button",
-        { type: "button", tabindex: -1, "aria-label": `${word} ${route}`, onclick: () => add(steps) },
-        sign,
-      );
+      button({ tabindex: -1, "aria-label": `${word} ${route}`, onclick: () => add(steps) }, sign);
     const parts = steppers ? [stepper("−", "Less", -1), field, stepper("+", "More", 1)] : [field];
     return element("td", { class: "sl-route" }, price, element("div", { class: "sl-stepper" }, ...parts));
   }
@@ -199,13 +185,12 @@ class ByHand {
 
   /**
    * @param {number[]} plan
-   * @param {HTMLInputElement | null} [typing] The field that it is being typed in.
+   * @param {HTMLInputElement | null} [typing] The field being typed in.
    */
   send(plan, typing = null) {
     [this.typing, this.drawn] = [typing, ""];
     setText(this.complaint, "");
-    this.player.changes.move(this.view.control, plan.join("_"));
-    this.player.changes.release();
+    this.player.set(this.view.control, plan.join("_"));
     this.player.repaint();
   }
 
@@ -244,26 +229,22 @@ class ByHand {
     [this.reveal.disabled, this.reveal.title] = [wrong > 0, wrong ? "First make every sum right." : ""];
     return true;
   }
-
-  refit() {}
-
-  remove() {}
 }
 
-/** The same plan as lines. The view's first traces are the routes, and `width` is that of one unit. */
+/** The plan drawn as lines. The view's first traces are the routes, and `width` is that of one unit. */
 class Routes extends Chart {
   plan = "";
 
   /** @param {Moment} moment */
   paint(moment) {
     const view = /** @type {Required<View> & { width: number }} */ (this.view);
-    const plan = planText(this.player, view);
+    const plan = /** @type {Player} */ (this.player).textOf(view.control) ?? "";
     if (plan !== this.plan || this.dirty) {
       [this.plan, this.dirty] = [plan, true];
       for (const [k, amount] of plan.split("_").map(Number).entries()) {
         const trace = view.data[k];
         trace.opacity = amount ? 0.6 : 0.25;
-        trace.line.width = amount ? Math.min(Math.max(amount * view.width, 1), 48) : 0.6;
+        trace.line.width = amount ? clamp(amount * view.width, 1, 48) : 0.6;
       }
     }
     return super.paint(moment);

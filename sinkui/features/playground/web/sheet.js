@@ -1,6 +1,7 @@
 // A file's cells, on which the user marks the costs, the supplies and the demands, as for a spreadsheet's solver.
 import { element, setText } from "../../../live/web/dom.js";
 import { VIEWS } from "../../../live/web/views.js";
+import { button } from "../../../live/web/widgets.js";
 
 /** @import { Display } from "../../../live/web/display.js" */
 /** @import { Player } from "../../../live/web/player.js" */
@@ -28,7 +29,7 @@ function readRange(text) {
 }
 
 class SheetView {
-  node = element("div", { class: "sl-marks" });
+  node = element("div", { class: "sl-marks sl-own-height" });
   hint = element("span", { class: "sl-hint", role: "status" });
   fields = ROLES.map((role) =>
     element("input", { type: "text", "aria-label": `Cells of the ${role.toLowerCase()}`, spellcheck: "false" }),
@@ -57,7 +58,7 @@ class SheetView {
       field.onkeydown = ({ key }) => key === "Enter" && this.solve();
       return element("label", { "data-role": role }, ROLES[role], field);
     });
-    const solve = element("button", { type: "button", class: "sl-solve", onclick: () => this.solve() }, "Solve");
+    const solve = button({ class: "sl-solve", onclick: () => this.solve() }, "Solve");
     this.node.replaceChildren(
       element("div", { class: "sl-edit-tools" }, ...labels, solve),
       this.hint,
@@ -68,7 +69,7 @@ class SheetView {
 
   table() {
     const { rows, columns, letters, cells } = this.view;
-    /** @type {(lines: number[], k: number) => Record<string, string>} Lines that are not shown come before it. */
+    /** @type {(lines: number[], k: number) => Record<string, string>} The class that marks skipped lines. */
     const gap = (lines, k) => ({ class: k && lines[k] > lines[k - 1] + 1 ? "sl-after-gap" : "" });
     this.cells.clear();
     const heads = letters.map((letter, j) => element("th", { scope: "col", ...gap(columns, j) }, letter));
@@ -100,7 +101,7 @@ class SheetView {
     return table;
   }
 
-  /** @param {number[] | undefined} corner The range goes from the anchor to here, or else begins here. */
+  /** @param {number[] | undefined} corner The range's far corner, or its first if none is set. */
   stretch(corner) {
     if (!corner) return;
     const anchor = this.anchor ?? corner;
@@ -155,18 +156,12 @@ class SheetView {
   solve() {
     const fault = this.fault();
     if (fault) return setText(this.hint, `⚠ ${fault}`);
-    const { changes } = this.player;
-    changes.move(this.view.control, this.fields.map((field) => field.value.trim()).join(","));
-    changes.release();
+    this.player.set(this.view.control, this.fields.map((field) => field.value.trim()).join(","));
   }
 
   async paint() {
     return true;
   }
-
-  refit() {}
-
-  remove() {}
 }
 
 VIEWS.sheet = SheetView;

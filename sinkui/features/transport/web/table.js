@@ -2,11 +2,13 @@
 // Where the host takes changes to its control, each of those is a field.
 import { element, setText } from "../../../live/web/dom.js";
 import { UndoButtons } from "../../../live/web/history.js";
-import { pastedBlock, remarkOn, rounded } from "../../../live/web/numbers.js";
+import { rounded } from "../../../live/web/numbers.js";
 import { THUMBNAIL } from "../../../live/web/pins.js";
 import { VIEWS } from "../../../live/web/views.js";
+import { toolButton } from "../../../live/web/widgets.js";
 import { Refusal, sideOf, Typist } from "./table_edits.js";
 import { tablePicture } from "./table_file.js";
+import { pastedBlock, remarkOn } from "./table_paste.js";
 import { readTable, spelled, sum, writeTable } from "./table_text.js";
 
 /** @import { Display, Moment } from "../../../live/web/display.js" */
@@ -16,7 +18,7 @@ import { readTable, spelled, sum, writeTable } from "./table_text.js";
 /** @typedef {Required<View> & { table: string, noun: string, oneEach: boolean, limits: Record<string, number>, headings: Record<string, string>, spare?: Record<string, string> | null }} TableData */
 
 /**
- * A plan, as table.py writes it. A sum comes with whether it is right.
+ * A plan, as transport/views/table.py writes it. Each sum says if it is right.
  * @typedef {{ columns: number, amounts: string[], shades: number[], rowSums: [string, boolean][], columnSums: [string, boolean][] }} Plan
  *
  * One value of the table, on screen.
@@ -24,7 +26,7 @@ import { readTable, spelled, sum, writeTable } from "./table_text.js";
  * @property {() => string} label
  * @property {() => string} text
  * @property {(typist: Typist, typed: string) => void} [take] Changes the table; none for a value that is fixed.
- * @property {() => number[]} [cell] Its row and column, as `Typist.paste` counts them.
+ * @property {number[]} [cell] Its row and column, as `Typist.paste` counts them.
  */
 
 const ADVICE = "Type over any name or number, or paste cells. An x forbids its route.";
@@ -70,13 +72,12 @@ class TableView {
     this.show();
   }
 
-  /** Call after changing `table`. */
+  /** Show and commit `table`. */
   send() {
-    const [{ changes, feed }, text] = [this.player, writeTable(this.table)];
+    const text = writeTable(this.table);
     this.undoButtons?.record(text);
     this.show();
-    changes.move(this.view.control, text, feed ? "end" : null);
-    changes.release();
+    this.player.set(this.view.control, text, this.player.feed ? "end" : null);
   }
 
   /** @param {string} text */
@@ -155,14 +156,20 @@ class TableView {
   }
 
   tools() {
-    /** @type {(label: string, title: string, action: (typist: Typist) => void) => HTMLElement} */
-    const tool = (label, title, action) =>
-      element("button", { type: "button", title, "aria-label": title, onclick: () => this.attempt(action) }, label);
+    /** @param {number} side */
+    const add = (side) =>
+      this.attempt((typist) => {
+        typist.add(side);
+        this.chosen[side] = this.names(side).length;
+      });
+    /** @param {number} side */
+    const drop = (side) =>
+      this.attempt((typist) => typist.drop(side, Math.min(this.chosen[side], this.names(side).length - 1)));
     const buttons = [
-      tool("+ Row", "Add a source", (typist) => this.add(typist, 0)),
-      tool("− Row", "Remove the source last typed in", (typist) => this.drop(typist, 0)),
-      tool("+ Column", "Add a target", (typist) => this.add(typist, 1)),
-      tool("− Column", "Remove the target last typed in", (typist) => this.drop(typist, 1)),
+      toolButton("+ Row", "Add a source", () => add(0)),
+      toolButton("− Row", "Remove the source last typed in", () => drop(0)),
+      toolButton("+ Column", "Add a target", () => add(1)),
+      toolButton("− Column", "Remove the target last typed in", () => drop(1)),
       ...(this.undoButtons ? [this.undoButtons.undo, this.undoButtons.redo] : []),
     ];
     const units = [`${this.view.noun}s`, "amounts"].flatMap((what, k) =>
@@ -173,7 +180,7 @@ class TableView {
     return element("div", { class: "sl-edit-tools" }, ...(this.editable ? buttons : []), ...units);
   }
 
-  /** @param {(typist: Typist) => unknown} change May return a remark on what it has done. */
+  /** @param {(typist: Typist) => unknown} change An edit to try. It may return a remark. */
   attempt(change) {
     const typist = new Typist(this.table, this.view);
     try {
@@ -188,11 +195,11 @@ class TableView {
   }
 
   /**
-   * @param {Entry} entry
    * @param {string} kind Its class.
-   * @param {(number | undefined)[]} at Its row and column.
+   * @param {Entry} entry
    */
-  entry(entry, kind, at = []) {
+  entry(kind, entry) {
+    const { cell: place = [-1, -1] } = entry;
     const field = element("input", { type: "text", class: kind, maxlength: this.view.limits.letters, size: 1 });
     const node = this.editable && entry.take ? field : element("span", { class: kind });
     this.entries.set(node, entry);
@@ -206,16 +213,16 @@ class TableView {
       });
     };
     field.onpaste = (event) => {
-      const [block, [row, column] = [-1, -1]] = [pastedBlock(event), entry.cell?.()];
+      const block = pastedBlock(event);
       if (!block) return;
       event.preventDefault();
       this.fill(field, field.defaultValue);
-      this.attempt((typist) => typist.paste(block, row, column));
+      this.attempt((typist) => typist.paste(block, place[0], place[1]));
     };
     field.onblur = finish;
     field.onfocus = () => {
       field.select();
-      this.chosen = this.chosen.map((index, side) => at[side] ?? index);
+      this.chosen = place.map((k, side) => (k >= 0 && k < this.names(side).length ? k : this.chosen[side]));
     };
     field.onkeydown = ({ key }) => {
       if (key === "Escape") this.fill(field, field.defaultValue);
@@ -240,7 +247,7 @@ class TableView {
   }
 
   /**
-   * @param {number} index Among the table's labels. Only the units may be empty.
+   * @param {number} index The label's index. Only the units may be empty.
    * @param {string} label
    */
   label(index, label) {
@@ -249,7 +256,7 @@ class TableView {
       if (!typed && index < 2) throw new Refusal("A name cannot be empty.");
       table.labels[index] = typed;
     };
-    return this.entry({ label: () => label, text: () => this.table.labels[index], take }, "sl-label");
+    return this.entry("sl-label", { label: () => label, text: () => this.table.labels[index], take });
   }
 
   /**
@@ -259,14 +266,13 @@ class TableView {
   heading(side, k) {
     const scope = side ? "col" : "row";
     if (k === this.names(side).length) return element("th", { scope }, this.view.spare?.name ?? "");
-    /** @type {Entry} */
-    const entry = {
+    const name = this.entry("sl-name", {
       label: () => `Name of ${side ? "target" : "source"} ${k + 1}`,
       text: () => this.names(side)[k],
       take: (typist, typed) => typist.name(side, k, typed),
-      cell: () => (side ? [-1, k] : [k, -1]),
-    };
-    return element("th", { scope }, this.entry(entry, "sl-name", side ? [undefined, k] : [k]));
+      cell: side ? [-1, k] : [k, -1],
+    });
+    return element("th", { scope }, name);
   }
 
   /**
@@ -277,14 +283,13 @@ class TableView {
     const cell = element("td", { class: "sl-route" }, this.output("amounts"));
     if (this.table.costs[i]?.[j] === undefined) return cell;
     const what = this.view.noun === "profit" ? "Profit" : "Cost";
-    /** @type {Entry} */
-    const entry = {
+    const cost = this.entry("sl-number", {
       label: () => `${what} from ${this.table.sources[i]} to ${this.table.targets[j]}`,
       text: () => written(this.table.costs[i][j]),
       take: (typist, typed) => typist.cost(i, j, typed),
-      cell: () => [i, j],
-    };
-    cell.prepend(this.entry(entry, "sl-number", [i, j]));
+      cell: [i, j],
+    });
+    cell.prepend(cost);
     return cell;
   }
 
@@ -296,14 +301,13 @@ class TableView {
   margin(side, k) {
     const cell = element("td", { class: "sl-margin" }, this.output(side ? "columnSums" : "rowSums"));
     if (k === this.names(side).length) return cell;
-    /** @type {Entry} */
-    const entry = {
+    const amount = this.entry("sl-number", {
       label: () => `${side ? "Demand" : "Supply"} of ${this.names(side)[k]}`,
       text: () => written(this.amounts(side)[k]),
       take: this.view.oneEach ? undefined : (typist, typed) => typist.amount(side, k, typed),
-      cell: () => (side ? [this.names(0).length, k] : [k, this.names(1).length]),
-    };
-    cell.prepend(this.entry(entry, "sl-number", side ? [undefined, k] : [k]));
+      cell: side ? [this.names(0).length, k] : [k, this.names(1).length],
+    });
+    cell.prepend(amount);
     return cell;
   }
 
@@ -312,23 +316,6 @@ class TableView {
     const node = element("b");
     this.outputs[list].push(node);
     return node;
-  }
-
-  /**
-   * @param {Typist} typist
-   * @param {number} side
-   */
-  add(typist, side) {
-    typist.add(side);
-    this.chosen[side] = this.names(side).length;
-  }
-
-  /**
-   * @param {Typist} typist
-   * @param {number} side
-   */
-  drop(typist, side) {
-    typist.drop(side, Math.min(this.chosen[side], this.names(side).length - 1));
   }
 
   /** @param {Moment} moment */
@@ -352,7 +339,7 @@ class TableView {
   }
 
   /**
-   * For a pin: the plan at another moment, as shaded cells.
+   * A pin's picture: the plan at `moment`, as shaded cells.
    * @param {Moment} moment
    */
   async thumbnail({ frame }) {
@@ -374,10 +361,6 @@ class TableView {
     const table = /** @type {HTMLTableElement} */ (this.node.querySelector("table"));
     return tablePicture(table, [key, caption], this.player.style);
   }
-
-  refit() {}
-
-  remove() {}
 }
 
 VIEWS.table = TableView;

@@ -1,5 +1,9 @@
 // A map as an SVG that needs no style sheet, so that the same drawing is also its file.
-import { clamp, Layout } from "./geometry.js";
+
+import { rounded } from "../numbers.js";
+import { svgElement } from "../rulers.js";
+import { clamp, valueAt } from "../scales.js";
+import { Layout } from "./geometry.js";
 import { ending, Scale, short } from "./measures.js";
 
 /** @import { Style } from "../display.js" */
@@ -23,18 +27,6 @@ const MARKS = {
   "lower bound": "M-.7-.9L.8 0L-.7.9",
 };
 
-/**
- * @param {string} tag
- * @param {Record<string, unknown>} attributes
- * @param {(Node | string)[]} children
- */
-export function svg(tag, attributes = {}, ...children) {
-  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, String(value));
-  node.append(...children);
-  return node;
-}
-
 export class Drawing {
   /**
    * @param {{ about: MapAbout, cells: Map<string, MapCell>, measure: string }} map
@@ -55,7 +47,7 @@ export class Drawing {
     this.bests = this.findBests();
     this.label = about.measures.find(([name]) => name === measure)?.[1] ?? "";
     const type = { "font-family": style.font, "font-size": em, fill: style.ink };
-    this.node = svg("svg", { width, height, viewBox: `0 0 ${width} ${height}`, ...type });
+    this.node = svgElement("svg", { width, height, viewBox: `0 0 ${width} ${height}`, ...type });
 
     const [across, up] = about.axes;
     const wraps = !up && this.pictures;
@@ -77,17 +69,18 @@ export class Drawing {
     return this.cells.get(place.join());
   }
 
-  /** Values for the color bar, or for a curve's upright axis. */
+  /** Values for the color bar, or for a curve's y axis. */
   get ticks() {
     const { scale } = this;
-    if (scale.empty || scale.flat) return scale.empty ? [] : [scale.high];
-    const inner = [0.25, 0.5, 0.75].map((share) => Number(scale.at(share).toPrecision(scale.log ? 1 : 3)));
-    return [scale.low, ...inner.filter((value) => Math.abs(scale.share(value) - 0.5) < 0.4), scale.high];
+    const { low, high, log } = scale;
+    if (scale.empty || scale.flat) return scale.empty ? [] : [high];
+    const inner = [0.25, 0.5, 0.75].map((share) => rounded(valueAt(share, low, high, log), log ? 1 : 3));
+    return [low, ...inner.filter((value) => Math.abs(scale.share(value) - 0.5) < 0.4), high];
   }
 
   /** @type {(tag: string, attributes: Record<string, unknown>, ...children: string[]) => void} */
   add(tag, attributes, ...children) {
-    this.node.append(svg(tag, attributes, ...children));
+    this.node.append(svgElement(tag, attributes, ...children));
   }
 
   /** @type {(words: string, x: number, y: number, anchor?: string, more?: Record<string, unknown>) => void} */
@@ -110,14 +103,14 @@ export class Drawing {
   }
 
   /**
-   * A tolerance has none: a looser one only asks for less.
+   * Whether an axis has a best value. A tolerance has none.
    * @param {{ name: string }} axis
    */
   hasBest({ name }) {
     return !this.scale.flat && name !== "tol";
   }
 
-  /** For each value across, the place of the best cell of its column, once that has all come. */
+  /** The place of each column's best cell, once the column is complete. */
   findBests() {
     const [across, up] = this.about.axes;
     if (!up || this.pictures || !this.hasBest(up)) return [];
@@ -128,7 +121,7 @@ export class Drawing {
   }
 
   /**
-   * Along the bottom. Returns its height.
+   * Draw the legend. Returns its height.
    * @type {(width: number, height: number) => number}
    */
   drawLegend(width, height) {
@@ -165,7 +158,7 @@ export class Drawing {
     const known = [...this.cells.values()];
     const digits = Math.max(...known.map((cell) => this.numberOf(cell).length));
     const numbered = layout.width > em * (LETTER * digits + 0.9) && layout.height > 1.5 * em;
-    /** @type {(() => void)[]} What goes over the line. */
+    /** @type {(() => void)[]} Labels, drawn over the line. */
     const later = [];
     for (const place of layout.places) {
       const [cell, whole] = [this.at(place), layout.cell(place)];
@@ -212,7 +205,7 @@ export class Drawing {
   }
 
   /**
-   * Takes the room for the words from the bottom of `box`.
+   * Caption a picture, and shorten `box` to make room.
    * @type {(place: number[], box: Box) => void}
    */
   caption([k], box) {
@@ -246,7 +239,7 @@ export class Drawing {
   }
 
   /**
-   * On a curve. Runs with no value are marked in a strip above it.
+   * A value's y on the curve, below a strip for runs with no value.
    * @param {number} value
    */
   heightOf(value) {
@@ -328,11 +321,11 @@ export class Drawing {
     const exact = this.layout.wraps ? inside.map(Math.round) : inside;
     const dashes = place.some((index, k) => Math.abs(index - exact[k]) > 0.01) ? "4 3" : "none";
     const frame = { ...this.layout.cell(inside), rx: 3, fill: "none" };
-    return svg(
+    return svgElement(
       "g",
       { class: "sl-map-marker", "data-place": place.map((index) => Number(index.toFixed(2))) },
-      svg("rect", { ...frame, stroke: "#fff", "stroke-width": 5 }),
-      svg("rect", { ...frame, stroke: "#e0218a", "stroke-width": 2.6, "stroke-dasharray": dashes }),
+      svgElement("rect", { ...frame, stroke: "#fff", "stroke-width": 5 }),
+      svgElement("rect", { ...frame, stroke: "#e0218a", "stroke-width": 2.6, "stroke-dasharray": dashes }),
     );
   }
 }

@@ -1,6 +1,7 @@
 // A map's two files. The browser makes them, so that a saved page has them too.
-import { svgMarkup } from "../cells.js";
-import { Drawing, svg } from "./drawing.js";
+
+import { svgElement } from "../rulers.js";
+import { Drawing } from "./drawing.js";
 
 /** @import { MapAbout, MapCell } from "../protocol.js" */
 
@@ -9,7 +10,7 @@ const TITLE_HEIGHT = 30;
 const PRINT = { ink: "#1c2330", paper: "#fff", font: "Helvetica, Arial, sans-serif", scale: 1 };
 
 /**
- * The table of `sinkcore.scan`, in its order. It holds only numbers and our own words.
+ * The map as `sinkcore.scan`'s table, in order. It holds only numbers and our own words.
  * @param {{ about: MapAbout, cells: Map<string, MapCell> }} map
  */
 export function asCsv({ about: { axes }, cells }) {
@@ -31,12 +32,11 @@ export function asSvg(map) {
   node.setAttribute("x", "8");
   node.setAttribute("y", String(TITLE_HEIGHT));
   const type = { "font-family": PRINT.font, "font-size": 16, "font-weight": 600, fill: PRINT.ink };
-  const file = svg(
+  return svgElement(
     "svg",
     { width, height, viewBox: `0 0 ${width} ${height}` },
-    svg("rect", { width, height, fill: PRINT.paper }),
-    svg("text", { x: width / 2, y: 22, "text-anchor": "middle", ...type }, `${map.about.method}: ${label}`),
+    svgElement("rect", { width, height, fill: PRINT.paper }),
+    svgElement("text", { x: width / 2, y: 22, "text-anchor": "middle", ...type }, `${map.about.method}: ${label}`),
     node,
   );
-  return new Blob([svgMarkup(file)], { type: "image/svg+xml" });
 }

@@ -1,10 +1,8 @@
 // Where a map's cells are. They are all of one size, whatever their values.
+import { clamp } from "../scales.js";
 
 /** @import { MapAxis } from "../protocol.js" */
 /** @typedef {{ x: number, y: number, width: number, height: number }} Box */
-
-/** @type {(value: number, low: number, high: number) => number} */
-export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
 /** @type {(axis: MapAxis, value: number) => number} */
 const straight = ({ log }, value) => (log ? Math.log(value) : value);
@@ -46,7 +44,7 @@ export function zoomed(axis, value, factor) {
   return rounded[0] < rounded[1] && rounded.join() !== ends.join() ? rounded.join() : null;
 }
 
-/** Cells in a box: a plane, the columns of a curve, or pictures in rows like words. */
+/** The cells' layout: a plane, the columns of a curve, or wrapped rows of pictures. */
 export class Layout {
   /**
    * @param {Box} box
@@ -65,7 +63,7 @@ export class Layout {
   }
 
   /**
-   * @param {number[]} place Its indices may have fractions.
+   * @param {number[]} place Indices, perhaps fractional.
    * @returns {Box}
    */
   cell([across, up = 0]) {
@@ -99,7 +97,7 @@ export class Layout {
     return [column, rows - 1 - row].slice(0, shape.length);
   }
 
-  /** Every cell's. */
+  /** All cells' places. */
   get places() {
     const [across, up] = this.shape.map((count) => Array.from({ length: count }, (_, k) => k));
     return across.flatMap((i) => (up ? up.map((j) => [i, j]) : [[i]]));

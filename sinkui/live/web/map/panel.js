@@ -1,8 +1,10 @@
+import { savePicture } from "../chart_file.js";
 import { element, pause, setText } from "../dom.js";
 import { offerFile } from "../files.js";
+import { clamp } from "../scales.js";
 import { Drawing } from "./drawing.js";
 import { asCsv, asSvg } from "./files.js";
-import { clamp, indexOf, zoomed } from "./geometry.js";
+import { indexOf, zoomed } from "./geometry.js";
 import { describe } from "./measures.js";
 import { AXES, MapTools, MEASURE, OFF } from "./tools.js";
 
@@ -11,7 +13,7 @@ import { AXES, MapTools, MEASURE, OFF } from "./tools.js";
 /** @import { Task } from "../task.js" */
 
 const RETRY_MS = 1500;
-/** @type {Record<string, number[]>} The axis, and the way along it. */
+/** @type {Record<string, number[]>} Each key's axis and direction. */
 const ARROWS = { ArrowLeft: [0, -1], ArrowRight: [0, 1], ArrowDown: [1, -1], ArrowUp: [1, 1] };
 /** @type {Record<string, number>} */
 const ZOOM_KEYS = { "+": 0.5, "=": 0.5, "-": 2 };
@@ -20,7 +22,7 @@ const ZOOM_KEYS = { "+": 0.5, "=": 0.5, "-": 2 };
 export class MapPanel {
   /** @type {MapAbout | null} */
   about = null;
-  /** @type {Map<string, MapCell>} By their places. */
+  /** @type {Map<string, MapCell>} Cells by place. */
   cells = new Map();
   /** @type {string | null} */
   id = null;
@@ -52,30 +54,21 @@ export class MapPanel {
     this.listen();
   }
 
-  /**
-   * A setting's value, with the changes that the host has not heard yet.
-   * @param {string} name
-   */
-  text(name) {
-    const { changes, page } = this.player;
-    return changes.texts[name] ?? page?.controls?.find((control) => control.name === name)?.text;
-  }
-
   get open() {
-    return (this.text(AXES) ?? OFF) !== OFF;
+    return (this.player.textOf(AXES) ?? OFF) !== OFF;
   }
 
   get measure() {
-    const chosen = this.text(MEASURE);
+    const chosen = this.player.textOf(MEASURE);
     return this.about?.measures.find(([name]) => name === chosen)?.[0] ?? this.about?.measure ?? "";
   }
 
   /** Where the sliders stand, as indices with fractions. */
   get place() {
-    return (this.about?.axes ?? []).map((axis) => indexOf(axis, Number(this.text(axis.name))));
+    return (this.about?.axes ?? []).map((axis) => indexOf(axis, Number(this.player.textOf(axis.name))));
   }
 
-  /** The player has a new page, whose map may be another. */
+  /** Update the map for the player's new page. */
   load() {
     this.pages++;
     this.outdated &&= this.player.changes.busy;
@@ -114,7 +107,7 @@ export class MapPanel {
 
   /**
    * @param {MapSlice} slice
-   * @param {boolean} current If not, it may be of the map before.
+   * @param {boolean} current Whether it is surely this page's.
    */
   take({ id, about, cells, complete: ended, problem }, current) {
     const complete = ended && current;
@@ -223,8 +216,8 @@ export class MapPanel {
     if (!shape || event.ctrlKey || event.metaKey || event.altKey) return;
     if (key in ARROWS) {
       const [axis, way] = [Math.min(ARROWS[key][0], shape.length - 1), ARROWS[key][1]];
-      const next =
-        way > 0 ? (/** @type {number} */ k) => Math.floor(k) + 1 : (/** @type {number} */ k) => Math.ceil(k) - 1;
+      /** @param {number} k */
+      const next = (k) => (way > 0 ? Math.floor(k) + 1 : Math.ceil(k) - 1);
       const place = this.place.map((k, each) => clamp(each === axis ? next(k) : Math.round(k), 0, shape[each] - 1));
       this.choose(place, this.player.showsResult || event.repeat);
     } else if (key in ZOOM_KEYS) this.zoom(ZOOM_KEYS[key]);
@@ -258,7 +251,7 @@ export class MapPanel {
   }
 
   toggle() {
-    if (this.open) this.lastAxes = String(this.text(AXES));
+    if (this.open) this.lastAxes = String(this.player.textOf(AXES));
     const text = this.open ? OFF : this.lastAxes;
     this.commit({ [AXES]: text });
     this.player.controls.all.find(({ control }) => control.name === AXES)?.show(text);
@@ -274,11 +267,11 @@ export class MapPanel {
     this.commit({ [AXES]: names.filter(Boolean).join() });
   }
 
-  /** @param {number} factor Of the axes' spans. */
+  /** @param {number} factor Scales the axes' spans. */
   zoom(factor) {
     if (!this.about || this.about.fixed) return;
     const changes = this.about.axes.flatMap((axis) => {
-      const ends = zoomed(axis, Number(this.text(axis.name)), factor);
+      const ends = zoomed(axis, Number(this.player.textOf(axis.name)), factor);
       return ends ? [[`zoom.${axis.name}`, ends]] : [];
     });
     if (changes.length) this.commit(Object.fromEntries(changes));
@@ -289,7 +282,7 @@ export class MapPanel {
   }
 
   /**
-   * Once it is full.
+   * Save the finished map.
    * @param {Task} task
    * @param {string} format "csv" or "svg".
    */
@@ -298,6 +291,7 @@ export class MapPanel {
     await task.until(() => this.complete, "Finishing the map", closed);
     const { about, cells, measure } = this;
     if (!about || !cells.size) throw new Error(this.problem);
-    offerFile(format === "csv" ? asCsv({ about, cells }) : asSvg({ about, cells, measure }), `map.${format}`);
+    if (format === "csv") offerFile(asCsv({ about, cells }), "map.csv");
+    else await savePicture(asSvg({ about, cells, measure }), "map", "svg");
   }
 }
