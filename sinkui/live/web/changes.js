@@ -26,7 +26,7 @@ export class Changes {
     this.player = player;
   }
 
-  /** While it is, the page's own run is out of date. */
+  /** Whether a change is under way, so that the page's own run is out of date. */
   get busy() {
     return this.held || this.asking || this.sent !== null;
   }
@@ -39,7 +39,7 @@ export class Changes {
   }
 
   /**
-   * A control has a new value, and is still held.
+   * Take a new value of a control that is still held.
    * @param {string} name
    * @param {string} text
    * @param {Follow | null} [follow] If given, the picture follows.
@@ -71,7 +71,7 @@ export class Changes {
     this.player.host.commit({ at: this.sent, texts: { ...this.owners, ...this.texts } });
   }
 
-  /** One request at a time, and each for the newest values. */
+  /** Ask for previews, one at a time and each for the newest values. */
   async preview() {
     const { player } = this;
     this.asking = true;

@@ -6,7 +6,7 @@ export const NEWEST = -1; // in place of a frame's index
 export const NO_ANSWER = "The server is not answering. The run goes on when it is back.";
 
 /**
- * Whoever the slices are for.
+ * The receiver of a run's slices.
  * @typedef {object} Reader
  * @property {() => number[] | null} wanted The frames to ask for; null to leave the host alone for now.
  * @property {() => void} updated
@@ -91,7 +91,7 @@ export class Feed {
     return Math.max(this.start, open.length ? Math.min(...open) : Math.max(...ends));
   }
 
-  /** Where the clock will end, or at worst could. */
+  /** The time at which the clock will end, or at worst could. */
   get extent() {
     if (this.running) return this.run.limit;
     return Math.max(this.start, ...this.tracks.map((track) => Math.fround(track.end)));

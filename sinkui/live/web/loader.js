@@ -57,7 +57,7 @@ export class Loader {
     return this.feed.complete || this.sameRun || this.atEnd || performance.now() >= this.opened + GRACE_MS;
   }
 
-  /** Whether it can take the place of what is on screen. One that has failed must, to say so. */
+  /** Whether this run can replace the one on screen. A run that has failed must, to say so. */
   get ready() {
     const { feed, time } = this;
     if (feed.problem) return true;

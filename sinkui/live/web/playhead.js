@@ -36,7 +36,7 @@ export class Playhead {
   lastTick = null;
 
   /**
-   * For a new run.
+   * Start over, for a new run.
    * @param {Feed} feed
    * @param {{ atEnd: boolean, brisk: boolean }} how
    */
@@ -75,7 +75,7 @@ export class Playhead {
   }
 
   /**
-   * To the next or the previous row of any track.
+   * Step to the next or the previous row of any track.
    * @param {Feed} feed
    * @param {number} direction
    */
@@ -109,7 +109,7 @@ export class Playhead {
   }
 
   /**
-   * Where playing takes it in so many seconds.
+   * The time that playing reaches in so many seconds.
    * @param {Feed} feed
    * @param {boolean} log
    * @param {number} seconds
