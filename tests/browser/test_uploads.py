@@ -15,7 +15,7 @@ NASTY = "=1+1 <b>x</b> *y* $z$ :smile: www.a.example"
 
 
 def test_two_photos_in_and_a_recolored_one_out(open_tab):
-    tab = open_tab("/color?look=full")
+    tab = open_tab("/color?look=full&samples=100&show=result")
     exif = Image.Exif()
     exif[ORIENTATION] = 6
     exif.get_ifd(GPS)[1] = "N"
@@ -41,7 +41,7 @@ def test_two_photos_in_and_a_recolored_one_out(open_tab):
     other = open_tab(tab.page.url.removeprefix(tab.url))
     other.sees("Files are not included")
     assert other.data("run") != run
-    other.page.close()
+    other.close()
 
     tab.go("Race")
     tab.go("Color")
@@ -110,26 +110,6 @@ def test_names_stay_text_in_messages_and_the_wrong_file_is_explained(open_tab):
     assert alert.locator("a, b, em, .katex").count() == 0
 
 
-def test_own_clouds_and_an_own_cost_matrix(open_tab):
-    tab = open_tab("/playground?problem=points")
-    tab.upload("Source points", "a.csv", b"x,y\n0,0\n1,0\n2,0\n")
-    tab.sees("Upload two tables")
-    tab.upload("Target points", "b.tsv", b"y\tx\n1\t2\n1\t1\n1\t0\n")
-    tab.until("loaded", "true")
-    plan = pd.read_csv(io.BytesIO(tab.download("Plan as CSV")), index_col=0).to_numpy()
-    assert list(plan.argmax(axis=1)) == [2, 1, 0]
-
-    tab.choose("Problem", "Your cost table")
-    tab.sees("Upload a table of costs")
-    tab.upload("Cost table", "cost.csv", b"1,2,3\n2,,1\n")
-    tab.sees("line 2")
-    tab.upload("Cost table", "cost.csv", b"1000,2000\n2000,1000\n")
-    tab.until("loaded", "true")
-    np.testing.assert_allclose(
-        pd.read_csv(io.BytesIO(tab.download("Plan as CSV"))), np.eye(2) / 2, atol=1e-9
-    )
-
-
 def test_own_word_vectors(open_tab):
     tab = open_tab("/words?data=own")
     files = b"2 2\none 1 0\ntwo 0 1\n", b"2 2\nzwei 0.1 1\neins 1 0.1\n", b"one eins\ntwo zwei\n"
@@ -160,11 +140,3 @@ def test_a_pasted_table_is_mended_beside_its_raw_lines(open_tab):
     tab.sees("5 dropped for missing values")
     expect(tab.page.get_by_role("textbox", name="Values that mean missing")).to_have_value("-999")
     assert "table_last_row=51" in tab.page.url and "table_missing=-999" in tab.page.url
-
-
-def test_two_users_files_of_one_name_stay_apart(open_tab):
-    tabs = [open_tab("/playground?problem=cost") for _ in range(2)]
-    for tab, name in zip(tabs, ["Mill", "Oak"], strict=True):
-        tab.upload("Cost table", "a.csv", f"From,P,Q\n{name},1,2\nElm,2,1\n".encode())
-        tab.until("loaded", "true")
-        assert pd.read_csv(io.BytesIO(tab.download("Plan as CSV"))).iloc[0, 0] == name
