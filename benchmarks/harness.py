@@ -17,6 +17,7 @@ from playwright.sync_api import Browser, sync_playwright
 
 ROOT = Path(__file__).resolve().parent.parent
 PLAYER = '[data-testid="player"]'
+HUNG_SECONDS = 120  # far beyond any wait on a busy machine: it only ends a wait that never would
 _FLAGS = [
     "--disable-gpu",
     "--disable-quic",
@@ -25,6 +26,7 @@ _FLAGS = [
     "--disable-component-update",
     "--disable-sync",
     "--use-fake-device-for-media-stream",  # a test picture, and never the real camera
+    "--use-fake-ui-for-media-stream",  # which a page gets without asking
 ]
 
 
@@ -39,13 +41,17 @@ def streamlit(script: Path = ROOT / "app.py") -> list[str]:
     return [sys.executable, "-m", "streamlit", "run", str(script)]
 
 
+def free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return int(probe.getsockname()[1])
+
+
 @contextmanager
 def serve(
     command: Sequence[str] = (), directory: Path = ROOT, prefix: str = "", port: int = 0
 ) -> Iterator[Server]:
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = port or probe.getsockname()[1]
+    port = port or free_port()
     options = ["--server.address=127.0.0.1", f"--server.port={port}", "--server.headless=true"]
     options += [f"--server.baseUrlPath={prefix}"] * bool(prefix)
     with tempfile.TemporaryDirectory() as folder, (Path(folder) / "log").open("wb") as log:
@@ -61,10 +67,8 @@ def serve(
 
 
 def _wait_until_up(server: Server, process: subprocess.Popen[bytes]) -> None:
-    direct, deadline = (
-        urllib.request.build_opener(urllib.request.ProxyHandler({})),
-        time.time() + 90,
-    )
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    deadline = time.time() + HUNG_SECONDS
     while process.poll() is None and time.time() < deadline:
         try:
             direct.open(f"{server.url}/_stcore/health", timeout=5).close()
@@ -76,7 +80,8 @@ def _wait_until_up(server: Server, process: subprocess.Popen[bytes]) -> None:
 
 def find_browser() -> str | None:
     """The CHROMIUM environment variable, or a Chromium on the PATH."""
-    names = os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"
+    usual = "chromium", "chromium-browser", "google-chrome", "chromium-headless-shell"
+    names = os.environ.get("CHROMIUM", ""), *usual
     return next((path for name in names if name and (path := shutil.which(name))), None)
 
 

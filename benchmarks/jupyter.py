@@ -15,7 +15,7 @@ from typing import Any
 
 from playwright.sync_api import Locator, Page
 
-from benchmarks.harness import ROOT
+from benchmarks.harness import HUNG_SECONDS, ROOT, free_port
 
 _SETTINGS = {
     "@jupyterlab/apputils-extension/notification": {"fetchNews": "false"},
@@ -46,7 +46,7 @@ class Lab:
         page.wait_for_function(
             "() => window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status"
             " === 'idle'",
-            timeout=90_000,
+            timeout=1000 * HUNG_SECONDS,
         )
 
 
@@ -62,9 +62,7 @@ def cell(page: Page, index: int) -> Locator:
 @contextmanager
 def serve(folder: Path) -> Iterator[Lab]:
     """All of Jupyter's own files go into `folder` too."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    port = free_port()
     lab = Lab(f"http://127.0.0.1:{port}", secrets.token_hex(16), folder)
     homes = "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"
     environment = os.environ | {name: str(folder / f".{name.lower()}") for name in homes}
@@ -88,13 +86,13 @@ def serve(folder: Path) -> Iterator[Lab]:
         finally:
             process.terminate()  # so that it ends its kernels
             try:
-                process.wait(20)
+                process.wait(HUNG_SECONDS)
             finally:
                 process.kill()
 
 
 def _wait_until_up(port: int, process: subprocess.Popen[bytes], log: Path) -> None:
-    deadline = time.time() + 90
+    deadline = time.time() + HUNG_SECONDS
     while process.poll() is None and time.time() < deadline:
         with socket.socket() as probe:
             if probe.connect_ex(("127.0.0.1", port)) == 0:

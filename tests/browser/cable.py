@@ -12,7 +12,7 @@ class Cable(socketserver.ThreadingTCPServer):
 
     def __init__(self, url):
         super().__init__(("127.0.0.1", 0), None)
-        self.url = f"http://127.0.0.1:{self.server_address[1]}"
+        self.url = f"http://127.0.0.1:{self.server_address[1]}{urlsplit(url).path}"
         self._port, self._ends, self._plugged = urlsplit(url).port, [], True
         threading.Thread(target=self.serve_forever, daemon=True).start()
 

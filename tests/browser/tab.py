@@ -1,26 +1,104 @@
 """A browser tab on the app, driven as a person would."""
 
+import contextlib
 import io
 import re
+import time
+from collections import defaultdict
 from urllib.parse import parse_qsl, urlsplit
 
 from playwright.sync_api import expect
 
-from benchmarks.harness import PLAYER
+from benchmarks.harness import HUNG_SECONDS, PLAYER
 
-expect.set_options(timeout=45_000)
+expect.set_options(timeout=1000 * HUNG_SECONDS)
+
+BLANK = "/_stcore/health"  # a page of the server's that has no script
+PLAYERS = "[...document.querySelectorAll('.sl-player')].flatMap(p => p.parentElement.player ?? [])"
+IDLE = f"""() => document.querySelector('[data-test-script-state=notRunning]')
+  && {PLAYERS}.every(p => !p.changes.busy)"""
+# A player fits itself to its window on a timer, which this does not wait for.
+SETTLED = f"""() => {PLAYERS}.length && {PLAYERS}.every(p => {{
+  p.root.parentElement.fit?.();
+  const misfit = ({{ body, chart }}) => body.clientWidth && chart?.resized;
+  return !p.painting && !p.coming && !p.panels.some(misfit);
+}})"""
+STOP_THE_CLOCK = "window.stoppedAt = performance.now(); void (performance.now = () => stoppedAt)"
+
+
+class Windows:
+    """Pages to use again. A new one compiles Streamlit and Plotly, which is most of a short test.
+
+    Each has a browser context to itself, so that two tabs are two people.
+    """
+
+    def __init__(self, browser):
+        self._browser, self._spare = browser, defaultdict(list)
+
+    def take(self, kind, device):
+        if self._spare[kind]:
+            return self._spare[kind].pop()
+        page = self._browser.new_context(**device).new_page()
+        page.set_default_timeout(1000 * HUNG_SECONDS)
+        return page
+
+    def give_back(self, kind, page, url):
+        """With nothing left of its visit but compiled scripts."""
+        page.unroute_all(behavior="ignoreErrors")
+        page.goto(url + BLANK)
+        page.evaluate("localStorage.clear(), sessionStorage.clear()")
+        page.context.clear_cookies()
+        page.mouse.move(0, 0)
+        page.mouse.up()
+        with devtools(page) as session:
+            session.send("Page.resetNavigationHistory")
+        self._spare[kind].append(page)
+
+
+@contextlib.contextmanager
+def devtools(page):
+    session = page.context.new_cdp_session(page)
+    yield session
+    session.detach()
 
 
 class Tab:
-    def __init__(self, browser, url, size=(1366, 768), scheme="light", **more):
-        viewport = dict(zip(("width", "height"), size, strict=True))
-        self.page = browser.new_context(viewport=viewport, color_scheme=scheme, **more).new_page()
-        self.page.set_default_timeout(45_000)
+    def __init__(
+        self,
+        windows,
+        url,
+        is_shared=False,
+        size=(1366, 768),
+        scheme="light",
+        reduced_motion="no-preference",
+        **device,
+    ):
+        self._windows = windows
+        self._kind = (url, *sorted(device.items())) if is_shared else None
+        self.page = windows.take(self._kind, device)
+        self.page.set_viewport_size({"width": size[0], "height": size[1]})
+        self.page.emulate_media(color_scheme=scheme, reduced_motion=reduced_motion)
         self.url, self.problems, self.slices = url, [], 0
         self.player = self.page.locator(PLAYER)
-        self.page.on("console", lambda m: m.type == "error" and self.problems.append(m.text))
-        self.page.on("pageerror", lambda error: self.problems.append(error.stack))
-        self.page.on("request", self._requested)
+        self._listeners = {
+            "console": lambda m: m.type == "error" and self.problems.append(m.text),
+            "pageerror": lambda error: self.problems.append(error.stack),
+            "request": self._requested,
+        }
+        for event, listener in self._listeners.items():
+            self.page.on(event, listener)
+
+    def close(self):
+        """To the server, the tab is closed from here on."""
+        if self.page is None:
+            return
+        page, self.page = self.page, None
+        for event, listener in self._listeners.items():
+            page.remove_listener(event, listener)
+        if self._kind:
+            self._windows.give_back(self._kind, page, self.url)
+        else:
+            page.context.close()
 
     def _requested(self, request):
         self.slices += "/live/runs/" in request.url
@@ -51,24 +129,37 @@ class Tab:
         self.settle()
 
     def settle(self):
-        """Until the player has drawn what it was last asked to."""
-        self.page.wait_for_function(
-            f"() => {{ const p = document.querySelector('{PLAYER}').parentElement.player;"
-            " return !p.painting && !p.coming }"
-        )
+        """Until the players have drawn what they were last asked to, at the size that they have."""
+        self.page.wait_for_function(SETTLED)
 
     def idle(self):
-        """Until the page's script has ended."""
-        app = self.page.get_by_test_id("stApp")
-        expect(app).to_have_attribute("data-test-script-state", "notRunning")
+        """Until the page's script has ended, and has heard of every change made in a player."""
+        self.page.wait_for_function(IDLE)
 
     def stop_the_clock(self):
-        """What plays then stays in mid-play on any machine. Returns a way to let seconds pass."""
-        self.page.evaluate("""() => {
-          window.stoppedAt = performance.now();
-          performance.now = () => stoppedAt;
-        }""")
-        return lambda seconds: self.page.evaluate(f"stoppedAt += {1000 * seconds}")
+        """What plays then stays in mid-play on any machine, until `let_pass`."""
+        self.page.evaluate(STOP_THE_CLOCK)
+
+    def visit_with_the_clock_stopped(self, path):
+        with self.page.add_init_script(STOP_THE_CLOCK):
+            return self.visit(path)
+
+    def let_pass(self, seconds):
+        """On the stopped clock, and then until the page has been drawn."""
+        self.page.evaluate(f"stoppedAt += {1000 * seconds}, new Promise(requestAnimationFrame)")
+
+    def double_click(self, target, between=lambda: None):
+        """To the page its halves are 0.1 s apart, however long `between` takes."""
+        target.click(trial=True)
+        box, began = target.bounding_box(), time.time()
+        place = {"x": box["x"] + box["width"] / 2, "y": box["y"] + box["height"] / 2}
+        with devtools(self.page) as session:
+            for count in 1, 2:
+                half = {"button": "left", "clickCount": count, "timestamp": began + count / 10}
+                for kind in "mousePressed", "mouseReleased":
+                    session.send("Input.dispatchMouseEvent", {"type": kind, **place, **half})
+                if count == 1:
+                    between()
 
     def nudge(self, label, key="ArrowLeft"):
         self.page.get_by_role("slider", name=label).press(key)
@@ -129,6 +220,13 @@ class Tab:
 
     def sees(self, text):
         expect(self.page.get_by_text(text).first).to_be_visible()
+
+
+def wait_until(holds):
+    """For a state that no page shows. `holds` should ask a server, which paces the loop."""
+    deadline = time.monotonic() + HUNG_SECONDS
+    while not holds():
+        assert time.monotonic() < deadline, "The state never came."
 
 
 def saved(image, format, **options):

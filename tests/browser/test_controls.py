@@ -164,11 +164,11 @@ def test_a_covariate_plays_through_with_no_new_fit(open_tab):
     tab = open_tab("/quantiles?data=banana&rows=200&show=result")
     tab.until("status", "converged")
     run, pictures = tab.data("run"), set()
-    let_pass = tab.stop_the_clock()
+    tab.stop_the_clock()
     tab.press("Play through x")
     for _ in range(3):
         scene = tab.data("scene")
-        let_pass(1)
+        tab.let_pass(1)
         tab.until_not("scene", scene)
         pictures.add(tab.drawn()[0])
     assert len(pictures) > 1 and tab.data("run") == run and "at.x" not in tab.link()

@@ -5,6 +5,7 @@ import re
 from playwright.sync_api import expect
 
 from sinkui.live import scripts
+from tests.browser.tab import BLANK
 from tests.browser.test_lecture import ENDLESS
 from tests.live.test_saved_pages import page_of
 
@@ -25,15 +26,18 @@ def test_a_chart_follows_its_panel_when_a_message_takes_two_lines(open_tab):
     tab.until("status", "diverged")
     tab.settle()
     assert tab.player.locator(".sl-panel").first.bounding_box()["height"] < before
-    tab.page.wait_for_function(f"() => !({MISFITS})().length", timeout=10_000)
+    tab.page.wait_for_function(f"() => !({MISFITS})().length")
 
 
 def test_a_servers_error_is_named_and_not_asked_again(open_tab):
-    tab = open_tab("/_stcore/health")
+    tab = open_tab(BLANK, fresh=True)
+    tab.page.clock.install()
     tab.page.route("**/live/runs/*", lambda route: route.fulfill(status=500, body="Oops"))
     tab.visit(ENDLESS)
     tab.sees("The server answered with error 500")
-    tab.page.wait_for_timeout(1_700)  # two retries would have come by now
+    for _ in range(2):
+        tab.page.clock.fast_forward(5_000)  # beyond the longest pause before a retry
+        tab.page.evaluate("fetch('_stcore/health').then(() => {})")  # which it would precede
     assert tab.slices == 1
     expect(tab.page.get_by_text("is not answering")).to_have_count(0)
     assert "500" in tab.problems.pop()

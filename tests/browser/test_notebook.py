@@ -1,5 +1,6 @@
 """The player in real JupyterLab."""
 
+import contextlib
 import json
 import re
 from functools import partial
@@ -44,9 +45,8 @@ def set_eps(tab, text):
     tab.player.get_by_role("button", name="Skip to the end").click()
 
 
-def test_three_players_from_run_all_to_reopening(browser, tmp_path):
-    with jupyter.serve(tmp_path) as lab:
-        tab = Tab(browser, lab.url)
+def test_three_players_from_run_all_to_reopening(windows, lab):
+    with contextlib.closing(Tab(windows, lab.url)) as tab:
         page, path = tab.page, lab.write("homework.ipynb", CELLS)
         lab.open(page, path.name)
         jupyter.command(page, "notebook:run-all-cells")
@@ -92,20 +92,16 @@ def test_three_players_from_run_all_to_reopening(browser, tmp_path):
         expect(jupyter.cell(page, 1).get_by_role("img", name="converged")).to_be_visible()
         expect(page.locator(PLAYER)).to_have_count(0)
         assert [problem for problem in tab.problems if "left localhost" in problem] == []
-        page.context.close()
-    assert "Traceback" not in (tmp_path / "log").read_text("utf-8")
 
 
 @pytest.mark.filterwarnings("ignore:overflow")
-def test_a_saved_race_plays_with_no_kernel(browser, tmp_path):
+def test_a_saved_race_plays_with_no_kernel(open_tab, tmp_path):
     exec(CELLS[0], names := {})
     eval(CELLS[2], names).save(tmp_path / "race.html")
-    tab = Tab(browser, (tmp_path / "race.html").as_uri()).visit("")
+    tab = open_tab("/race.html", tmp_path.as_uri())
     run = tab.data("run")
     tab.nudge("Entropy weight ε", "ArrowRight")
     tab.until_not("run", run)
     tab.press("Skip to the end")
     tab.until("status", "finished")
     tab.sees("scaling")
-    assert tab.problems == []
-    tab.page.context.close()

@@ -1,9 +1,8 @@
-import contextlib
-
 import pytest
-from playwright.sync_api import TimeoutError, expect
+from playwright.sync_api import expect
 
 from sinkui.course import courses
+from tests.browser.tab import BLANK, PLAYERS
 
 LESSONS = courses.ours().lessons
 PATHS = ["/", "/playground", "/race?eps=1e-6", "/relaxation", "/color", "/quantiles", "/words"]
@@ -38,11 +37,8 @@ FAULTS = """() => {
 
 
 def faults_of(tab):
-    """Those that stay on a still picture: a chart is redrawn a moment after its panel moves."""
-    tab.stop_the_clock()
-    with contextlib.suppress(TimeoutError):
-        tab.page.wait_for_function(f"() => !({FAULTS})().length", timeout=5_000)
-        return []
+    """Those of a still picture: a chart is redrawn a moment after its panel moves."""
+    tab.settle()
     return tab.page.evaluate(FAULTS)
 
 
@@ -56,10 +52,11 @@ def faults_of(tab):
     ],
 )
 def test_nothing_is_clipped_or_overlapping(open_tab, size, scheme, present):
-    tab, faults = open_tab("/", size=size, scheme=scheme), {}
+    tab, faults = open_tab(BLANK, size=size, scheme=scheme, reduced_motion="reduce"), {}
     for path in PATHS:
         tab.visit(f"{path}{'&' if '?' in path else '?'}present={present}")
         tab.until_not("iteration", 1)
+        tab.page.evaluate(f"{PLAYERS}.forEach(p => p.steer((f) => p.playhead.seek(f, p.time)))")
         faults[path] = faults_of(tab)
     assert not any(faults.values()), faults
 
@@ -67,14 +64,13 @@ def test_nothing_is_clipped_or_overlapping(open_tab, size, scheme, present):
 def test_a_low_chart_over_few_decades_keeps_its_labels_apart(open_tab):
     tab = open_tab("/color?look=natural&eps=1&show=result")
     tab.until("status", "converged")
-    assert not tab.page.evaluate(FAULTS)
+    assert not faults_of(tab)
 
 
 def test_a_gap_that_hardly_moves_gets_short_labels(open_tab):
     tab = open_tab("/relaxation?mass=2&max_iter=100&size=5&show=result")
     tab.until("iteration", 100)
-    tab.settle()
-    assert not tab.page.evaluate(FAULTS)
+    assert not faults_of(tab)
 
 
 def test_an_axis_title_stays_clear_of_labels_that_grow_wider(open_tab):
@@ -84,8 +80,7 @@ def test_an_axis_title_stays_clear_of_labels_that_grow_wider(open_tab):
     tab.nudge("Marginal relaxation τ", "Home")
     tab.until_not("run", run)
     expect(tab.page.locator(".ytick").filter(has_text="5x10")).to_have_count(1)
-    tab.settle()
-    assert not tab.page.evaluate(FAULTS)
+    assert not faults_of(tab)
 
 
 def test_the_playground_fits_one_screen(open_tab):

@@ -1,24 +1,23 @@
 import io
 
 import pandas as pd
-import psutil
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks import harness
+from tests.browser.tab import BLANK
 
 RANGES = "[p._fullLayout.xaxis.range, p._fullLayout.yaxis.range]"
 LONG = "/playground?problem=mixtures&size=500&eps=1e-5&max_iter=100000&method=greenkhorn"
 
 
 def test_it_plays_pauses_steps_and_starts_again_on_a_change(open_tab):
-    tab = open_tab("/playground")
-    tab.until_not("iteration", 1)
-    let_pass = tab.stop_the_clock()
+    tab = open_tab(BLANK).visit_with_the_clock_stopped("/playground")
+    while tab.data("iteration") == "1":
+        tab.let_pass(0.2)
     tab.until("status", "running")
     first, ranges, began = tab.drawn(), tab.plots(RANGES), int(tab.data("iteration"))
     while int(tab.data("iteration")) < began + 4:
-        let_pass(0.2)
+        tab.let_pass(0.2)
     tab.page.keyboard.press("Space")
     tab.until("status", "paused")
     tab.settle()
@@ -69,6 +68,7 @@ def test_a_zoom_survives_playback_and_fit_undoes_it(open_tab):
         "document.querySelectorAll('.js-plotly-plot')[1].layout.xaxis.range[0] > 0"
     )
     zoomed = tab.plots(RANGES)
+    tab.player.get_by_label("Speed").select_option("4")
     tab.press("Play")
     tab.until("status", "converged")
     assert tab.plots(RANGES) == zoomed != whole
@@ -89,14 +89,13 @@ def test_the_range_is_fitted_again_when_the_curves_change(open_tab):
     assert tab.plots(RANGES)[0][1][1] < 1
 
 
-def test_a_long_run_streams_and_stops_with_its_tab(open_tab, server):
-    tab = open_tab(LONG)
+def test_a_long_run_streams_and_stops_with_its_tab(open_tab, rigged):
+    tab = open_tab(LONG, rigged.url)
     tab.until_not("iteration", 1)
     assert tab.data("loaded") == "false"
-    tab.page.close()
-    # It would compute for a minute if left alone; any quiet second before that shows it has not.
-    process = psutil.Process(server.pid)
-    assert any(process.cpu_percent(1) < 10 for _ in range(20))
+    tab.close()
+    rigged.rig.skip_idle_minutes(2)
+    assert rigged.rig.last_run_was_dropped()
 
 
 def test_half_steps_pins_and_downloads(open_tab):
@@ -133,7 +132,7 @@ def test_a_saved_photo_plays_offline(open_tab, tmp_path):
     tab.open_save_menu()
     tab.page.get_by_label("First control to keep").select_option("")
     (tmp_path / "run.html").write_bytes(tab.download("Run as HTML"))
-    tab.page.close()
+    tab.close()
     tab = open_tab("/run.html", tmp_path.as_uri())
     tab.until_not("iteration", 1)
     tab.player.get_by_role("slider", name="Iteration").fill("1000")
@@ -150,18 +149,17 @@ def test_it_follows_the_theme(open_tab):
     tab.page.wait_for_function(f"{ink} == 'rgb(28, 35, 48)'")
 
 
-def test_a_link_repeats_the_run_on_a_fresh_server_under_a_prefix(open_tab):
+def test_a_link_repeats_the_run_on_another_server_under_a_prefix(open_tab, rigged):
     tab = open_tab("/playground?problem=moons&method=acc-sinkhorn&seed=7")
     run = tab.data("run")
     tab.nudge("Entropy weight ε")
     tab.until_not("run", run)
-    with harness.serve(prefix="/lab") as fresh:
-        again = open_tab(tab.page.url.removeprefix(tab.url), fresh.url)
-        for each in tab, again:
-            each.scrub(1)
-        assert again.data("iteration") == tab.data("iteration")
-        assert again.drawn()[0] == tab.drawn()[0]
-        again.page.close()
+    tab.idle()
+    again = open_tab(tab.page.url.removeprefix(tab.url), rigged.url)
+    for each in tab, again:
+        each.scrub(1)
+    assert again.data("iteration") == tab.data("iteration")
+    assert again.drawn()[0] == tab.drawn()[0]
 
 
 def test_a_race_has_ended_within_ten_seconds_of_its_replay(open_tab):

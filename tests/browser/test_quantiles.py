@@ -34,9 +34,9 @@ def test_a_download_while_the_date_plays_is_of_the_date_on_screen(open_tab):
     tab = open_tab("/quantiles?rows=500&dates=year&curves=2&show=result&at.date=2000-12-01")
     tab.until("loaded", "true")
     date = tab.player.locator(".DateSlider")
-    let_pass = tab.stop_the_clock()
+    tab.stop_the_clock()
     tab.player.locator(".sl-slider button").click()
-    let_pass(2)
+    tab.let_pass(2)
     expect(date).to_have_value(re.compile("Feb|Mar|Apr|May"))
     contours = pd.read_csv(io.BytesIO(tab.download("Contours as CSV")))
     assert set(contours["date (time of year)"]) == {date.input_value()} != {"1 Dec"}

@@ -2,41 +2,22 @@
 
 import io
 import re
-import sys
 import zipfile
 
 import numpy as np
-import pytest
 import zxingcpp
 from PIL import ExifTags, Image
 from playwright.sync_api import expect
 
-from benchmarks import harness
-from tests.browser.tab import saved
+from tests.browser.tab import saved, wait_until
 from tests.io.test_image_metadata import SECRET
 
 QUICK = "/color?samples=100&show=result"
 PHONE = {"size": (390, 700), "is_mobile": True, "has_touch": True}
-LAUNCH = """
-import sys, time, pathlib, sinkui.launcher, sinkui.room.inbox
-skipped = pathlib.Path(sys.argv.pop(1))
-sinkui.room.inbox.ROOM.clock = lambda: time.time() + 60 * len(skipped.read_text())
-sinkui.launcher.main()
-"""
 WATCH_CAMERA = """() => {
   const devices = navigator.mediaDevices, start = devices.getUserMedia.bind(devices);
   devices.getUserMedia = async (wish) => (window.camera = await start(wish));
 }"""
-
-
-@pytest.fixture
-def classroom(browser, tmp_path):
-    """`sinkhorn-lab --class` under a sub-path, but on loopback; and a way to skip minutes."""
-    (skipped := tmp_path / "minutes").touch()
-    command = [sys.executable, "-c", LAUNCH, str(skipped), "--class"]
-    with harness.serve(command, prefix="/lab") as server:
-        yield server, lambda minutes: skipped.write_text("." * minutes)
-        assert "Traceback" not in server.log.read_text()
 
 
 def scan(tab):
@@ -56,20 +37,25 @@ def send(phone, content):
     phone.press("Send this photo")
 
 
+def double_click(tab, label, effect):
+    """The second half comes once the first has had its effect, and must have none."""
+    tab.double_click(tab.page.get_by_role("button", name=label), lambda: tab.sees(effect))
+    tab.sees(effect)
+
+
 def forgive(tab, pattern):
     tab.problems[:] = [problem for problem in tab.problems if not re.search(pattern, problem)]
 
 
-def test_a_phones_photo_reaches_its_teacher_and_nobody_else(classroom, open_tab):
-    server, skip_minutes = classroom
-    assert f"For the class:  {server.url}/" in server.log.read_text()
-    at_localhost = server.url.replace("127.0.0.1", "localhost")
+def test_a_phones_photo_reaches_its_teacher_and_nobody_else(rigged, open_tab):
+    assert f"For the class:  {rigged.url}/" in rigged.log.read_text()
+    at_localhost = rigged.url.replace("127.0.0.1", "localhost")
     teacher = open_tab(QUICK, at_localhost, scheme="dark")
     first_run = teacher.data("run")
     teacher.idle()
     from_a_phone(teacher)
     link = scan(teacher)
-    assert link.startswith(f"{server.url}/send/")
+    assert link.startswith(f"{rigged.url}/send/")
     teacher.sees("The link ends in 15 min")
     teacher.press("Hide")
 
@@ -90,7 +76,7 @@ def test_a_phones_photo_reaches_its_teacher_and_nobody_else(classroom, open_tab)
     expect(teacher.page.get_by_role("button", name="From a phone")).to_have_text("From a phone2")
     assert teacher.data("run") == first_run
 
-    third = open_tab(QUICK, server.url)
+    third = open_tab(QUICK, rigged.url)
     from_a_phone(third)
     third.sees("None waiting")
     third_link = scan(third)
@@ -104,8 +90,7 @@ def test_a_phones_photo_reaches_its_teacher_and_nobody_else(classroom, open_tab)
     teacher.sees("2 waiting")
     before = buttons.evaluate_all(places)
     for label, left in ("Discard Photo 1", "1"), ("Discard all", "None"):
-        teacher.page.get_by_role("button", name=label).dblclick(delay=150)
-        teacher.sees(f"{left} waiting")
+        double_click(teacher, label, f"{left} waiting")
         assert buttons.evaluate_all(places) == before
     teacher.press("Hide")
     teacher.go("Home")
@@ -113,8 +98,7 @@ def test_a_phones_photo_reaches_its_teacher_and_nobody_else(classroom, open_tab)
     teacher.idle()
     from_a_phone(teacher)
     for left in 1, 2:
-        teacher.page.get_by_role("button", name="Undo").dblclick(delay=150)
-        teacher.sees(f"{left} waiting")
+        double_click(teacher, "Undo", f"{left} waiting")
     teacher.press("Open a new link")
     phone.page.goto(link := scan(teacher))
     teacher.press("Discard Photo 2")
@@ -133,10 +117,9 @@ def test_a_phones_photo_reaches_its_teacher_and_nobody_else(classroom, open_tab)
     assert third.data("run") != teacher.data("run")
     third.sees("None waiting")
 
-    third.page.close()
-    answers = (phone.page.request.get(third_link).text() for _ in range(1_000))
-    assert any("Your teacher has left" in answer for answer in answers)
-    skip_minutes(15)
+    third.close()
+    wait_until(lambda: "Your teacher has left" in phone.page.request.get(third_link).text())
+    rigged.rig.skip_room_minutes(15)
     send(phone, sideways)
     phone.sees("This link has expired")
     expect(phone.page.get_by_role("button")).to_have_count(0)
@@ -155,13 +138,13 @@ def test_a_phones_photo_reaches_its_teacher_and_nobody_else(classroom, open_tab)
     teacher.go("Home")
     teacher.sees("Lessons")
     assert phone.page.request.get(links[-1]).status == 404
-    teacher.page.close()
+    teacher.close()
     forgive(phone, "status of 41[05]")
     forgive(teacher, "left localhost: http://localhost:")
 
 
 def test_the_webcam_and_a_views_code_on_localhost(open_tab):
-    tab = open_tab(f"{QUICK}&eps=0.01&present=1", permissions=["camera"])
+    tab = open_tab(f"{QUICK}&eps=0.01&present=1")
     run = tab.data("run")
     tab.page.evaluate(WATCH_CAMERA)
     from_a_phone(tab)

@@ -5,6 +5,7 @@ import re
 from playwright.sync_api import expect
 
 from sinkui.typed_table import TypedTable
+from tests.browser.tab import PLAYERS
 
 
 def button(tab, name):
@@ -23,13 +24,22 @@ def stroke(tab, board, start=0.3):
     tab.page.mouse.up()
 
 
-def double_click(tab, target, revealed):
-    """The second half comes only once the first has had its effect, as on a quick machine."""
-    box, mouse = target.bounding_box(), tab.page.mouse
-    mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-    expect(revealed).to_be_visible()
-    mouse.down(click_count=2)
-    mouse.up(click_count=2)
+def slow_click(tab, target, held_until):
+    target.hover()
+    tab.page.mouse.down()
+    held_until()
+    tab.page.mouse.up()
+
+
+def moments_after_typing(tab, typed):
+    """Ways to wait for each stage of a typed supply's way to the server, from none to the last."""
+    sent = f"() => {PLAYERS}.some(p => p.changes.sent !== null) || location.href.includes('~%s_')"
+    return {
+        "at once": lambda: None,
+        "sent": lambda: tab.page.wait_for_function(sent % typed),
+        "in the link": lambda: tab.page.wait_for_url(f"**~{typed}_4_3~*"),
+        "drawn": lambda: linked(tab, "table", lambda text: f"~{typed}_4_3~" in text),
+    }
 
 
 def test_undoing_a_stroke_leaves_a_typed_number_alone(open_tab):
@@ -94,11 +104,11 @@ def test_a_drawing_that_a_preset_replaced_comes_back(open_tab):
 
 def test_a_click_just_after_typing_counts_and_so_does_the_typing(open_tab):
     tab = open_tab("/playground?problem=table")
-    for supply, delay in ("7", 0), ("8", 60), ("9", 200), ("11", 500):
+    for supply, moment in ("7", "at once"), ("8", "sent"), ("9", "in the link"), ("11", "drawn"):
         tab.until("loaded", "true")
         tab.idle()
         tab.page.get_by_label("Supply of Mill").fill(supply)
-        button(tab, "Fill in by hand").click(delay=delay)
+        slow_click(tab, button(tab, "Fill in by hand"), moments_after_typing(tab, supply)[moment])
         tab.sees(f"has {supply}")
         assert TypedTable.read(tab.link()["table"]).supply[0] == int(supply)
         tab.press("Hand it to Sinkhorn")
@@ -117,18 +127,18 @@ def test_a_plan_by_hand_can_be_undone(open_tab):
 
 
 def test_a_double_clicks_second_half_misses_what_the_first_revealed(open_tab):
-    tab = open_tab("/color?samples=50&show=result", permissions=["camera"])
+    tab = open_tab("/color?samples=50&show=result")
     run, dialog = tab.data("run"), tab.page.locator("dialog[open]")
     tab.idle()
-    double_click(tab, tab.page.get_by_role("button", name="From a phone"), dialog)
+    tab.double_click(tab.page.get_by_role("button", name="From a phone"), dialog.wait_for)
     expect(dialog).to_be_visible()
     tab.press("Hide")
     tab.press("Keep colors")
     tab.press("Webcam")
     expect(take := button(tab, "Take the photo")).to_be_enabled()
-    double_click(tab, take, button(tab, "Take another"))
+    tab.double_click(take, button(tab, "Take another").wait_for)
     expect(button(tab, "Take another")).to_be_visible()
-    button(tab, "Recolor it").dblclick(delay=30)
+    tab.double_click(button(tab, "Recolor it"))
     tab.until_not("run", run)
     tab.idle()
     assert tab.link()["keep"] == "strokes" and "palette_file" not in tab.link()
@@ -137,10 +147,12 @@ def test_a_double_clicks_second_half_misses_what_the_first_revealed(open_tab):
 def test_a_download_or_another_page_waits_for_what_was_just_typed(open_tab):
     tab = open_tab("/playground?problem=hand&edit=1&plan=1_0_0_0_0_0_0_0_0")
     supply = tab.page.get_by_label("Supply of Mill")
-    for typed, delay in ("7", 0), ("8", 100), ("9", 400):
+    save = tab.page.get_by_role("button", name="Save as a lesson")
+    tab.stop_the_clock()  # or the click would wait for the change for only four seconds
+    for typed, moment in ("7", "at once"), ("8", "sent"), ("9", "drawn"):
         supply.fill(typed)
         with tab.page.expect_download() as saved:
-            tab.page.get_by_role("button", name="Save as a lesson").click(delay=delay)
+            slow_click(tab, save, moments_after_typing(tab, typed)[moment])
         lesson = saved.value.path().read_text("utf-8")
         assert f"~{typed}_4_3~" in lesson and "plan=1_0" in lesson
     supply.fill("55")

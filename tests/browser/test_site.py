@@ -1,12 +1,14 @@
 """A course, from the app to a site with no server."""
 
 import io
+import shutil
 import subprocess
 import sys
 import zipfile
 from urllib.parse import unquote
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 import sinkcore as sc
@@ -16,17 +18,24 @@ from tests.course import sample
 COMMAND = [sys.executable, "-c", "from sinkui.launcher import main; main()"]
 
 
-def test_a_teachers_table_becomes_a_site_that_answers_as_solve_does(open_tab, tmp_path):
-    folder = sample.bread(tmp_path / "course", hand=sample.lesson("/playground?problem=hand"))
-    with harness.serve([*COMMAND, "--course", str(folder)]) as server:
-        tab = open_tab("/", server.url)
-        tab.page.get_by_role("link", name="Open lesson 1").click()
-        tab.sees("It costs $5 or $10")
-        expect(tab.page.get_by_role("img", name="An oven")).to_have_js_property("naturalWidth", 256)
-        tab.until("status", "converged")
-        archive = zipfile.ZipFile(io.BytesIO(tab.download("Save as a lesson")))
-        archive.extractall(folder / "saved")
-        tab.page.close()
+@pytest.fixture
+def folder(rigged):
+    yield sample.bread(rigged.course, hand=sample.lesson("/playground?problem=hand"))
+    shutil.rmtree(rigged.course)
+    rigged.course.mkdir()
+
+
+def test_a_teachers_table_becomes_a_site_that_answers_as_solve_does(
+    open_tab, rigged, folder, tmp_path
+):
+    tab = open_tab("/", rigged.url)
+    tab.page.get_by_role("link", name="Open lesson 1").click()
+    tab.sees("It costs $5 or $10")
+    expect(tab.page.get_by_role("img", name="An oven")).to_have_js_property("naturalWidth", 256)
+    tab.until("status", "converged")
+    archive = zipfile.ZipFile(io.BytesIO(tab.download("Save as a lesson")))
+    archive.extractall(folder / "saved")
+    tab.close()
     out = tmp_path / "a site" / "week 1"
     subprocess.run([*COMMAND, "export", folder, "--out", out], cwd=harness.ROOT, check=True)
 
