@@ -15,14 +15,16 @@ expect.set_options(timeout=1000 * HUNG_SECONDS)
 
 BLANK = "/_stcore/health"  # a page of the server's that has no script
 PLAYERS = "[...document.querySelectorAll('.sl-player')].flatMap(p => p.parentElement.player ?? [])"
-IDLE = f"""() => document.querySelector('[data-test-script-state=notRunning]')
-  && {PLAYERS}.every(p => !p.changes.busy)"""
+ENDED = "document.querySelector('[data-test-script-state=notRunning]')"
+IDLE = f"{ENDED} && {PLAYERS}.every(p => !p.changes.busy)"
 # A player fits itself to its window on a timer, which this does not wait for.
-SETTLED = f"""() => {PLAYERS}.length && {PLAYERS}.every(p => {{
+FITTED = f"""document.fonts.status === 'loaded' && {PLAYERS}.every(p => {{
   p.root.parentElement.fit?.();
-  const misfit = ({{ body, chart }}) => body.clientWidth && chart?.resized;
-  return !p.painting && !p.coming && !p.panels.some(misfit);
+  return !p.panels.some(({{ body, chart }}) => body.clientWidth && chart?.resized);
 }})"""
+SETTLED = f"{PLAYERS}.length && {FITTED} && {PLAYERS}.every(p => !p.painting && !p.coming)"
+LAID_OUT = f"""({ENDED} || location.protocol === 'file:') && {FITTED}
+  && !document.getAnimations().some(a => a instanceof CSSTransition)"""
 STOP_THE_CLOCK = "window.stoppedAt = performance.now(); void (performance.now = () => stoppedAt)"
 
 
@@ -136,6 +138,16 @@ class Tab:
         """Until the page's script has ended, and has heard of every change made in a player."""
         self.page.wait_for_function(IDLE)
 
+    def laid_out(self):
+        """Until nothing is about to move on the page, though a run may play."""
+        self.page.wait_for_function(LAID_OUT)
+
+    def box(self, target):
+        """Its place, once that is the one at which a pointer will find it."""
+        target.wait_for()
+        self.laid_out()
+        return target.bounding_box()
+
     def stop_the_clock(self):
         """What plays then stays in mid-play on any machine, until `let_pass`."""
         self.page.evaluate(STOP_THE_CLOCK)
@@ -151,7 +163,7 @@ class Tab:
     def double_click(self, target, between=lambda: None):
         """To the page its halves are 0.1 s apart, however long `between` takes."""
         target.click(trial=True)
-        box, began = target.bounding_box(), time.time()
+        box, began = self.box(target), time.time()
         place = {"x": box["x"] + box["width"] / 2, "y": box["y"] + box["height"] / 2}
         with devtools(self.page) as session:
             for count in 1, 2:
@@ -166,7 +178,7 @@ class Tab:
 
     def hold(self, target, start=0.5):
         """Press on a slider or handle. Returns a way to move, in its widths and in pixels down."""
-        box, mouse = target.bounding_box(), self.page.mouse
+        box, mouse = self.box(target), self.page.mouse
 
         def move(share, down=0):
             mouse.move(

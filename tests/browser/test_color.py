@@ -27,7 +27,9 @@ WATCH_MORPH = """async () => {
 
 def test_a_painted_face_keeps_its_colors_in_the_preview_and_the_download(open_tab):
     photo = samples.photo("astronaut").crop((60, 0, 400, 512)).resize((1020, 1536))
-    tab = open_tab("/color?look=full&detail=1&palette=stream&samples=100&show=result")
+    tab = open_tab(
+        "/color?look=full&detail=1&palette=stream&samples=100&show=result", reduced_motion="reduce"
+    )
     for name, image in ("first.png", photo.reduce(9)), ("portrait.png", photo):
         run = tab.data("run")
         tab.upload("Content photo", name, saved(image, "PNG", compress_level=1))
@@ -35,12 +37,12 @@ def test_a_painted_face_keeps_its_colors_in_the_preview_and_the_download(open_ta
     expect(tab.page.locator(".sl-after")).to_have_js_property("naturalHeight", 1280)
     tab.idle()
     expect(tab.page.get_by_role("radio", name="first.png")).to_be_visible()
-    panel, frame = (tab.page.locator(s).first.bounding_box() for s in (".sl-panel", ".sl-wipe"))
+    panel, frame = (tab.box(tab.page.locator(s).first) for s in (".sl-panel", ".sl-wipe"))
     assert frame["width"] * frame["height"] > 0.75 * panel["width"] * panel["height"]
 
     run = tab.data("run")
     tab.press("Keep colors")
-    box, mouse = tab.page.get_by_label("Paint on the photo").bounding_box(), tab.page.mouse
+    box, mouse = tab.box(tab.page.get_by_label("Paint on the photo")), tab.page.mouse
     for step, (x, y) in enumerate([(0.42, 0.18), (0.54, 0.18), (0.54, 0.28), (0.42, 0.28)]):
         mouse.move(box["x"] + x * box["width"], box["y"] + y * box["height"], steps=6)
         if not step:
@@ -106,9 +108,10 @@ def test_a_phone_has_its_buttons_at_once_and_loses_no_photo(open_tab):
     tab.idle()
     for words in "Use your own photo", "Save":
         expect(tab.page.get_by_text(words, exact=True)).to_be_in_viewport(ratio=0.99)
-    box, line = tab.page.locator(".sl-wipe").bounding_box(), tab.page.locator(".sl-wipe-line")
+    box, line = tab.box(tab.page.locator(".sl-wipe")), tab.page.locator(".sl-wipe-line")
     x, y = box["x"] + 0.8 * box["width"], box["y"] + 0.6 * box["height"]
     tab.page.touchscreen.tap(x, y)
+    tab.settle()
     assert abs(line.bounding_box()["x"] - x) < 3
 
     for width in 40, 50:

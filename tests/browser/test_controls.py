@@ -59,7 +59,7 @@ def test_the_plan_follows_a_held_slider_and_ends_as_the_links_solution(open_tab)
 
 
 def test_the_plan_follows_a_dragged_point_and_undo_brings_it_back(open_tab):
-    tab = open_tab("/playground?problem=moons&size=8&power=1&eps=0.05")
+    tab = open_tab("/playground?problem=moons&size=8&power=1&eps=0.05&show=result")
     tab.page.get_by_role("button", name="Edit this").click()
     before = settled(tab, "drawing", None)
     tab.sees("Drag a point")
@@ -117,7 +117,7 @@ def test_histograms_are_painted_and_a_new_start_is_undone(open_tab):
 def test_pointing_at_a_cell_tells_where_the_mass_goes(open_tab):
     tab = open_tab("/playground?problem=4x4&show=result")
     tab.until("status", "converged")
-    box = tab.player.get_by_text("cost 0.111").nth(2).bounding_box()  # from source 2 to target 3
+    box = tab.box(tab.player.get_by_text("cost 0.111").nth(2))  # from source 2 to target 3
     tab.page.mouse.move(box["x"] + 10, box["y"] - 15, steps=2)
     tip = tab.page.get_by_role("tooltip")
     expect(tip).to_contain_text("Source 2 sends 0.3")
@@ -148,7 +148,7 @@ def test_a_paused_player_stays_at_its_iteration_and_home_and_end_jump(open_tab):
     "path", ["/color?samples=100", "/quantiles?data=engel", "/relaxation?view=outlier"]
 )
 def test_a_pin_keeps_curves_and_a_picture(open_tab, path):
-    tab = open_tab(f"{path}&show=result")
+    tab = open_tab(f"{path}&show=result", reduced_motion="reduce")
     tab.until("status", "converged")
     tab.page.get_by_role("button", name="Pin this run").click()
     picture = tab.page.get_by_role("img", name="The result of")
@@ -181,7 +181,7 @@ def test_on_a_phone_a_finger_moves_the_slider_beside_the_picture(open_tab):
     run, slider = tab.data("run"), tab.page.get_by_role("slider", name=EPS)
     expect(slider).to_be_in_viewport()
     expect(tab.player.get_by_role("img", name="Plan")).to_be_in_viewport(ratio=0.9)
-    box, screen = slider.bounding_box(), tab.page.context.new_cdp_session(tab.page)
+    box, screen = tab.box(slider), tab.page.context.new_cdp_session(tab.page)
     for kind, share in ("touchStart", 0.54), ("touchMove", 0.65), ("touchMove", 0.8):
         point = {"x": box["x"] + share * box["width"], "y": box["y"] + box["height"] / 2}
         screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point]})

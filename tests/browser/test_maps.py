@@ -22,7 +22,10 @@ def full(tab):
 
 
 def middle(tab, place):
-    box = full(tab).locator(f'rect[data-place="{place}"]').bounding_box()
+    full(tab).locator(cell := f'rect[data-place="{place}"]').wait_for()
+    tab.laid_out()
+    # In one step, since every drawing of the map replaces its cells.
+    box = tab.page.evaluate("s => document.querySelector(s).getBoundingClientRect().toJSON()", cell)
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 

@@ -59,7 +59,7 @@ def test_scrubbing_leaves_no_line_behind(open_tab):
 def test_a_zoom_survives_playback_and_fit_undoes_it(open_tab):
     tab = open_tab("/playground")
     tab.scrub(0.5)
-    whole, box = tab.plots(RANGES), tab.page.locator(".js-plotly-plot").nth(1).bounding_box()
+    whole, box = tab.plots(RANGES), tab.box(tab.page.locator(".js-plotly-plot").nth(1))
     tab.page.mouse.move(box["x"] + 120, box["y"] + 40)
     tab.page.mouse.down()
     tab.page.mouse.move(box["x"] + 300, box["y"] + 130, steps=5)
@@ -79,12 +79,13 @@ def test_a_zoom_survives_playback_and_fit_undoes_it(open_tab):
 
 def test_the_range_is_fitted_again_when_the_curves_change(open_tab):
     tab = open_tab("/relaxation?size=10&max_iter=100&tau=0.2&eps=0.05")  # a bound that fits
+    tab.until("loaded", "true")
     scene = tab.data("scene")
     assert tab.plots(RANGES)[0][1][1] > 3
     tab.page.get_by_text("Full bounds", exact=True).click()
     tab.until_not("scene", scene)
     assert tab.plots(RANGES)[0][1][1] < 2.5
-    tab.visit("/relaxation?size=10&max_iter=100").data("scene")
+    tab.visit("/relaxation?size=10&max_iter=100").until("loaded", "true")
     tab.sees("off the scale")
     assert tab.plots(RANGES)[0][1][1] < 1
 
@@ -128,7 +129,7 @@ def test_half_steps_pins_and_downloads(open_tab):
 
 
 def test_a_saved_photo_plays_offline(open_tab, tmp_path):
-    tab = open_tab("/color?samples=100&show=replay")
+    tab = open_tab("/color?samples=100&show=replay", reduced_motion="reduce")
     tab.open_save_menu()
     tab.page.get_by_label("First control to keep").select_option("")
     (tmp_path / "run.html").write_bytes(tab.download("Run as HTML"))

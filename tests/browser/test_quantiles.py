@@ -15,6 +15,7 @@ def test_the_weather_opens_with_its_verdict_in_view_and_a_date_slider(open_tab):
     run = tab.data("run")
 
     def warmest():
+        tab.idle()
         tab.settle()
         return tab.plots("Math.max(...p.data.findLast(t => t.fill)?.x ?? [])")[0]
 
@@ -51,6 +52,7 @@ def test_an_outlier_is_marked_and_pointing_at_it_names_it(open_tab):
     tab.upload("Table file", "towns.csv", table.to_csv(index=False).encode())
     expect(tab.page.get_by_role("combobox", name="Responses")).to_be_in_viewport()
     tab.sees("held-out rows are inside")
+    tab.idle()
     tab.scrub(1)
     tab.sees("1 far row is off the chart")
     rings = tab.player.locator('.point[style*="fill: none"]')
@@ -63,7 +65,7 @@ def test_effects_are_saved_and_a_second_table_is_scored(open_tab):
     link = "responses=temp_max&covariates=date,wind,temp_min&rows=500&show=result"
     tab = open_tab(f"/quantiles?{link}", size=(1280, 800))
     tab.until("loaded", "true")
-    assert tab.page.get_by_role("slider", name="date").bounding_box()["width"] > 120
+    assert tab.box(tab.page.get_by_role("slider", name="date"))["width"] > 120
     tab.page.get_by_text("Effects", exact=True).click()
     tab.sees("Effect of wind")
     assert b"\\begin{tabular}" in tab.download("Effects as LaTeX")

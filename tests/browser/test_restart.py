@@ -10,8 +10,8 @@ from tests.browser.tab import Tab, saved
 def test_the_tab_says_so_keeps_its_settings_and_takes_the_next_upload(windows, restartable):
     photo = saved(Image.linear_gradient("L").convert("RGB"), "PNG")
     url, restart = restartable
-    with contextlib.closing(Tab(windows, url)) as tab:
-        tab.visit("/color?eps=0.03&samples=100")
+    with contextlib.closing(Tab(windows, url, reduced_motion="reduce")) as tab:
+        tab.visit("/color?eps=0.03&samples=100&show=result")
         tab.data("run")
         tab.upload("Content photo", "first.png", photo)
         tab.page.wait_for_url("**content_file=upload**")

@@ -50,7 +50,7 @@ def forgive(tab, pattern):
 def test_a_phones_photo_reaches_its_teacher_and_nobody_else(rigged, open_tab):
     assert f"For the class:  {rigged.url}/" in rigged.log.read_text()
     at_localhost = rigged.url.replace("127.0.0.1", "localhost")
-    teacher = open_tab(QUICK, at_localhost, scheme="dark")
+    teacher = open_tab(QUICK, at_localhost, scheme="dark", reduced_motion="reduce")
     first_run = teacher.data("run")
     teacher.idle()
     from_a_phone(teacher)
@@ -76,7 +76,7 @@ def test_a_phones_photo_reaches_its_teacher_and_nobody_else(rigged, open_tab):
     expect(teacher.page.get_by_role("button", name="From a phone")).to_have_text("From a phone2")
     assert teacher.data("run") == first_run
 
-    third = open_tab(QUICK, rigged.url)
+    third = open_tab(QUICK, rigged.url, reduced_motion="reduce")
     from_a_phone(third)
     third.sees("None waiting")
     third_link = scan(third)
@@ -144,7 +144,7 @@ def test_a_phones_photo_reaches_its_teacher_and_nobody_else(rigged, open_tab):
 
 
 def test_the_webcam_and_a_views_code_on_localhost(open_tab):
-    tab = open_tab(f"{QUICK}&eps=0.01&present=1")
+    tab = open_tab(f"{QUICK}&eps=0.01&present=1", reduced_motion="reduce")
     run = tab.data("run")
     tab.page.evaluate(WATCH_CAMERA)
     from_a_phone(tab)

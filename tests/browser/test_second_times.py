@@ -43,7 +43,7 @@ def moments_after_typing(tab, typed):
 
 
 def test_undoing_a_stroke_leaves_a_typed_number_alone(open_tab):
-    tab = open_tab("/color?samples=50&show=result")
+    tab = open_tab("/color?samples=50&show=result", reduced_motion="reduce")
     eps = tab.page.get_by_role("textbox", name=re.compile("Type .*ε"))
     eps.click()
     tab.page.keyboard.type("0.03\n")
@@ -103,7 +103,7 @@ def test_a_drawing_that_a_preset_replaced_comes_back(open_tab):
 
 
 def test_a_click_just_after_typing_counts_and_so_does_the_typing(open_tab):
-    tab = open_tab("/playground?problem=table")
+    tab = open_tab("/playground?problem=table&show=result")
     for supply, moment in ("7", "at once"), ("8", "sent"), ("9", "in the link"), ("11", "drawn"):
         tab.until("loaded", "true")
         tab.idle()
@@ -127,7 +127,7 @@ def test_a_plan_by_hand_can_be_undone(open_tab):
 
 
 def test_a_double_clicks_second_half_misses_what_the_first_revealed(open_tab):
-    tab = open_tab("/color?samples=50&show=result")
+    tab = open_tab("/color?samples=50&show=result", reduced_motion="reduce")
     run, dialog = tab.data("run"), tab.page.locator("dialog[open]")
     tab.idle()
     tab.double_click(tab.page.get_by_role("button", name="From a phone"), dialog.wait_for)

@@ -31,7 +31,7 @@ def test_the_barycenter_follows_the_point_and_can_be_pinned_and_saved(open_tab, 
     tab.page.wait_for_url(re.compile("at=0_50"))
     point.press("ArrowRight")
     tab.sees("95% star + 5% ring")
-    ring = tab.page.get_by_role("img", name="ring", exact=True).bounding_box()
+    ring = tab.box(tab.page.get_by_role("img", name="ring", exact=True))
     tab.page.touchscreen.tap(ring["x"] + 0.7 * ring["width"], ring["y"] + ring["height"] / 2)
     tab.page.wait_for_url(re.compile("at=100_50"))
 

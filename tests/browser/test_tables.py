@@ -80,6 +80,7 @@ def test_each_layout_comes_back_in_its_names_and_amounts(open_tab):
     check(tab, ((X[:, None] - Y) ** 2).sum(axis=2), SUPPLY, DEMAND)
 
     tab.go("Race")
+    tab.idle()  # until then the Playground's own menu is still there
     tab.choose("Problem", "The Playground's problem")
     tab.sees("Remove depot.csv")
     tab.page.wait_for_url("**problem=points*")
@@ -139,6 +140,7 @@ def test_a_table_is_edited_saved_filled_in_and_handed_back(open_tab, tmp_path):
 
     tab.press("Fill in by hand")
     tab.sees("7 of the 7 sums are wrong")
+    tab.idle()
     assert least not in tab.page.get_by_test_id("stMain").inner_text()
     tab.press("More from <b>x</b>_~ to Café 4")
     tab.sees("Cost €9")

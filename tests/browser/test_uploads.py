@@ -15,7 +15,7 @@ NASTY = "=1+1 <b>x</b> *y* $z$ :smile: www.a.example"
 
 
 def test_two_photos_in_and_a_recolored_one_out(open_tab):
-    tab = open_tab("/color?look=full&samples=100&show=result")
+    tab = open_tab("/color?look=full&samples=100&show=result", reduced_motion="reduce")
     exif = Image.Exif()
     exif[ORIENTATION] = 6
     exif.get_ifd(GPS)[1] = "N"
@@ -35,6 +35,7 @@ def test_two_photos_in_and_a_recolored_one_out(open_tab):
     run, scene = tab.data("run"), tab.data("scene")
     tab.nudge("Strength")
     tab.until_not("scene", scene)
+    tab.idle()
     assert tab.data("run") == run
 
     # Someone else with the same link gets the samples.
@@ -54,7 +55,7 @@ def test_two_photos_in_and_a_recolored_one_out(open_tab):
 
 
 def test_the_picture_follows_the_player(open_tab):
-    tab, pictures = open_tab("/color"), set()
+    tab, pictures = open_tab("/color", reduced_motion="reduce"), set()
     for fraction in 0, 0.5, 1:
         tab.scrub(fraction)
         pictures.add(
