@@ -2,6 +2,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# Or every server that a test starts would compile all its libraries again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test test-quick test-lowest check bench
 
 # ARGS=--class serves the local network.
@@ -9,7 +12,7 @@ run: .venv/.app
 	$(BIN)/$(if $(filter --class,$(ARGS)),sinkhorn-lab,streamlit run app.py) $(ARGS)
 
 test: .venv/.dev
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal --durations 15 $(ARGS)
 
 # For everyday work: leaves out the browser's tests, most of the app's, and the slow ones.
 test-quick: .venv/.dev
@@ -42,12 +45,16 @@ node_modules/.installed: package.json
 	$(BIN)/python -m pip install --quiet --no-compile --editable .
 	@touch $@
 
-.venv/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile --editable '.[dev]'
+$(BIN)/uv: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet uv
+
+# With uv, whose cache then also serves the lowest versions and the trial of the wheel.
+.venv/.dev: pyproject.toml | $(BIN)/uv
+	$(BIN)/uv --quiet pip install --python .venv --editable '.[dev]'
 	@touch $@ .venv/.app
 
 .venv/.bench: .venv/.dev
-	$(BIN)/python -m pip install --quiet --no-compile --editable '.[dev,bench]'
+	$(BIN)/uv --quiet pip install --python .venv --editable '.[dev,bench]'
 	@touch $@
 
 .venv/.lowest: .venv/.dev

@@ -38,10 +38,11 @@ def main(from_git: bool) -> None:
             harness.chromium() as browser,
         ):
             page = browser.new_page(color_scheme="dark")
+            page.set_default_timeout(1000 * harness.HUNG_SECONDS)
             for path in reversed(PAGES):  # so that the very first request is a deep link
                 page.goto(f"{server.url}/{path.removeprefix('home')}")
-                page.wait_for_selector(f"{harness.PLAYER}[data-iteration]", timeout=90_000)
-                assert page.get_by_role("link", name="Playground").first.is_visible()
+                page.wait_for_selector(f"{harness.PLAYER}[data-iteration]")
+                page.get_by_role("link", name="Playground").first.wait_for()
             background = page.locator(".stApp").evaluate("e => getComputedStyle(e).backgroundColor")
             assert background == "rgb(16, 20, 27)", f"The theme is missing: {background}"
     print(f"Installed from {'git' if from_git else 'a wheel'}: all {len(PAGES)} pages play.")
