@@ -15,6 +15,7 @@ def test_the_weather_opens_with_its_verdict_in_view_and_a_date_slider(open_tab):
     run = tab.data("run")
 
     def warmest():
+        tab.idle()
         tab.settle()
         return tab.plots("Math.max(...p.data.findLast(t => t.fill)?.x ?? [])")[0]
 
@@ -34,9 +35,9 @@ def test_a_download_while_the_date_plays_is_of_the_date_on_screen(open_tab):
     tab = open_tab("/quantiles?rows=500&dates=year&curves=2&show=result&at.date=2000-12-01")
     tab.until("loaded", "true")
     date = tab.player.locator(".DateSlider")
-    let_pass = tab.stop_the_clock()
+    tab.stop_the_clock()
     tab.player.locator(".sl-slider button").click()
-    let_pass(2)
+    tab.let_pass(2)
     expect(date).to_have_value(re.compile("Feb|Mar|Apr|May"))
     contours = pd.read_csv(io.BytesIO(tab.download("Contours as CSV")))
     assert set(contours["date (time of year)"]) == {date.input_value()} != {"1 Dec"}
@@ -51,6 +52,7 @@ def test_an_outlier_is_marked_and_pointing_at_it_names_it(open_tab):
     tab.upload("Table file", "towns.csv", table.to_csv(index=False).encode())
     expect(tab.page.get_by_role("combobox", name="Responses")).to_be_in_viewport()
     tab.sees("held-out rows are inside")
+    tab.idle()
     tab.scrub(1)
     tab.sees("1 far row is off the chart")
     rings = tab.player.locator('.point[style*="fill: none"]')
@@ -63,7 +65,7 @@ def test_effects_are_saved_and_a_second_table_is_scored(open_tab):
     link = "responses=temp_max&covariates=date,wind,temp_min&rows=500&show=result"
     tab = open_tab(f"/quantiles?{link}", size=(1280, 800))
     tab.until("loaded", "true")
-    assert tab.page.get_by_role("slider", name="date").bounding_box()["width"] > 120
+    assert tab.box(tab.page.get_by_role("slider", name="date"))["width"] > 120
     tab.page.get_by_text("Effects", exact=True).click()
     tab.sees("Effect of wind")
     assert b"\\begin{tabular}" in tab.download("Effects as LaTeX")
