@@ -15,8 +15,9 @@ test: .venv/.dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal --durations 15 $(ARGS)
 
 # For everyday work: leaves out the browser's tests, most of the app's, and the slow ones.
+OF_THE_APP := $(addprefix sinkui/,features inputs launch live shell specs)
 test-quick: .venv/.dev
-	$(BIN)/pytest -n auto --maxprocesses 4 -m "not slow" $(addprefix --ignore=tests/,browser live ui) $(ARGS)
+	$(BIN)/pytest -n auto --maxprocesses 4 -m "not slow" $(addprefix --ignore=tests/,browser $(OF_THE_APP)) $(ARGS)
 
 # All the tests, with the lowest version of each dependency that pyproject.toml allows.
 test-lowest: .venv/.lowest

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from sinkui.live import scripts
 from tests.browser.tab import BLANK
 from tests.browser.test_lecture import ENDLESS
-from tests.live.test_saved_pages import page_of
+from tests.sinkui.hosts.test_saved_pages import page_of
 
 # By how much each drawing differs in height from its element, and a plan from its frame.
 MISFITS = """() => [...document.querySelectorAll('.js-plotly-plot')].flatMap((plot) => {

@@ -10,7 +10,7 @@ from scipy.optimize import linear_sum_assignment
 
 from sinkui.features.transport.typed_table import TypedTable
 from tests.browser.test_tables import csv, least_cost
-from tests.io.test_problem_layouts import case
+from tests.sinkcore.io.test_problem_layouts import case
 
 
 def caption(tab):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.ui.test_move import SIGMAS, gaussian_variance
+from tests.sinkui.features.transport.test_move import SIGMAS, gaussian_variance
 
 # For each column of the canvas, how much of it has the mass's purple.
 PURPLE = """(canvas) => {

@@ -10,7 +10,7 @@ from PIL import ExifTags, Image
 from playwright.sync_api import expect
 
 from tests.browser.tab import saved, wait_until
-from tests.io.test_image_metadata import SECRET
+from tests.sinkcore.io.test_image_metadata import SECRET
 
 QUICK = "/color?samples=100&show=result"
 PHONE = {"size": (390, 700), "is_mobile": True, "has_touch": True}

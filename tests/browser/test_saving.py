@@ -16,7 +16,7 @@ from PIL import Image, ImageSequence
 from playwright.sync_api import expect
 
 import sinkcore as sc
-from tests.live.test_saved_pages import page_of
+from tests.sinkui.hosts.test_saved_pages import page_of
 
 EPS = "Entropy weight ε"
 FOUR = "/playground?problem=4x4&eps=0.1&show=result"

@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 
 import sinkcore as sc
 from benchmarks import harness
-from tests.course import sample
+from tests.sinkui.course import sample
 
 COMMAND = [sys.executable, "-c", "from sinkui.launch.command import main; main()"]
 
