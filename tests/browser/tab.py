@@ -205,6 +205,11 @@ class Tab:
         picker = self.page.get_by_role("region", name=label, exact=True)
         picker.locator("input[type=file]").set_input_files(file)
 
+    def has_read(self, name):
+        """Until this table has arrived, and the pickers beneath its own have moved to make room."""
+        self.sees(f"What was read from {name}")
+        self.idle()
+
     def open_save_menu(self):
         menu = self.player.get_by_role("button", name="Save", exact=True)
         if menu.get_attribute("aria-expanded") == "false":

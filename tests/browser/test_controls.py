@@ -81,7 +81,9 @@ def test_the_plan_follows_a_dragged_point_and_undo_brings_it_back(open_tab):
 
 
 def test_points_are_added_moved_weighed_and_removed_by_keyboard(open_tab):
-    tab = open_tab("/playground?problem=draw&drawing=points~100_100_100_200_800_100~900_500_100")
+    tab = open_tab(
+        "/playground?show=result&problem=draw&drawing=points~100_100_100_200_800_100~900_500_100"
+    )
     tab.page.get_by_role("button", name="Source point 1").focus()
     for key in "ArrowRight", "ArrowUp", "+", "Tab", "Delete":
         tab.page.keyboard.press(key)
@@ -92,7 +94,9 @@ def test_points_are_added_moved_weighed_and_removed_by_keyboard(open_tab):
 
 
 def test_histograms_are_painted_and_a_new_start_is_undone(open_tab):
-    tab = open_tab("/playground?problem=draw&drawing=bars~500_500_500_500~500_500_500_500")
+    tab = open_tab(
+        "/playground?show=result&problem=draw&drawing=bars~500_500_500_500~500_500_500_500"
+    )
     tab.data("iteration")
     strip = tab.page.get_by_role("application", name="Target histogram")
     tab.hold(strip, 0.6)(0.95, down=300)

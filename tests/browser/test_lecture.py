@@ -64,6 +64,8 @@ def test_it_carries_on_after_the_network_has_been_away(open_tab, rigged):
         for side, step in ("Source", 7), ("Target", 11):
             points = "".join(f"{k * step % 499},{k * k % 491}\n" for k in range(500))
             tab.upload(f"{side} points", f"{side}.csv", f"x,y\n{points}".encode())
+            if side == "Source":
+                tab.has_read("Source.csv")
         tab.until_not("iteration", 1)
         run = tab.data("run")
         cable.unplug()

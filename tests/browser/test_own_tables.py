@@ -50,6 +50,7 @@ def test_replaced_clouds_are_guessed_afresh_every_time(open_tab):
             content = csv(*(row if named else row[1:3] for row in rows))
             send = tab.upload if turn in (0, 3) else lambda *file: replace(tab, *file)
             send(f"{side} points", f"{side}{turn}.csv", content)
+            tab.has_read(f"{side}{turn}.csv")
         least = least_cost(((x[:, None] - y) ** 2).sum(axis=2), *amounts)
         expect(caption(tab)).to_contain_text(f"{least:.5g}: the exact optimum")
         if named:
@@ -90,7 +91,7 @@ def test_marks_and_a_goal_stay_with_their_own_table(open_tab):
 
 
 def test_a_revised_table_keeps_its_columns_on_quantiles(open_tab):
-    tab = open_tab("/quantiles?data=own&responses=a&covariates=c&weights=w")
+    tab = open_tab("/quantiles?data=own&responses=a&covariates=c&weights=w&show=result")
     rng = np.random.default_rng(0)
     for rows in 100, 101, 102:
         content = pd.DataFrame(1 + rng.random((rows, 4)), columns=list("abcw")).to_csv(index=False)

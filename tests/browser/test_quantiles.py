@@ -48,7 +48,7 @@ def test_an_outlier_is_marked_and_pointing_at_it_names_it(open_tab):
     table = pd.DataFrame(rng.normal(size=(200, 3)).round(3), columns=["age", "a", "b"])
     table.insert(0, "town", [f"<i>Town</i> {k}" for k in range(200)])
     table.loc[41, "b"] = 5_000
-    tab = open_tab("/quantiles?data=own&outliers=0.99")
+    tab = open_tab("/quantiles?data=own&outliers=0.99&show=result")
     tab.upload("Table file", "towns.csv", table.to_csv(index=False).encode())
     expect(tab.page.get_by_role("combobox", name="Responses")).to_be_in_viewport()
     tab.sees("held-out rows are inside")

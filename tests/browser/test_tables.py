@@ -76,7 +76,7 @@ def test_each_layout_comes_back_in_its_names_and_amounts(open_tab):
         ("Target points", ["shop", "x", "y", "need"], TARGETS, *Y.T, DEMAND),
     ):
         tab.upload(label, f"{heads[0]}.csv", csv(heads, *zip(*columns, strict=True)))
-        tab.sees(f"{heads[0]}.csv")
+        tab.has_read(f"{heads[0]}.csv")
     check(tab, ((X[:, None] - Y) ** 2).sum(axis=2), SUPPLY, DEMAND)
 
     tab.go("Race")

@@ -67,7 +67,7 @@ def test_the_picture_follows_the_player(open_tab):
 def test_a_european_table_is_fitted_and_a_covariate_needs_no_refit(open_tab):
     table = synthetic.banana(300).round(3).rename(columns={"x": "Größe", "y1": NASTY})
     table.loc[5, "y2"] = None
-    tab = open_tab("/quantiles?data=own")
+    tab = open_tab("/quantiles?data=own&show=result")
     tab.sees("Upload a table")
     tab.upload(
         "Table file",
@@ -99,7 +99,7 @@ def test_a_european_table_is_fitted_and_a_covariate_needs_no_refit(open_tab):
 
 
 def test_names_stay_text_in_messages_and_the_wrong_file_is_explained(open_tab):
-    tab = open_tab("/quantiles?data=own")
+    tab = open_tab("/quantiles?data=own&show=result")
     tab.upload("Table file", "photo.csv", saved(samples.photo("peaks"), "JPEG"))
     expect(tab.page.get_by_test_id("stAlert")).to_contain_text("photo.csv")
     tab.upload(
@@ -112,17 +112,18 @@ def test_names_stay_text_in_messages_and_the_wrong_file_is_explained(open_tab):
 
 
 def test_own_word_vectors(open_tab):
-    tab = open_tab("/words?data=own")
+    tab = open_tab("/words?data=own&show=result")
     files = b"2 2\none 1 0\ntwo 0 1\n", b"2 2\nzwei 0.1 1\neins 1 0.1\n", b"one eins\ntwo zwei\n"
     for index, label in enumerate(["Source vectors", "Target vectors", "Dictionary"]):
         tab.upload(label, f"file{index}.txt", files[index])
         tab.sees(f"file{index}.txt")
+        tab.idle()
     tab.sees("Mistakes at the end: 0 of 2")
     tab.sees("eins ✓")
 
 
 def test_a_pasted_table_is_mended_beside_its_raw_lines(open_tab):
-    tab = open_tab("/quantiles?data=own")
+    tab = open_tab("/quantiles?data=own&show=result")
     assert tab.download_by(tab.page.get_by_role("button", name="penguins.csv")).startswith(
         b"species,"
     )
