@@ -83,7 +83,7 @@ class Tab:
         self.url, self.problems, self.slices = url, [], 0
         self.player = self.page.locator(PLAYER)
         self._listeners = {
-            "console": lambda m: m.type == "error" and self.problems.append(m.text),
+            "console": self._logged,
             "pageerror": lambda error: self.problems.append(error.stack),
             "request": self._requested,
         }
@@ -101,6 +101,10 @@ class Tab:
             self._windows.give_back(self._kind, page, self.url)
         else:
             page.context.close()
+
+    def _logged(self, message):
+        if message.type == "error":
+            self.problems.append(f"{message.text} ({message.location['url']})")
 
     def _requested(self, request):
         self.slices += "/live/runs/" in request.url
@@ -199,6 +203,12 @@ class Tab:
     def go(self, title):
         self.page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
         expect(self.page).to_have_title(f"{title} · Sinkhorn Lab")
+
+    def has_its_pictures(self):
+        """Before the home page is left: the server drops its pictures then, fetched or not."""
+        self.page.get_by_test_id("stImageContainer").first.wait_for()
+        self.idle()
+        self.page.wait_for_function("[...document.images].every(image => image.complete)")
 
     def upload(self, label, name, content):
         file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}

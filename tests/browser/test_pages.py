@@ -94,6 +94,7 @@ def test_lessons_and_the_presentation_switch_travel_in_links(open_tab):
     tab = open_tab("/")
     tab.page.get_by_text("Presentation").click()
     tab.page.wait_for_url("**present=1*")
+    tab.has_its_pictures()
     tab.page.get_by_role("link", name="Open lesson 3").click()
     tab.sees(f"Lesson 3. {LESSONS[2].question}")
     tab.sees("rows fixed")

@@ -157,5 +157,6 @@ def test_a_download_or_another_page_waits_for_what_was_just_typed(open_tab):
         assert f"~{typed}_4_3~" in lesson and "plan=1_0" in lesson
     supply.fill("55")
     tab.go("Home")
+    tab.has_its_pictures()
     tab.go("Playground")
     expect(supply).to_have_value("55")
