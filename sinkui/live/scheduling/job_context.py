@@ -100,7 +100,6 @@ class JobContext(Work):
         self._queued, self._charged, self._shared = queued, charged, shared
         self._turn, self._labels = contextlib.ExitStack(), [Job.label]
         self._spent, self._shown = 0.0, math.inf
-        self._had_script_turn = False
 
     def __enter__(self) -> Self:
         self._resume()
@@ -152,13 +151,11 @@ class JobContext(Work):
         self._spent += elapsed
         self._charged = max(elapsed - TURN_SECONDS, 0)  # it shows nothing, so its turns are longer
         self._turn.close()
-        self._had_script_turn = self.jobs.scheduler.scripts.leave()
+        self.jobs.scheduler.scripts.leave()
         self._watcher.interrupt()
 
     def _resume(self) -> None:
         urgent = not self._queued and self._spent < URGENT_SECONDS
-        if urgent and self._had_script_turn:
-            self.jobs.scheduler.scripts.enter(self._spent)
         queue, interrupt = self.jobs.scheduler.queue, self._watcher.interrupt
         self._turn.enter_context(queue.take(self._charged, urgent=urgent, interrupt=interrupt))
         self._since = time.thread_time()

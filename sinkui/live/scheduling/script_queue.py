@@ -4,51 +4,48 @@ They all need the interpreter lock. Thirty that share it finish together, and la
 first are done at once, and the slowest a little later.
 """
 
-import heapq
 import threading
 import time
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 SLOTS = 2
 LONGEST_TURN = 0.3  # seconds; a script that takes longer goes on, and the next starts beside it
-DELAY_PER_SECOND = 10  # of computing so far, so that quick pages pass slow ones
 
 
 class ScriptQueue:
-    """Each method acts for the thread that calls it."""
+    """Turns in the order of arrival. Each method acts for the thread that calls it."""
 
     def __init__(self, slots: int = SLOTS, longest_turn: float = LONGEST_TURN) -> None:
         self._slots, self._longest_turn = slots, longest_turn
         self._changed = threading.Condition()
-        self._queue: list[tuple[float, int]] = []  # a heap of threads, by when each is due
+        self._queue = deque[int]()  # of threads
         self._turn_ends: dict[int, float] = {}
 
     @contextmanager
     def turn(self) -> Iterator[None]:
         """Hold a turn, until the block ends or calls `leave`."""
-        self.enter()
+        self._enter()
         try:
             yield
         finally:
             self.leave()
 
-    def enter(self, spent: float = 0.0) -> None:
-        """Wait for a turn. `spent` is the seconds that this script has computed already."""
+    def _enter(self) -> None:
         thread = threading.get_ident()
-        mine = time.monotonic() + DELAY_PER_SECOND * spent, thread
         with self._changed:
-            heapq.heappush(self._queue, mine)
+            self._queue.append(thread)
             while True:
                 now = time.monotonic()
                 ends = [end for end in self._turn_ends.values() if end > now]
-                if self._queue[0] != mine:
+                if self._queue[0] != thread:
                     self._changed.wait()
                 elif len(ends) >= self._slots:
                     self._changed.wait(min(ends) - now)
                 else:
                     break
-            heapq.heappop(self._queue)
+            self._queue.popleft()
             self._turn_ends[thread] = now + self._longest_turn
             self._changed.notify_all()
 

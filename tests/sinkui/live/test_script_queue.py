@@ -16,27 +16,30 @@ from tests.sinkui.live.fakes import Doing, together, until
 LONG = 20  # seconds, for a turn that no test waits out
 
 
-def test_scripts_go_in_order_and_a_slow_one_goes_last():
+def test_scripts_go_in_order():
     queue, order = ScriptQueue(1, LONG), []
 
-    def script(name, spent):
-        queue.enter(spent)
-        order.append(name)
-        queue.leave()
+    def script(name):
+        with queue.turn():
+            order.append(name)
 
     with ThreadPoolExecutor(3) as pool, queue.turn():
-        for count, arrival in enumerate([("slow", 100), ("first", 0), ("second", 0.1)], 1):
-            pool.submit(script, *arrival)
+        for count, name in enumerate(["first", "second", "third"], 1):
+            pool.submit(script, name)
             until(lambda count=count: queue.waiting == count)
         assert not order
-    assert order == ["first", "second", "slow"]
+    assert order == ["first", "second", "third"]
 
 
 def test_a_script_that_hangs_holds_nobody_up():
     queue = ScriptQueue(1, 0.01)
+
+    def script():
+        with queue.turn():
+            return queue.leave()
+
     with ThreadPoolExecutor(1) as pool, queue.turn():
-        pool.submit(queue.enter).result(LONG)
-        assert pool.submit(queue.leave).result()
+        assert pool.submit(script).result(LONG)
 
 
 def test_a_script_that_fails_gives_up_its_turn():
@@ -46,7 +49,7 @@ def test_a_script_that_fails_gives_up_its_turn():
     assert not queue.leave()
 
 
-def test_a_long_job_lets_a_waiting_script_pass_and_then_takes_a_turn_again(monkeypatch):
+def test_a_long_job_lets_a_waiting_script_pass(monkeypatch):
     monkeypatch.setattr(job_context, "TURN_SECONDS", -1)
     scheduler, order = Scheduler(), []
     scheduler.scripts = queue = ScriptQueue(1, LONG)
@@ -58,12 +61,13 @@ def test_a_long_job_lets_a_waiting_script_pass_and_then_takes_a_turn_again(monke
     def slow(work):
         until(lambda: queue.waiting)
         work.progress(0.5)
+        until(lambda: order)
         order.append("slow")
 
     with ThreadPoolExecutor(1) as pool, queue.turn():
         pool.submit(quick)
         Session(scheduler).jobs.get(Doing("slow", slow), queued=False)
-        assert queue.leave()
+        assert not queue.leave()
     assert order == ["quick", "slow"]
 
 
