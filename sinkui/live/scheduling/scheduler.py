@@ -1,9 +1,7 @@
 """The one object that decides who computes when, what is admitted, and what is shared."""
 
-import math
 import os
 import threading
-import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -20,9 +18,6 @@ R = TypeVar("R", bound=Run)
 
 # An unfinished run holds its cost, its own kernel and the reference's, and at most two plans.
 BYTES_PER_ENTRY = 40
-# Background work rests for so many times its last turn, while other work keeps this share of a core
-# busy, on average over so many seconds. One page's rerun does not.
-BACKGROUND_REST, LONGEST_BACKGROUND_REST, BUSY_SHARE, BUSY_SECONDS = 6.0, 0.5, 0.35, 2.0
 
 
 def _setting(name: str, default: int) -> int:
@@ -52,28 +47,13 @@ class Limits:
         return self.working_bytes // BYTES_PER_ENTRY
 
 
-class Load:
-    """A moving average of the cores that this process uses."""
-
-    def __init__(self) -> None:
-        self._cores, self._clocks = 0.0, (time.monotonic(), time.process_time())
-
-    def update(self, left_out: float) -> float:
-        """The average now, less so many seconds of computing since the last update."""
-        before, self._clocks = self._clocks, (time.monotonic(), time.process_time())
-        elapsed, used = max(self._clocks[0] - before[0], 1e-6), self._clocks[1] - before[1]
-        weight = -math.expm1(-elapsed / BUSY_SECONDS)
-        self._cores += weight * ((used - left_out) / elapsed - self._cores)
-        return self._cores
-
-
 class Scheduler:
     """Admits uploads and runs, and hands out turns. It holds both weakly, so they can be freed."""
 
     def __init__(self, limits: Limits | None = None, queue: FairQueue | None = None) -> None:
         self.limits, self.queue = limits or Limits(), queue or FairQueue()
         self.shared, self._background = SharedResults(), FairQueue(slots=1)
-        self.scripts, self._other_work = ScriptQueue(), Load()
+        self.scripts = ScriptQueue()
         # A host's way to drop the sessions of closed tabs early.
         self.make_room: Callable[[], None] = lambda: None
         self._lock = threading.RLock()
@@ -147,15 +127,9 @@ class Scheduler:
 
     @contextmanager
     def background_turn(self, run: Run) -> Iterator[None]:
-        """A turn for work that can wait. All such work together is one job in the queue, and it
-        rests while the server is busy: pages' scripts run outside this queue, on the same core."""
-        with run.attended(), self._background.take():
-            own = time.thread_time()
-            with self.queue.take(run.last_turn), run.timed():
-                yield
-            own = time.thread_time() - own
-            if self._other_work.update(own) > BUSY_SHARE:
-                time.sleep(min(BACKGROUND_REST * own, LONGEST_BACKGROUND_REST))
+        """A turn for work that can wait. All such work together is one job in the queue."""
+        with run.attended(), self._background.take(), self.queue.take(run.last_turn), run.timed():
+            yield
 
     def hold(self, holder: object, run: Run) -> None:
         """Count the run as wanted, for as long as `holder` lives or until it is released."""

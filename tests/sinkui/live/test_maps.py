@@ -4,7 +4,6 @@ import gc
 import io
 import itertools
 import weakref
-from types import SimpleNamespace
 
 import numpy as np
 import ot
@@ -24,7 +23,6 @@ from sinkui.live.scheduling.job_context import Results
 from sinkui.live.scheduling.scheduler import Limits, Scheduler
 from sinkui.specs import links
 from tests.sinkui.course.sample import BAKERIES
-from tests.sinkui.live.fakes import Endless
 
 SMALL = "/playground?problem=mixtures&size=16&method=acc-sinkhorn"
 NINE = f"{SMALL}&scan=eps,mu0&zoom.eps=0.002,0.02,0.2&zoom.mu0=0.0001,0.05,0.5&scan_limit=200"
@@ -206,25 +204,6 @@ def test_closing_the_map_or_leaving_its_page_ends_it(one_step_an_answer):
         run = viewer.session.map.run
         close(viewer)
         assert run.abandoned
-
-
-def test_maps_rest_while_the_server_stays_busy_but_not_for_one_rerun(monkeypatch):
-    wall, others, rests = [0.0], [0.0], []
-    clock = SimpleNamespace(monotonic=lambda: wall[0], thread_time=lambda: wall[0])
-    clock.process_time, clock.sleep = lambda: wall[0] + others[0], rests.append
-    monkeypatch.setattr("sinkui.live.scheduling.scheduler.time", clock)
-    scheduler, run = Scheduler(), Endless().compute(None)
-
-    def rests_in(seconds, busy):
-        rests.clear()
-        for _ in range(round(seconds / 0.05)):
-            with scheduler.background_turn(run):
-                wall[0] += 0.05
-                others[0] += 0.05 * busy
-        return len(rests)
-
-    assert rests_in(5, 0) == rests_in(0.3, 1) == 0 < rests_in(2, 1)
-    assert rests_in(5, 0) > 0 == rests_in(1, 0)
 
 
 def test_the_limits_of_a_map_are_said(monkeypatch):
