@@ -3,6 +3,7 @@
 import contextlib
 
 from PIL import Image
+from playwright.sync_api import expect
 
 from tests.browser.tab import Tab, saved
 
@@ -20,11 +21,11 @@ def test_the_tab_says_so_keeps_its_settings_and_takes_the_next_upload(windows, r
         restart()
         tab.sees("The server was restarted")
         tab.sees("Upload again: content photo")
-        assert tab.page.get_by_text("first.png").count() == 0
+        expect(tab.page.get_by_text("first.png")).to_have_count(0)
         tab.idle()
         assert tab.link() == link
         before = tab.data("run")
         tab.upload("Content photo", "second.png", photo)
         tab.until_not("run", before)
         assert tab.download("PNG").startswith(b"\x89PNG")
-        assert tab.page.get_by_text("The server was restarted").count() == 0
+        expect(tab.page.get_by_text("The server was restarted")).to_have_count(0)

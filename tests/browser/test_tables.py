@@ -141,7 +141,7 @@ def test_a_table_is_edited_saved_filled_in_and_handed_back(open_tab, tmp_path):
     tab.press("Fill in by hand")
     tab.sees("7 of the 7 sums are wrong")
     tab.idle()
-    assert least not in tab.page.get_by_test_id("stMain").inner_text()
+    expect(tab.page.get_by_test_id("stMain")).not_to_contain_text(least, use_inner_text=True)
     tab.press("More from <b>x</b>_~ to Café 4")
     tab.sees("Cost €9")
     tab.press("Hand it to Sinkhorn")
