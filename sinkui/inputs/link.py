@@ -6,7 +6,7 @@ links, and labels get reworded.
 """
 
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import streamlit as st
 
@@ -89,23 +89,30 @@ def widget_key(name: str) -> str:
     return f"{usual}.{renewals}" if renewals else usual
 
 
+def on_change(
+    key: str, identify: Callable[[Any], str | None], act: Callable[[Any], None]
+) -> Callable[[], None]:
+    """A widget's callback, which passes on its value only if `identify` finds that a new one.
+
+    Streamlit forgets the widgets that a run did not draw, while a browser that is behind still
+    reports them. It then calls back for each with the old value, which is no choice of the user's.
+    """
+    known = state().shown
+
+    def changed() -> None:
+        if (text := identify(value := st.session_state[key])) != known.get(key):
+            known[key] = text
+            act(value)
+
+    return changed
+
+
 def follower(
     name: str, shown: T, write: Callable[[T], str | None], resets: Sequence[str] = ()
 ) -> Callable[[], None]:
-    """The callback of a setting's widget, which is about to be drawn with the value `shown`.
-
-    A run that stops early, as while a file is replaced, makes Streamlit forget the widgets that it
-    did not reach. It then calls back for each with the old value, which is no choice of the user's.
-    """
-    key, known = widget_key(name), state().shown
-    known[key] = write(shown)
-
-    def follow() -> None:
-        if (text := write(st.session_state[key])) != known[key]:
-            known[key] = text
-            change(name, text, resets)
-
-    return follow
+    """The callback of a setting's widget, which is about to be drawn with the value `shown`."""
+    state().shown[key := widget_key(name)] = write(shown)
+    return on_change(key, write, lambda value: change(name, write(value), resets))
 
 
 def renew_widgets(starts: Sequence[str]) -> None:

@@ -1,6 +1,7 @@
 """Files that stay with their session: in memory, across pages, and out of every shared cache."""
 
 import uuid
+from collections.abc import Callable
 
 import streamlit as st
 
@@ -103,6 +104,17 @@ def put_copy(name: str, file: File | None) -> None:
     put(name, file and File(file.name, file.data, Private(uuid.uuid4().hex)))
 
 
+def on_file(key: str, take: Callable[[File | None], None]) -> Callable[[], None]:
+    """The callback of a file widget, which hands over each file once."""
+    return link.on_change(
+        key,
+        lambda file: file.file_id if file else None,
+        lambda file: take(
+            File(file.name, file.getvalue(), Private(file.file_id)) if file else None
+        ),
+    )
+
+
 def upload(declared: Picker) -> File | None:
     """A file picker. Any extension is taken: the readers go by what is in the file."""
     name, label, help = declared.name, declared.label, declared.help
@@ -110,13 +122,12 @@ def upload(declared: Picker) -> File | None:
     picker.resets, picker.keeps_earlier = declared.resets, declared.keeps_earlier
     widget = f"{key}.{picker.emptied}" if picker.emptied else key
 
-    def picked() -> None:
-        file = st.session_state[widget]
+    def picked(file: File | None) -> None:
         # Streamlit replaces a file by removing it first, which would look like the user's wish.
         picker.emptied += picker.keeps_earlier
-        _keep(name, File(file.name, file.getvalue(), Private(file.file_id)) if file else None)
+        _keep(name, file)
 
-    showing = st.file_uploader(label, key=widget, help=help, on_change=picked)
+    showing = st.file_uploader(label, key=widget, help=help, on_change=on_file(widget, picked))
     kept = picker.file
     if picker.refusal:
         st.error(text.markdown(picker.refusal))

@@ -84,6 +84,7 @@ def shortcuts(
     keys, usual = state().shortcuts, f"{state().page}.{name}"
     if st.session_state.get(key := keys.get(usual, usual), current) != current:
         key = keys[usual] = f"{usual}.{secrets.token_hex(4)}"
+    state().shown[key] = current
     st.segmented_control(
         label,
         list(options),
@@ -91,7 +92,7 @@ def shortcuts(
         required=True,
         format_func=options.__getitem__,
         key=key,
-        on_change=lambda: pick(st.session_state[key]),
+        on_change=link.on_change(key, lambda value: value, pick),
         help=help,
         label_visibility="collapsed" if hide_label else "visible",
     )

@@ -15,7 +15,6 @@ from sinkui.inputs import link, uploads, widgets
 from sinkui.inputs.state import state
 from sinkui.live.building.files import File
 from sinkui.live.building.settings import Settings
-from sinkui.live.runs.keys import Private
 
 
 @dataclass
@@ -84,14 +83,14 @@ def own_photo_button(name: str) -> None:
         return
     key = f"own photo {state().own(ColorState).taken}"
 
-    def picked() -> None:
-        if file := st.session_state[key]:
-            uploads.put(f"{name}_file", File(file.name, file.getvalue(), Private(file.file_id)))
+    def picked(file: File | None) -> None:
+        if file:
+            uploads.put(f"{name}_file", file)
             # A new widget is an empty one, ready for the next photo.
             state().own(ColorState).taken += 1
 
     with st.container(key="own-photo", width="content"):
-        st.file_uploader("Use your own photo", key=key, on_change=picked)
+        st.file_uploader("Use your own photo", key=key, on_change=uploads.on_file(key, picked))
 
 
 def look_buttons(current: str | None) -> None:
