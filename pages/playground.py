@@ -7,10 +7,10 @@ import streamlit as st
 
 from sinkcore.transport.named import named
 from sinkui.common import text
-from sinkui.features.playground import formulas, rates
+from sinkui.features.playground import formulas
 from sinkui.features.playground import spec as playground
 from sinkui.features.playground.by_hand import PLAN
-from sinkui.features.playground.spec import Playground, SinkhornRates
+from sinkui.features.playground.spec import Playground
 from sinkui.features.playground.table_forms import (
     CellsToMark,
     InfeasibleTable,
@@ -44,10 +44,28 @@ MOVING = (
     "and at time t has gone that share of its way. While the sums are wrong, so is its start or "
     "its end. The **cross-fade** moves nothing: it dims the source as it brightens the target."
 )
+PRICES = (
+    "**Prices.** Imagine a shipper who charges f for each unit that it collects at a source, and g "
+    "for each that it delivers to a target. While no route costs less than its two prices, no "
+    "plan can cost less than the prices' total: each amount times its price. A plan whose sums are "
+    "right costs at least the best cost. So the best lies between the two, and the algorithm "
+    "narrows that gap until only entropy's part is left. The **dual objective** D is the prices' "
+    "total, less a penalty for routes that cost too little for their prices."
+)
+LANDSCAPE = (
+    "**Landscape.** D is a hill over the prices, and each contour is labelled with its duality "
+    "gap: how far it lies below the top. Near the top the error is a sum of **modes**, patterns of "
+    "prices that a step of Sinkhorn's only shrinks, each by its own **rate**. A mode is slow if "
+    "it sets two groups against each other between which the plan moves little mass. The hill is "
+    "flat along it, so Sinkhorn creeps, while Acc-Sinkhorn gathers speed and overshoots. Pin one "
+    "run to see both. With “Homotopy on μ” off, the slider of μ₀ marks the value below which the "
+    "slowest mode swings. **Birkhoff's bound** on the rate needs only the costs, and is drawn if "
+    "it promises anything."
+)
 ITALY = (
     "**Italy's towns.** The people of 87 towns are divided into six districts of equal population, "
     "around the six largest cities, at the least cost in distance. Palermo must reach far for its "
-    "share, and its price in the Potentials tab shows it."
+    "share, and its price in the Prices tab shows it."
 )
 
 top = layout.header("Playground", "Watch an algorithm find the best plan.")
@@ -151,7 +169,9 @@ def show_run(spec: Playground) -> None:
     layout.notices(setup.warnings)
     # Beside a map, a table of numbers needs more height than the window may have left.
     is_table = isinstance(spec.edited, TypedTable) or max(spec.named.cost.shape) <= WRITTEN_UP_TO
-    stage.play(live, reserve=7.2, least=42 if setup.map and is_table else None)
+    stage.play(
+        live, reserve=1.5 if spec.landscape else 7.2, least=42 if setup.map and is_table else None
+    )
     example, kind, method = spec.example, spec.kind, spec.method
     with layout.formulas():
         with layout.row():
@@ -165,8 +185,7 @@ def show_run(spec: Playground) -> None:
     paragraphs = [f"**{method.label_for(kind)}.** {method.summary}", READING]
     if example.value.x is not None:
         paragraphs.append(MOVING)
-    if spec.show_rates:
-        paragraphs.append(rates.explanation(stage.compute(SinkhornRates(example, spec.eps))))
+    paragraphs += [PRICES, LANDSCAPE]
     if settings.texts["problem"] == "italy":
         paragraphs.insert(0, ITALY)
     layout.explain("\n\n".join(paragraphs))

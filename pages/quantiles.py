@@ -142,7 +142,7 @@ with verdict_place:
 with heading:
     pins.buttons(live)
 stacked = len(drawing.effects) * len(study.responses) > 1
-stage.play(live, reserve=2.5, least=36 if stacked else None)
+stage.play(live, reserve=2.5, least=36 if stacked else 30 if drawing.ranks else None)
 
 with layout.row():
     notes = " ".join([*study.design.notes(), verdict.describe_rows(study)])
@@ -165,9 +165,15 @@ layout.explain(
     "The image of the sphere of radius p is a contour that aims to hold a share p of the rows at "
     "each x. That is true only if the model's curves can follow the data, so it is checked, in "
     "parts of one covariate at a time. A row's **level** is the contour through it, so outliers "
-    "have levels near 1 (near 0 or 1 with one response).\n\n**Calibration** names each contour by "
-    "the share that it holds of rows left out of the fit. With one response it takes the blur of "
-    "ε out once the solver has converged, so the last picture is classical quantile regression."
+    "have levels near 1 (near 0 or 1 with one response).\n\n**Ranks** shows that map. A row's "
+    "rank is the point of the disc that is carried to it, and the quantile Q(u, x) is where the "
+    "point u is carried at x. The rings become the contours, and the spokes show which way each "
+    "part of the disc goes. Until mean independence holds, some ranks get too many rows from one "
+    "end of a covariate. Modified Sinkhorn removes that with a step of size η, and reverses it if "
+    "η is too large; the other algorithms solve for that step.\n\n**Calibration** names each "
+    "contour by the share that it holds of rows left out of the fit. With one response it takes "
+    "the blur of ε out once the solver has converged, so the last picture is classical "
+    "quantile regression."
     "\n\nAn **effect** is how far a quantile moves with one unit of a covariate, or between two "
     "groups. If it is the same at every level, the covariate only shifts the response, and least "
     "squares says it all; if it rises with the level, the covariate also spreads the response out."

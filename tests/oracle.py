@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 
-def _update(cost, other, weights, eps, tau):
+def update(cost, other, weights, eps, tau):
     damping = 1.0 if tau == math.inf else tau / (tau + eps)
     return damping * eps * (np.log(weights) - logsumexp((other - cost) / eps, axis=1))
 
@@ -15,8 +15,8 @@ def sinkhorn(problem):
     """Yield (f, g) after each iteration."""
     g = np.zeros(len(problem.b))
     while True:
-        f = _update(problem.cost, g, problem.a, problem.eps, problem.tau_a)
-        g = _update(problem.cost.T, f, problem.b, problem.eps, problem.tau_b)
+        f = update(problem.cost, g, problem.a, problem.eps, problem.tau_a)
+        g = update(problem.cost.T, f, problem.b, problem.eps, problem.tau_b)
         yield f, g
 
 
@@ -25,8 +25,8 @@ def accelerated(problem, mu, m, homotopy):
     cost, eps = problem.cost, problem.eps
 
     def descent(x):
-        f = _update(cost, eps * x, problem.a, eps, math.inf)
-        step = x - _update(cost.T, f, problem.b, eps, math.inf) / eps
+        f = update(cost, eps * x, problem.a, eps, math.inf)
+        step = x - update(cost.T, f, problem.b, eps, math.inf) / eps
         return step - step.mean()
 
     x = y = np.zeros(len(problem.b))

@@ -106,8 +106,8 @@ def _steps(term: Category | Number, values: Array, size: float) -> list[tuple[An
     if group_count(term):  # nothing lies between its two values
         return [(term.name, term.seen[0], term.seen[-1], np.ptp(term.seen))]
     spread = np.ptp(np.quantile(np.unique(term.seen), [0.25, 0.75]))
-    half = size * min(spread, 1 if term.day else 365 if term.year else np.inf)
-    half = np.maximum(half, 1e-9 * abs(values))  # or rounding would swallow it
+    wanted = size * min(spread, 1 if term.day else 365 if term.year else np.inf)
+    half = np.maximum(wanted, 1e-9 * abs(values))  # or rounding would swallow it
     return [(term.name, values - half, values + half, (values + half) - (values - half))]
 
 

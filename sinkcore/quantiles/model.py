@@ -255,7 +255,7 @@ class QuantileModel:
             lines.append("effects() gives each covariate's effect, with bootstrap intervals.")
         return "\n".join(lines)
 
-    # The next four serve the page, and are no part of the public API.
+    # The next five serve the page, and are no part of the public API.
 
     def _effect_alone(self, name: str, at: Any, progress: Progress) -> pd.DataFrame:
         """Several responses: one effect at the usual levels, without the refits for its errors."""
@@ -274,6 +274,10 @@ class QuantileModel:
         """One response: the two ends of `contour` at each row of x."""
         assert isinstance(self._map, Lines)
         return self._map.intervals(level, self._design.read_x(x))
+
+    def _covariate_means(self) -> tuple[Array, Array]:
+        """The reference points, and the mean whitened x of each one's rows: 0 once it is solved."""
+        return self._state.rows.u, self._state.covariate_means
 
     def _radius(self, x: Any, y: Any) -> Array:
         """The level of the smallest central region that holds each row."""

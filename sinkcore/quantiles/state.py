@@ -30,10 +30,9 @@ class QuantileState(State):
 
     def _measure(self, row_moments: Array, column_sums: Array) -> dict[str, float]:
         rows = abs(row_moments[:, 0] - 1 / len(self.u)).sum()
-        means = row_moments[:, 1:] / np.maximum(row_moments[:, :1], 1e-300)
         return {
             "marginal_gap": float(rows + abs(column_sums - self.column_target).sum()),
-            "independence_gap": float(abs(means).sum(axis=1).mean()),
+            "independence_gap": float(abs(_means(row_moments)).sum(axis=1).mean()),
         }
 
     @property
@@ -43,6 +42,11 @@ class QuantileState(State):
     @property
     def g(self) -> Array:
         return self.eps * self.tilt
+
+    @property
+    def covariate_means(self) -> Array:
+        """For each reference point, the mean whitened x of the rows that it is sent to."""
+        return _means(self.row_moments)
 
     @cached_property
     def dual(self) -> float:
@@ -72,3 +76,7 @@ class QuantileState(State):
     def verify(self) -> float:
         plan = self.build_plan()
         return sum(self._measure(plan @ self.rows.basis, plan.sum(axis=0)).values())
+
+
+def _means(row_moments: Array) -> Array:
+    return row_moments[:, 1:] / np.maximum(row_moments[:, :1], 1e-300)

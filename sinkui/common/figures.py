@@ -44,6 +44,10 @@ class View(TypedDict, total=False):
     probe: dict[str, int]  # what can be pointed at: a `trace`, or so many `rows` and `columns`
     editor: str  # the class in the player that edits it
     control: str  # the name of the setting that is edited
+    series: list[str]  # the columns that it draws of each track, if it is no chart
+    basis: str  # another run's `series` can be drawn with them if its view has the same
+    pinned: list[Json]  # those of pinned runs: each a `label`, `color`, `dash` and the columns
+    marks: dict[str, tuple[float, str]]  # by a slider's name: a value to mark on it, and why
 
 
 class ViewChange(TypedDict, total=False):
@@ -51,6 +55,7 @@ class ViewChange(TypedDict, total=False):
 
     traces: dict[int, Json]  # by index
     image: str
+    caption: str  # in place of the frame's
 
 
 Frame = Mapping[str, ViewChange | str]  # by the views' ids; and a "caption"
@@ -117,6 +122,14 @@ def padded(values: Array, pad: float = 0.06) -> list[float]:
     low, high = float(np.min(values)), float(np.max(values))
     margin = pad * (high - low) or 1.0
     return [low - margin, high + margin]
+
+
+def round_values(low: float, high: float, most: int, least_step: float = 0.0) -> Array:
+    """At most so many values in a range, at a step of 1, 2 or 5 times a power of ten."""
+    steps = 10 ** np.floor(np.log10((high - low) / most)) * np.array([1, 2, 5, 10])
+    step = max(steps[steps >= (high - low) / most][0], least_step)
+    values: Array = np.arange(np.ceil(low / step), high / step) * step + 0.0
+    return values
 
 
 def chart(id: str, title: str, data: Sequence[Json], x: Json, y: Json, **layout: Any) -> View:

@@ -77,6 +77,8 @@ def control_values(lesson: Lesson, setup: Setup[Any]) -> dict[str, list[str]]:
     values = {}
     for name, texts in (usual if lesson.controls is None else lesson.controls).items():
         declared, where = setup.declared.get(name), f"controls.{name}"
+        if declared is None and name in feature(lesson.page).other_settings:
+            continue  # an earlier release had such a control
         if declared is None or name in setup.player_choices:
             known = (n for n, each in setup.declared.items() if stops.values_around(each, STOPS))
             problem = f"This view has no control “{name}” to keep. It has: {', '.join(known)}."

@@ -73,7 +73,7 @@ def saved_page(
     values = {n: stops.values_around(e, STOPS[count]) for n, e in offered.items() if n in controls}
     values = saved_map.axes(setup) or values
     size = BYTES[len(values)] - len(_plotly()) - len(_module()) - len(CSS)
-    saved = yield from stops.compute(setup, values, jobs, size)
+    saved = yield from stops.compute(setup.with_display(every_tab=True), values, jobs, size)
     return page_html(setup.spec.title, saved)
 
 

@@ -95,7 +95,7 @@ def _with_frames(
     rows = [_rows(len(track), key_rows if k == 0 else []) for k, track in enumerate(run.tracks)]
     first["series"] = {}
     for track, column in handle.scene.series(run):
-        values = np.asarray(run.tracks[track].columns.get(column, ()), float)
+        values = np.asarray(handle.scene.column(run, track, column), float)
         first["series"][f"{track}.{column}"] = packed(
             values[rows[track][rows[track] < len(values)]]
         )

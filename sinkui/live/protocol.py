@@ -111,6 +111,7 @@ class SceneMessage(TypedDict):
     id: str
     panels: list[list[View]]  # each panel's views
     grid: dict[str, str]
+    grids: dict[str, dict[str, str]]  # in its place, by the first panel's tab
     logX: bool | None
     pins: list[PinMessage]
 

@@ -95,11 +95,8 @@ class _PixelAxis:
         if self.log:
             powers = np.arange(np.ceil(low), high)
             return [(10**power, f"{10**power:g}") for power in powers[:: 1 + len(powers) // 5]]
-        steps = 10 ** np.floor(np.log10((high - low) / 6)) * np.array([1, 2, 5, 10])
-        step = max(steps[steps >= (high - low) / 6][0], layout.get("dtick") or 0)
-        return [
-            (k * step, f"{k * step + 0:g}") for k in np.arange(np.ceil(low / step), high / step)
-        ]
+        values = fig.round_values(low, high, 6, layout.get("dtick") or 0)
+        return [(value, f"{value:g}") for value in values]
 
 
 class _Canvas:

@@ -120,7 +120,7 @@ def test_half_steps_pins_and_downloads(open_tab):
     assert pd.read_csv(io.BytesIO(tab.download("History as CSV"))).residual.iloc[-1] <= 1e-6
     png, svg = (tab.page.get_by_role("button", name=f"chart as {f}").last for f in ("PNG", "SVG"))
     assert tab.download_by(png).startswith(b"\x89PNG") and b"Marginal gap" in tab.download_by(svg)
-    for title in "Exact plan", "Potentials":
+    for title in "Exact plan", "Prices":
         before = tab.drawn()[0]
         tab.press(title)
         expect(tab.player.get_by_role("img", name=title)).to_be_visible()

@@ -2,10 +2,8 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Self
 
-import numpy as np
 import pandas as pd
 
 import sinkcore as sc
@@ -14,9 +12,8 @@ from sinkcore.examples import Example
 from sinkcore.interfaces import Kind, Method
 from sinkcore.methods.plain import PlainScaling, kernel
 from sinkcore.transport.named import NamedProblem, named
-from sinkcore.transport.rates import Rates, observed_rate, rates
-from sinkui.features.playground import rates as rate_views
-from sinkui.features.playground import tabs
+from sinkui.features.playground import steps, tabs
+from sinkui.features.playground.landscape import LandscapeTab
 from sinkui.features.playground.table_forms import (
     PlanByHand,
     TableToEdit,
@@ -27,8 +24,9 @@ from sinkui.features.transport import problems
 from sinkui.features.transport.chosen import Chosen, ExactPlans, keywords, units_of
 from sinkui.features.transport.drawing import Drawing
 from sinkui.features.transport.typed_table import TypedTable
-from sinkui.features.transport.views import plan, snapshots, units
-from sinkui.features.transport.views.move import MoveView
+from sinkui.features.transport.views import snapshots, units
+from sinkui.features.transport.views.plan import PlanViews
+from sinkui.features.transport.views.table import is_table
 from sinkui.live.building.controls import Role
 from sinkui.live.building.settings import MORE, Settings
 from sinkui.live.maps.plan import PICTURES, PLAN_MEASURES, MapOptions, Mappable
@@ -38,6 +36,7 @@ from sinkui.live.runs.run import Keep, Run
 from sinkui.live.runs.scene import Scene
 from sinkui.live.runs.spec import HISTORY, Download, Job, Shown, Work, display_option
 from sinkui.live.runs.track import Track
+from sinkui.live.runs.trail import Trail
 from sinkui.specs import solver
 from sinkui.specs.snippets import method_call
 from sinkui.views import gaps, heat
@@ -48,23 +47,6 @@ RELAXED_SIDES: dict[Kind, tuple[str, ...]] = {
     "unbalanced": ("tau_a", "tau_b"),
 }
 WIDE_TABLE, WIDE_FROM = PanelGrid('"a b" "a c"', "3fr 1fr", "1fr 1fr"), 8  # columns
-
-
-@dataclass(frozen=True)
-class SinkhornRates(Job[Rates]):
-    label = "Finding the rates…"
-
-    example: Source[Example]
-    eps: float
-
-    def compute(self, work: Work) -> Rates:
-        example = self.example.value
-        return rates(sc.Transport(example.cost, example.a, example.b, self.eps), work.progress)
-
-
-def has_rates(kind: Kind, method: type[Method]) -> bool:
-    """Whether the theory of rates applies: to Sinkhorn's own iterates on a balanced problem."""
-    return kind == "balanced" and method in (sc.Sinkhorn, PlainScaling)
 
 
 @dataclass(frozen=True)
@@ -83,7 +65,7 @@ class Playground(Mappable):
     max_iter: int
     half_steps: bool = False
     edited: Drawing | TypedTable | None = display_option(None)  # the example, if it is
-    show_rates: bool = display_option(False)  # only if it `has_rates`
+    landscape: bool = display_option(False)  # whether that tab is open
     chosen: Chosen = field(kw_only=True, compare=False)  # what else is known of the example
 
     @classmethod
@@ -101,21 +83,17 @@ class Playground(Mappable):
         usual = 0.1 if problem == "4x4" else 0.005
         eps = solver.eps(settings, usual, note=chosen.eps_note)
         tau = solver.tau(settings, 0.1) if RELAXED_SIDES[kind] else None
-        help = "Show the plan after the rows are fixed, and again after the columns."
+        help = "Show the plan after the rows are fixed, and again after the columns. A table also "
+        help += "shows the factor by which each is about to be multiplied."
         half_steps = algorithm is sc.Sinkhorn and settings.switch("half", "Half steps", False, help)
-        help = "Draw Sinkhorn's predicted linear rate and Birkhoff's bound over the marginal gap."
-        show_rates = has_rates(kind, algorithm) and settings.switch(
-            "rates", "Rate and bound", False, help
-        )
         with settings.group(MORE):
             method = solver.configure(settings, algorithm)
         with settings.group("more.limits"):
             limits = solver.tolerance(settings, 1e-6), solver.iteration_limit(settings, 10_000)
-        tabs.declare(settings)
         spec = cls(
             *(chosen.example, kind, method, eps, tau, *limits, half_steps),
             edited=chosen.edited,
-            show_rates=show_rates,
+            landscape=tabs.declare(settings),
             chosen=chosen,
         )
         if problem == "table":
@@ -165,29 +143,35 @@ class Playground(Mappable):
         return heat.picture(heat.shades(state.plan))
 
     def track(self, problem: sc.Transport) -> Track:
-        return Track(problem, self.method, self.tol, self.max_iter, half_steps=self.half_steps)
+        stepped = self.half_steps and is_table(self.example.value)
+        start = steps.unscaled(problem, self.named) if stepped else None
+        limits = self.tol, self.max_iter
+        return Track(problem, self.method, *limits, half_steps=self.half_steps, start=start)
 
     def compute(self, work: Work) -> Run:
         problem = self.problem()
-        move = MoveView.of(self.example.value)
-        pricer = partial(units.plan_cost, self.named)
-        snapshot = partial(snapshots.snapshot, mover=move.draw if move else None, pricer=pricer)
-        return Run([self.track(problem)], gap_of=problem, keep=Keep(snapshot, final_state=True))
+        track = self.track(problem)
+        track.trail = Trail(self.example.key)
+        return Run(
+            [track], gap_of=problem, keep=Keep(snapshots.Summarizer(self.named), final_state=True)
+        )
 
     def scene(self, run: Run, work: Work) -> Scene:
         example, exact = self.example.value, work.get(ExactPlans(self.example))
-        zeros, theory = None, []
-        if isinstance(self.method, PlainScaling):
-            zeros = kernel(example.cost, self.eps) == 0
-        if self.show_rates:
-            found = work.get(SinkhornRates(self.example, self.eps))
-            theory = rate_views.lines(found, self.tol, self.max_iter)
-        plans = plan.PlanViews(example, run, tabs.TABS, exact, self.edited, zeros)
-        margins = gaps.marginal_gap(run, self.kind != "balanced", theory)
-        panels = [plans.views, [gaps.duality_gap(run)], [margins]]
-        log_x = False if self.show_rates else None  # a linear rate is then a straight line
-        wide = isinstance(self.edited, TypedTable) and len(self.edited.targets) >= WIDE_FROM
-        return Scene(panels, WIDE_TABLE if wide else MAIN_AND_TWO, plans.draw, log_x, plans.probe)
+        tab = self._landscape_tab()
+        zeros = (
+            kernel(example.cost, self.eps) == 0 if isinstance(self.method, PlainScaling) else None
+        )
+        plans = PlanViews(example, run, tabs.TABS, exact, self.edited, zeros, tab.problem.value)
+        margins = gaps.marginal_gap(run, self.kind != "balanced")
+        columns = example.cost.shape[1] + 5 * self.half_steps  # their factors need the room
+        grid = WIDE_TABLE if is_table(example) and columns >= WIDE_FROM else MAIN_AND_TWO
+        scene = tabs.scene(plans, gaps.duality_gap(run), [margins], grid)
+        return tab.add_to(scene, self, run, work, self.landscape)
+
+    def _landscape_tab(self) -> LandscapeTab:
+        problem = Source((self.example.key, *self.options.items()), self.problem())
+        return LandscapeTab(problem, self.named, self.method, self.named.signed_scale)
 
     def downloads(self) -> list[Download]:
         problem = self.named
@@ -225,7 +209,12 @@ class Playground(Mappable):
         ]
         help = "The linear program's, with no entropy."
         exact = Download("Exact plan as CSV", "exact-plan.csv", exact_table, help, needs_run=False)
-        return [*own, exact, HISTORY]
+        return [
+            *own,
+            exact,
+            HISTORY,
+            *([self._landscape_tab().download()] if self.landscape else []),
+        ]
 
     def plan_shown(self, shown: Shown) -> Array:
         if shown.frame is None:
@@ -251,11 +240,6 @@ class Playground(Mappable):
                 row[name] = units.total(given, cost, 3 if "gap" in name else 5)
             row["Mass moved"] = units.amount(given, mass, 5)
             row[f"ε, as a {given.noun}"] = units.cost(given, self.eps * given.scale, 3)
-        if self.show_rates:
-            columns = run.tracks[0].columns
-            whole = np.array(columns["iteration"]) % 1 == 0
-            rate = observed_rate(np.array(columns["marginal_gap"])[whole])
-            row["Observed rate"] = rate_views.spell(rate) if state.status != "diverged" else "–"
         return pd.DataFrame([row])
 
 

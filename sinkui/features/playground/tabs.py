@@ -2,16 +2,19 @@
 
 import numpy as np
 
-from sinkcore.arrays import Array
-from sinkcore.transport.named import with_unit
 from sinkui.common import figures as fig
-from sinkui.common import text
-from sinkui.common.figures import ViewChange
+from sinkui.common.figures import View
+from sinkui.features.playground import landscape
+from sinkui.features.playground.prices import prices_tab
+from sinkui.features.playground.steps import steps_tab
+from sinkui.features.transport.drawing import Drawing
 from sinkui.features.transport.typed_table import TypedTable
-from sinkui.features.transport.views.matrix import name_ticks, named_axes
+from sinkui.features.transport.views.matrix import named_axes
 from sinkui.features.transport.views.plan import PlanViews, Tab, move_tab, plan_tab
-from sinkui.features.transport.views.snapshots import Reduced, Snapshot
+from sinkui.features.transport.views.table import is_table
 from sinkui.live.building.settings import Settings
+from sinkui.live.runs.grid import PanelGrid
+from sinkui.live.runs.scene import Scene
 from sinkui.views import heat
 
 
@@ -44,56 +47,36 @@ def _exact(plans: PlanViews) -> Tab | None:
     return Tab(view | {"note": "no entropy, no relaxation"})
 
 
-def _potentials(plans: PlanViews) -> Tab:
-    example, labels, run = plans.example, plans.example.labels, plans.run
-    (rows, columns), scale = example.priced(), example.signed_scale
-
-    def weighted(shot: Snapshot) -> tuple[Array, Array]:
-        """The potentials of the rows and columns that have mass, in the cost's units."""
-        return np.where(rows, shot.f * scale, np.nan), np.where(columns, shot.g * scale, np.nan)
-
-    def draw(shot: Snapshot, plan: Reduced) -> ViewChange:
-        return {"traces": {k: {"y": fig.packed(side)} for k, side in enumerate(weighted(shot))}}
-
-    sides = [side for _, shot in run.snapshots for side in weighted(shot)]
-    seen = np.concatenate(sides or [np.zeros(1)])
-    seen = seen[np.isfinite(seen)]
-    if not run.done:  # the largest cost bounds how far they can go
-        seen = np.r_[seen, -example.scale, example.scale]
-    n, m = example.cost.shape
-    data = [
-        fig.line(np.arange(1, n + 1), [], "f, of the rows", fig.SKY),
-        fig.line(np.arange(1, m + 1), [], "g, of the columns", fig.ORANGE),
-    ]
-    x = fig.axis("Index i or j", range=[0.5, max(n, m) + 0.5])
-    if example.sources or example.targets:  # names have no order for a line to follow
-        sources, targets = example.names()
-        for trace, names, start in zip(data, (sources, targets), (1, n + 1), strict=True):
-            trace |= {
-                "x": fig.packed(start + np.arange(len(names))),
-                "mode": "markers",
-                "marker": {"color": trace["line"]["color"], "size": 11 if n + m < 40 else 6},
-                "hovertext": [text.plotly(name) for name in names],
-                "hovertemplate": "%{hovertext}: %{y:,.4~r}<extra></extra>",
-            }
-        x = fig.axis("", range=[0.5, n + m + 0.5], **name_ticks(sources + targets))
-    title = with_unit("Potential, or price", labels.cost_unit) if labels.cost_unit else "Potential"
-    y = fig.axis(text.plotly(title), range=fig.padded(seen))
-    return Tab(fig.chart("potentials", "Potentials", data, x, y), draw)
+def _plan(plans: PlanViews) -> Tab:
+    stepped = plans.run.tracks[0].half_steps and is_table(plans.example)
+    drawn = plans.clouds or isinstance(plans.edited, Drawing)
+    return steps_tab(plans) if stepped and not drawn else plan_tab(plans)
 
 
 # By their names in links.
 TABS = {
-    "plan": plan_tab,
+    "plan": _plan,
     "move": move_tab,
     "matrix": _matrix,
     "cost": _cost,
     "exact": _exact,
-    "potentials": _potentials,
+    "potentials": prices_tab,
 }
 
 
-def declare(settings: Settings) -> None:
-    """Keep in the link which tab is open, and whether Move shows its cross-fade."""
-    settings.player_choice("tab", list(TABS))
+def declare(settings: Settings) -> bool:
+    """Keep in the link which tab is open, and its switches. Returns whether that is Landscape."""
+    tab = settings.player_choice("tab", [*TABS, landscape.TAB])
     settings.player_choice("fade", ["0", "1"])
+    settings.player_choice("follow", ["1", "0"])
+    return tab == landscape.TAB
+
+
+def scene(plans: PlanViews, duality: View, margins: list[View], grid: PanelGrid) -> Scene:
+    """The tabs beside two panels of gaps, in a `grid` of those three.
+
+    A tab with a panel beneath it has no others.
+    """
+    under = PanelGrid('"a" "d"', rows="1fr 5.6rem")
+    panels = [plans.views, [duality], margins, *([view] for view in plans.beneath.values())]
+    return Scene(panels, grid, plans.draw, None, plans.probe, dict.fromkeys(plans.beneath, under))

@@ -5,7 +5,6 @@ import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from itertools import count, cycle
 from typing import Any
 
@@ -18,19 +17,22 @@ from sinkcore.interfaces import Kind, Method
 from sinkcore.methods import METHODS
 from sinkcore.methods.function import FunctionMethod
 from sinkcore.transport.forbidden import ordinary_size
+from sinkcore.transport.landscape import MOST_LINES
 from sinkcore.transport.named import NamedProblem
 from sinkui.common import figures as fig
 from sinkui.common import text
 from sinkui.features.playground import tabs
-from sinkui.features.transport.views import plan, snapshots, units
-from sinkui.features.transport.views.move import MoveView
-from sinkui.features.transport.views.snapshots import Snapshot, reduced
+from sinkui.features.playground.landscape import LandscapeTab
+from sinkui.features.transport.views import plan, snapshots
+from sinkui.features.transport.views.snapshots import Snapshot
+from sinkui.features.transport.views.table import is_table
 from sinkui.live.building.settings import PLAYER, Settings
 from sinkui.live.runs.grid import MAIN_AND_TWO
 from sinkui.live.runs.keys import Source
 from sinkui.live.runs.run import Keep, Run
 from sinkui.live.runs.scene import Scene
-from sinkui.live.runs.spec import Download, Shown, Spec, Work
+from sinkui.live.runs.spec import Download, Shown, Spec, Work, display_option
+from sinkui.live.runs.trail import Trail
 from sinkui.specs import solver
 from sinkui.specs.watched import CallersTrack, TransportCall, eps_slider, powers, private
 from sinkui.views import gaps
@@ -60,14 +62,17 @@ class Watched(Spec):
     given: Source[TransportCall]
     example: NamedProblem = field(compare=False)  # its problem, `scaled`
     parameters: tuple[tuple[str, float], ...]  # ε and the τs
+    landscape: bool | None = display_option(None)  # whether that tab is open; None for no such tab
 
     @property
     def entries(self) -> int:
         return self.given.value.problem.cost.size
 
+    def problem(self) -> sc.Transport:
+        return self.given.value.problem.with_parameters(**dict(self.parameters))
+
     def compute(self, work: Work) -> Run:
-        given = self.given.value
-        problem = given.problem.with_parameters(**dict(self.parameters))
+        given, problem = self.given.value, self.problem()
         tracks = [
             CallersTrack(problem, method, given.tol, given.max_iter, highest=float("inf"))
             for method in given.methods
@@ -75,13 +80,19 @@ class Watched(Spec):
         styles = _labels(given.methods, problem.kind), _colors(given.methods), cycle(DASHES)
         for track, label, color, dash in zip(tracks, *styles, strict=False):
             track.label, track.color, track.dash = text.plotly(label), color, dash
-        move, scale, mass = MoveView.of(self.example), self.example.scale, self.example.mass
-        mover, pricer = move.draw if move else None, partial(units.plan_cost, self.example)
+        for track, method in zip(tracks, given.methods, strict=True):
+            if max(problem.cost.shape) <= MOST_LINES:
+                track.trail = Trail(self.given.key, not isinstance(method, FunctionMethod))
+        summarize, scale, mass = (
+            snapshots.Summarizer(self.example),
+            self.example.scale,
+            self.example.mass,
+        )
 
         def snapshot(state: sc.State) -> Snapshot:
-            shot = snapshots.snapshot(state, mover, pricer)
+            shot = summarize(state)
             if mass != 1:  # the potentials stay the caller's, so they cannot give this plan
-                shot = replace(shot, plan=reduced(state.build_plan() / mass, mover, pricer))
+                shot = replace(shot, plan=summarize.reduced(state.build_plan() / mass))
             return replace(shot, f=shot.f / scale, g=shot.g / scale, eps=shot.eps / scale)
 
         run = Run(tracks, gap_of=problem, keep=Keep(snapshot))
@@ -91,7 +102,11 @@ class Watched(Spec):
     def scene(self, run: Run, work: Work) -> Scene:
         given, racing = self.given.value, len(run.tracks) > 1
         # No exact plan: importing its solver would hold up the first picture for seconds.
-        plans = plan.PlanViews(self.example, run, tabs.TABS, [])
+        example, small = self.example, None
+        if is_table(example):
+            own = self.problem()
+            small = example.transport(*(x / example.scale for x in (own.eps, own.tau_a, own.tau_b)))
+        plans = plan.PlanViews(example, run, tabs.TABS, [], problem=small)
         if racing:
             for view in plans.views:
                 if view["tab"] != "cost":
@@ -100,8 +115,14 @@ class Watched(Spec):
         margins = [gaps.marginal_gap(run, relaxed and not racing)]
         if relaxed and racing:
             margins.insert(0, gaps.residual(run) | {"gap": True})
-        panels = [plans.views, [gaps.duality_gap(run)], margins]
-        return Scene(panels, MAIN_AND_TWO, plans.draw, probe=plans.probe)
+        scene = tabs.scene(plans, gaps.duality_gap(run), margins, MAIN_AND_TWO)
+        if self.landscape is None:
+            return scene
+        return self._landscape_tab().add_to(scene, self, run, work, self.landscape)
+
+    def _landscape_tab(self) -> LandscapeTab:
+        source = Source((self.given.key, self.parameters), self.problem())
+        return LandscapeTab(source, self.example, self.given.value.methods[0], 1.0)
 
     def downloads(self) -> list[Download]:
         def histories(shown: Shown) -> pd.DataFrame:
@@ -111,7 +132,8 @@ class Watched(Spec):
             return pd.concat(tables, keys=names, names=["method"]).reset_index("method")
 
         help = "The gaps of each method at every iteration."
-        return [Download("History as CSV", "history.csv", histories, help)]
+        path = [self._landscape_tab().download()] if self.landscape else []
+        return [Download("History as CSV", "history.csv", histories, help), *path]
 
 
 def builder(call: TransportCall) -> Callable[[Settings], Watched]:
@@ -134,8 +156,7 @@ def builder(call: TransportCall) -> Callable[[Settings], Watched]:
             else:
                 stops, help = solver.log_stops(*ends), "The price of missing that side's sums."
                 values[name] = settings.scale(name, TAU_LABELS[name], stops, tau, help, PLAYER)
-        tabs.declare(settings)
-        return Watched(given, example, tuple(values.items()))
+        return Watched(given, example, tuple(values.items()), landscape=tabs.declare(settings))
 
     return build
 

@@ -29,7 +29,10 @@ MOST_SLIDERS = 10  # in the player; with more covariates, it has only the one th
 
 
 def choose_drawing(settings: Settings, study: Study, calibrated: bool) -> ContourChoices:
-    effects, axes = _choose_effects(settings, study), (0, 1)
+    tabs = {"fit": "Fit", "ranks": "Ranks"} | ({"effects": "Effects"} if study.covariates else {})
+    control = Choice("tab", "Tab", "", tabs, buttons=True, hide_label=True, role=Role.TAB)
+    tab, axes = settings.read(control, "fit", "tabs"), (0, 1)
+    effects, ranks = _choose_effects(settings, study) if tab == "effects" else (), tab == "ranks"
     with settings.group("where"):
         if len(study.responses) == 3:
             pairs = {f"{i}{j}": (i, j) for i, j in combinations(range(3), 2)}
@@ -38,7 +41,7 @@ def choose_drawing(settings: Settings, study: Study, calibrated: bool) -> Contou
                 "The regions have three dimensions. This is the pair on which they are projected."
             )
             axes = pairs[settings.choice("axes", "Responses drawn", names, help=help)]
-        along, places = _choose_places(settings, study, effects)
+        along, places = _choose_places(settings, study, effects, ranks)
     labels = {f"{level:g}": f"{level:.0%}" for level in _LEVELS}
     help = "The share of the data that each contour should hold."
     chosen = settings.several(
@@ -51,18 +54,22 @@ def choose_drawing(settings: Settings, study: Study, calibrated: bool) -> Contou
     levels = tuple(sorted(map(float, chosen)))
     ringed = None if outliers == "none" else float(outliers)
     widened = calibrated and len(study.responses) == 1 and coverage_lost(study.design) > 0
-    return ContourChoices(levels, places, axes, along, ringed, widened, effects)
+    contrast = _contrast(study, along, places[0]) if ranks and along is not None else ()
+    return ContourChoices(levels, places, axes, along, ringed, widened, effects, ranks, contrast)
+
+
+def _contrast(study: Study, name: str, place: Place) -> tuple[Place, ...]:
+    """The place at a low and a high value of one covariate, or at its first and last group."""
+    term = (study.design.terms | study.groups)[name]
+    first, *_, last = _several(term)
+    if first == last and isinstance(term, Number):  # most rows have one value
+        ends = term.seen[[0, -1]].tolist()
+        first, last = map(as_datetime, ends) if term.calendar else ends
+    return tuple(Place(tuple((place.x | {name: end}).items()), name) for end in (first, last))
 
 
 def _choose_effects(settings: Settings, study: Study) -> tuple[str, ...]:
-    """The names of the effects to draw; none unless the Effects tab is open."""
-    if not study.covariates:
-        return ()
-    with settings.group("tabs"):
-        tabs = {"fit": "Fit", "effects": "Effects"}
-        control = Choice("tab", "Tab", "", tabs, buttons=True, hide_label=True, role=Role.TAB)
-        if settings.read(control, "fit") == "fit":
-            return ()
+    """The names of the effects to draw."""
     crossed = interaction_labels(study.design) if len(study.responses) == 1 else []  # no arrows
     names = {name: name for name in [*effects_of(study.design), *crossed]}
     usual = list(names)[:MOST_EFFECTS]
@@ -78,7 +85,7 @@ def _choose_effects(settings: Settings, study: Study) -> tuple[str, ...]:
 
 
 def _choose_places(
-    settings: Settings, study: Study, effects: tuple[str, ...]
+    settings: Settings, study: Study, effects: tuple[str, ...], ranks: bool
 ) -> tuple[str | None, tuple[Place, ...]]:
     """The covariate that varies in the picture, and where to draw."""
     terms, one = study.design.terms | study.groups, len(study.responses) == 1
@@ -87,10 +94,10 @@ def _choose_places(
         help = "Draw at three values of a covariate at once, or at each of its categories."
         few = len(terms) == 1 and len(study.design.categories.get(along, COLORS)) <= 3
         usual = few and f"at.{along}" not in settings.texts
-        spread = not (one or effects) and settings.switch(
+        spread = not (one or effects or ranks) and settings.switch(
             "spread", "Compare several values", usual, help
         )
-        if (one or spread) and len(terms) > 1:
+        if (one or spread or ranks) and len(terms) > 1:
             options = {name: name for name in terms}
             help = "The covariate that varies in the picture."
             along = settings.choice("along", "Covariate to vary", options, help=help)

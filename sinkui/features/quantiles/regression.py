@@ -26,6 +26,7 @@ from sinkui.features.quantiles.jobs import (
 from sinkui.features.quantiles.user_rows import choose_new_rows, with_results
 from sinkui.features.quantiles.views.drawing import ContourChoices, Place, quantile_levels
 from sinkui.features.quantiles.views.effects import Effects, csv_table, latex
+from sinkui.features.quantiles.views.ranks import signed_dependence
 from sinkui.live.building.settings import MORE, Settings
 from sinkui.live.maps.plan import MEASURES, MapOptions, Mappable
 from sinkui.live.runs.keys import Source
@@ -157,7 +158,8 @@ class Regression(Mappable):
             return QuantileModel(design, state, margins, warn=False)
 
         problem = self.map_problem(work)
-        track = Track(problem, self.method, self.tol, self.max_iter, highest=MOST_ITERATIONS)
+        limits, measure = (self.tol, self.max_iter), signed_dependence()
+        track = Track(problem, self.method, *limits, measure=measure, highest=MOST_ITERATIONS)
         return Run([track], gap_of=problem, keep=Keep(model_of, first=24, growth=1.15))
 
     def scene(self, run: Run, work: Work) -> Scene:

@@ -4,20 +4,22 @@ import { escaped } from "../../live/web/legend.js";
 
 /** @import { Feed } from "../../live/web/feed.js" */
 /** @import { Opening, SceneMessage, View } from "../../live/web/protocol.js" */
-/** @typedef {{ feed: Feed, label: string }} Pin */
+/** @typedef {{ feed: Feed, label: string, bases: (string | undefined)[] }} Pin */
 
 export const DASHES = ["dash", "dot", "dashdot"]; // one for each pin that can be held
 
 /**
  * @param {Feed} feed
+ * @param {SceneMessage} scene
  * @param {string[]} settings Each such as "ε = 0.01".
  * @returns {Pin}
  */
-export function pinOf(feed, settings) {
+export function pinOf(feed, scene, settings) {
   const { tracks } = feed.run;
-  if (tracks.length > 1) return { feed, label: settings.join(", ") };
+  const bases = scene.panels.flat().map(({ basis }) => basis);
+  if (tracks.length > 1) return { feed, bases, label: settings.join(", ") };
   const iterations = whole(feed.column(0, "iteration").at(-1) ?? 0);
-  return { feed, label: `${[tracks[0].label, ...settings].join(", ")}: ${iterations} iterations` };
+  return { feed, bases, label: `${[tracks[0].label, ...settings].join(", ")}: ${iterations} iterations` };
 }
 
 /**
@@ -47,11 +49,21 @@ export function withPins({ scene, run: { clock } }, held) {
 }
 
 /**
- * The view plus each pin's curve of its first column.
+ * The view plus each pin's curve of its first column, or all the `series` that it names.
  * @param {View} view
  * @param {(Pin & { dash: string })[]} pins
  */
 function withPinnedCurves(view, pins) {
+  if (view.series) {
+    const names = ["iteration", ...view.series];
+    const more = pins
+      .filter(({ bases }) => bases.includes(view.basis))
+      .map(({ feed, label, dash }) => {
+        const columns = Object.fromEntries(names.map((name) => [name, [...feed.column(0, name)]]));
+        return { label, dash, color: feed.run.tracks[0].color, ...columns };
+      });
+    return { ...view, pinned: [...(view.pinned ?? []), ...more] };
+  }
   const column = view.data?.find((trace) => trace.meta?.column)?.meta.column;
   if (!column) return view;
   const curves = pins.flatMap(({ feed, label, dash }) =>

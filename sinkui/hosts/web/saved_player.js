@@ -147,15 +147,15 @@ export class SavedPlayer {
 
   async pin() {
     await this.player.upToDate();
-    const { feed, controls } = this.player;
-    if (!feed || this.pins.some((pin) => pin.feed.run.id === feed.run.id)) return;
+    const { feed, scene, controls } = this.player;
+    if (!feed || !scene || this.pins.some((pin) => pin.feed.run.id === feed.run.id)) return;
     // A single run's label names its algorithm already.
     const choices = controls.all
       .map(({ control }) => control)
       .filter(({ kind, role }) => kind === "Choice" && role !== "algorithm")
       .map(({ label, text, options }) => `${label}: ${options?.find(([value]) => value === text)?.[1]}`);
     const settings = [...choices, ...controls.captions()];
-    this.setPins([...this.pins, pinOf(feed, settings)].slice(-DASHES.length));
+    this.setPins([...this.pins, pinOf(feed, scene, settings)].slice(-DASHES.length));
   }
 
   /** @param {Pin[]} pins */

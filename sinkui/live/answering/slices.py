@@ -36,7 +36,7 @@ def update(
     with run.lock:
         series, behind = {}, False
         for index, column in scene.series(run):
-            name, values = f"{index}.{column}", run.tracks[index].columns.get(column, ())
+            name, values = f"{index}.{column}", scene.column(run, index, column)
             start = max(have.get(name, 0), 0)
             if start < len(values):
                 series[name] = packed(values[start : start + max_rows])

@@ -170,10 +170,10 @@ class Settings:
         control = Choice("view", label, "", labels, True, True, resets=resets, role=Role.SUBJECT)
         return views[self.read(control, next(iter(views)))][1]
 
-    def player_choice(self, name: str, options: Sequence[str]) -> None:
+    def player_choice(self, name: str, options: Sequence[str]) -> str:
         """Keep in the link what a panel shows, such as its tab. The first option is the default."""
         control = PlayerChoice(name, name, "", {option: option for option in options})
-        self.read(control, options[0], PLAYER)
+        return self.read(control, options[0], PLAYER)
 
     def several(
         self,

@@ -8,7 +8,7 @@ LETTERS = "abcdefgh"
 
 @dataclass(frozen=True)
 class PanelGrid:
-    """A CSS grid whose areas a, b, c, … hold the panels in order."""
+    """A CSS grid whose areas a, b, c, … hold the panels in order. Any other panel is hidden."""
 
     areas: str
     columns: str = "1fr"
@@ -17,6 +17,7 @@ class PanelGrid:
     def keeping(self, panels: Sequence[int]) -> "PanelGrid":
         """The grid of these panels alone, which take over the room of the others."""
         renamed = {LETTERS[panel]: LETTERS[k] for k, panel in enumerate(panels)}
+        renamed = {old: new for old, new in renamed.items() if old in self.areas}
         rows = [[renamed.get(cell) for cell in row.split()] for row in self.areas.split('"')[1::2]]
         used = [k for k, column in enumerate(zip(*rows, strict=True)) if any(column)]
         rows, widths = [[row[k] for k in used] for row in rows], _tracks(self.columns)
@@ -25,7 +26,7 @@ class PanelGrid:
             if _rectangles(cells):
                 areas = " ".join(f'"{" ".join(map(str, row))}"' for row in cells)
                 return PanelGrid(areas, " ".join(widths[k] for k in used), self.rows)
-        return PanelGrid(f'"{" ".join(renamed.values())}"', " ".join(["1fr"] * len(panels)))
+        return PanelGrid(f'"{" ".join(renamed.values())}"', " ".join(["1fr"] * len(renamed)))
 
 
 ONE = PanelGrid('"a"')

@@ -14,6 +14,7 @@ from sinkui.live.runs.keys import Private
 from sinkui.live.runs.run import Run
 from sinkui.live.runs.scene import Scene
 from sinkui.live.runs.track import Track
+from sinkui.live.runs.trail import Trail
 
 DASHES = "dash", "dot", "dashdot"  # one for each pin that can be held
 POINTS = 200  # along each of the linear and the logarithmic time axis
@@ -24,6 +25,7 @@ class Pin:
     run: Private  # a pin is one person's, whoever shares its run
     label: str
     tracks: list[tuple[str, dict[str, Array]]] = field(compare=False)  # colors and columns
+    trail: Trail | None = field(default=None, compare=False)  # of its first track
 
     @classmethod
     def of(cls, run: Run, label: str) -> "Pin":
@@ -32,13 +34,15 @@ class Pin:
             tracks = [(track.color, _thinned(track)) for track in run.tracks]
             counts = " and ".join(f"{math.ceil(t.last('iteration')):,}" for t in run.tracks)
             ending = f"{counts} iteration{'s' * (counts != '1')}{'' if run.done else ' so far'}"
-            return cls(Private(run.id), f"{label}: {ending}", tracks)
+            trail = run.tracks[0].trail
+            return cls(Private(run.id), f"{label}: {ending}", tracks, trail and trail.copy())
 
 
 def _thinned(track: Track) -> dict[str, Array]:
-    last = max(len(track), 1) - 1
+    history = track.history()
+    last = max(len(history), 1) - 1
     spread = np.r_[np.linspace(0, last, POINTS), np.geomspace(1, last + 1, POINTS) - 1]
-    rows = track.history().reindex(np.unique(np.rint(spread).astype(int)))  # pads a short column
+    rows = history.reindex(np.unique(np.rint(spread).astype(int)))  # pads a short column
     return {str(name): column.to_numpy(float) for name, column in rows.items()}
 
 

@@ -181,6 +181,8 @@ class Run:
             row, previous = len(track) - 1, self.snapshots[-1][0] if self.snapshots else -1
             if row > previous and (track.done or row < keep.first or row >= previous * keep.growth):
                 self.snapshots.append((row, keep.summarize(track.state)))
+        if track.trail and track.state:
+            track.trail.record(len(track) - 1, track.last("iteration"), track.state, track.done)
         if track.done and not (keep and keep.final_state):
             track.state = None
 

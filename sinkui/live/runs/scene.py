@@ -3,10 +3,11 @@
 import logging
 import secrets
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from sinkcore.arrays import Array
 from sinkui.common.figures import Frame, View
 from sinkui.live.protocol import NEWEST, PinMessage, Readout, SceneMessage
 from sinkui.live.runs.grid import ONE, PanelGrid
@@ -27,6 +28,10 @@ class Scene:
     log_x: bool | None = None  # None leaves it to the length of the run
     # What to say of the thing pointed at, from a snapshot, a view's id, and a row and column.
     probe: Callable[[Any, str, int, int], Readout] | None = None
+    # In place of `grid`, while the first panel shows the tab of that name.
+    grids: Mapping[str, PanelGrid] = field(default_factory=dict)
+    # More columns of the track with this index. They may lag behind it, and never change.
+    derived: Callable[[int], Mapping[str, Array]] | None = None
     pins: Sequence[PinMessage] = ()
     draft: bool = False
     id: str = field(default_factory=lambda: secrets.token_hex(8))
@@ -34,19 +39,29 @@ class Scene:
 
     def describe(self) -> SceneMessage:
         panels, pins = [list(views) for views in self.panels], list(self.pins)
+        grids = {tab: vars(grid) for tab, grid in self.grids.items()}
         return SceneMessage(
-            id=self.id, panels=panels, grid=vars(self.grid), logX=self.log_x, pins=pins
+            id=self.id, panels=panels, grid=vars(self.grid), grids=grids, logX=self.log_x, pins=pins
         )
 
     def series(self, run: Run) -> set[tuple[int, str]]:
         """The columns that the player needs."""
-        basics = "iteration", "seconds", run.clock
-        needed = {(index, name) for index in range(len(run.tracks)) for name in basics}
-        for views in self.panels:
-            for trace in (trace for view in views for trace in view.get("data", ())):
-                if "track" in (meta := trace.get("meta", {})):
-                    needed.add((meta["track"], meta["column"]))
+        views = [view for views in self.panels for view in views]
+        of_each = ["iteration", "seconds", run.clock]
+        of_each += [name for view in views for name in view.get("series", ())]
+        needed = {(index, name) for index in range(len(run.tracks)) for name in of_each}
+        for trace in (trace for view in views for trace in view.get("data", ())):
+            if "track" in (meta := trace.get("meta", {})):
+                needed.add((meta["track"], meta["column"]))
         return needed
+
+    def column(self, run: Run, track: int, name: str) -> Sequence[float] | Array:
+        own = run.tracks[track].columns
+        return (
+            self.derived(track).get(name, ())
+            if self.derived and name not in own
+            else own.get(name, ())
+        )
 
     def frames_of(self, run: Run, want: Iterable[int], seconds: float) -> dict[str, Frame]:
         """The wanted frames that are drawn already, and more until `seconds` have gone by."""
@@ -74,7 +89,8 @@ def without_gaps(scene: Scene) -> Scene:
     panels = [[view for view in views if not view.get("gap")] for views in scene.panels]
     if not (kept := [index for index, views in enumerate(panels) if views]):
         return scene
-    return replace(scene, panels=[panels[index] for index in kept], grid=scene.grid.keeping(kept))
+    grid, grids = scene.grid.keeping(kept), {t: g.keeping(kept) for t, g in scene.grids.items()}
+    return replace(scene, panels=[panels[index] for index in kept], grid=grid, grids=grids)
 
 
 def in_one_column(scene: Scene) -> Scene:
@@ -83,4 +99,5 @@ def in_one_column(scene: Scene) -> Scene:
     if not others:
         return replace(scene, grid=ONE)
     views = sorted((view for views in others for view in views), key=lambda v: not v.get("leads"))
-    return replace(scene, panels=[first, views], grid=PanelGrid('"a" "b"', "1fr", "3fr 2fr"))
+    grid = PanelGrid('"a" "b"', "1fr", "3fr 2fr")
+    return replace(scene, panels=[first, views], grid=grid, grids={})

@@ -107,6 +107,8 @@ class Spec(Job[Run]):
     draft: bool = field(default=False, kw_only=True, metadata={"display": True})
     # For a site: it shows nothing from a column of the user's that is not in use.
     public: bool = field(default=False, kw_only=True, metadata={"display": True})
+    # For a saved page: it has every tab, even those that are otherwise made only when opened.
+    every_tab: bool = field(default=False, kw_only=True, metadata={"display": True})
     hide_gaps: bool = field(default=False, kw_only=True, metadata={"display": True})
     beside_map: bool = field(default=False, kw_only=True, metadata={"display": True})
     pins: tuple[Pin, ...] = field(default=(), kw_only=True, metadata={"display": True})

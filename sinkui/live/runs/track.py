@@ -14,6 +14,7 @@ import sinkcore as sc
 from sinkcore.driver import RELATIVE_TOL, drive, history_row
 from sinkcore.interfaces import Method, Problem
 from sinkui.common.figures import method_color
+from sinkui.live.runs.trail import Trail
 
 Measure = Callable[[sc.State], dict[str, float]]
 
@@ -36,10 +37,15 @@ class Track:
         measure: Measure | None = None,
         half_steps: bool = False,
         highest: float = 100_000,
+        start: sc.State | None = None,
     ) -> None:
-        """A solver's track. `highest` is the most that the user can make `max_iter`."""
+        """A solver's track.
+
+        `highest` is the most that the user can make `max_iter`. A `start` is shown as iteration 0,
+        with no numbers.
+        """
         states = drive(problem, method, tol, max_iter, at_limit=max_iter >= highest)
-        steps = _steps(states, problem.eps, half_steps, measure)
+        steps = _steps(states, problem.eps, half_steps, measure, start)
         self._open(steps, method.label_for(problem.kind), method_color(method), max_iter)
         tol = RELATIVE_TOL * problem.mass if tol is None else tol  # for the axes
         self.eps, self.tol, self.half_steps = problem.eps, tol, half_steps
@@ -57,6 +63,7 @@ class Track:
         self.columns: dict[str, array[float]] = defaultdict(lambda: array("d"))
         self.status, self.message = "running", ""
         self.state: sc.State | None = None
+        self.trail: Trail | None = None  # for a spec to set, if it draws the path
         self.spent = 0.0  # seconds, with the measuring that the solver's own clock leaves out
         self._steps: Iterator[Step] | None = steps
 
@@ -97,18 +104,27 @@ class Track:
 
     def history(self) -> pd.DataFrame:
         frame = pd.DataFrame({name: pd.Series(values) for name, values in self.columns.items()})
-        return frame if self.half_steps else frame.astype({"iteration": int})
+        if self.half_steps:
+            return frame[frame["iteration"] > 0].reset_index(drop=True)
+        return frame.astype({"iteration": int})
 
 
 def _steps(
-    states: Iterator[sc.State], eps: float, half_steps: bool, measure: Measure | None
+    states: Iterator[sc.State],
+    eps: float,
+    half_steps: bool,
+    measure: Measure | None,
+    start: sc.State | None,
 ) -> Iterator[Step]:
     def step(iteration: float, state: sc.State) -> Step:
         row = history_row(state) | {"iteration": iteration, "dual": state.dual_at(eps)}
         return Step(row | (measure(state) if measure else {}), state, state.status, state.message)
 
+    if start:
+        blank = dict.fromkeys(step(0, start).row, math.nan) | {"iteration": 0, "seconds": 0}
+        yield Step(blank, start, sc.Status.RUNNING, "")
     for state in states:
         if half_steps and state.halfway:
-            state.halfway.seconds = state.seconds
+            state.halfway.iteration, state.halfway.seconds = state.iteration, state.seconds
             yield step(state.iteration - 0.5, state.halfway)
         yield step(state.iteration, state)

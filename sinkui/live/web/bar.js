@@ -71,8 +71,9 @@ export class Bar {
    * The time at the scrubber's position. The scrubber is spaced as the time axis is.
    * @param {Feed} feed
    */
-  scrubbedTime({ start, extent }) {
+  scrubbedTime({ first, start, extent }) {
     const share = this.scrubber.valueAsNumber / NOTCHES;
+    if (!share) return first;
     return share < 1 ? valueAt(share, start, extent, this.player.axis.log) : extent;
   }
 
@@ -98,7 +99,7 @@ export class Bar {
     else if (feed.closed && feed.problem) status = "stopped";
 
     let place = `Iteration ${whole(Math.ceil(iteration))}`;
-    if (feed.run.halfSteps) place += iteration % 1 ? ", rows fixed" : ", columns fixed";
+    if (feed.run.halfSteps) place += iteration % 1 ? ", rows fixed" : iteration ? ", columns fixed" : ", unscaled";
     const roomy = !root.classList.contains("sl-narrow");
     setText(this.readout, roomy ? `${place} · solver ${duration(Math.max(...at("seconds")))}` : place);
     setText(this.status, status);
@@ -114,7 +115,7 @@ export class Bar {
 
     const { start, extent } = feed;
     this.scrubber.valueAsNumber =
-      extent > start ? Math.round(NOTCHES * shareOf(time, start, extent, axis.log)) : NOTCHES;
+      extent > start ? Math.round(NOTCHES * shareOf(Math.max(time, start), start, extent, axis.log)) : NOTCHES;
     this.scrubber.setAttribute("aria-valuetext", place);
     this.log.ariaPressed = String(axis.log);
     const action = playing ? "Pause" : "Play";

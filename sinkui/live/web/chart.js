@@ -189,7 +189,15 @@ export class Chart {
     const { data, layout } = structuredClone(this.view);
     if (feed && this.curves.length) {
       const color = this.curves.map((index) => data[index].line.color);
-      data.push({ mode: "markers", marker: { size: 8, color }, hoverinfo: "skip", showlegend: false });
+      const text = this.curves.map((index) => data[index].meta.label ?? "");
+      const labels = {
+        mode: "markers+text",
+        text,
+        textposition: "middle right",
+        textfont: { color, size: 17, weight: 700 },
+      };
+      const heads = { mode: "markers", marker: { size: 8, color }, hoverinfo: "skip", showlegend: false };
+      data.push(text.some(Boolean) ? { ...heads, ...labels, cliponaxis: false } : heads);
       layout.xaxis = {
         title: { text: CLOCK_TITLES[feed.run.clock] },
         type: axis.log ? "log" : "linear",

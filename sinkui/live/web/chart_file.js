@@ -7,7 +7,7 @@ import { svgElement } from "./rulers.js";
 /** @import { Chart } from "./chart.js" */
 /** @import { Trace } from "./plot.js" */
 
-const SIZE = { width: 1000, height: 620 };
+export const SIZE = { width: 1000, height: 620 };
 const PNG_SCALE = 2;
 export const FONT = "Arial, Helvetica, sans-serif"; // the page's own does not travel with the file
 

@@ -78,7 +78,6 @@ export class Display {
    */
   show(scene, feed, { sameRun = false, loose = false } = {}) {
     [this.scene, this.feed] = [scene, feed];
-    for (const [name, value] of Object.entries(scene.grid)) this.grid.style.setProperty(`--${name}`, value);
     for (const panel of this.panels.splice(scene.panels.length)) panel.remove();
     for (const [index, views] of scene.panels.entries()) {
       if (index < this.panels.length) this.panels[index].load(views);
@@ -87,7 +86,15 @@ export class Display {
         this.grid.append(this.panels[index].node);
       }
     }
+    this.layOut();
     if (!feed || this.axis.load(scene, feed, { sameRun, loose })) this.refit();
+  }
+
+  /** Place the panels as the first one's tab wants them, and hide those that have no place. */
+  layOut() {
+    const grid = this.scene?.grids[this.panels[0].shown.view.tab ?? ""] ?? this.scene?.grid ?? {};
+    for (const [name, value] of Object.entries(grid)) this.grid.style.setProperty(`--${name}`, value);
+    for (const { node, area } of this.panels) node.hidden = !grid.areas.includes(area);
   }
 
   refit() {

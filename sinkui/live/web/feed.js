@@ -79,6 +79,12 @@ export class Feed {
     return this.tracks.every((_, track) => this.whole(track));
   }
 
+  /** The earliest time: 0 if the run shows where it begins, and otherwise `start`. */
+  get first() {
+    return this.clocks()[0][0] === 0 && this.run.halfSteps ? 0 : this.start;
+  }
+
+  /** The first time after 0. */
   get start() {
     const firsts = this.clocks().map((clock) => clock.find((time) => time > 0) ?? Infinity);
     return Math.min(...firsts, this.run.limit);

@@ -68,6 +68,7 @@ export class Movie {
     this.show(this.scene, feed);
     for (let step = 0; step <= STEPS; step++) {
       display.time = step < STEPS ? briskly(feed, display.axis.log, feed.start, step / STEPS) : Infinity;
+      if (!step) display.time = feed.first;
       const rows = feed.rowsAt(display.time);
       const iteration = Math.max(...rows.map((count, track) => feed.column(track, "iteration")[count - 1] ?? 0));
       await this.shoot([`iteration ${whole(Math.ceil(iteration))}`], step / STEPS);
@@ -85,6 +86,21 @@ export class Movie {
     await this.waitFor(() => feed.has(display.time) && (feed.ended || display.time < Infinity));
     this.pins.remove(); // such a figure has no curves
     this.show({ ...this.scene, ...layout }, feed);
+  }
+
+  /** @param {string} kind Record the view of this kind alone, through its own time t. */
+  async throughTime(kind) {
+    const { display } = this;
+    const views = this.scene.panels.flat().filter((view) => view.kind === kind);
+    await this.showPlan({ panels: [views], grid: { areas: '"a"', columns: "1fr", rows: "1fr" } });
+    const { time } = display.panels[0].shown;
+    time?.play(false);
+    await display.upToDate();
+    for (let step = 0; step <= STEPS; step++) {
+      time?.show(step / STEPS);
+      const plan = `iteration ${whole(display.frameIteration)}`;
+      await this.shoot([plan, `t = ${(step / STEPS).toFixed(2)}`], step / STEPS);
+    }
   }
 
   /** @param {() => boolean} hasArrived Whether the feed has all that the figure needs. */

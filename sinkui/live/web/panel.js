@@ -33,6 +33,7 @@ export class Panel {
    */
   constructor(player, area, views) {
     this.player = player;
+    this.area = area;
     this.fit = toolButton("Fit", "Reset the zoom (drag on the chart to zoom)", () => this.chart?.resetZoom());
     this.tools = element(
       "div",
@@ -52,7 +53,7 @@ export class Panel {
       this.body,
       this.caption,
     );
-    this.sizes = new ResizeObserver(() => this.chart?.resized && player.repaint());
+    this.sizes = new ResizeObserver(() => this.shown.resized && player.repaint());
     this.sizes.observe(this.body);
     /** @type {Drawer} */
     this.shown = new Chart(player); // until `load` knows the kind
@@ -87,6 +88,7 @@ export class Panel {
     this.chosen = view.title;
     if (view.tab) this.player.remember("tab", view.tab);
     this.show(view);
+    this.player.layOut();
     this.player.repaint();
   }
 
@@ -141,7 +143,8 @@ export class Panel {
     // A plan is that of a frame, which may be older than the curves' last row.
     const hasFrame = feed?.frames[player.frameKey]?.[shown.view.id];
     const lastRow = (feed?.rowsAt(time)[0] ?? 0) - 1;
-    const iteration = hasFrame ? player.frameIteration : chart?.curves.length && feed?.column(0, "iteration")[lastRow];
+    const grows = chart?.curves.length || shown.view.series;
+    const iteration = hasFrame ? player.frameIteration : grows && feed?.column(0, "iteration")[lastRow];
     const isEarly = Number.isFinite(iteration) && (hasFrame || iteration) && !(feed?.ended && time >= feed.extent);
     const stem = isEarly ? `${shown.view.id}-iteration-${iteration}` : shown.view.id;
     const parts = [isEarly ? `Iteration ${iteration}` : "", this.caption.hidden ? "" : this.caption.textContent];
@@ -152,14 +155,15 @@ export class Panel {
 
   /** @param {Moment} moment */
   async paint(moment) {
-    if (!this.body.clientWidth && (this.shown.dirty || this.chart)) return true;
+    if (!this.body.clientWidth && (this.node.hidden || this.shown.dirty || this.chart)) return true;
     const painted = await this.shown.paint(moment);
     const { view, empty } = this.shown;
     // Late in a run pictures are kept only now and then, so say which one this is.
     const older = moment.frame?.[view.id] && moment.frameLabel;
     setText(this.note, older || view.note || "");
-    if (view.captioned && moment.frame) setText(this.caption, moment.frame.caption ?? "");
-    setText(this.notice, (empty && (this.player.feed?.complete ? view.empty : view.pending)) || "");
+    const caption = this.shown.caption ?? moment.frame?.[view.id]?.caption ?? moment.frame?.caption;
+    if (view.captioned && caption !== undefined) setText(this.caption, caption);
+    setText(this.notice, (empty && ((!this.player.feed?.complete && view.pending) || view.empty)) || "");
     if (this.editor && !this.editor.node.hidden) this.editor.place();
     this.readout.update();
     return painted;

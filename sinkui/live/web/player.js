@@ -212,6 +212,7 @@ export class Player extends Display {
     await super.paint(moment);
     if (!this.feed) return;
     this.bar.paint(this.feed, moment);
+    for (const slider of this.controls.sliders) slider.mark(this.panels[0].shown.view.marks?.[slider.control.name]);
     this.saveMenu.paint();
     this.pins.capture();
     this.onPainted?.(null);

@@ -18,6 +18,7 @@ const RACE_SECONDS = 9; // and a race, whose point is how it ends, at most this 
  * @param {number} share
  */
 export function briskly({ start, extent }, log, time, share) {
+  if (time < start) return Math.min(start, time + 20 * share * start);
   if (log) return time * (extent / start) ** share;
   return start + (Math.sqrt(time - start) + share * Math.sqrt(extent - start)) ** 2;
 }
@@ -41,7 +42,7 @@ export class Playhead {
    * @param {{ atEnd: boolean, brisk: boolean }} how
    */
   reset(feed, { atEnd, brisk }) {
-    [this.time, this.atEnd, this.lastTick] = [feed.start, atEnd, null];
+    [this.time, this.atEnd, this.lastTick] = [feed.first, atEnd, null];
     this.playing = !atEnd && this.pausedAt === null;
     this.brisk = brisk && this.speed === null;
   }
@@ -68,8 +69,8 @@ export class Playhead {
    * @param {Feed} feed
    * @param {number} time
    */
-  seek({ start, horizon, ended }, time) {
-    this.time = Math.min(Math.max(time, start), horizon);
+  seek({ first, horizon, ended }, time) {
+    this.time = Math.min(Math.max(time, first), horizon);
     this.atEnd = ended && this.time >= horizon;
     [this.playing, this.pausedAt] = [false, this.atEnd ? null : this.time];
   }
@@ -97,7 +98,7 @@ export class Playhead {
     const seconds = Math.min((now - (this.lastTick ?? now)) / 1000, 0.25);
     this.lastTick = now;
     if (this.atEnd || this.pausedAt !== null) {
-      this.time = Math.max(feed.start, Math.min(this.pausedAt ?? Infinity, feed.horizon));
+      this.time = Math.max(feed.first, Math.min(this.pausedAt ?? Infinity, feed.horizon));
     }
     if (!this.playing || frozen) return !feed.has(this.time) || (this.atEnd && !feed.ended);
 

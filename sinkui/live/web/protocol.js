@@ -21,14 +21,14 @@
  */
 
 /**
- * @typedef {{ id: string, title: string, kind?: string, note?: string, data?: Json[], layout?: Json, legend?: Json[], image?: string, tab?: string, gap?: boolean, leads?: boolean, photo?: boolean, captioned?: boolean, floor?: number, pending?: string, empty?: string, probe?: Record<string, number>, editor?: string, control?: string }} View
- * @typedef {{ traces?: Record<number, Json>, image?: string }} ViewChange
+ * @typedef {{ id: string, title: string, kind?: string, note?: string, data?: Json[], layout?: Json, legend?: Json[], image?: string, tab?: string, gap?: boolean, leads?: boolean, photo?: boolean, captioned?: boolean, floor?: number, pending?: string, empty?: string, probe?: Record<string, number>, editor?: string, control?: string, series?: string[], basis?: string, pinned?: Json[], marks?: Record<string, [number, string]> }} View
+ * @typedef {{ traces?: Record<number, Json>, image?: string, caption?: string }} ViewChange
  * @typedef {Record<string, ViewChange> & { caption?: string }} Frame Changes by view id.
  * @typedef {Record<string, any>} Json
  * @typedef {{ label: string, color: string, dash: string }} TrackStyle
  * @typedef {{ id: string, clock: string, limit: number, halfSteps: boolean, tracks: TrackStyle[] }} RunMessage
  * @typedef {{ run: string, label: string, color: string, dash: string }} PinMessage
- * @typedef {{ id: string, panels: View[][], grid: Record<string, string>, logX: boolean | null, pins: PinMessage[] }} SceneMessage
+ * @typedef {{ id: string, panels: View[][], grid: Record<string, string>, grids: Record<string, Record<string, string>>, logX: boolean | null, pins: PinMessage[] }} SceneMessage
  * @typedef {{ status: string, message: string, rows: number, end: number }} TrackStatus
  * @typedef {{ series: Record<string, object>, frames: Record<number, Frame>, keyRows: number[], tracks: TrackStatus[], complete: boolean }} Slice
  * @typedef {{ token: string, run: RunMessage, scene: SceneMessage, first: Slice }} Opening

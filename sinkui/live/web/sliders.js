@@ -1,4 +1,4 @@
-import { element, icon } from "./dom.js";
+import { countUpTo, element, icon } from "./dom.js";
 import { ICONS } from "./icons.js";
 import { readNumber, rounded } from "./numbers.js";
 import { clamp, shareOf, valueAt } from "./scales.js";
@@ -20,6 +20,7 @@ export class Slider {
   entered = false;
   /** @type {number | undefined} The timer of its autoplay. */
   timer = undefined;
+  marker = button({ class: "sl-mark" });
 
   /**
    * @param {ControlMessage} control
@@ -39,7 +40,8 @@ export class Slider {
     const cut = autoplay ? 0 : label.search(/ \S\S?$/) + 1;
     this.symbol = label.slice(cut);
     const name = element("span", {}, element("span", { class: "sl-words" }, label.slice(0, cut)), this.symbol);
-    this.node = element("div", { class: "sl-slider", title: help }, name, this.range, this.field);
+    const track = element("div", { class: "sl-track" }, this.range);
+    this.node = element("div", { class: "sl-slider", title: help }, name, track, this.field);
     if (autoplay) this.node.append(this.playButton);
     this.labelPlayButton();
     this.listen();
@@ -115,6 +117,26 @@ export class Slider {
   /** @param {number} value */
   share(value) {
     return shareOf(value, this.scale.low, this.scale.high, this.log);
+  }
+
+  /** @param {[number, string]} [mark] A value to point out beneath the slider, and its label. A click takes it. */
+  mark(mark) {
+    const { marker } = this;
+    if (!mark) marker.remove();
+    else if (!marker.parentNode) this.range.after(marker);
+    if (!mark || marker.value === String(mark[0])) return;
+    const [value, words] = mark;
+    Object.assign(marker, { value, textContent: `${words} ${value}`, title: `Set ${this.symbol} to ${value}` });
+    marker.style.setProperty("--at", String(clamp(this.placeOf(value), 0, 1)));
+    marker.onclick = () => {
+      this.typed(marker.value);
+      this.player.changes.release();
+    };
+  }
+
+  /** @param {number} value A setting's value, whose position from 0 to 1 is wanted. */
+  placeOf(value) {
+    return this.share(value);
   }
 
   /**
@@ -215,6 +237,13 @@ export class Stops extends Slider {
   /** @param {number} index */
   spell(index) {
     return this.options[index][1];
+  }
+
+  /** @param {number} value */
+  placeOf(value) {
+    const values = this.options.map(([text]) => Number(text));
+    const before = clamp(countUpTo(values, value) - 1, 0, values.length - 2);
+    return this.share(before + shareOf(value, values[before], values[before + 1], values[0] > 0));
   }
 
   /** @param {string} text Typed text, for the nearest stop. */

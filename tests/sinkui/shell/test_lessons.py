@@ -13,12 +13,11 @@ import sinkcore as sc
 from sinkcore.color.quality import PaletteDistance
 from sinkcore.color.transfer import ColorSamples
 from sinkcore.shapes import gallery
+from sinkcore.transport.landscape import Landscape
+from sinkcore.transport.modes import birkhoff_rate
 from sinkui import samples
 from sinkui.course.courses import ours
-from sinkui.features.playground.spec import SinkhornRates
 from sinkui.features.transport.typed_table import BAKERIES
-from sinkui.live.runs.keys import Source
-from sinkui.live.runs.spec import Work
 from tests.sinkui.app import handle_of, run_of, state_of, visit, whole_map
 
 LESSONS = ours().lessons
@@ -73,10 +72,11 @@ def small_eps(run):
 
 def linear_rate(run):
     gaps, example = run().tracks[0].columns["marginal_gap"], sc.examples.make("4x4")
-    rates = SinkhornRates(Source("4x4", example), 0.1).compute(Work())
-    assert round(gaps[-1] / gaps[-2], 3) == round(rates.predicted, 3) == 0.664
-    assert round(rates.birkhoff, 4) == 0.9998
-    assert np.log(rates.predicted) / np.log(rates.birkhoff) > 1_000
+    problem = sc.Transport(example.cost, example.a, example.b, 0.1)
+    predicted, birkhoff = Landscape(problem).modes.rates[0], birkhoff_rate(problem)
+    assert round(gaps[-1] / gaps[-2], 3) == round(predicted, 3) == 0.664
+    assert round(birkhoff, 4) == 0.9998
+    assert np.log(predicted) / np.log(birkhoff) > 1_000
 
 
 def underflow(run):

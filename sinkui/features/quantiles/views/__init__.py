@@ -6,7 +6,8 @@ from sinkcore.quantiles import calibration
 from sinkcore.quantiles.model import QuantileModel
 from sinkcore.quantiles.study import Study
 from sinkui.common import figures as fig
-from sinkui.features.quantiles.views import effects
+from sinkui.common.figures import View
+from sinkui.features.quantiles.views import effects, ranks
 from sinkui.features.quantiles.views.contours import Contours, Truth
 from sinkui.features.quantiles.views.drawing import ContourChoices, as_written
 from sinkui.features.quantiles.views.fan import Fan
@@ -18,6 +19,7 @@ from sinkui.views import gaps
 __all__ = ["Fan", "contour_table", "scene"]
 
 GRID = PanelGrid('"a b" "a c"', "13fr 7fr", "1fr 1fr")
+RANKS_GRID = PanelGrid('"a b" "a c"', "2fr 1fr", "4fr 5fr")
 # By the number of effects beside the picture.
 EFFECT_GRIDS = {
     1: PAIR,
@@ -35,6 +37,8 @@ def scene(
     found: effects.Effects | None = None,
 ) -> Scene:
     """The contours or the fan, beside the run's gaps or else the effects that were `found`."""
+    if drawing.ranks:
+        return _ranks(run, study, drawing)
     picture = Fan(study, drawing) if len(study.responses) == 1 else Contours(study, drawing, truth)
     if found:
         dated, several = study.calendars, len(study.responses) > 1
@@ -45,6 +49,20 @@ def scene(
             for response in drawn
         ]
         return Scene([[picture.view], *charts], EFFECT_GRIDS[len(charts)], picture.draw)
+    panels = [[picture.view], [gaps.duality_gap(run)], [_constraint_gaps(run, study)]]
+    return Scene(panels, GRID, picture.draw)
+
+
+def _ranks(run: Run, study: Study, drawing: ContourChoices) -> Scene:
+    picture = ranks.Ranks(study, drawing)
+    duality, margins = gaps.duality_gap(run), _constraint_gaps(run, study)
+    if not picture.dependence:
+        return Scene([[picture.view], [duality], [margins]], RANKS_GRID, picture.draw)
+    charts = [ranks.dependence_chart(run), duality, margins]
+    return Scene([[picture.view], [picture.dependence], charts], RANKS_GRID, picture.draw)
+
+
+def _constraint_gaps(run: Run, study: Study) -> View:
     track = run.tracks[0]
     margins = gaps.marginal_gap(run)
     if study.covariates:
@@ -53,7 +71,7 @@ def scene(
         margins["data"].append(
             fig.curve("independence_gap", "Mean independence", track.color, "dot")
         )
-    return Scene([[picture.view], [gaps.duality_gap(run)], [margins]], GRID, picture.draw)
+    return margins
 
 
 def contour_table(study: Study, model: QuantileModel, drawing: ContourChoices) -> pd.DataFrame:

@@ -25,6 +25,33 @@ class Axis:
     def shows(self, values: Array) -> Any:
         return (self.ends[0] <= values) & (values <= self.ends[1])
 
+    def share(self, values: Array) -> Array:
+        """The places of values along the axis, from 0 to 1."""
+        low, high = self.scale.forward(np.array(self.ends))
+        shares: Array = (self.scale.forward(values) - low) / (high - low)
+        return shares
+
+    def ticks(self) -> list[tuple[float, str]]:
+        """Round values on an axis of numbers, for a view that draws it without Plotly."""
+        low, high = self.ends
+        values = fig.round_values(low, high, 8)
+        if self.scale != scales.LINEAR:
+            sizes = np.outer(10 ** np.arange(np.log10(max(-low, high)) // 1, -13, -1), [1, 2, 5])
+            marks: list[float] = []
+            # Zero first, then the powers of ten, and 2 and 5 times those if there is room.
+            for mark in np.r_[0, np.outer(sizes.T, [1, -1]).ravel()]:
+                if (
+                    self.shows(mark)
+                    and (abs(self.share(np.r_[marks]) - self.share(mark)) > 0.09).all()
+                ):
+                    marks.append(mark)
+            values = np.sort(marks) if len(marks) > 3 else values
+        words = (
+            text.number(v) if f"{v:.3g}" == f"{v:.12g}" or abs(v) < 1e-3 else f"{v:,.12g}"
+            for v in values
+        )
+        return list(zip(self.share(values).tolist(), words, strict=True))
+
     def evenly(self, count: int) -> Array:
         low, high = self.scale.forward(np.array(self.ends))
         return self.scale.back(np.linspace(low, high, count))

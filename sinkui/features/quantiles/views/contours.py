@@ -125,11 +125,7 @@ class Contours:
 
     def _on_screen(self, points: Array) -> Array:
         """The points as shares of each axis, from 0 to 1."""
-        shares = []
-        for axis, values in zip(self._axes, points.T, strict=True):
-            low, high = axis.scale.forward(np.array(axis.ends))
-            shares.append((axis.scale.forward(values) - low) / (high - low))
-        return np.column_stack(shares)
+        return np.column_stack([a.share(v) for a, v in zip(self._axes, points.T, strict=True)])
 
     def _label_place(self, shape: Array, rank: int) -> Array:
         """The point for a contour's label: further round for each level, so that none collide."""

@@ -49,6 +49,8 @@ class ContourChoices:
     outliers: float | None = None  # mark the rows beyond this level
     widened: bool = False  # one response's intervals are wider than its quantiles
     effects: tuple[str, ...] = ()  # those to chart; with several responses one, which gets arrows
+    ranks: bool = False  # draw the reference disc beside the data
+    contrast: tuple[Place, ...] = ()  # with it, two values between which dependence is shown
     row_names: bool = True  # pointing at a row gives its name, from a column that is not in use
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from sinkcore.arrays import Array, Mask, bounded_exp
 from sinkcore.examples import Example
 from sinkcore.transport.named import named
+from sinkcore.transport.problem import Transport
 from sinkui.common.figures import Frame, View, ViewChange
 from sinkui.features.transport.drawing import Drawing
 from sinkui.features.transport.typed_table import TypedTable
@@ -30,6 +31,7 @@ FAR_FROM_FEASIBLE = 0.01  # of the mass: such a plan's cost is no measure of its
 class Tab(NamedTuple):
     view: View
     draw: Callable[[Snapshot, Reduced], ViewChange] | None = None  # unless it stands still
+    beneath: "Tab | None" = None  # a panel of its own, shown only with this tab
 
 
 @dataclass
@@ -43,11 +45,12 @@ class PlanViews:
     exact_plans: list[Array] | None = None  # if given, each frame's caption gives its cost
     edited: Drawing | TypedTable | None = None  # the example, if it is being edited
     zeros: Mask | None = None  # the pairs at which the method's kernel is zero
+    problem: Transport | None = None  # scaled as the example is, for the tabs that need ε or τ
 
     def __post_init__(self) -> None:
         self.example = example = named(self.given)
         self._pricer = None if self.exact_plans is None else partial(units.plan_cost, example)
-        self._optima = [units.plan_cost(example, exact) for exact in self.exact_plans or ()]
+        self.optima = [units.plan_cost(example, exact) for exact in self.exact_plans or ()]
         self.move, self._stills = MoveView.of(example), dict[str, Array]()
         x, y, color = example.x, example.y, self.run.tracks[0].color
         self.clouds, drawing = None, self.edited if isinstance(self.edited, Drawing) else None
@@ -56,7 +59,9 @@ class PlanViews:
         self.matrix = MatrixView(example, color, drawing, self.zeros)
         self._for_stills = self.clouds or MatrixView(example, color, drawing)
         made = {name: tab for name, make in self.tabs.items() if (tab := make(self))}
-        self._draw = {view["id"]: draw for view, draw in made.values() if draw}
+        under = {name: tab.beneath for name, tab in made.items() if tab.beneath}
+        self._draw = {t.view["id"]: t.draw for t in (*made.values(), *under.values()) if t.draw}
+        self.beneath = {name: tab.view for name, tab in under.items()}
         self.views = [tab.view | {"tab": name} for name, tab in made.items()]
         for view in self.views if self._pricer else ():
             view["captioned"] = True
@@ -78,7 +83,7 @@ class PlanViews:
         sign, worse, better = (
             (-1, "below", "above") if self.example.profit else (1, "above", "below")
         )
-        for optimum in self._optima:
+        for optimum in self.optima:
             excess = sign * (cost - optimum)
             if excess >= 0 and missed > FAR_FROM_FEASIBLE:
                 return f"{caption}, but its sums are off. The exact optimum is {brief(optimum)}"

@@ -2,13 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import Literal
 
 import numpy as np
 
 import sinkcore as sc
 from sinkcore.arrays import Array, Indices
+from sinkcore.transport.named import NamedProblem
 from sinkcore.transport.state import TransportState
 from sinkui.common.figures import ViewChange
+from sinkui.features.transport.views import units
+from sinkui.features.transport.views.move import MoveView
 from sinkui.views import heat
 
 MAX_LINES = 450
@@ -36,11 +41,30 @@ class Snapshot:
     g: Array
     eps: float
     plan: Reduced | None  # None if the potentials give it: then it is built only when drawn
+    # In a run of half steps, the side that has just been fixed; None before the first.
+    fixed: Literal["rows", "columns"] | None = "columns"
 
 
 def snapshot(state: sc.State, mover: Mover | None = None, pricer: Pricer | None = None) -> Snapshot:
     plan = None if type(state) is TransportState else reduced(state.build_plan(), mover, pricer)
-    return Snapshot(state.f, state.g, state.eps, plan)
+    return Snapshot(state.f, state.g, state.eps, plan, "columns" if state.halfway else "rows")
+
+
+class Summarizer:
+    """Takes the snapshots of a run on this example, for all of the plan's tabs."""
+
+    def __init__(self, example: NamedProblem) -> None:
+        move = MoveView.of(example)
+        self._how = move.draw if move else None, partial(units.plan_cost, example)
+
+    def reduced(self, plan: Array) -> Reduced:
+        return reduced(plan, *self._how)
+
+    def __call__(self, state: sc.State) -> Snapshot:
+        if state.iteration:
+            return snapshot(state, *self._how)
+        # No step has been taken, so there are no prices yet.
+        return Snapshot(0 * state.f, 0 * state.g, state.eps, self.reduced(state.build_plan()), None)
 
 
 def reduced(plan: Array, mover: Mover | None = None, pricer: Pricer | None = None) -> Reduced:

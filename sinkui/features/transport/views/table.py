@@ -1,7 +1,10 @@
 """A small problem as the textbook's table, which can be edited, with a plan in its cells."""
 
+from typing import NotRequired
+
 import numpy as np
 
+from sinkcore.examples import Example
 from sinkcore.io.problems.headings import AMOUNTS, TOTAL
 from sinkcore.transport.named import NamedProblem
 from sinkui.common.figures import View, ViewChange
@@ -14,6 +17,7 @@ from sinkui.features.transport.typed_table import (
     TypedTable,
 )
 from sinkui.features.transport.views import units
+from sinkui.features.transport.views.matrix import WRITTEN_UP_TO
 from sinkui.features.transport.views.snapshots import Reduced
 
 LIMITS = {"lines": MOST_LINES, "letters": LONGEST_NAME, "smallest": SMALLEST, "largest": LARGEST}
@@ -28,6 +32,9 @@ class TableView(View, total=False):
     limits: dict[str, float]
     headings: dict[str, str]
     spare: dict[str, str] | None  # the line that takes up a difference of the totals
+    beside: list[str]  # the headings of more columns, after the supplies
+    below: list[str]  # and of more rows
+    key: str  # what the bold numbers are, if not the plan's amounts
 
 
 class TableChange(ViewChange):
@@ -36,6 +43,31 @@ class TableChange(ViewChange):
     shades: list[float]
     rowSums: list[tuple[str, bool]]  # each with whether it is met
     columnSums: list[tuple[str, bool]]
+    notes: NotRequired[list[str]]  # after each cost
+    # For each of those headings, a text for each line. A part before a line break is set small.
+    beside: NotRequired[list[list[str]]]
+    below: NotRequired[list[list[str]]]
+
+
+def is_table(example: Example) -> bool:
+    """Whether it is small enough for a table. Points have better pictures, unless they are few."""
+    return bool(max(example.cost.shape) <= (MOST_LINES if example.x is None else WRITTEN_UP_TO))
+
+
+def read_only(problem: NamedProblem) -> TableView:
+    """The problem as it is solved, with any spare line, as a table that cannot be edited."""
+    sources, targets = map(tuple, problem.names())
+    numbers = problem.a * problem.mass, problem.b * problem.mass, problem.unit_costs.ravel()
+    supply, demand, costs = (tuple(map(_shortened, each)) for each in numbers)
+    table = TypedTable(problem.labels, sources, targets, supply, demand, costs, problem.profit)
+    given = (f"{problem.noun}s", problem.labels.cost_unit), ("amounts", problem.labels.amount_unit)
+    note = ", ".join(f"{what} in {unit}" for what, unit in given if unit)
+    return table_view(table) | {"control": "", "note": note}
+
+
+def _shortened(value: float) -> float:
+    """A typed number with all its digits, and a computed one with three."""
+    return float(f"{value:.8g}" if f"{value:.13g}" == f"{value:.8g}" else f"{value:.3g}")
 
 
 def table_view(table: TypedTable, solved: NamedProblem | None = None) -> TableView:

@@ -1,7 +1,4 @@
 // The Move tab. The server says how much mass goes between which places; this tweens between them.
-const MOVE_SECONDS = 3;
-const MOVE_REST_SECONDS = 0.6; // at each end
-const MOVE_NOTCHES = 100;
 const SLIDING_BARS = 16; // so few bars slide whole; more are counted into the bins that they pass
 const DOT_INK = 2.2; // a whole point's mass lets through e^−2.2 of the background
 
@@ -130,21 +127,17 @@ class Move {
   constructor(player) {
     this.player = player;
     this.canvas = element("canvas", { role: "img", "aria-label": "The mass on its way from source to target" });
-    this.button = element("button", { type: "button", onclick: () => this.play(!this.playing) });
-    this.slider = element("input", { type: "range", min: 0, max: MOVE_NOTCHES, "aria-label": "Time t" });
-    this.slider.addEventListener("input", () => (this.play(false), this.show(this.slider.value / MOVE_NOTCHES)));
-    this.slider.addEventListener("pointerdown", () => this.play(false));
-    this.label = element("span", { "aria-hidden": "true" });
+    this.time = new TimeSlider("the mass", () => this.time.t !== this.drawnAt && this.redraw());
     this.fade = element("input", { type: "checkbox" });
     this.fade.addEventListener("change", () => (player.remember("fade", this.fade.checked ? "1" : "0"), this.redraw()));
     const fade = element("label", { title: "Also show one picture fading into the other, with nothing moving" }, this.fade, "Cross-fade");
-    const controls = element("div", { class: "sl-move-controls" }, this.button, this.label, this.slider, fade);
-    this.node = element("div", { class: "sl-move" }, this.canvas, controls);
+    this.time.node.append(fade);
+    this.node = element("div", { class: "sl-move" }, this.canvas, this.time.node);
     this.sizes = new ResizeObserver(() => this.redraw());
     this.sizes.observe(this.canvas);
     const still = matchMedia("(prefers-reduced-motion: reduce)").matches;
-    this.show(still ? 0.5 : 0);
-    this.play(!still);
+    this.time.show(still ? 0.5 : 0);
+    this.time.play(!still);
   }
 
   load(view) {
@@ -165,38 +158,13 @@ class Move {
     if (frame === this.frame && !this.dirty) return true;
     Object.assign(this, { frame, dirty: false });
     this.picture = await this.pictureOf(frame);
-    if (!this.playing) this.redraw();
+    if (!this.time.playing) this.redraw();
     else this.drawnAt = null;
     return true;
   }
 
-  play(playing) {
-    if (playing === this.playing) return;
-    this.playing = playing;
-    this.button.ariaLabel = this.button.title = playing ? "Stop the mass" : "Move the mass";
-    this.button.replaceChildren(icon(playing ? ICONS.pause : ICONS.play));
-    cancelAnimationFrame(this.request);
-    if (!playing) return;
-    const [from, lap] = [this.t % 1 && MOVE_REST_SECONDS + this.t * MOVE_SECONDS, MOVE_SECONDS + 2 * MOVE_REST_SECONDS];
-    let began;
-    const step = (now) => {
-      const seconds = (from + (now - (began ??= now)) / 1000) % lap;
-      this.show(Math.min(Math.max((seconds - MOVE_REST_SECONDS) / MOVE_SECONDS, 0), 1));
-      this.request = requestAnimationFrame(step);
-    };
-    this.request = requestAnimationFrame(step);
-  }
-
-  show(t) {
-    this.t = t;
-    this.slider.value = Math.round(MOVE_NOTCHES * t);
-    setText(this.label, `t = ${t.toFixed(2)}`);
-    this.slider.setAttribute("aria-valuetext", t.toFixed(2));
-    if (t !== this.drawnAt) this.redraw();
-  }
-
   redraw() {
-    const { canvas, picture, t } = this;
+    const [{ canvas, picture }, { t }] = [this, this.time];
     const [width, height] = [canvas.clientWidth, canvas.clientHeight];
     const pixels = [width, height].map((side) => Math.round(side * devicePixelRatio));
     if (`${pixels}` !== `${[canvas.width, canvas.height]}`) [canvas.width, canvas.height] = pixels;
@@ -231,9 +199,10 @@ class Move {
   refit() {}
 
   remove() {
-    this.play(false);
+    this.time.play(false);
     this.sizes.disconnect();
   }
 }
 
 VIEWS.move = Move;
+FIGURES.move = { name: "move", label: "Move", shoot: (movie) => movie.throughTime("move") };

@@ -15,11 +15,11 @@ import { readTable, spelled, sum, writeTable } from "./table_text.js";
 /** @import { Player } from "../../../live/web/player.js" */
 /** @import { View } from "../../../live/web/protocol.js" */
 /** @import { Table } from "./table_text.js" */
-/** @typedef {Required<View> & { table: string, noun: string, oneEach: boolean, limits: Record<string, number>, headings: Record<string, string>, spare?: Record<string, string> | null }} TableData */
+/** @typedef {Required<View> & { table: string, noun: string, oneEach: boolean, limits: Record<string, number>, headings: Record<string, string>, spare?: Record<string, string> | null, beside?: string[], below?: string[], key?: string }} TableData */
 
 /**
  * A plan, as transport/views/table.py writes it. Each sum says if it is right.
- * @typedef {{ columns: number, amounts: string[], shades: number[], rowSums: [string, boolean][], columnSums: [string, boolean][] }} Plan
+ * @typedef {{ columns: number, amounts: string[], shades: number[], rowSums: [string, boolean][], columnSums: [string, boolean][], notes?: string[], beside?: string[][], below?: string[][] }} Plan
  *
  * One value of the table, on screen.
  * @typedef {object} Entry
@@ -35,6 +35,9 @@ const MASS = "136, 112, 221";
 /** @param {number} value */
 const written = (value) => (value === Infinity ? "x" : String(rounded(value, 12)));
 
+/** @returns {Record<"amounts" | "rowSums" | "columnSums" | "beside" | "below", HTMLElement[]>} */
+const noOutputs = () => ({ amounts: [], rowSums: [], columnSums: [], beside: [], below: [] });
+
 class TableView {
   node = element("div", { class: "sl-typed" });
   hint = element("span", { class: "sl-hint", role: "status" });
@@ -46,8 +49,7 @@ class TableView {
   table = { labels: [], sources: [], targets: [], supply: [], demand: [], costs: [] };
   /** @type {Map<HTMLElement, Entry>} */
   entries = new Map();
-  /** @type {{ amounts: HTMLElement[], rowSums: HTMLElement[], columnSums: HTMLElement[] }} */
-  outputs = { amounts: [], rowSums: [], columnSums: [] };
+  outputs = noOutputs();
   /** @type {Plan | undefined} */
   plan = undefined;
   chosen = [Infinity, Infinity]; // the row and the column that Remove takes
@@ -87,8 +89,8 @@ class TableView {
   }
 
   show() {
-    const [{ sources, targets }, { spare, oneEach }] = [this.table, this.view];
-    const shape = JSON.stringify([sources.length, targets.length, spare?.line, oneEach, this.view.noun, this.editable]);
+    const [{ sources, targets }, { spare, oneEach, noun, beside }] = [this.table, this.view];
+    const shape = JSON.stringify([sources.length, targets.length, spare?.line, oneEach, noun, beside, this.editable]);
     if (shape !== this.shape) this.build();
     [this.shape, this.plan] = [shape, undefined];
     for (const [node, { label, text }] of this.entries) {
@@ -116,7 +118,7 @@ class TableView {
 
   build() {
     const { sources, targets } = this.table;
-    const spare = this.view.spare?.line;
+    const [spare, { beside = [], below = [] }] = [this.view.spare?.line, this.view];
     // A spare line comes and goes as the totals change, while the next field is being typed in.
     const focused = document.activeElement;
     const typing = focused instanceof HTMLInputElement && this.entries.has(focused) ? focused : null;
@@ -126,26 +128,41 @@ class TableView {
     ];
     const [scrollTop, scrollLeft, count] = [scrolled?.scrollTop ?? 0, scrolled?.scrollLeft ?? 0, this.entries.size];
     this.entries.clear();
-    this.outputs = { amounts: [], rowSums: [], columnSums: [] };
+    this.outputs = noOutputs();
 
     const rows = [...Array(sources.length + Number(spare === "row")).keys()];
     const columns = [...Array(targets.length + Number(spare === "column")).keys()];
     /** @param {HTMLElement[]} cells */
     const line = (...cells) => element("tr", {}, ...cells);
+    /** @param {"beside" | "below"} list */
+    const extra = (list) => element("td", { class: "sl-extra" }, element("small"), this.output(list));
     const sides = [this.label(0, "What the sources are called"), "\\", this.label(1, "What the targets are called")];
     const table = element(
       "table",
-      { style: `--columns: ${columns.length + 3}` },
+      { style: `--columns: ${columns.length + 3}; --more: ${beside.length}`, "data-beside": beside.join() },
       line(
         element("td", { class: "sl-corner" }, element("div", {}, ...sides)),
         ...columns.map((j) => this.heading(1, j)),
-        element("th", { scope: "col" }, "Supply"),
+        ...["Supply", ...beside].map((words) => element("th", { scope: "col" }, words)),
       ),
-      ...rows.map((i) => line(this.heading(0, i), ...columns.map((j) => this.route(i, j)), this.margin(0, i))),
+      ...rows.map((i) =>
+        line(
+          this.heading(0, i),
+          ...columns.map((j) => this.route(i, j)),
+          this.margin(0, i),
+          ...beside.map(() => extra("beside")),
+        ),
+      ),
       line(element("th", { scope: "row" }, "Demand"), ...columns.map((j) => this.margin(1, j)), this.totals),
+      ...below.map((words) => line(element("th", { scope: "row" }, words), ...columns.map(() => extra("below")))),
     );
+    this.player.root.style.setProperty("--table-rows", String(table.rows.length));
     const scrolls = element("div", { class: "sl-scrolls" }, table);
-    this.node.replaceChildren(this.tools(), scrolls, ...(this.editable ? [this.hint] : []));
+    this.node.replaceChildren(
+      ...(this.view.control ? [this.tools()] : []),
+      scrolls,
+      ...(this.editable ? [this.hint] : []),
+    );
     Object.assign(scrolls, { scrollTop, scrollLeft });
     if (!this.hint.textContent) setText(this.hint, ADVICE);
 
@@ -280,7 +297,7 @@ class TableView {
    * @param {number} j
    */
   route(i, j) {
-    const cell = element("td", { class: "sl-route" }, this.output("amounts"));
+    const cell = element("td", { class: "sl-route" }, element("small"), this.output("amounts"));
     if (this.table.costs[i]?.[j] === undefined) return cell;
     const what = this.view.noun === "profit" ? "Profit" : "Cost";
     const cost = this.entry("sl-number", {
@@ -300,7 +317,12 @@ class TableView {
    */
   margin(side, k) {
     const cell = element("td", { class: "sl-margin" }, this.output(side ? "columnSums" : "rowSums"));
-    if (k === this.names(side).length) return cell;
+    if (k === this.names(side).length) {
+      cell.prepend(
+        this.entry("sl-number", { label: () => "The difference", text: () => this.view.spare?.amount ?? "" }),
+      );
+      return cell;
+    }
     const amount = this.entry("sl-number", {
       label: () => `${side ? "Demand" : "Supply"} of ${this.names(side)[k]}`,
       text: () => written(this.amounts(side)[k]),
@@ -311,7 +333,7 @@ class TableView {
     return cell;
   }
 
-  /** @param {"amounts" | "rowSums" | "columnSums"} list */
+  /** @param {keyof ReturnType<typeof noOutputs>} list */
   output(list) {
     const node = element("b");
     this.outputs[list].push(node);
@@ -320,13 +342,14 @@ class TableView {
 
   /** @param {Moment} moment */
   async paint({ frame }) {
-    const { amounts, rowSums, columnSums } = this.outputs;
+    const { amounts, rowSums, columnSums, beside, below } = this.outputs;
     const plan = /** @type {Plan | undefined} */ (frame?.[this.view.id]);
     // After a line is added or removed, the run on screen is another table's for a moment.
     if (!plan || plan === this.plan || plan.amounts.length !== amounts.length) return true;
     this.plan = plan;
     amounts.forEach((node, k) => {
       setText(node, plan.amounts[k]);
+      setText(node.previousElementSibling ?? node, plan.notes?.[k] ?? "");
       node.parentElement?.style.setProperty("background", `rgba(${MASS}, ${0.55 * plan.shades[k]})`);
     });
     const sums = [...plan.rowSums, ...plan.columnSums];
@@ -334,6 +357,14 @@ class TableView {
       const [text, right] = sums[k] ?? ["", false];
       setText(node, `${right ? "=" : "≠"} ${text}`);
       node.dataset.right = String(right);
+    });
+    const byRow = rowSums.flatMap((_, i) => (plan.beside ?? []).map((column) => column[i]));
+    const extras = [...byRow, ...(plan.below ?? []).flat()];
+    [...beside, ...below].forEach((node, k) => {
+      const [main, working = ""] = (extras[k] ?? "").split("\n").reverse();
+      setText(node, main);
+      setText(node.previousElementSibling ?? node, working);
+      node.parentElement?.classList.toggle("sl-due", main.startsWith("×"));
     });
     return true;
   }
@@ -357,7 +388,7 @@ class TableView {
   /** @param {string} caption */
   picture(caption) {
     const [costs, amounts] = this.table.labels.slice(2).map((unit) => (unit ? ` (${unit})` : ""));
-    const key = `Each route has its ${this.view.noun}${costs}, and in bold the plan's amount${amounts}.`;
+    const key = `Each route has its ${this.view.noun}${costs}, and in bold ${this.view.key ?? `the plan's amount${amounts}`}.`;
     const table = /** @type {HTMLTableElement} */ (this.node.querySelector("table"));
     return tablePicture(table, [key, caption], this.player.style);
   }

@@ -14,23 +14,6 @@ def names_in(view):
     return [trace["name"] for trace in view["data"] if "name" in trace]
 
 
-def theory(**link):
-    app = visit("playground", problem="4x4", rates="1", **link)
-    return [name for name in names_in(handle_of(app).scene.panels[2][0]) if ":" in name]
-
-
-def test_the_rates_are_drawn_only_where_they_hold():
-    both = ["Predicted rate: 0.6639", "Birkhoff's bound: 0.9998"]
-    assert theory() == theory(method="plain") == both
-    assert theory(method="acc-sinkhorn") == theory(kind="semi-relaxed") == []
-
-
-def test_the_observed_rate_is_of_whole_iterations():
-    app = visit("playground", problem="4x4", rates="1", half="1")
-    handle = handle_of(app)
-    assert handle.spec.summary(run_of(app), [])["Observed rate"][0] == "0.6639"
-
-
 def test_plain_scaling_shows_where_its_kernel_is_zero():
     def legend(method):
         app = visit("playground", problem="mixtures", eps="1e-4", method=method, max_iter="10")
