@@ -1,4 +1,4 @@
-"""The Landscape tab: its waits against the Plan tab's, and its μ₀ against a map's best."""
+"""The Landscape tab: its waits against the Plan tab's, and its μ₀ against a map's best. And Ranks."""
 
 import statistics
 import time
@@ -26,7 +26,7 @@ def waits(browser: Browser, url: str) -> None:
             for k, (tab, drawn) in enumerate(DRAWN.items()):
                 began = time.perf_counter()
                 page.goto(f"{link}&tab={tab}&eps={0.005 + 1e-5 * (2 * turn + k + 1):.5f}")
-                page.wait_for_selector(drawn, state="attached")
+                page.wait_for_function("drawn => document.querySelector(drawn)", arg=drawn)
                 seconds[tab].append(time.perf_counter() - began)
         ratio = statistics.median(seconds["landscape"]) / statistics.median(seconds["plan"])
         rates = []
@@ -37,6 +37,17 @@ def waits(browser: Browser, url: str) -> None:
             rates.append(statistics.median(slider.evaluate(SWING, turn) for turn in range(3)))
         print(f"| {problem} | {ratio:.2f} | {rates[0]:.0f} | {rates[1]:.0f} |", flush=True)
         page.close()
+
+
+def ranks(browser: Browser, url: str) -> None:
+    rates = []
+    for tab in "ranks", "fit":
+        page = open_tab(browser, f"{url}/quantiles?tab={tab}&show=result", LOADED)
+        page.wait_for_selector("text=held-out rows are inside")
+        slider = page.get_by_role("slider", name="date", exact=True)
+        rates.append(statistics.median(slider.evaluate(SWING, turn) for turn in range(3)))
+        page.close()
+    print(f"\nA held covariate, answers a second: Ranks {rates[0]:.0f}, Fit {rates[1]:.0f}.")
 
 
 def predicted_mu() -> None:
@@ -63,4 +74,5 @@ def predicted_mu() -> None:
 def main() -> None:
     with harness.chromium() as browser, harness.serve() as server:
         waits(browser, server.url)
+        ranks(browser, server.url)
     predicted_mu()

@@ -32,7 +32,7 @@ def test_the_landscape_closes_in_keeps_pins_and_is_saved(open_tab, tmp_path):
     expect(landscape).to_have_attribute("data-zoom", "1")
 
     tab.press("Skip to the end")
-    tab.press("best in theory: 0.28")
+    tab.press("swings below 0.28")
     tab.until_not("run", run)
     tab.idle()
     assert tab.link()["mu0"] == "0.28" and tab.link()["follow"] == "0"

@@ -102,8 +102,10 @@ def test_a_long_run_streams_and_stops_with_its_tab(open_tab, rigged):
 def test_half_steps_pins_and_downloads(open_tab):
     tab = open_tab("/playground?problem=4x4&half=1")
     tab.scrub(0)
+    tab.sees("Iteration 0, unscaled")
+    tab.press("Step forward")
     tab.sees("Iteration 1, rows fixed")
-    assert tab.plots("p.textContent")[0].count("≠") == 4
+    expect(tab.player.locator('[data-right="false"]')).to_have_count(4)
     tab.press("Step forward")
     tab.sees("Iteration 1, columns fixed")
 
@@ -120,7 +122,7 @@ def test_half_steps_pins_and_downloads(open_tab):
     assert pd.read_csv(io.BytesIO(tab.download("History as CSV"))).residual.iloc[-1] <= 1e-6
     png, svg = (tab.page.get_by_role("button", name=f"chart as {f}").last for f in ("PNG", "SVG"))
     assert tab.download_by(png).startswith(b"\x89PNG") and b"Marginal gap" in tab.download_by(svg)
-    for title in "Exact plan", "Prices":
+    for title in "Exact plan", "Cost":
         before = tab.drawn()[0]
         tab.press(title)
         expect(tab.player.get_by_role("img", name=title)).to_be_visible()

@@ -19,7 +19,7 @@ def test_a_tab_can_be_added(monkeypatch):
     app = visit("playground", tab="sent", size="8", seed="7331")
     handle = handle_of(app)
     assert not app.warning and handle.setup.player_choices["tab"] == "sent"
-    assert handle.scene.panels[0][-1]["tab"] == "sent"
+    assert [view["tab"] for view in handle.scene.panels[0][-2:]] == ["sent", "landscape"]
     assert handle.draw(0)["sent"]["traces"][1]["y"]["bdata"]
 
 

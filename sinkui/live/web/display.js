@@ -81,20 +81,22 @@ export class Display {
     for (const panel of this.panels.splice(scene.panels.length)) panel.remove();
     for (const [index, views] of scene.panels.entries()) {
       if (index < this.panels.length) this.panels[index].load(views);
-      else {
-        this.panels.push(new Panel(this, "abcdefgh"[index], views));
-        this.grid.append(this.panels[index].node);
-      }
+      else this.panels.push(new Panel(this, "abcdefgh"[index], views));
     }
     this.layOut();
     if (!feed || this.axis.load(scene, feed, { sameRun, loose })) this.refit();
   }
 
-  /** Place the panels as the first one's tab wants them, and hide those that have no place. */
+  /** Place the panels as the first one's tab wants them, and take out those that have no place. */
   layOut() {
     const grid = this.scene?.grids[this.panels[0].shown.view.tab ?? ""] ?? this.scene?.grid ?? {};
     for (const [name, value] of Object.entries(grid)) this.grid.style.setProperty(`--${name}`, value);
-    for (const { node, area } of this.panels) node.hidden = !grid.areas.includes(area);
+    /** @type {Node | null} */
+    let next = null;
+    for (const { node, area } of this.panels.toReversed()) {
+      if (!grid.areas.includes(area)) node.remove();
+      else next = node.parentNode ? node : this.grid.insertBefore(node, next);
+    }
   }
 
   refit() {

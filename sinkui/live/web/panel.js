@@ -155,7 +155,7 @@ export class Panel {
 
   /** @param {Moment} moment */
   async paint(moment) {
-    if (!this.body.clientWidth && (this.node.hidden || this.shown.dirty || this.chart)) return true;
+    if (!this.body.clientWidth && (!this.node.parentNode || this.shown.dirty || this.chart)) return true;
     const painted = await this.shown.paint(moment);
     const { view, empty } = this.shown;
     // Late in a run pictures are kept only now and then, so say which one this is.

@@ -54,7 +54,6 @@ def test_heights_in_the_plane_of_the_modes_are_the_dual_computed_directly(taus, 
     problem = sc.Transport(*oracle.clouds(7, 6), eps, **taus)
     landscape, top = Landscape(problem), best_dual(problem)
     assert not landscape.axes
-    # The last are so far out that the plan at the optimum has underflowed where it matters.
     sizes = np.repeat([1e-3, 0.1, 2, 15], 4)[:, None]
     places = np.random.default_rng(0).normal(size=(16, 2)) * sizes
     prices = landscape.modes.best + places @ landscape.modes.shapes[:2]
@@ -100,6 +99,15 @@ def test_half_steps_on_two_by_two_are_a_staircase():
     moves = abs(np.diff(landscape.places(np.array(prices)), axis=0)) > 1e-12
     assert moves.tolist() == [[True, False], [False, True]] * 4
     assert landscape.axes == [((0, 0), (0, 1)), ((1, 0), (1, 1))]
+
+
+def test_heights_hold_where_the_best_plan_has_underflowed():
+    problem = sc.Transport(*oracle.clouds(7, 6), 3e-4)
+    landscape = Landscape(problem)
+    places = np.random.default_rng(0).normal(size=(8, 2)) / 3
+    prices = landscape.modes.best + np.r_[[[0, 0]], places] @ landscape.modes.shapes[:2]
+    top, *others = (dual(problem, *with_best_rows(problem, g)) for g in prices)
+    assert landscape.heights(places) == pytest.approx(top - np.array(others))
 
 
 def test_heights_keep_their_digits_far_below_the_duals_rounding():

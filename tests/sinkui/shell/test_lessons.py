@@ -52,7 +52,7 @@ def variance(masses):
 def rows_then_columns(run):
     track = run().tracks[0]
     rows, columns, gap = (
-        np.array(track.columns[f"{n}_gap"]) for n in ("row", "column", "marginal")
+        track.history()[f"{n}_gap"].to_numpy() for n in ("row", "column", "marginal")
     )
     assert rows[::2].max() < 1e-14 and columns[1::2].max() < 1e-14
     assert (np.diff(gap) <= 1e-15).all() and gap[-1] < 1e-3

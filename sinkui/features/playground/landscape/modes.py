@@ -54,7 +54,7 @@ def spell(rate: float) -> str:
 def mark(modes: Modes) -> dict[str, tuple[float, str]]:
     """The fixed μ₀ that the slowest mode calls for, as a mark on its slider."""
     mu = modes.critical_mu
-    return {"mu0": (float(f"{mu:.2g}"), "best in theory:")} if mu > FLAT else {}
+    return {"mu0": (float(f"{mu:.2g}"), "swings below")} if mu > FLAT else {}
 
 
 def errors(modes: Modes, problem: sc.Transport, method: Method, run: Run) -> View:

@@ -44,6 +44,7 @@ class TableView {
   /** @type {UndoButtons | undefined} */
   undoButtons = undefined;
   totals = element("td", { class: "sl-totals" });
+  spareAmount = element("span");
   view = /** @type {TableData} */ ({});
   /** @type {Table} */
   table = { labels: [], sources: [], targets: [], supply: [], demand: [], costs: [] };
@@ -103,6 +104,7 @@ class TableView {
       }
     }
     const [has, needs] = [0, 1].map((side) => spelled(sum(this.amounts(side))));
+    setText(this.spareAmount, spare?.amount ?? "");
     setText(this.totals, has === needs ? has : `${has} ≠ ${needs}`);
     this.totals.title = `The supplies add up to ${has}, and the demands to ${needs}.`;
   }
@@ -318,9 +320,7 @@ class TableView {
   margin(side, k) {
     const cell = element("td", { class: "sl-margin" }, this.output(side ? "columnSums" : "rowSums"));
     if (k === this.names(side).length) {
-      cell.prepend(
-        this.entry("sl-number", { label: () => "The difference", text: () => this.view.spare?.amount ?? "" }),
-      );
+      cell.prepend(this.spareAmount);
       return cell;
     }
     const amount = this.entry("sl-number", {
