@@ -1,4 +1,4 @@
-"""The Landscape tab: its waits against the Plan tab's, and its μ₀ against a map's best. And Ranks."""
+"""The Landscape tab's waits and its μ₀, against the Plan tab and a map; and the Ranks tab."""
 
 import statistics
 import time
