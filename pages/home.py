@@ -29,7 +29,7 @@ with words:
         "target receives, over and over."
     )
     if theirs is None:
-        lessons.lesson_link(ours.lessons[0], "**Start with lesson 1**")
+        lessons.lesson_link(ours, ours.lessons[0], "**Start with lesson 1**")
     explore = "Explore" if theirs else "Or explore"
     st.page_link(page_named("playground"), label=f"{explore} the Playground")
 
@@ -42,4 +42,4 @@ if theirs is None:
 else:
     with st.expander("The lessons that come with Sinkhorn Lab"):
         for lesson in (each for each in ours.lessons if not theirs.find(each.slug)):
-            lessons.lesson_link(lesson, lesson.title)
+            lessons.lesson_link(ours, lesson, lesson.title)

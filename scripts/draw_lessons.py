@@ -12,22 +12,25 @@ from sinkui.course.courses import ours
 from sinkui.course.lesson import Lesson
 
 SIZE = 420, 180
-# The panel to take if not the first, and settings that show the lesson's point.
+# The step whose first panel to take, if not the first, and settings that show the lesson's point.
 CHOICES: dict[str, tuple[int, dict[str, str]]] = {
     "by-hand": (1, {"plan": "3_2_0_0_2_2_0_0_3"}),
-    "entropy": (0, {"eps": "0.004"}),
-    "small-eps": (1, {}),
-    "linear-rate": (2, {}),
-    "momentum": (2, {}),
-    "outliers": (0, {"tau": "0.5"}),
-    "recoloring": (0, {"eps": "0.001", "look": "natural"}),
-    "barycenter": (0, {"count": "4", "shape_a": "star", "shape_b": "ring", "eps": "0.0005"}),
+    "moving-mass": (2, {}),
+    "staircase": (3, {"eps": "0.2"}),
+    "small-eps": (1, {"eps": "0.002"}),
+    "underflow": (1, {"eps": "0.0001"}),
+    "outliers": (2, {"tau": "0.5"}),
+    "recoloring": (2, {"look": "natural"}),
+    "barycenter": (2, {"shape_b": "star", "eps": "0.0005", "at": "75_50"}),
+    "quantiles": (2, {}),
+    "edge-of-divergence": (3, {}),
 }
 # No words and no background, so that one picture suits both themes.
 BARE = """
 * { background-color: transparent !important }
 svg text, .gridlayer, .sl-editor, .sl-tools, .sl-palette, .sl-enlarge { display: none }
-.sl-wipe-line span { display: none }
+.sl-wipe-line span, .sl-follow, .sl-time { display: none }
+.sl-typed * { color: #868d99 !important }
 .sl-map-marker, .sl-map svg > :not([data-place], polyline, [data-mark]) { display: none }
 .sl-map svg { clip-path: inset(0 0 4.25em 0) }
 .sl-body canvas ~ * { display: none !important }
@@ -35,13 +38,15 @@ svg text, .gridlayer, .sl-editor, .sl-tools, .sl-palette, .sl-enlarge { display:
 
 
 def picture(page: Page, url: str, lesson: Lesson) -> Image.Image:
-    panel, changes = CHOICES.get(lesson.slug, (0, {}))
-    link = lesson.settings | changes | {"show": "result", "present": "1"}
-    page.goto(f"{url}/{lesson.page}?{urlencode(link)}")
+    number, changes = CHOICES.get(lesson.slug, (1, {}))
+    step, panel = lesson.steps[number - 1], int(lesson.slug == "by-hand")
+    link = {"lesson": lesson.slug, "step": str(number), "show": "result", "present": "1"} | changes
+    page.goto(f"{url}/{step.page}?{urlencode(link)}")
     page.locator(".sl-body").first.wait_for()
     if page.locator(harness.PLAYER).count():
         page.locator(f'{harness.PLAYER}[data-loaded="true"]').wait_for(timeout=120_000)
-    if "scan" in link:
+        page.keyboard.press("End")
+    if "scan" in step.settings:
         page.locator('[data-testid="map"][data-status="finished"]').wait_for(timeout=120_000)
     page.add_style_tag(content=BARE)
     body = page.locator(".sl-body").nth(panel)

@@ -36,6 +36,7 @@ class View(TypedDict, total=False):
     tab: str  # its name in a link
     gap: bool  # a link's `hide=gaps` leaves it out
     leads: bool  # it comes first when panels are merged
+    strip: bool  # it is wide, and one line high
     photo: bool  # pictures of it are saved as JPEG
     captioned: bool  # each frame's caption stands beneath it
     floor: float  # about how low its curves will go

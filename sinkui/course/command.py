@@ -13,7 +13,7 @@ from sinkcore import InputError
 from sinkui.common import paths
 from sinkui.course import site
 from sinkui.course.destination import Destination
-from sinkui.course.lesson import Lesson
+from sinkui.course.step import Step
 from sinkui.live.protocol import Progress
 
 
@@ -49,21 +49,23 @@ def _export(folder: Path | None, out: Path) -> int:
     if not export.lessons:
         raise InputError("There is no lesson to export. A lesson is a .md file in that folder.")
 
-    told, done = len(export.problems), dict[str, float]()
+    told, done = len(export.problems), dict[tuple[str, int], float]()
     shape = "{percentage:3.0f}%|{bar}| {elapsed}  {desc}"
-    total = sum(map(export.positions, export.lessons))
+    runs = {each.slug: sum(map(export.positions, each.steps)) for each in export.lessons}
+    total = sum(runs.values())
     with tqdm(total=total, bar_format=shape, disable=None) as bar:
 
-        def report(lesson: Lesson, progress: Progress) -> None:
-            if lesson.slug not in done:
-                runs = export.positions(lesson)
-                bar.write(f"{lesson.name}: {runs} {'run' if runs == 1 else 'runs'}")
-            done[lesson.slug] = progress["progress"] * export.positions(lesson)
-            bar.set_description_str(f"{lesson.slug}: {progress['doing']}", refresh=False)
+        def report(step: Step, progress: Progress) -> None:
+            if (step.slug, 1) not in done:
+                bar.write(f"{step.file}: {runs[step.slug]} run{'s' * (runs[step.slug] != 1)}")
+            done[step.slug, step.number] = progress["progress"] * export.positions(step)
+            bar.set_description_str(f"{step.slug}: {progress['doing']}", refresh=False)
             bar.update(max(min(sum(done.values()), total) - bar.n, 0))
 
         site.write(export, destination, report)
     _tell(export.problems[told:])
+    for warning in export.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
 
     size = sum((out / name).stat().st_size for name in destination.files) / 1e6
     count = f"{len(export.lessons)} {'lesson' if len(export.lessons) == 1 else 'lessons'}"

@@ -159,12 +159,12 @@ def teachers() -> Course | None:
 
 
 def find(slug: str, page: str | None = None) -> tuple[Course, Lesson] | None:
-    """The teacher's lesson of this name, or else ours; only one of `page`, if that is given.
+    """The teacher's lesson of this name, or else ours; with `page`, only one that has a step there.
 
     Raises InputError for a faulty one.
     """
     for course in filter(None, (teachers(), ours())):
-        if (found := course.find(slug)) and page in (None, found.page):
+        if (found := course.find(slug)) and page in (None, *(step.page for step in found.steps)):
             return course, found
         for path, mistake in course.mistakes.items():
             if lesson.slug_of(path) == slug:

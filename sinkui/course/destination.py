@@ -17,6 +17,7 @@ from sinkcore import InputError
 
 MANIFEST = ".sinkhorn-lab-site.json"  # the files that the last export wrote
 FIRST_PAGE = "index.html"
+NO_JEKYLL = ".nojekyll"  # without it, GitHub Pages leaves out the names that start with _
 _DRAFT = ".sinkhorn-lab-draft-"
 
 
@@ -83,6 +84,8 @@ class Destination:
 
     def _publish(self, draft: Path) -> None:
         files = [p.relative_to(draft).as_posix() for p in draft.rglob("*") if p.is_file()]
+        if NO_JEKYLL not in self.files and os.path.lexists(self.root / NO_JEKYLL):
+            files.remove(NO_JEKYLL)  # the teacher has added one
         for theirs in (self.root / name for name in files if name not in self.files):
             if os.path.lexists(theirs):
                 raise InputError(f"{theirs} is not from an export, so nothing was changed.")

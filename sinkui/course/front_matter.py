@@ -1,5 +1,6 @@
 """The YAML at the top of a lesson, with the line of each value. It is parsed, and never run."""
 
+import re
 from dataclasses import dataclass
 
 import yaml
@@ -8,6 +9,10 @@ from sinkcore import InputError
 from sinkui.course.folder import legible
 
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{kind}" for kind in ("str", "seq", "map")}
+# An escaped backslash; or one before a word, unless that is the code of a character.
+_LATEX_COMMAND = re.compile(
+    r"(\\\\)|\\(?!u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8}|x[0-9a-fA-F]{2})(?=[A-Za-z]{2})"
+)
 
 
 class CourseMistake(InputError):
@@ -23,10 +28,11 @@ class Value:
 
     file: str
     node: yaml.Node
+    first_line: int  # of the YAML that it is a part of
 
     @property
     def line(self) -> int:
-        return int(self.node.start_mark.line) + 2  # after the first ---
+        return int(self.node.start_mark.line) + self.first_line
 
     def mistake(self, problem: str) -> CourseMistake:
         return CourseMistake(self.file, self.line, problem)
@@ -45,7 +51,7 @@ class Value:
     def items(self) -> list["Value"]:
         """The entries of a list. Anything else is its own only entry, unless it is empty."""
         if isinstance(self._plain(), yaml.SequenceNode):
-            return [Value(self.file, node) for node in self.node.value]
+            return [self._part(node) for node in self.node.value]
         return [self] if self.node.value else []
 
     @property
@@ -56,13 +62,16 @@ class Value:
         """The keys and values of a mapping."""
         if self.node.value and not self.is_mapping:
             raise self.mistake(f"This must be names with values, such as {example}.")
-        pairs = [(Value(self.file, key), Value(self.file, value)) for key, value in self.node.value]
+        pairs = [(self._part(key), self._part(value)) for key, value in self.node.value]
         seen = set()
         for key, _ in pairs:
             if (name := key.text("A name")) in seen:
                 raise key.mistake(f"“{name}” is given twice.")
             seen.add(name)
         return pairs
+
+    def _part(self, node: yaml.Node) -> "Value":
+        return Value(self.file, node, self.first_line)
 
     def _plain(self) -> yaml.Node:
         if self.node.tag not in _PLAIN_TAGS:
@@ -77,20 +86,34 @@ def split(file: str, text: str, keys: tuple[str, ...]) -> tuple[dict[str, Value]
     if len(marks) < 2 or any(line.strip() for line in lines[: marks[0]]):
         needed = " and ".join(f"“{key}: …”" for key in keys[:2])
         raise CourseMistake(file, 1, f"It must start with {needed}, between two lines of ---.")
-    # Blank lines above the first mark stay, so that the numbers are the file's.
-    source = "\n" * marks[0] + "\n".join(lines[marks[0] + 1 : marks[1]])
+    values = parse(file, "\n".join(lines[marks[0] + 1 : marks[1]]), marks[0] + 2, keys)
+    return values, "\n".join(lines[marks[1] + 1 :]), marks[1] + 2
+
+
+def _as_written(title: re.Match[str]) -> str:
+    """A title's line, quoted so that YAML takes no # for a comment, and no \\tau for a tab."""
+    key, words = title[1], title[2].rstrip()
+    if words.startswith('"'):
+        return key + _LATEX_COMMAND.sub(lambda match: match[0] if match[1] else "\\\\", words)
+    plain = " #" in words and not words.startswith(tuple("'#!&*[{|>"))
+    return key + ("'{}'".format(words.replace("'", "''")) if plain else words)
+
+
+def parse(file: str, source: str, first_line: int, keys: tuple[str, ...]) -> dict[str, Value]:
+    """The values of some YAML, by key."""
+    source = re.sub(r"^(title: +)(.+)", _as_written, source, flags=re.MULTILINE)
     try:
         root = yaml.compose(source, yaml.BaseLoader)
     except (yaml.YAMLError, RecursionError) as error:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", "")
         advice = "A value with a colon in it needs quotes, and indentation needs spaces."
-        line = (mark.line if mark else 0) + 2
+        line = (mark.line if mark else 0) + first_line
         raise CourseMistake(
             file, line, f"This is not YAML ({problem or 'unreadable'}). {advice}"
         ) from None
     values = {}
-    for key, value in Value(file, root).pairs("“title: Bread”") if root else ():
+    for key, value in Value(file, root, first_line).pairs("“title: Bread”") if root else ():
         if (name := key.text("A key")) not in keys:
             raise key.mistake(f"There is no key “{name}”. The keys are: {', '.join(keys)}.")
         values[name] = value
-    return values, "\n".join(lines[marks[1] + 1 :]), marks[1] + 2
+    return values

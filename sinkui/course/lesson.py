@@ -3,27 +3,25 @@
 import difflib
 import os
 import re
-import textwrap
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from urllib.parse import parse_qsl
 
 from sinkcore import InputError
-from sinkui import features
 from sinkui.common import paths
-from sinkui.course import front_matter, markup
+from sinkui.course import figures, front_matter, markup
 from sinkui.course.folder import PICTURE_SUFFIXES, Folder, Picture
 from sinkui.course.front_matter import CourseMistake
+from sinkui.course.step import Step
 from sinkui.live.building.files import File
-from sinkui.specs import links
 
-KEYS = "title", "link", "files", "controls", "exercise"
+KEYS = *figures.KEYS[:4], "exercise", *figures.KEYS[4:]
 SECTIONS = "Question", "Try", "Answer"
-PAGES = features.PAGES[1:]
+MOST_STEPS = 30
 _LIKE_AN_ANSWER = re.compile(r"^##+ *(answers?\b.*|solutions? *([:(].*)?)\r?$", re.I | re.M)
+_MORE = re.compile(r"more(?: *: *(.+))?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -32,32 +30,25 @@ class Lesson:
     name: str  # of its file, in the course
     slug: str  # in links: never change one of ours
     title: str
-    page: str
-    settings: dict[str, str]
-    files: dict[str, File]  # by the names of their pickers
-    # Those that stay adjustable with no server, each with its values if the lesson lists them.
-    # None if the lesson does not say.
-    controls: dict[str, list[str]] | None
-    background: str = ""
-    question: str = ""
-    to_try: str = ""
-    answer: str = ""
+    steps: list[Step]
     pictures: dict[str, Picture] = field(default_factory=dict)  # by their paths in the text
     links: dict[str, str] = field(default_factory=dict)  # other lessons' slugs, likewise
     cover: Path | None = None  # the picture on its card
     exercise: File | None = None  # to download, such as a notebook
-    # Where the file says what: "link", and such as "files.matrix" and "controls.eps".
-    lines: Mapping[str, int] = field(default_factory=dict)
+
+    def step(self, number: str) -> Step | None:
+        """The step that a link's text names."""
+        return next((step for step in self.steps if str(step.number) == number), None)
 
     @property
-    def link(self) -> dict[str, str]:
-        """Every setting that opening the lesson gives to its page."""
-        files = dict.fromkeys(self.files, f"lesson:{self.slug}")
-        return links.migrate(self.page, {"lesson": self.slug, **self.settings, **files})
+    def question(self) -> str:
+        """The first that it asks, for its card."""
+        return next((step.question for step in self.steps if step.question), "")
 
-    def mistake(self, where: str, problem: str) -> CourseMistake:
-        """A mistake on the line that `where`, a key of `lines`, stands for."""
-        return CourseMistake(self.name, self.lines.get(where, self.lines["link"]), problem)
+    @property
+    def in_steps(self) -> bool:
+        """Whether it uses version 2 of the format."""
+        return len(self.steps) > 1 or bool(self.steps[0].panels)
 
 
 def without_number(name: str) -> str:
@@ -89,38 +80,68 @@ def read(folder: Folder, path: Path) -> Lesson:
     for key in KEYS[:2]:
         if key not in values:
             raise CourseMistake(name, 1, f"It has no “{key}”. A lesson needs a title and a link.")
-    page, settings = _page_and_settings(values["link"])
-    lines, files = {key: value.line for key, value in values.items()}, {}
-    for picker, file in values["files"].pairs("{matrix: costs.csv}") if "files" in values else ():
-        lines[f"files.{picker.text('A name')}"], written = file.line, file.text("A file's name")
-        with _blamed(name, file.line):
-            files[picker.text("A name")] = folder.data_file(folder.find(written, path))
-    controls = _controls(values["controls"], lines) if "controls" in values else None
     stems = dict.fromkeys([path.stem, without_number(path.stem)])
     covers = (path.with_name(stem + suffix) for stem in stems for suffix in PICTURE_SUFFIXES)
-    pictures = pictures_in(
-        folder, path, body, first_line
-    )  # first: a bad formula can hide a heading
-    background, question, to_try, answer = _sections(name, body, first_line)
+    # First, since a formula that is left open can hide a heading.
+    pictures = pictures_in(folder, path, body, first_line)
     return Lesson(
         path=path,
         name=name,
         slug=slug_of(path),
         title=values["title"].text("The title"),
-        page=page,
-        settings=settings,
-        files=files,
-        controls=controls,
-        background=background,
-        question=question,
-        to_try=to_try,
-        answer=answer,
+        steps=_steps(folder, path, values, body, first_line),
         pictures=pictures,
         links=_links_in(folder, path, body, first_line),
         cover=next(filter(os.path.isfile, covers), None),
         exercise=_exercise(folder, path, values["exercise"]) if "exercise" in values else None,
-        lines=lines,
     )
+
+
+def _steps(
+    folder: Folder, path: Path, front: dict[str, front_matter.Value], body: str, first_line: int
+) -> list[Step]:
+    """The front matter's step, and one for each `figure` block."""
+    name, lines = folder.name_of(path), body.splitlines()
+    blocks = [(0, 0, ""), *markup.figure_blocks(body)]
+    if len(blocks) > MOST_STEPS:
+        problem = f"A lesson has up to {MOST_STEPS} steps. Make two lessons of this one."
+        raise CourseMistake(name, first_line + blocks[MOST_STEPS][0], problem)
+
+    def data_file(written: front_matter.Value) -> File:
+        text = written.text("A file's name")
+        with _blamed(name, written.line):
+            return folder.data_file(folder.find(text, path))
+
+    # Each part is drawn by itself, so each needs the addresses that are defined by name.
+    named = markup.definitions(body) if "]:" in body else ""
+    steps, figure = list[Step](), None
+    ends = [*(first for first, _, _ in blocks[1:]), len(lines)]
+    for (first, after, source), end in zip(blocks, ends, strict=True):
+        values, title = front, ""
+        if steps:
+            values = front_matter.parse(name, source, first_line + first + 1, figures.KEYS)
+            title = values["title"].text("The title") if "title" in values else ""
+        figure, where = figures.read(values, figure, data_file)
+        in_steps = len(blocks) > 1 or bool(figure.panels)
+        parts = _sections(name, "\n".join(lines[after:end]), first_line + after, in_steps)
+        texts = {key: f"{x}\n\n{named}" if named and "[" in x else x for key, x in parts.items()}
+        more = next(((key, x) for key, x in texts.items() if key not in ("", *SECTIONS)), None)
+        background, question, to_try, answer = (texts.get(key, "") for key in ("", *SECTIONS))
+        step = Step(
+            **vars(figure),
+            file=name,
+            slug=slug_of(path),
+            number=len(steps) + 1,
+            title=title,
+            background=background,
+            question=question,
+            to_try=to_try,
+            answer=answer,
+            more=more,
+            lines={"link": first_line + first} | where,
+        )
+        steps.append(step)
+    return steps
 
 
 def _exercise(folder: Folder, path: Path, value: front_matter.Value) -> File:
@@ -148,12 +169,11 @@ def pictures_in(folder: Folder, path: Path, text: str, first_line: int) -> dict[
                     "Put a formula between dollar signs, with no space inside them and no digit "
                     r"beside them: $x$ or $$x$$, and not \(x\), \[x\] or $ x $."
                 )
-            elif token.type.startswith("math_"):
-                try:
-                    markup.mathml(token.content, False)
-                except ValueError as error:
-                    formula = textwrap.shorten(token.content, 80, placeholder="…")
-                    raise InputError(f"The formula ${formula}$ cannot be read: {error}.") from None
+            elif token.type.startswith("math_") and "$$" in token.content:
+                # It has taken in all the text up to the next, the answer too.
+                raise InputError(
+                    "This formula has no end: put the closing $$ at the end of its line."
+                )
     return pictures
 
 
@@ -182,28 +202,11 @@ def _blamed(file: str, line: int) -> Iterator[None]:
         raise CourseMistake(file, line, str(error)) from None
 
 
-def _page_and_settings(link: front_matter.Value) -> tuple[str, dict[str, str]]:
-    """The page and the settings of a link, which may be a whole address from the browser."""
-    path, _, query = link.text("The link").partition("#")[0].partition("?")
-    if (page := path.rstrip("/").rpartition("/")[2]) not in PAGES:
-        raise link.mistake(f"There is no page “{page}”. The pages are: {', '.join(PAGES)}.")
-    settings = dict(parse_qsl(query, keep_blank_values=True))
-    return page, {name: v for name, v in settings.items() if name not in ("lesson", "present")}
+def _sections(file: str, body: str, first_line: int, in_steps: bool) -> dict[str, str]:
+    """A step's background under "", and its other parts by their headings.
 
-
-def _controls(value: front_matter.Value, lines: dict[str, int]) -> dict[str, list[str]]:
-    """Read `controls`: names, as in [eps, method], or with values, as in {eps: [0.1, 0.01]}."""
-    controls = {}
-    for item in value.items():
-        for key, values in item.pairs("") if item.is_mapping else [(item, None)]:
-            name = key.text("A control's name")
-            controls[name] = [each.text("A value") for each in values.items()] if values else []
-            lines[f"controls.{name}"] = key.line
-    return controls
-
-
-def _sections(file: str, body: str, first_line: int) -> list[str]:
-    """The background, and the text under each of `SECTIONS`. Other headings are part of those."""
+    Those are `SECTIONS`, and in a lesson of steps one "More: a title". Any other is part of them.
+    """
     lines, starts = body.splitlines(), {"": (0, 0)}
     for first, after, words in markup.headings(body):
         heading = words.strip(" :*").capitalize()
@@ -211,6 +214,10 @@ def _sections(file: str, body: str, first_line: int) -> list[str]:
             raise CourseMistake(file, first_line + first, f"There is a second “{heading}”.")
         if heading in SECTIONS:
             starts[heading] = first, after
+        elif in_steps and (more := _MORE.fullmatch(words.strip())):
+            if set(starts) - {"", *SECTIONS}:
+                raise CourseMistake(file, first_line + first, "A step has only one “More”.")
+            starts[f"More: {more[1]}" if more[1] else "More"] = first, after
         # A misspelt Answer would be shown to everyone, as a part of the text above it.
         elif meant := difflib.get_close_matches(heading, SECTIONS, 1, 0.75):
             problem = f"Is “{words}” meant as “{meant[0]}”? The parts are: {', '.join(SECTIONS)}."
@@ -219,11 +226,7 @@ def _sections(file: str, body: str, first_line: int) -> list[str]:
         problem = f"“{like[0].strip()}” would be shown to everyone. To hide it, write “## Answer”."
         raise CourseMistake(file, first_line + body.count("\n", 0, like.start()), problem)
     ends = [*(first for heading, (first, _) in starts.items() if heading), len(lines)]
-    texts = {
+    return {
         heading: "\n".join(lines[after:end]).strip("\n").rstrip()
         for (heading, (_, after)), end in zip(starts.items(), ends, strict=True)
     }
-    # Each part is drawn by itself, so each needs the addresses that are defined by name.
-    named = markup.definitions(body) if "]:" in body else ""
-    parts = [texts.get(heading, "") for heading in ("", *SECTIONS)]
-    return [f"{text}\n\n{named}" if named and "[" in text else text for text in parts]

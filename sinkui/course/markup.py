@@ -5,11 +5,10 @@ In both, HTML in the text is shown and not obeyed, and $5 or $10 is money and no
 
 import html
 import re
-from collections.abc import Callable, Iterator, Mapping
-from functools import cache
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache, partial
 from typing import Any
 from urllib.parse import unquote
-from xml.etree import ElementTree
 
 from markdown_it import MarkdownIt
 from markdown_it.token import Token
@@ -19,50 +18,41 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 _DOLLARS = re.compile(
     r"(`+).+?\1|\\.|\$\$.+?\$\$|(?<!\d)\$(?=\S)[^$]*?(?<=\S)\$(?!\d)|(?P<money>\$)", re.DOTALL
 )
-_SAME_AS = {"aligned": "{split}", "gathered": "{matrix}"}  # of which the library knows only these
+_NORM = re.compile(r"\\\\|\\\|([A-Za-z]?)")  # or a line break, which may stand before a bar
+_FORMULAS = {"math_inline": "inline", "math_inline_double": "block", "math_block": "block"}
 # \(x\); \[x = y\], but not an escaped \[1\]; and $ \alpha $, which has spaces inside its signs.
 _FOREIGN = re.compile(
     r"\\\(.+?\\\)|\\\[[^\]]*([=^_]|\\[a-z]).*?\\\]|(?<!\\)\$[^$]*\\[A-Za-z]{2}[^$]*\$", re.DOTALL
 )
 
 
-def mathml(latex: str, block: bool) -> str:
-    """A LaTeX formula as MathML. Raises ValueError if it cannot be read."""
-    from latex2mathml.converter import convert_to_element  # it reads a large table of symbols
-
-    braces = re.sub(r"\\.", "", latex)
-    if braces.count("{") != braces.count("}"):  # the library would close them
-        raise ValueError("its { and } do not match")
-    if "$$" in latex:  # it would take in all the text up to the next, the answer too
-        raise ValueError("put the closing $$ at the end of its line")
-    latex = re.sub(r"(\\begin|\\end)\{(aligned|gathered)\}", lambda m: m[1] + _SAME_AS[m[2]], latex)
-    if "\\\\" in latex and not re.search(r"\\(begin|substack)", latex):
-        latex = rf"\begin{{matrix}}{latex}\end{{matrix}}"  # Chrome breaks lines only in a table
-    try:
-        root = convert_to_element(latex, display="block" if block else "inline")
-    except Exception as error:  # the library has no common class for its errors
-        raise ValueError(type(error).__name__) from error
-    blocks = re.findall(r"\\begin\{(?!equation|subarray)(.*?)\}", latex)
-    if blocks and next(root.iter("mtable"), None) is None:
-        raise ValueError(f"{blocks[0]} cannot be drawn; use aligned, cases, array or a matrix")
-    # The library's own writer unescapes everything, also a < in \text{…}.
-    for node in root.iter():
-        node.text = node.text and html.unescape(node.text)
-        if node.tag == "mi" and re.fullmatch(r"\\[A-Za-z]+", node.text or ""):
-            raise ValueError(f"there is no command {node.text}")
-        for name in {"href", "style"} & set(node.attrib):
-            del node.attrib[name]
-    return ElementTree.tostring(root, encoding="unicode")
-
-
 @cache
 def _parser() -> MarkdownIt:
-    def render(latex: str, options: dict[str, Any]) -> str:
-        return mathml(latex, options["display_mode"])
-
+    """Formulas come out as their source, in an element of the class `math`, for KaTeX to draw."""
     parser = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"])
     strict = {"allow_space": False, "allow_digits": False, "allow_labels": False}
-    return parser.use(dollarmath_plugin, **strict, double_inline=True, renderer=render)
+    parser.use(dollarmath_plugin, **strict, double_inline=True)
+    for kind, place in _FORMULAS.items():
+        parser.add_render_rule(kind, partial(_formula, place))
+    return parser
+
+
+def _formula(place: str, _: object, tokens: Sequence[Token], index: int, *rest: object) -> str:
+    return f'<span class="math {place}">{html.escape(tokens[index].content.strip())}</span>'
+
+
+def _named_norm(match: re.Match[str]) -> str:
+    return match[0] if match[1] is None else r"\Vert" + " " * bool(match[1]) + match[1]
+
+
+def _with_named_norms(text: str) -> str:
+    r"""The text with \Vert for each \| of a formula, which a table would take for a plain bar."""
+
+    def named(match: re.Match[str]) -> str:
+        is_formula = match[0].startswith("$")
+        return _NORM.sub(_named_norm, match[0]) if is_formula else match[0]
+
+    return _DOLLARS.sub(named, text) if r"\|" in text else text
 
 
 def tokens(text: str) -> Iterator[tuple[int, Token]]:
@@ -90,6 +80,18 @@ def headings(text: str) -> list[tuple[int, int, str]]:
     ]
 
 
+def figure_blocks(text: str) -> list[tuple[int, int, str]]:
+    """The blocks that begin steps: each one's line, the next line, and what it holds."""
+    return [
+        (block.map[0], block.map[1], block.content)
+        for block in (_parser().parse(text) if "figure" in text else ())
+        if block.type == "fence"
+        and block.info.strip() == "figure"
+        and not block.level
+        and block.map
+    ]
+
+
 def link_path(token: Token) -> str | None:
     """A link's path, unless it leads to another site or to this page."""
     address = str(token.attrs["href"])
@@ -114,7 +116,7 @@ def definitions(text: str) -> str:
 def to_html(text: str, address_of: Callable[[str], str], pages: Mapping[str, str]) -> str:
     """A text as HTML. `address_of` and `pages` give the addresses of pictures and lessons."""
     parser = _parser()
-    blocks = parser.parse(text)
+    blocks = parser.parse(_with_named_norms(text))
     for token in (child for block in blocks for child in block.children or ()):
         if token.type == "image":
             token.attrs["src"] = address_of(picture_path(token))
@@ -127,16 +129,17 @@ def to_html(text: str, address_of: Callable[[str], str], pages: Mapping[str, str
 
 def _dollars_for_streamlit(match: re.Match[str]) -> str:
     found = match[0]
-    if found.startswith("$$") and "\n" in found:  # it drops what shares a line with such signs
+    if found.startswith("$$"):  # it displays a formula only if such signs have lines to themselves
         indent = match.string[: match.start()].rpartition("\n")[2]
-        if not indent.strip():
+        alone = not match.string[match.end() :].partition("\n")[0].strip()
+        if not indent.strip() and (alone or "\n" in found):
             return f"$$\n{indent}{found[2:-2].strip()}\n{indent}$$"
     return r"\$" if match["money"] else found
 
 
 def for_streamlit(text: str, addresses: Mapping[str, str]) -> str:
     """A text in Streamlit's Markdown, with `addresses` for the paths of pictures and lessons."""
-    text = _DOLLARS.sub(_dollars_for_streamlit, text)
+    text = _DOLLARS.sub(_dollars_for_streamlit, _with_named_norms(text))
 
     def replaced(match: re.Match[str]) -> str:
         return match[1] + addresses.get(unquote(match[2].strip("<>")), match[2])

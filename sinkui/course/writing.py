@@ -3,6 +3,8 @@
 import io
 import re
 import zipfile
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
 from urllib.parse import urlencode
@@ -10,10 +12,12 @@ from urllib.parse import urlencode
 import yaml
 
 from sinkcore.io.image_formats import format_of
+from sinkui.course.figures import MOST_PANELS
 from sinkui.features import feature
 from sinkui.hosts import file
 from sinkui.live.building.controls import Role
 from sinkui.live.building.setup import VERSION, Setup
+from sinkui.live.runs.scene import Scene, name_of
 from sinkui.live.runs.spec import Download, Spec
 from sinkui.specs.replacement import SEEN
 
@@ -36,41 +40,60 @@ What will they see, and why?
 """
 
 
-def download(page: str, setup: Setup[Any]) -> Download:
+def downloads(page: str, setup: Setup[Any], scene: Scene | None) -> tuple[Download, Download]:
+    """The Save menu's entries for this view as a lesson, and as a step of one."""
     help = "This view as a Markdown file, to write in and put in a course's folder."
     if _files(setup):
         help = "This view and your data, to unpack into a course's folder and write in."
     name = f"{page}-lesson.{'zip' if _files(setup) else 'md'}"
-    return Download("Save as a lesson", name, lambda _: content(page, setup), help, needs_run=False)
+    whole = Download("Save as a lesson", name, lambda _: content(page, setup, scene), help)
+    help = "A block to paste at the end of a lesson, with the next idea under it."
+    step = Download("Copy as a step", "step.md", lambda _: step_block(page, setup, scene), help)
+    return replace(whole, needs_run=False), replace(step, needs_run=False, copied=True)
 
 
-def content(page: str, setup: Setup[Any]) -> bytes:
-    """The lesson's Markdown; with the user's files, a ZIP archive of it and them."""
+def step_block(page: str, setup: Setup[Any], scene: Scene | None) -> str:
+    note = "# Put those files beside the lesson.\n" if _files(setup) else ""
+    return f"```figure\n{_figure(page, setup, scene)}{note}```\n"
+
+
+def _figure(page: str, setup: Setup[Any], scene: Scene | None) -> str:
+    """The lines of YAML that describe this view, with the panels that are on screen."""
     files = _files(setup)
     # Every setting in use is listed, so that no later default changes the run.
     of_files = tuple(f"{picker}_" for picker in files)
     undeclared = "hide", VERSION, *feature(page).other_settings
+    left_out = *setup.files, *(f"{picker}_{SEEN}" for picker in files), *feature(page).unsaved
     settings = {
         name: text
         for name, text in setup.texts.items()
-        if name not in setup.files
-        and name not in [f"{picker}_{SEEN}" for picker in files]
+        if name not in left_out
         and (name in setup.declared or name in undeclared or name.startswith(of_files))
     }
-    front: dict[str, Any] = {
-        "title": "My lesson",
-        "link": f"/{page}?{urlencode(settings, safe=',')}",
-    }
-    front |= {"files": files} if files else {}
+    lines = [_line("link", f"/{page}?{urlencode(settings, safe=',')}")]
+    lines += [_line("files", files)] if files else []
     if isinstance(setup.spec, Spec):
         places = [name for name in file.adjustable(setup) if name in setup.named(Role.PLACE)]
         usual = places[:1] or setup.named(Role.ENTROPY)
-        front["controls"] = [axis.name for axis in setup.map.axes] if setup.map else usual
-    lines = [_line(key, value) for key, value in front.items()]
-    if "controls" in front and not setup.map:
-        others = ", ".join(" ".join(name.split()) for name in file.adjustable(setup))
-        lines.append(f"# Those stay adjustable in a site. You can choose among: {others}\n")
-    text = f"---\n{''.join(lines)}---\n{BODY}".encode()
+        lines.append(_line("controls", [a.name for a in setup.map.axes] if setup.map else usual))
+        if not setup.map:
+            lines.append(_choices(file.adjustable(setup)))
+    # A setting that is left out can change what the view is, as “Edit the table” does.
+    if scene and all(setup.texts.get(n, v) == v for n, v in feature(page).in_a_site.items()):
+        shown = scene.on_screen(setup.texts.get("tab"))[:MOST_PANELS]
+        lines.append(_line("panels", list(map(name_of, shown))))
+        lines.append(_choices(name_of(view) for views in scene.panels for view in views))
+    return "".join(lines)
+
+
+def _choices(names: Iterable[str]) -> str:
+    return f"# You can choose among: {', '.join(' '.join(name.split()) for name in names)}\n"
+
+
+def content(page: str, setup: Setup[Any], scene: Scene | None = None) -> bytes:
+    """The lesson's Markdown; with the user's files, a ZIP archive of it and them."""
+    files = _files(setup)
+    text = f"---\ntitle: My lesson\n{_figure(page, setup, scene)}---\n{BODY}".encode()
     if not files:
         return text
     with zipfile.ZipFile(archive := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as written:

@@ -24,6 +24,8 @@ class Feature:
     watches: Mapping[type, Callable[[Any], Callable[[Settings], Spec]]] = field(
         default_factory=dict
     )
+    unsaved: Sequence[str] = ()  # a student's work, which a saved lesson must not give away
+    in_a_site: Mapping[str, str] = field(default_factory=dict)  # settings that it must have
     only_in_the_app: str = ""  # what a course's site cannot do, beyond changing every setting
     published_as: str = "its names and its numbers"  # what a site shows of a lesson's file
 

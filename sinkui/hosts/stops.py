@@ -5,7 +5,7 @@ import gzip
 import itertools
 import json
 from collections.abc import Callable, Generator, Mapping, Sequence
-from typing import Any, TypedDict, cast
+from typing import Any, NotRequired, TypedDict, cast
 
 from sinkcore import InputError
 from sinkui.common.figures import View
@@ -14,7 +14,7 @@ from sinkui.hosts.recording import Recorder
 from sinkui.live.building.controls import Choice, Role, Switch
 from sinkui.live.building.settings import MORE, PLAYER, Declared
 from sinkui.live.building.setup import SHOW, Setup, hidden_parts
-from sinkui.live.protocol import ControlMessage, MapSlice, Opening, Progress
+from sinkui.live.protocol import Brief, ControlMessage, MapSlice, Opening, Progress
 from sinkui.live.runs.spec import Spec
 from sinkui.live.scheduling.job_context import Jobs
 
@@ -40,6 +40,8 @@ class Saved(TypedDict):
     positions: list[tuple[Sequence[str], int]]  # their texts, and the index of the stop
     stops: list[str]  # each a packed `Stop`; the page opens on the first
     map: MapSlice | None  # all of it
+    brief: NotRequired[Brief | None]  # these two as in a `Page`
+    paused: NotRequired[bool]
 
 
 def values_around(declared: Declared, count: int) -> list[str]:

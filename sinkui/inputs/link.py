@@ -133,15 +133,16 @@ def presenting() -> bool:
     return state().presenting
 
 
-def presentation_switch() -> None:
+def presentation_switch(*, explained: bool = True) -> None:
     def flip() -> None:
         state().presenting, state().changed = st.session_state["presenting"], True
 
+    help = "Larger type and lines for a projector, with the explanations folded away."
     st.session_state["presenting"] = presenting()
     st.toggle(
         "Presentation",
         presenting(),
         key="presenting",
         on_change=flip,
-        help="Larger type and lines for a projector, with the explanations folded away.",
+        help=help if explained else None,
     )

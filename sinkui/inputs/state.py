@@ -45,6 +45,7 @@ class ScriptRun:
     readings: dict[str, TableReading] = field(default_factory=dict)  # by picker
     warned: set[str] = field(default_factory=set)
     playing: bool = False
+    paused: bool = False  # the lesson's step asks its player to start so
 
 
 @dataclass

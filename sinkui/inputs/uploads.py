@@ -33,9 +33,11 @@ def _forget_bytes(file: File) -> None:
 
 def _of_a_lesson(name: str) -> File | None:
     """The file that the link takes from a lesson, which everyone who opens that lesson shares."""
-    origin, _, slug = link.store().get(name, "").partition(":")
+    origin, _, place = link.store().get(name, "").partition(":")
+    slug, _, number = place.partition("/")
     found = courses.find(slug) if origin == "lesson" else None
-    return found[1].files.get(name) if found else None
+    step = found[1].step(number or "1") if found else None
+    return step.files.get(name) if step else None
 
 
 def _keep(name: str, new: File | None) -> None:

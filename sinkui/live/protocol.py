@@ -251,7 +251,14 @@ class DownloadMessage(TypedDict):
     help: str
     ofIterate: bool  # it holds the iterate on screen, and not the whole run
     controls: list[tuple[str, str]]  # the names and labels of those that it can keep
+    copied: bool  # it is a text for the clipboard, and no file
     keeps: list[str]  # those that it keeps unless told otherwise
+
+
+class Brief(TypedDict):
+    """A lesson's step: the player shows these controls, and little else."""
+
+    controls: list[str]
 
 
 class Page(TypedDict):
@@ -265,6 +272,8 @@ class Page(TypedDict):
     choices: NotRequired[dict[str, str]]  # of what the panels show
     downloads: NotRequired[list[DownloadMessage]]
     lesson: NotRequired[str | None]  # a new one starts playback afresh
+    brief: NotRequired[Brief | None]
+    paused: NotRequired[bool]  # a new lesson's run starts so
     heard: NotRequired[float | None]  # the time of the last change that these values include
     session: NotRequired[str]  # differs once the host has lost the changes sent to it
 

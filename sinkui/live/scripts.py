@@ -15,7 +15,9 @@ from sinkui.common import paths
 WEB = paths.PACKAGE / "live" / "web"
 _OF_FEATURES = sorted(paths.PACKAGE.glob("features/*/web/*"), key=lambda path: path.name)
 # Later rules win, so the features' come last.
-_STYLES = [WEB / name for name in ("player.css", "controls.css", "save.css", "map/map.css")]
+_STYLES = [
+    WEB / name for name in ("player.css", "controls.css", "save.css", "map/map.css", "brief.css")
+]
 _STYLES += [path for path in _OF_FEATURES if path.suffix == ".css"]
 CSS = "\n".join(path.read_text(encoding="utf-8") for path in _STYLES)
 

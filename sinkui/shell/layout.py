@@ -43,11 +43,15 @@ def header(title: str, purpose: str = "") -> Container:
         with st.container(horizontal=True, vertical_alignment="center", width="content", key="end"):
             room.share_button()
             link.presentation_switch()
-            reconnect.watch()
-            st.components.v2.component("double_clicks", js=_DOUBLE_CLICKS)(key="double-clicks")
+            background_scripts()
     with st.container(key="lesson"):
         lessons.banner()
     return more
+
+
+def background_scripts() -> None:
+    reconnect.watch()
+    st.components.v2.component("double_clicks", js=_DOUBLE_CLICKS)(key="double-clicks")
 
 
 def notices(warnings: Iterable[str] = (), errors: Iterable[str] = ()) -> None:

@@ -14,7 +14,7 @@ from sinkui.inputs.state import ScriptRun, state
 from sinkui.live.building.files import Waiting
 from sinkui.live.scheduling.fair_queue import use_one_core
 from sinkui.live.scheduling.scheduler import SCHEDULER
-from sinkui.shell import layout, lessons, stage
+from sinkui.shell import layout, lessons, stage, steps
 from sinkui.shell.pages import page_named
 from sinkui.specs import links
 
@@ -27,7 +27,7 @@ def run_page() -> None:
     name = page.url_path or "home"
     arrived, state().run = state().page != name, ScriptRun()
     link.open_page(name)
-    lessons.set_up()
+    place = lessons.set_up()
     links.migrate(name, link.store())
     layout.apply_style()
     if arrived:
@@ -37,7 +37,10 @@ def run_page() -> None:
         use_one_core()
         if arrived or state().session is None:
             stage.session().leave()  # for a newcomer, this is where a full server says so
-        page.run()
+        if place and lessons.is_focused(place):
+            steps.show(place)
+        else:
+            page.run()
     except Waiting as waiting:
         uploads.mention_missing()
         st.info(text.markdown(waiting), icon=":material/upload:")

@@ -11,6 +11,7 @@ import streamlit as st
 from sinkui.common.compat import Container
 from sinkui.common.figures import View
 from sinkui.course import writing
+from sinkui.course.step import LESSON, STEP
 from sinkui.hosts import file, server
 from sinkui.inputs import link, widgets
 from sinkui.inputs.page_settings import PageSettings
@@ -19,7 +20,7 @@ from sinkui.live.answering.handle import RunHandle
 from sinkui.live.answering.session import SESSIONS, Session
 from sinkui.live.building.settings import MAIN, MORE, Declared
 from sinkui.live.building.setup import SHOW, Setup
-from sinkui.live.protocol import ControlMessage, Page
+from sinkui.live.protocol import Brief, ControlMessage, Page
 from sinkui.live.runs.grid import PanelGrid
 from sinkui.live.runs.run import Run
 from sinkui.live.runs.scene import Scene
@@ -70,19 +71,21 @@ def compute(job: Job[T]) -> T:
         return session().jobs.get(job, bar, queued=state().run.playing)
 
 
-class _PageWork(Work):
+class PageWork(Work):
     def get(self, job: Job[T]) -> T:
         return compute(job)
 
 
 def settings(sidebar: Sequence[str] = (MAIN, MORE), **elsewhere: Container) -> PageSettings:
     """This page's settings. The arguments place the groups of controls, as in `PageSettings`."""
-    return PageSettings(_PageWork(), sidebar, **elsewhere)
+    return PageSettings(PageWork(), sidebar, **elsewhere)
 
 
-def start(setup: Setup[Any]) -> RunHandle:
+def start(setup: Setup[Any], *, with_pins: bool = True) -> RunHandle:
     """The run of this spec, with the page's pins. The one before is let go."""
-    setup = setup.with_display(large=link.presenting(), pins=tuple(pins.held(setup)))
+    setup = setup.with_display(large=link.presenting())
+    if with_pins:
+        setup = setup.with_display(pins=(*setup.spec.pins, *pins.held(setup)))
     spec: Spec = setup.spec
     try:
         with _ProgressBar() as bar:
@@ -93,8 +96,8 @@ def start(setup: Setup[Any]) -> RunHandle:
     if refused := state().refused:
         state().refused = ""
         st.warning(f"{refused} Your last change was taken back.", icon=":material/hourglass_top:")
-    handle.setup, lesson = setup, writing.download(state().page, setup)
-    handle.downloads = [*spec.downloads(), lesson, file.download(setup, handle.jobs)]
+    handle.setup, for_lessons = setup, writing.downloads(state().page, setup, handle.scene)
+    handle.downloads = [*spec.downloads(), *for_lessons, file.download(setup, handle.jobs)]
     return handle
 
 
@@ -109,19 +112,30 @@ def _go_back(refusal: Busy) -> NoReturn:
 
 
 def play(
-    handle: RunHandle, *, reserve: float = 1.5, least: float | None = None, saving: bool = True
+    handle: RunHandle,
+    *,
+    reserve: float = 1.5,
+    least: float | None = None,
+    saving: bool = True,
+    key: str = "player",
+    brief: Brief | None = None,
 ) -> None:
     """Show the player. It fills the window but for `reserve` lines; `saving` adds its menu.
 
     One with many charts can ask for at `least` so many lines, even if the page must then scroll.
+    A lesson's step has a `key` of its own, and is `brief`.
     """
     assert handle.setup is not None
-    page = cast(Page, {**handle.opening, "lesson": link.store().get("lesson")})
+    store = link.store()
+    lesson = f"{store[LESSON]}/{store.get(STEP, 1)}" if LESSON in store else None
+    page = cast(
+        Page, {**handle.opening, "lesson": lesson, "brief": brief, "paused": state().run.paused}
+    )
     if saving:
         page["downloads"] = [each.describe() for each in handle.downloads]
     if link.presenting() or link.hides("formulas") or page["lesson"] or handle.setup.map:
         reserve = 0.5 if link.presenting() else min(reserve, 1.5)
-    _mount_with_controls("player", page, handle.setup, reserve, least)
+    _mount_with_controls(key, page, handle.setup, reserve, least)
     SCHEDULER.scripts.leave()
     if state().has_played:
         # The browser would draw the rest of the page first, and keep the new picture waiting.
@@ -139,17 +153,26 @@ def show_charts(
 
 def show_form(setup: Setup[Any], *, saving: bool = True) -> None:
     """The views of a `FormSpec`, which are as tall as they need to be. `saving` adds its button."""
-    session().leave()
-    _mount_with_controls("player-form", Page(scene=compute(setup.spec).describe()), setup, 0)
+    show_scene("player-form", compute(setup.spec), setup)
     if saving:
         lesson_button(setup)
 
 
+def show_scene(key: str, scene: Scene, setup: Setup[Any], brief: Brief | None = None) -> None:
+    """A scene with no run, in place of the page's last."""
+    session().leave()
+    _mount_with_controls(key, Page(scene=scene.describe(), brief=brief), setup, 0)
+
+
 def lesson_button(setup: Setup[Any]) -> None:
-    """Draw "Save as a lesson" for a view with no run, and so no Save menu."""
-    page = state().page
-    entry, content = writing.download(page, setup), partial(writing.content, page, setup)
-    widgets.download_button(entry.label, content, entry.file_name, help=entry.help)
+    """Draw the ways into a lesson for a view with no run, and so no Save menu."""
+    page, scene = state().page, setup.spec.still(compute(setup.spec))
+    whole, step = writing.downloads(page, setup, scene)
+    content = partial(writing.content, page, setup, scene)
+    with st.container(horizontal=True):
+        widgets.download_button(whole.label, content, whole.file_name, help=whole.help)
+        with st.popover(step.label, help=step.help):
+            st.code(writing.step_block(page, setup, scene), "markdown", wrap_lines=True)
 
 
 def _still(views: Sequence[View], grid: PanelGrid) -> Page:

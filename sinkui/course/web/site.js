@@ -2,13 +2,17 @@
 import { SavedPlayer } from "../../hosts/web/saved_player.js";
 import { fillWindow } from "../../hosts/web/window.js";
 import { element } from "../../live/web/dom.js";
+import { offerFile } from "../../live/web/files.js";
 import { Player } from "../../live/web/player.js";
 
 /** @import { Saved } from "../../hosts/web/saved_player.js" */
 /** @import { Change, Page } from "../../live/web/protocol.js" */
 
+const FIGURE_LINES = 30;
+const PAPER_PX = 680;
+
 /**
- * @param {string} address A script that sets `data-stop` on its own element.
+ * @param {string} address A script, which may set `data-stop` on its own element.
  * @returns {Promise<string>}
  */
 async function fetchStop(address) {
@@ -22,32 +26,108 @@ async function fetchStop(address) {
 }
 
 /**
- * Show a form. It needs no solver, so its host only echoes changes.
- * @param {HTMLElement} parent
- * @param {Page} page
+ * What a student has entered in a form is kept in the browser, where a page may keep anything.
+ * @param {string} key
+ * @param {Record<string, string>} [texts] To keep.
+ * @returns {Record<string, string>}
  */
-function formPlayer(parent, page) {
-  let { controls = [] } = page;
-  /** @param {Change} change */
-  const commit = ({ at, texts }) => {
-    controls = controls.map((control) => ({ ...control, text: texts[control.name] ?? control.text }));
-    setTimeout(() => player.load({ ...page, controls, heard: at }));
-  };
-  const player = new Player(
-    parent,
-    { ask: async () => ({ refused: "This needs the app." }), commit, makesGifs: false },
-    false,
-  );
-  player.load(page);
-  return player;
+function remembered(key, texts) {
+  try {
+    if (texts) localStorage.setItem(key, JSON.stringify(texts));
+    return JSON.parse(localStorage.getItem(key) ?? "{}");
+  } catch {
+    return texts ?? {};
+  }
 }
 
 /**
+ * Show a form. It needs no solver, so its host only echoes changes.
  * @param {HTMLElement} parent
- * @param {{ saved: Saved } | { form: Page }} view
+ * @param {Page} page
+ * @param {number} step
  */
-export function openLesson(parent, view) {
-  const player =
-    "saved" in view ? new SavedPlayer(parent, view.saved, fetchStop).player : formPlayer(parent, view.form);
-  fillWindow(player, () => ({ large: false, reserve: 2 }))();
+function formPlayer(parent, page, step) {
+  // With the form itself in the key, a changed lesson does not get the answers to the old one.
+  const key = JSON.stringify([location.pathname, step, page.scene.panels[0]]);
+  let entered = remembered(key);
+  const controls = () => page.controls?.map((each) => ({ ...each, text: entered[each.name] ?? each.text }));
+  /** @param {Change} change */
+  const commit = ({ at, texts }) => {
+    entered = remembered(key, { ...entered, ...texts });
+    setTimeout(() => player.load({ ...page, controls: controls(), heard: at }));
+  };
+  const host = { ask: async () => ({ refused: "This needs the app." }), commit, makesGifs: false };
+  const player = new Player(parent, host, false);
+  player.load({ ...page, controls: controls() });
+  return player;
+}
+
+/** @param {HTMLAnchorElement} link From a disk, a browser would show the file, and not save it. */
+function downloadFromCopy(link) {
+  link.onclick = async (event) => {
+    event.preventDefault();
+    const bytes = Uint8Array.from(atob(await fetchStop(link.dataset.copy ?? "")), (letter) => letter.charCodeAt(0));
+    offerFile(new Blob([bytes]), link.download);
+  };
+}
+
+/** @param {(() => Promise<Player | null>)[]} figures Each loads its figure, once. */
+function makePrintable(figures) {
+  const print = async () => {
+    for (const player of await Promise.all(figures.map((load) => load()))) {
+      if (player?.playhead.playing) player.skipToEnd();
+      await player?.upToDate();
+    }
+    window.print();
+  };
+  document.getElementById("print")?.addEventListener("click", print);
+  document.addEventListener("keydown", (event) => {
+    if (event.key !== "p" || !(event.ctrlKey || event.metaKey)) return;
+    event.preventDefault();
+    print();
+  });
+  window.addEventListener("beforeprint", () => {
+    for (const more of document.querySelectorAll("details.more")) more.setAttribute("open", "");
+  });
+  const sizes = new ResizeObserver((changes) => {
+    for (const { target, contentRect } of matchMedia("print").matches ? [] : changes) {
+      const { style } = /** @type {HTMLElement} */ (target);
+      style.setProperty("--width", `${contentRect.width}px`);
+      style.setProperty("--zoom", String(Math.min(1, PAPER_PX / contentRect.width)));
+    }
+  });
+  for (const figure of document.querySelectorAll(".step .figure")) sizes.observe(figure);
+}
+
+/**
+ * @param {({ saved?: Saved, form?: Page })[]} views One for each of the page's figures; empty if it has no picture.
+ * @param {string} plotly The script's address. It is loaded with the first figure.
+ */
+export function openLesson(views, plotly) {
+  /** @type {Promise<unknown> | undefined} */
+  let charts;
+  const figures = [...document.querySelectorAll(".figure")].map((node, step) => {
+    const [parent, { saved, form }] = [/** @type {HTMLElement} */ (node), views[step]];
+    const room = parent.closest(".step") ? { height: FIGURE_LINES, shared: true } : {};
+    const open = async () => {
+      charts ??= fetchStop(plotly);
+      await charts;
+      const host = saved && new SavedPlayer(parent, saved, fetchStop);
+      const player = host?.player ?? (form && formPlayer(parent, form, step));
+      if (player) fillWindow(player, () => ({ large: false, reserve: 2, ...room }))();
+      await host?.shown;
+      return player ?? null;
+    };
+    /** @type {Promise<Player | null> | undefined} */
+    let opened;
+    const load = () => (opened ??= open());
+    // A figure plays when it is loaded, so it waits until it is seen.
+    const reached = new IntersectionObserver((seen) => seen.some((each) => each.isIntersecting) && load());
+    if (parent.closest(".step")) reached.observe(parent);
+    else load();
+    return load;
+  });
+  makePrintable(figures);
+  const exercise = document.querySelector("a[data-copy]");
+  if (exercise instanceof HTMLAnchorElement && location.protocol === "file:") downloadFromCopy(exercise);
 }

@@ -12,7 +12,7 @@ from sinkcore.color.brush import Stroke
 from sinkui import samples
 from sinkui.features.color.strokes import BrushControl
 from sinkui.features.color.view import as_uri
-from sinkui.live.building.controls import Choice
+from sinkui.live.building.controls import Choice, Role
 from sinkui.live.building.files import File, Picker
 from sinkui.live.building.settings import CUSTOM, PLAYER, Settings
 
@@ -54,7 +54,9 @@ def choose(settings: Settings, name: str, label: str, default: str, help: str) -
             settings.errors.append(f"{refusal} The sample photo stands in for it.")
     # A saved page lists its settings in words, and must not name a sample that it does not show.
     options = dict.fromkeys(SAMPLES, "none") if own else SAMPLES
-    sample = settings.read(Choice(name, f"{label} sample", "", options), default, CUSTOM)
+    sample = settings.read(
+        Choice(name, f"{label} sample", "", options, role=Role.DATA), default, CUSTOM
+    )
     if own:
         return own
     image, credit = samples.photo(sample), f"{SAMPLES[sample]}: {samples.PHOTOS[sample]}"

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from sinkui.features import Feature
-from sinkui.features.playground import hand_plan, scanned, spec, watched
+from sinkui.features.playground import by_hand, hand_plan, scanned, spec, watched
 from sinkui.features.transport.old_links import migrate_problem
 from sinkui.features.transport.uploaded_costs import FIRST_COLUMN, LAYOUT
 from sinkui.specs.watched import TransportCall
@@ -19,7 +19,9 @@ def migrate_link(link: dict[str, str]) -> None:
 FEATURE = Feature(
     spec.build,
     migrate_link,
-    other_settings=(hand_plan.LINES, LAYOUT, FIRST_COLUMN, "rates"),
+    other_settings=(by_hand.PLAN, hand_plan.LINES, LAYOUT, FIRST_COLUMN, "rates"),
     watches={TransportCall: watched.builder, pd.DataFrame: scanned.builder},
+    unsaved=(by_hand.PLAN, hand_plan.LINES, "edit"),
+    in_a_site={"edit": "0"},  # or a plan by hand could not be filled in
     only_in_the_app="draw a problem or upload one",
 )

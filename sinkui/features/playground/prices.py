@@ -76,7 +76,7 @@ def _of_priced(example: NamedProblem, shot: Snapshot) -> tuple[Array, Array]:
 def _money(plans: PlanViews) -> Tab:
     """The prices' total and a true plan's cost, which lie on either side of the best cost."""
     example, noun = plans.example, plans.example.noun
-    view = MoneyView(id="money", kind="money", title=f"The best {noun} lies between")
+    view = MoneyView(id="money", kind="money", strip=True, title=f"The best {noun} lies between")
     assert plans.problem is not None
     if (problem := plans.problem).kind != "balanced":
         words = (

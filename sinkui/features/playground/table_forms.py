@@ -15,7 +15,6 @@ from sinkui.features.transport.chosen import Chosen
 from sinkui.features.transport.typed_table import BAKERIES, TABLE, TypedTable
 from sinkui.features.transport.uploaded_costs import MARKS, Unmarked
 from sinkui.features.transport.views.table import table_view
-from sinkui.live.building.controls import Text
 from sinkui.live.building.settings import CUSTOM, PLAYER, Settings
 from sinkui.live.runs.grid import ONE, PanelGrid
 from sinkui.live.runs.keys import Source
@@ -98,6 +97,4 @@ class PlanByHand(FormSpec):
 def by_hand_or_edited(settings: Settings) -> PlanByHand | TableToEdit:
     help = "Change the names, costs, supplies and demands, without seeing the best plan."
     editing = settings.switch("edit", "Edit the table", False, help)
-    if editing and by_hand.PLAN in settings.texts:  # a lesson that is saved now must keep it too
-        settings.read(Text(by_hand.PLAN, "Plan", "", longest=10_000), "", CUSTOM)
     return (TableToEdit if editing else PlanByHand).from_settings(settings)

@@ -16,6 +16,7 @@ from sinkui.features.race.presets import PRESETS, Preset
 from sinkui.features.transport import problems
 from sinkui.features.transport.chosen import units_of
 from sinkui.features.transport.views import units
+from sinkui.live.building.controls import Role
 from sinkui.live.building.settings import MORE, Settings
 from sinkui.live.maps.plan import AXES, PLAN_MEASURES, MapOptions, Mappable
 from sinkui.live.runs.grid import PAIR
@@ -303,7 +304,7 @@ def build(settings: Settings) -> Experiment:
     }
     help = "The paper's problems, with its ε and tolerance; or your own, from the Playground."
     resets = "eps", "tol", "omega", "problem"
-    name = settings.choice("preset", "Problem", labels, help=help, resets=resets)
+    name = settings.choice("preset", "Problem", labels, help=help, resets=resets, role=Role.DATA)
     if name == problems.PLAYGROUND:
         chosen = problems.from_the_playground(settings)
         preset = Preset.of(chosen.example, chosen.eps_note, chosen.credit)

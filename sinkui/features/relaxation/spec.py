@@ -17,7 +17,9 @@ from sinkui.common import text
 from sinkui.features.relaxation import view
 from sinkui.features.transport import problems
 from sinkui.features.transport.views import snapshots
+from sinkui.live.building.controls import Role
 from sinkui.live.building.settings import MORE, Settings
+from sinkui.live.runs.grid import PAIR
 from sinkui.live.runs.keys import Source
 from sinkui.live.runs.run import Keep, Run
 from sinkui.live.runs.scene import Scene
@@ -211,6 +213,9 @@ class IterationCounts(Job[pd.DataFrame]):
         seeds = range(self.seed, self.seed + problems)
         return paper.iteration_counts(self.size, taus, seeds, paper.ACCURACIES, work.progress)
 
+    def still(self, result: pd.DataFrame) -> Scene:
+        return Scene([[chart] for chart in view.count_charts(result)], PAIR)
+
 
 @dataclass(frozen=True)
 class TauSweep(Job[pd.DataFrame]):
@@ -225,7 +230,9 @@ class TauSweep(Job[pd.DataFrame]):
     @classmethod
     def from_settings(cls, settings: Settings) -> Self:
         menu = {"paper": "The paper's: random", problems.PLAYGROUND: problems.OWN_LABEL}
-        data = settings.choice("data", "Problem", menu, resets=("problem", "size", "seed"))
+        data = settings.choice(
+            "data", "Problem", menu, resets=("problem", "size", "seed"), role=Role.DATA
+        )
         chosen = problems.from_the_playground(settings) if data == problems.PLAYGROUND else None
         note = ETA + (text.markdown(chosen.eps_note) if chosen else "")
         eps = solver.eps(settings, 0.05, -3, 0, note, live=False)
@@ -252,6 +259,10 @@ class TauSweep(Job[pd.DataFrame]):
     @property
     def profit(self) -> bool:
         return bool(self.own and named(self.own.value).profit)
+
+    def still(self, result: pd.DataFrame) -> Scene:
+        charts = view.sweep_charts(result, self.labels, self.profit)
+        return Scene([[chart] for chart in charts], PAIR)
 
     def compute(self, work: Work) -> pd.DataFrame:
         if self.own is None:

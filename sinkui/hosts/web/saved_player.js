@@ -4,12 +4,12 @@ import { Player } from "../../live/web/player.js";
 import { button } from "../../live/web/widgets.js";
 import { DASHES, pinOf, withPins } from "./saved_pins.js";
 
-/** @import { Answer, Change, ControlMessage, MapSlice, Opening, Request } from "../../live/web/protocol.js" */
+/** @import { Answer, Brief, Change, ControlMessage, MapSlice, Opening, Request } from "../../live/web/protocol.js" */
 /** @import { Pin } from "./saved_pins.js" */
 
 /**
  * @typedef {{ opening?: Opening, refused?: string, notes?: string[], settings?: string, more?: string, credit?: string, unused?: string[] }} Stop
- * @typedef {{ controls: ControlMessage[], choices: Record<string, string>, large: boolean, positions: [string[], number][], stops: string[], map: MapSlice | null }} Saved
+ * @typedef {{ controls: ControlMessage[], choices: Record<string, string>, large: boolean, positions: [string[], number][], stops: string[], map: MapSlice | null, brief?: Brief | null, paused?: boolean }} Saved
  */
 
 const LEAST_MOVE = 5; // a point that is moved this far leaves its stop, as by one press of an arrow
@@ -67,11 +67,13 @@ export class SavedPlayer {
     this.texts = { ...saved.choices, ...Object.fromEntries(saved.controls.map(({ name, text }) => [name, text])) };
     this.pinButton.hidden = saved.stops.length < 2;
     this.pinButton.title = "Keep this run's curves and a small picture while you change the settings.";
-    parent.append(element("div", { class: "sl-above" }, this.settings, this.clearButton, this.pinButton), this.notes);
+    const above = element("div", { class: "sl-above" }, this.settings, this.clearButton, this.pinButton);
+    parent.append(...(saved.brief ? [] : [above]), this.notes);
     this.player = new Player(parent, this);
-    parent.append(this.details, this.credit);
+    parent.append(...(saved.brief ? [] : [this.details]), this.credit);
     Object.assign(parent, { player: this.player });
-    this.show();
+    /** Resolves when the player has its first run. */
+    this.shown = this.show();
   }
 
   /** @param {Record<string, string>} changes */
@@ -179,6 +181,7 @@ export class SavedPlayer {
     const used = saved.controls.filter(({ name }) => !unused.includes(name));
     const controls = used.map((control) => ({ ...control, text: texts[control.name] }));
     const choices = Object.fromEntries(Object.keys(saved.choices).map((name) => [name, texts[name]]));
-    player.load({ ...this.pinned(opening), controls, choices, downloads: [], heard });
+    const step = { brief: saved.brief, paused: saved.paused, lesson: saved.paused ? "paused" : null };
+    player.load({ ...this.pinned(opening), ...step, controls, choices, downloads: [], heard });
   }
 }

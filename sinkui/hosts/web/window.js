@@ -8,6 +8,7 @@ import { keepClicksInOrder } from "./clicks.js";
  * @property {boolean} large Whether type and lines are for a projector.
  * @property {number} reserve Lines of text to leave beneath the player.
  * @property {number | null} [least] Lines that it needs, if not the usual number.
+ * @property {boolean} [shared] Whether the page has other players, so that it takes no keys from outside.
  * @property {number | null} [height] A fixed height, in lines of text.
  */
 
@@ -42,7 +43,7 @@ export function fillWindow(player, room) {
   };
   /** @param {KeyboardEvent} event */
   const onKey = (event) => {
-    const isMain = player.feed || player.editable.length; // and not some still charts
+    const isMain = !room().shared && (player.feed || player.editable.length); // and not some still charts
     if (isMain && event.target instanceof Element && !event.target.closest(".sl-player")) player.onKey(event);
   };
   keepClicksInOrder(player, signal);

@@ -145,9 +145,9 @@ def _scene(spec: Spec, run: Run, context: JobContext) -> Scene:
     with run.lock:
         scene: Scene | None = run.scenes.get(spec)
     if scene is None:
-        scene = with_pins(spec.scene(run, context), spec.pins)
+        scene = with_pins(spec.scene(run, context).only(spec.panels), spec.pins)
         scene = without_gaps(scene) if spec.hide_gaps else scene
-        scene = in_one_column(scene) if spec.beside_map else scene
+        scene = in_one_column(scene) if spec.beside_map and not spec.panels else scene
         scene.draft = spec.draft
         # A shared run keeps nothing of one person's.
         if spec.run_key().private or not spec.private:

@@ -31,6 +31,7 @@ class Role(StrEnum):
     LIMIT = "limit"  # of the iterations: a map has its own, so it is no axis
     SIZE = "size"  # of the problem: along such an axis, a map's cells differ in size
     SUBJECT = "subject"  # chooses the problem or the view, each of which has its own pins
+    DATA = "data"  # chooses other data for the same view
     PLACE = "place"  # where the picture is drawn: a saved page always states it
     TAB = "tab"  # the picture shows its value, so no caption does
 
@@ -77,6 +78,11 @@ class Control(ABC):
     def sweep(self, value: Any) -> list[Any]:
         """The values through which a moving figure takes it; none unless it is a slider."""
         return []
+
+    @property
+    def is_data(self) -> bool:
+        """Whether it says what the view is of, so that a text about one value misses another."""
+        return self.role in (Role.SUBJECT, Role.DATA) or bool(self.handiwork and not self.owned_by)
 
     def subject(self, value: Any) -> str:
         """This control's part in naming what a run is of. Pins stay with their subject."""
@@ -186,6 +192,10 @@ class Switch(Control):
 
     def values_around(self, value: bool, count: int) -> list[bool]:
         return [False, True]
+
+    def describe(self, value: bool) -> ControlMessage:
+        options = [(self.write(each), self.spell(each)) for each in (False, True)]
+        return {**super().describe(value), "kind": "Choice", "options": options}
 
 
 @dataclass(frozen=True)

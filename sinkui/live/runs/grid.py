@@ -36,6 +36,17 @@ FOUR = PanelGrid('"a b" "c d"', "1fr 1fr", "1fr 1fr")
 MAIN_AND_TWO = PanelGrid('"a b" "a c"', "11fr 9fr", "1fr 1fr")
 PAIR_OVER_ONE = PanelGrid('"a b" "c c"', "1fr 1fr", "2fr 1fr")
 
+
+def grid_of(panels: int, strips: int) -> PanelGrid:
+    """A grid for a main panel, the others beside it, and under those some one line high."""
+    beside = LETTERS[1:panels]
+    rows = [f"a {letter}" for letter in beside] or ["a"] * bool(panels)
+    heights = ["1fr"] * len(rows) + ["6rem"] * strips
+    rows += [" ".join(letter * (1 + bool(beside))) for letter in LETTERS[panels:][:strips]]
+    areas = " ".join(f'"{row}"' for row in rows)
+    return PanelGrid(areas, "4fr 3fr" if beside else "1fr", " ".join(heights))
+
+
 Cells = list[list[str | None]]
 
 

@@ -5,13 +5,19 @@ import secrets
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Any
 
+from sinkcore import InputError
 from sinkcore.arrays import Array
 from sinkui.common.figures import Frame, View
 from sinkui.live.protocol import NEWEST, PinMessage, Readout, SceneMessage
-from sinkui.live.runs.grid import ONE, PanelGrid
+from sinkui.live.runs.grid import LETTERS, ONE, PanelGrid, grid_of
 from sinkui.live.runs.run import Run
+
+
+class NoSuchPanel(InputError):
+    """A lesson names a view that its scene does not have."""
 
 
 @dataclass
@@ -43,6 +49,33 @@ class Scene:
         return SceneMessage(
             id=self.id, panels=panels, grid=vars(self.grid), grids=grids, logX=self.log_x, pins=pins
         )
+
+    def on_screen(self, tab: str | None) -> list[View]:
+        """The first view of each panel that has a place, with this tab in front."""
+        areas = self.grids.get(tab or "", self.grid).areas
+        placed = (views for k, views in zip(LETTERS, self.panels, strict=False) if k in areas)
+        return [
+            next((v for v in views if tab and v.get("tab") == tab), views[0]) for views in placed
+        ]
+
+    def only(self, names: Sequence[str]) -> "Scene":
+        """The scene with a panel for each of these views, and no others; all, if none is named."""
+        if not names:
+            return self
+        known = {name_of(view): view for views in reversed(self.panels) for view in views}
+        if missing := [name for name in names if name not in known]:
+            choices = ", ".join(dict.fromkeys(map(name_of, chain(*self.panels))))
+            raise NoSuchPanel(f"This view has no panel “{missing[0]}”. It has: {choices}.")
+        views, draw = sorted((known[name] for name in names), key=_is_strip), self.draw
+        ids = {"caption", *(view["id"] for view in views)}
+
+        def frame(snapshot: Any, last: bool) -> Frame:
+            return (
+                {id: part for id, part in draw(snapshot, last).items() if id in ids} if draw else {}
+            )
+
+        grid = grid_of(sum(not _is_strip(view) for view in views), sum(map(_is_strip, views)))
+        return replace(self, panels=[[v] for v in views], grid=grid, grids={}, draw=draw and frame)
 
     def series(self, run: Run) -> set[tuple[int, str]]:
         """The columns that the player needs."""
@@ -82,6 +115,15 @@ class Scene:
         except Exception:  # one lost picture must not stop the player
             logging.getLogger(__name__).exception("A frame failed.")
             return {}
+
+
+def name_of(view: View) -> str:
+    """A view's name in a lesson's `panels`."""
+    return view.get("tab", view["id"])
+
+
+def _is_strip(view: View) -> bool:
+    return view.get("strip", False)
 
 
 def without_gaps(scene: Scene) -> Scene:

@@ -44,6 +44,10 @@ class Job(ABC, Generic[T]):
     @abstractmethod
     def compute(self, work: Work) -> T: ...
 
+    def still(self, result: T) -> Scene | None:
+        """A picture of its result, if a page shows this job with no run."""
+        return None
+
 
 @dataclass(frozen=True)
 class Shown:
@@ -76,6 +80,7 @@ class Download:
     # For a saved page: the labels of the controls that it can keep, and those that it usually does.
     controls: Mapping[str, str] = field(default_factory=dict)
     keeps: Sequence[str] = ()
+    copied: bool = False  # it is a text for the clipboard
 
     def describe(self) -> DownloadMessage:
         return DownloadMessage(
@@ -84,6 +89,7 @@ class Download:
             help=self.help,
             ofIterate=self.of_iterate,
             controls=list(self.controls.items()),
+            copied=self.copied,
             keeps=list(self.keeps),
         )
 
@@ -109,6 +115,8 @@ class Spec(Job[Run]):
     public: bool = field(default=False, kw_only=True, metadata={"display": True})
     # For a saved page: it has every tab, even those that are otherwise made only when opened.
     every_tab: bool = field(default=False, kw_only=True, metadata={"display": True})
+    # For a lesson's step: the only views to show, by their tabs' names or their ids.
+    panels: tuple[str, ...] = field(default=(), kw_only=True, metadata={"display": True})
     hide_gaps: bool = field(default=False, kw_only=True, metadata={"display": True})
     beside_map: bool = field(default=False, kw_only=True, metadata={"display": True})
     pins: tuple[Pin, ...] = field(default=(), kw_only=True, metadata={"display": True})
@@ -143,6 +151,9 @@ class Spec(Job[Run]):
 @dataclass(frozen=True)
 class FormSpec(Job[Scene]):
     """Views with no run, which change the player's controls and do their own sums."""
+
+    def still(self, result: Scene) -> Scene:
+        return result
 
 
 HISTORY = Download(

@@ -100,7 +100,7 @@ export class Bar {
 
     let place = `Iteration ${whole(Math.ceil(iteration))}`;
     if (feed.run.halfSteps) place += iteration % 1 ? ", rows fixed" : iteration ? ", columns fixed" : ", unscaled";
-    const roomy = !root.classList.contains("sl-narrow");
+    const roomy = !root.matches(".sl-narrow, .sl-brief");
     setText(this.readout, roomy ? `${place} · solver ${duration(Math.max(...at("seconds")))}` : place);
     setText(this.status, status);
     setText(this.message, feed.problem || (finished[0] ? feed.tracks[0].message : ""));

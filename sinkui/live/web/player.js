@@ -58,19 +58,22 @@ export class Player extends Display {
    * @param {Page} page
    */
   load(page) {
-    if (page.lesson && page.lesson !== this.page?.lesson) this.playhead.pausedAt = null;
-    [this.page, this.editable] = [page, page.controls ?? []];
+    if (page.lesson && page.lesson !== this.page?.lesson) this.playhead.pausedAt = page.paused ? 0 : null;
+    const offered = (page.controls ?? []).filter(({ name }) => page.brief?.controls.includes(name) ?? true);
+    [this.page, this.editable] = [page, offered];
     for (const { name, replaced } of this.editable) {
       if (replaced && historyOf(name).now === null) historyOf(name).record(replaced);
     }
     this.restyle();
     this.changes.hear(page);
-    this.controls.load(page.controls ?? []);
+    this.controls.load(offered);
     this.map.load();
     this.saveMenu.load(page.downloads);
     if (this.changes.busy) return;
 
     const result = page.controls?.find(({ kind }) => kind === "ReplayOrResult")?.text === "result";
+    this.root.classList.toggle("sl-brief", Boolean(page.brief));
+    this.root.classList.toggle("sl-result", result);
     if (result !== this.showsResult) this.showResult(result);
     const relinked = Object.entries(page.choices ?? {}).some(([name, text]) => this.choices[name] !== text);
     this.choices = { ...page.choices };
@@ -127,7 +130,7 @@ export class Player extends Display {
    * @param {string} name
    */
   textOf(name) {
-    return this.changes.texts[name] ?? this.editable.find((control) => control.name === name)?.text;
+    return this.changes.texts[name] ?? this.page?.controls?.find((control) => control.name === name)?.text;
   }
 
   /** @param {number} [scale] */

@@ -21,7 +21,7 @@
  */
 
 /**
- * @typedef {{ id: string, title: string, kind?: string, note?: string, data?: Json[], layout?: Json, legend?: Json[], image?: string, tab?: string, gap?: boolean, leads?: boolean, photo?: boolean, captioned?: boolean, floor?: number, pending?: string, empty?: string, probe?: Record<string, number>, editor?: string, control?: string, series?: string[], basis?: string, pinned?: Json[], marks?: Record<string, [number, string]> }} View
+ * @typedef {{ id: string, title: string, kind?: string, note?: string, data?: Json[], layout?: Json, legend?: Json[], image?: string, tab?: string, gap?: boolean, leads?: boolean, strip?: boolean, photo?: boolean, captioned?: boolean, floor?: number, pending?: string, empty?: string, probe?: Record<string, number>, editor?: string, control?: string, series?: string[], basis?: string, pinned?: Json[], marks?: Record<string, [number, string]> }} View
  * @typedef {{ traces?: Record<number, Json>, image?: string, caption?: string }} ViewChange
  * @typedef {Record<string, ViewChange> & { caption?: string }} Frame Changes by view id.
  * @typedef {Record<string, any>} Json
@@ -49,8 +49,9 @@
 
 /**
  * @typedef {{ kind: string, name: string, label: string, help: string, role: string, text: string, options?: [string, string][], autoplay?: [number, number] | null, sweep?: string[], owner?: Record<string, string>, replaced?: string }} ControlMessage
- * @typedef {{ name: string, label: string, help: string, ofIterate: boolean, controls: [string, string][], keeps: string[] }} DownloadMessage
- * @typedef {{ scene: SceneMessage, token?: string, run?: RunMessage, first?: Slice, controls?: ControlMessage[], choices?: Record<string, string>, downloads?: DownloadMessage[], lesson?: string | null, heard?: number | null, session?: string }} Page
+ * @typedef {{ name: string, label: string, help: string, ofIterate: boolean, controls: [string, string][], copied: boolean, keeps: string[] }} DownloadMessage
+ * @typedef {{ controls: string[] }} Brief
+ * @typedef {{ scene: SceneMessage, token?: string, run?: RunMessage, first?: Slice, controls?: ControlMessage[], choices?: Record<string, string>, downloads?: DownloadMessage[], lesson?: string | null, brief?: Brief | null, paused?: boolean, heard?: number | null, session?: string }} Page
  */
 
 export {};

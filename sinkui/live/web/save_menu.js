@@ -26,6 +26,7 @@ function menu(label, options, value) {
 
 /** The Save menu. A file is made from what is on screen, once every change has reached it. */
 export class SaveMenu {
+  copied = element("div", { class: "sl-entry sl-copied" });
   /** @type {DownloadMessage[]} */
   downloads = [];
   /** @type {Task | null} */
@@ -60,6 +61,7 @@ export class SaveMenu {
   setOpen(open) {
     [this.sheet.hidden, this.button.ariaExpanded] = [!open, String(open)];
     this.clicks?.abort();
+    this.copied.remove();
     if (!open) return;
     this.clicks = new AbortController();
     /** @param {Event} event */
@@ -166,18 +168,37 @@ export class SaveMenu {
    * @param {DownloadMessage} download
    * @param {string[]} controls
    */
-  async download(task, { name, ofIterate }, controls) {
+  async download(task, { name, ofIterate, copied }, controls) {
     const { player } = this;
     const [id, frame] = [Math.random().toString(36), this.pausedFrame];
     // A replay would be somewhere else by the time that the file is made.
     if (ofIterate && frame === null) player.skipToEnd();
     for (let retries = 0; retries < RETRIES; ) {
       const answer = await task.ask({ type: "download", token: player.page?.token ?? "", id, name, frame, controls });
+      if ("fileName" in answer && copied) return this.copy(task, await answer.data.text());
       if ("fileName" in answer) return offerFile(answer.data, answer.fileName);
       if ("progress" in answer) task.report(answer.progress, answer.doing);
       else await pause(++retries * 10);
     }
     throw new Error(RUN_GONE);
+  }
+
+  /**
+   * Put a text on the clipboard, and show it in the menu, since a page on a local network may not do that.
+   * @param {Task} task
+   * @param {string} text
+   */
+  async copy(task, text) {
+    const box = element("textarea", { readonly: "", rows: 7, "aria-label": "The step, to copy" }, text);
+    const done = await navigator.clipboard?.writeText(text).then(
+      () => true,
+      () => false,
+    );
+    task.cancel(); // the menu stays open
+    this.copied.replaceChildren(element("small", {}, done ? "Copied. Paste it into your lesson." : "Copy this:"), box);
+    this.sheet.append(this.copied);
+    box.focus();
+    box.select();
   }
 
   /**

@@ -20,6 +20,7 @@ export class Slider {
   entered = false;
   /** @type {number | undefined} The timer of its autoplay. */
   timer = undefined;
+  shown = element("output");
   marker = button({ class: "sl-mark" });
 
   /**
@@ -42,7 +43,9 @@ export class Slider {
     const name = element("span", {}, element("span", { class: "sl-words" }, label.slice(0, cut)), this.symbol);
     const track = element("div", { class: "sl-track" }, this.range);
     this.node = element("div", { class: "sl-slider", title: help }, name, track, this.field);
-    if (autoplay) this.node.append(this.playButton);
+    // A lesson's step shows the value, and has no field to type it in.
+    if (player.page?.brief) this.field.replaceWith(this.shown);
+    else if (autoplay) this.node.append(this.playButton);
     this.labelPlayButton();
     this.listen();
   }
@@ -111,6 +114,7 @@ export class Slider {
     this.value = value;
     this.range.value = String(Math.round(Number(this.range.max) * this.share(value)));
     this.field.value = this.spell(value);
+    this.shown.value = this.field.value;
     this.range.setAttribute("aria-valuetext", this.field.value);
   }
 

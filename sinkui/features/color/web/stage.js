@@ -34,7 +34,7 @@ export class Stage {
     if (this.listeners.signal.aborted) return;
     const { root, page, map } = this.player;
     this.player.fitWidth();
-    const wanted = (this.large && !map.open) || document.fullscreenElement;
+    const wanted = (this.large && !map.open && !page?.brief) || document.fullscreenElement;
     this.details.hidden = !wanted || root.classList.contains("sl-narrow");
     this.mark(!this.details.hidden && this.details.ariaPressed !== "true");
     root.classList.toggle("sl-taught", Boolean(page?.lesson)); // a lesson asks for its sliders

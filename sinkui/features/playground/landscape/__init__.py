@@ -33,6 +33,7 @@ class LandscapeTab:
         """The scene with this tab. Nothing is computed for it unless it is open, or being saved."""
         view = View(id=TAB, tab=TAB, kind=TAB, title="Landscape", empty="Finding the optimum…")
         first, *others = scene.panels
+        is_open = is_open or bool({TAB, "modes", "mode-shapes"} & set(spec.panels))
         if not (is_open or spec.every_tab):
             return scene if spec.public else replace(scene, panels=[[*first, view], *others])
         found = work.get(ground.Survey(self.problem, run.tracks[0].tol))
