@@ -109,7 +109,7 @@ class Destination:
 
 
 def _is_page(name: str) -> bool:
-    return "/" not in name
+    return "/" not in name and name != NO_JEKYLL
 
 
 def _write_manifest(path: Path, files: Iterable[str]) -> Path:

@@ -120,7 +120,7 @@ def _banner(place: Place) -> None:
     heading = (
         f"**Lesson {place.number}.{named}{'.' if lesson.title[-1].isalnum() and named else ''}**"
     )
-    asked = task(step, " ")
+    asked = _joined(_bold(step.question), step.to_try, " ")
     words = _joined(heading, asked if folded else _joined(step.background, asked, "  \n"), " ")
     with st.container(horizontal=True, vertical_alignment="center", key="lesson-row"):
         st.markdown(markdown(lesson, words), width="stretch")
@@ -131,11 +131,6 @@ def _banner(place: Place) -> None:
         st.button("Close", type="tertiary", on_click=_close)
     for part in opened:  # below, and not over the values that it talks about
         st.markdown(markdown(lesson, part))
-
-
-def task(step: Step, gap: str = "\n\n") -> str:
-    """A step's question, and what to try."""
-    return _joined(_bold(step.question), step.to_try, gap)
 
 
 def exercise_button(lesson: Lesson) -> None:

@@ -57,7 +57,10 @@ def _text(place: Place) -> None:
             st.markdown(lessons.markdown(lesson, step.more[1]))
     if step.question or step.to_try:
         with st.container(key="step-task"):
-            st.markdown(lessons.markdown(lesson, lessons.task(step)))
+            if step.question:
+                st.container(key="step-question").markdown(lessons.markdown(lesson, step.question))
+            if step.to_try:
+                st.markdown(lessons.markdown(lesson, step.to_try))
     if step.answer:
         with st.expander("Answer", key=f"answer-{key}"):
             st.markdown(lessons.markdown(lesson, step.answer))

@@ -18,7 +18,7 @@ MISFITS = """() => [...document.querySelectorAll('.js-plotly-plot')].flatMap((pl
 
 
 def test_a_chart_follows_its_panel_when_a_message_takes_two_lines(open_tab):
-    tab = open_tab("/playground?lesson=underflow&present=1")
+    tab = open_tab("/playground?problem=bumps&method=plain&eps=0.0001&present=1")
     tab.scrub(0)
     before = tab.player.locator(".sl-panel").first.bounding_box()["height"]
     tab.scrub(0.98)

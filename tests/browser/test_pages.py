@@ -90,29 +90,6 @@ def test_the_playground_fits_one_screen(open_tab):
         expect(part).to_be_in_viewport(ratio=0.99)
 
 
-def test_lessons_and_the_presentation_switch_travel_in_links(open_tab):
-    tab = open_tab("/")
-    tab.page.get_by_text("Presentation").click()
-    tab.page.wait_for_url("**present=1*")
-    tab.has_its_pictures()
-    tab.page.get_by_role("link", name="Open lesson 3").click()
-    tab.sees(f"Lesson 3. {LESSONS[2].question}")
-    tab.sees("rows fixed")
-    expect(tab.page.locator("html")).to_have_css("font-size", "20px")
-    tab.page.get_by_role("button", name="Answer").click()
-    tab.sees(LESSONS[2].answer[:40])
-    tab.page.get_by_role("link", name="Next").click()
-    tab.sees(f"Lesson 4. {LESSONS[3].question}")
-    tab.page.wait_for_url("**lesson=entropy*")
-    tab.page.get_by_role("button", name="Pin this run").click()
-    tab.sees("Clear pins")
-    tab.sees(f"Lesson 4. {LESSONS[3].question}")
-    tab.nudge("Entropy weight ε")  # until a change, the lesson's name stands for its settings
-    tab.page.wait_for_url("**problem=mixtures*")
-    assert tab.link().items() >= {"present": "1", "lesson": "entropy"}.items()
-    assert "here" not in tab.link()
-
-
 def test_settings_survive_other_pages_reloading_and_going_back(open_tab):
     tab = open_tab("/playground?problem=ring")
     algorithm = tab.page.get_by_role("combobox", name="Algorithm")

@@ -154,7 +154,7 @@ def test_a_download_or_another_page_waits_for_what_was_just_typed(open_tab):
         with tab.page.expect_download() as saved:
             slow_click(tab, save, moments_after_typing(tab, typed)[moment])
         lesson = saved.value.path().read_text("utf-8")
-        assert f"~{typed}_4_3~" in lesson and "plan=1_0" in lesson
+        assert f"~{typed}_4_3~" in lesson and "plan=" not in lesson
     supply.fill("55")
     tab.go("Home")
     tab.has_its_pictures()

@@ -45,7 +45,7 @@ def test_a_teachers_table_becomes_a_site_that_answers_as_solve_does(
     tab.page.get_by_role("link", name="Bread for the cafés").press("Enter")
     tab.until("status", "converged")
     assert len(loaded) == 1 and tab.page.evaluate("document.documentElement.scrollWidth") <= 390
-    expect(tab.page.locator("math")).to_be_visible()
+    expect(tab.page.locator(".math .katex")).to_be_visible()
     tab.sees("<b>x</b>")
     for _ in range(2):
         tab.nudge("Entropy weight ε")

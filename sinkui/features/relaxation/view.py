@@ -110,6 +110,7 @@ def outlier_scene(run: Run, example: Example, tau: float, balanced: Array) -> Sc
     chart = fig.curve_chart(
         "served", "How much of the outlier is served", gaps.curves(run, "served"), y
     )
+    chart["data"][0]["meta"]["percent"] = True
     return Scene([[live], [fixed], [chart]], PAIR_OVER_ONE, plans.draw, probe=plans.probe)
 
 

@@ -176,7 +176,11 @@ export class Chart {
       const last = head ? shown.findLast((row) => Number.isFinite(y[row])) : undefined;
       return last === undefined ? [null, null] : [x[last], y[last]];
     });
-    return changes.set(this.view.data.length, { x: heads.map(([x]) => x), y: heads.map(([, y]) => y) });
+    const text = this.curves.map((index, k) => {
+      const [{ label = "", percent }, y] = [this.view.data[index].meta, heads[k][1]];
+      return percent && y !== null ? `${(100 * y).toFixed(y < 0.1 ? 1 : 0)}%` : label;
+    });
+    return changes.set(this.view.data.length, { x: heads.map(([x]) => x), y: heads.map(([, y]) => y), text });
   }
 
   /**
@@ -189,15 +193,15 @@ export class Chart {
     const { data, layout } = structuredClone(this.view);
     if (feed && this.curves.length) {
       const color = this.curves.map((index) => data[index].line.color);
-      const text = this.curves.map((index) => data[index].meta.label ?? "");
+      // A curve's head may have a `label`, or its value as a `percent`.
+      const [named, valued] = ["label", "percent"].map((key) => this.curves.some((index) => data[index].meta[key]));
       const labels = {
         mode: "markers+text",
-        text,
-        textposition: "middle right",
+        textposition: valued ? "top left" : "middle right",
         textfont: { color, size: 17, weight: 700 },
       };
       const heads = { mode: "markers", marker: { size: 8, color }, hoverinfo: "skip", showlegend: false };
-      data.push(text.some(Boolean) ? { ...heads, ...labels, cliponaxis: false } : heads);
+      data.push(named || valued ? { ...heads, ...labels, cliponaxis: false } : heads);
       layout.xaxis = {
         title: { text: CLOCK_TITLES[feed.run.clock] },
         type: axis.log ? "log" : "linear",

@@ -58,7 +58,8 @@ export class Player extends Display {
    * @param {Page} page
    */
   load(page) {
-    if (page.lesson && page.lesson !== this.page?.lesson) this.playhead.pausedAt = page.paused ? 0 : null;
+    const result = page.controls?.find(({ kind }) => kind === "ReplayOrResult")?.text === "result";
+    if (page.lesson && page.lesson !== this.page?.lesson) this.playhead.pausedAt = page.paused && !result ? 0 : null;
     const offered = (page.controls ?? []).filter(({ name }) => page.brief?.controls.includes(name) ?? true);
     [this.page, this.editable] = [page, offered];
     for (const { name, replaced } of this.editable) {
@@ -71,7 +72,6 @@ export class Player extends Display {
     this.saveMenu.load(page.downloads);
     if (this.changes.busy) return;
 
-    const result = page.controls?.find(({ kind }) => kind === "ReplayOrResult")?.text === "result";
     this.root.classList.toggle("sl-brief", Boolean(page.brief));
     this.root.classList.toggle("sl-result", result);
     if (result !== this.showsResult) this.showResult(result);
@@ -215,7 +215,8 @@ export class Player extends Display {
     await super.paint(moment);
     if (!this.feed) return;
     this.bar.paint(this.feed, moment);
-    for (const slider of this.controls.sliders) slider.mark(this.panels[0].shown.view.marks?.[slider.control.name]);
+    const marks = this.panels.find(({ shown }) => shown.view.marks)?.shown.view.marks;
+    for (const slider of this.controls.sliders) slider.mark(marks?.[slider.control.name]);
     this.saveMenu.paint();
     this.pins.capture();
     this.onPainted?.(null);

@@ -31,6 +31,53 @@ Move the slider.
 ## Answer
 More than at 0.05.
 """
+# Format version 2, with everything that it adds. Every later release must open it, whole.
+STEPS = """---
+title: In steps
+link: /playground?problem=cost&eps=0.05
+files: {matrix: bakeries.csv}
+controls: [eps]
+panels: [potentials]
+start: paused
+exercise: 1-sinkhorn.ipynb
+---
+One idea.
+
+## More: why
+Because.
+
+## Answer
+The first answer.
+
+```figure
+title: Sharper
+link: eps=0.005
+controls: []
+panels: [potentials, duality-gap]
+compare: eps=0.05
+```
+## Question
+A second question?
+
+```figure
+link: /race?methods=sinkhorn&max_iter=30
+```
+A whole page.
+"""
+FORMULAS = r"""Take $x \in \mathbb R^n$ and $\boldsymbol v$, a slip, $\epsilom$, and $\frac{a}{b$.
+$$
+\arg\min_x \bigl\langle c, x \bigr\rangle \notag \\[4pt] \boxed{\operatorname*{lse}_j z_j}
+$$
+
+$$\newcommand{\e}{\varepsilon} \begin{aligned} a &= \e \\ b &= 2 \end{aligned}$$
+
+| Error | Size |
+|---|---|
+| Rows | $\|P\mathbf{1} - a\|_1$ |
+
+## Hint
+Look again.
+"""
 
 
 def lesson(link="/playground?problem=4x4", more="", body=""):

@@ -26,7 +26,7 @@ def contents(out):
 
 def reachable(out):
     """Every file that the first page leads to. Fails if one is missing."""
-    seen, waiting = set(), ["index.html"]
+    seen, waiting = {".nojekyll"}, ["index.html"]
     while waiting:
         seen.add(name := waiting.pop())
         data = (out / name).read_bytes()

@@ -21,11 +21,14 @@ def read(folder, files=None):
 def test_a_file_of_version_1_opens_whole(tmp_path):
     course = read(sample.bread(tmp_path))
     (bread,) = course.lessons
-    assert (bread.slug, bread.title, bread.page) == ("bread", "Bread for the cafés", "playground")
+    assert (bread.slug, bread.title) == ("bread", "Bread for the cafés") and not bread.in_steps
+    assert list(bread.pictures) == ["oven.png"]
+    (bread,) = bread.steps
+    assert bread.page == "playground"
     assert bread.settings == {"problem": "cost", "eps": "0.05", "show": "result"}
     assert bread.files["matrix"].data.decode() == sample.BAKERIES and bread.controls == {"eps": []}
     assert (bread.to_try, bread.answer) == ("Move the slider.", "More than at 0.05.")
-    assert bread.question.startswith("How many") and list(bread.pictures) == ["oven.png"]
+    assert bread.question.startswith("How many")
     assert checks.set_up(bread, Work()).declared["eps"].value == 0.05
 
 
@@ -52,7 +55,9 @@ def test_a_saved_map_is_a_lesson_and_a_closed_maps_settings_are_no_mistake(tmp_p
     setup = links.set_up("/playground?method=acc-sinkhorn&scan=mu0,m0&zoom.m0=1,4,16")
     closed = lesson("/playground?scan=off&scan_by=work&zoom.eps=0.1,1&zoom.mu0=off")
     course = read(tmp_path, {"a.md": writing.content("playground", setup), "b.md": closed})
-    assert not course.mistakes and checks.set_up(course.lessons[0], Work()).map == setup.map
+    assert (
+        not course.mistakes and checks.set_up(course.lessons[0].steps[0], Work()).map == setup.map
+    )
 
 
 def test_lessons_go_by_their_numbers_and_a_subfolder_is_a_lecture(tmp_path):
@@ -66,7 +71,7 @@ def test_lessons_go_by_their_numbers_and_a_subfolder_is_a_lecture(tmp_path):
 def test_a_file_from_windows_is_read(tmp_path, encoding):
     text = sample.BREAD.replace("\n", "\r\n").encode(encoding)
     (bread,) = read(sample.bread(tmp_path), {"01-bread.md": text}).lessons
-    assert (bread.title, bread.answer) == ("Bread for the cafés", "More than at 0.05.")
+    assert (bread.title, bread.steps[0].answer) == ("Bread for the cafés", "More than at 0.05.")
 
 
 COST = "/playground?problem=cost"
@@ -109,14 +114,19 @@ COST = "/playground?problem=cost"
         ),
         (lesson(more="controls:\n  eps: [1, 99]\n"), "line 5: “99” is not a value of eps"),
         (lesson(body="A\n\n## Anwser\nB"), "line 7: Is “Anwser” meant as “Answer”?"),
-        (lesson(body="A\n$\\epsilom$"), "line 6: The formula $\\epsilom$ cannot be read"),
-        (lesson(body="$\\frac{a}{b$"), "line 5: The formula $\\frac{a}{b$ cannot be read: its {"),
+        (lesson(body="A\n```figure\nlink: eps=50\n```"), "line 7: “50” is not a value of eps"),
+        (lesson(body="```figure\n\npanel: [a]\n```"), "line 7: There is no key “panel”"),
+        (lesson(body="```figure\nlink: a: b\n```"), "line 6: This is not YAML"),
+        (lesson(body="```figure\n```\n## Anwser"), "line 7: Is “Anwser” meant as “Answer”?"),
+        (lesson(more="start: later\n"), "line 4: A step starts playing or paused, not “later”"),
+        (lesson(more="panels: [a, b, c, d, e]\n"), "line 4: A step shows up to 4 panels"),
+        (lesson(more="compare: mu0=0.1\n"), "line 4: There is no setting “mu0” here"),
+        (lesson("/playground?v=4&methd=auto"), "line 3: This view has no setting “methd”"),
         (lesson(body="`\\(a\\)`\n\nA \\(b\\)"), "line 7: Put a formula between dollar signs"),
         (lesson(body="\\[ K_{ij} = 1 \\]"), "line 5: Put a formula between dollar signs"),
         (lesson(body="A\nand $ \\varepsilon $"), "line 5: Put a formula between dollar signs"),
         (lesson(body="4$\\times$4"), "line 5: Put a formula between dollar signs"),
         (lesson(body="$$\nK\n$$.\n\n## Answer\n44\n\n$$\nx\n$$"), "put the closing $$ at the end"),
-        (lesson(body="$$\\begin{CD}a&b\\end{CD}$$"), "CD cannot be drawn; use aligned"),
         (lesson(body="A\n\n## Solution\nB"), "line 7: “## Solution” would be shown to everyone"),
         (lesson(body="##Answer\nB"), "line 5: “##Answer” would be shown to everyone"),
         (lesson(body="## Answer (hidden)\nB"), "To hide it, write “## Answer”"),
@@ -173,7 +183,7 @@ def test_no_path_leaves_the_folder(tmp_path, path):
 def test_text_stays_text_and_money_is_no_formula():
     text = "<img src=x onerror=f()> $5 or $10, $\\text{<b>}x$ [a](javascript:f())"
     html = markup.to_html(text, str, {})
-    assert html.count("<math") == 1 and "$5 or $10" in html
+    assert html.count('class="math ') == 1 and "$5 or $10" in html
     assert not any(part in html for part in ("<img", "<b>", "<a"))
     assert markup.for_streamlit("`$`, $5 or $10, and $x$", {}) == r"`$`, \$5 or \$10, and $x$"
 
@@ -213,7 +223,7 @@ def test_a_view_saved_as_a_lesson_opens_as_that_view(tmp_path, link, picker):
         zipfile.ZipFile(io.BytesIO(content)).extractall(tmp_path)
     course = read(tmp_path, {} if picker else {"mine.md": content})
     assert not course.mistakes
-    again = checks.set_up(*course.lessons, Work())
+    again = checks.set_up(*course.lessons[0].steps, Work())
     values = [{name: each.text for name, each in s.declared.items()} for s in (setup, again)]
     assert values[0] == values[1] and again.spec.hide_gaps == setup.spec.hide_gaps
     assert [each.data for each in again.files.values()] == [each.data for each in files.values()]
@@ -242,13 +252,7 @@ def test_what_only_looks_like_a_mistake_is_none(tmp_path):
     assert not course.mistakes and course.find("a").links == {"b.md#try": "b"}
 
 
-@pytest.mark.parametrize("block", ["aligned", "gathered", "align*", "cases", "pmatrix"])
-def test_a_formula_of_several_lines_has_a_row_for_each(block):
-    drawn = markup.mathml(rf"\begin{{{block}}}a&=b\\c&=d\end{{{block}}}", True)
-    assert drawn.count("<mtr") == 2 and "&amp;" not in drawn
-
-
 def test_a_formula_of_two_lines_may_touch_its_dollar_signs():
     text = "So\n$$a = b \\\\\nc = d$$\nfor $5."
     assert markup.for_streamlit(text, {}) == "So\n$$\na = b \\\\\nc = d\n$$\nfor \\$5."
-    assert markup.to_html(text, str, {}).count("<mtr") == 2
+    assert markup.to_html(text, str, {}).count('class="math block"') == 1

@@ -44,7 +44,7 @@ def test_a_link_to_a_faulty_or_unknown_lesson_says_so(folder):
 
 def test_a_lessons_name_alone_sets_it_up_but_listed_settings_win():
     texts = handle_of(visit("playground", lesson="momentum")).setup.texts
-    assert (texts["method"], texts["eps"], texts["mu0"]) == ("acc-sinkhorn", "0.0004", "0.05")
+    assert (texts["method"], texts["eps"], texts["mu0"]) == ("acc-sinkhorn", "0.005", "0.005")
     texts = handle_of(visit("playground", lesson="momentum", eps="0.1")).setup.texts
     assert (texts["method"], texts["eps"]) == ("sinkhorn", "0.1")
 

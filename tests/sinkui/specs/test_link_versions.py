@@ -50,4 +50,4 @@ def test_a_link_from_a_later_version_says_so():
 def test_a_lessons_control_does_not_change_its_look(tmp_path):
     (tmp_path / "a.md").write_text("---\ntitle: A\nlink: /color?samples=50\n---\nWords.")
     (lesson,) = courses.read(tmp_path, Work()).lessons
-    assert checks.set_up(lesson, Work(), {"eps": "0.1"}).spec.finish == LOOKS["vivid"].finish
+    assert checks.set_up(*lesson.steps, Work(), {"eps": "0.1"}).spec.finish == LOOKS["vivid"].finish

@@ -148,4 +148,4 @@ def dependence_chart(run: Run) -> View:
     y = fig.axis("Independence gap, ±", zeroline=True, zerolinecolor=fig.GREY)
     # It keeps zero in view, and the rounding of an exact step from filling the chart.
     data = [fig.line([1, 1], [-0.01, 0.01], "", fig.GREY, width=0), curve]
-    return fig.curve_chart("swing", "By iteration", data, y)
+    return fig.curve_chart("swing", "Dependence", data, y)

@@ -7,6 +7,7 @@ import { VIEWS } from "../../../live/web/views.js";
 import { DiscPicture, IntervalPicture } from "./ranks_pictures.js";
 
 /** @import { Display, Moment } from "../../../live/web/display.js" */
+/** @import { Player } from "../../../live/web/player.js" */
 /** @import { Pen } from "../../../live/web/svg_view.js" */
 /** @import { RanksData, RanksFrame } from "./ranks_pictures.js" */
 
@@ -27,7 +28,7 @@ class Ranks extends SvgView {
     this.node.onpointermove = (event) => this.point(event);
     this.node.onpointerdown = (event) => this.point(event);
     this.node.onpointerleave = (event) => event.pointerType === "touch" || this.point(null);
-    this.time.show(1);
+    this.time.show(/** @type {Partial<Player>} */ (player).page?.paused ? 0 : 1);
   }
 
   /** @param {PointerEvent | null} event */

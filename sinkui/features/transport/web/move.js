@@ -136,8 +136,9 @@ class Move {
     this.sizes = new ResizeObserver(() => this.redraw());
     this.sizes.observe(this.canvas);
     const still = matchMedia("(prefers-reduced-motion: reduce)").matches;
-    this.time.show(still ? 0.5 : 0);
-    this.time.play(!still);
+    const held = player.page?.paused;
+    this.time.show(still && !held ? 0.5 : 0);
+    this.time.play(!still && !held);
   }
 
   load(view) {

@@ -36,8 +36,8 @@ def test_a_lesson_has_the_bare_photo_and_an_old_links_strokes(kind, suffix, tmp_
     files = unpacked(f"{STROKE}&keep_on={hashlib.sha256(data).hexdigest()[:8]}", data, tmp_path)
     assert SECRET not in files[f"Photo 1.{suffix}"]
     (lesson,) = courses.read(tmp_path, Work()).lessons
-    link = "&".join(f"{name}={text}" for name, text in lesson.settings.items())
-    spec = set_up(f"/color?{link}", lesson.files).spec
+    link = "&".join(f"{name}={text}" for name, text in lesson.steps[0].settings.items())
+    spec = set_up(f"/color?{link}", lesson.steps[0].files).spec
     assert len(spec.keep) == 1 and spec.clouds.content.value.size == (48, 64)
 
 
@@ -79,8 +79,8 @@ def test_a_lesson_saved_with_the_metadata_opens_without_it(tmp_path):
     link = f"/color?samples=50&{STROKE}"
     text = f"---\ntitle: Old\nlink: {link}\nfiles:\n  content_file: Photo 1\n---\nText"
     (lesson,) = courses.read(sample.write(tmp_path, {"old.md": text}), Work()).lessons
-    assert SECRET not in lesson.files["content_file"].data
-    assert len(set_up(link, lesson.files).spec.keep) == 1
+    assert SECRET not in lesson.steps[0].files["content_file"].data
+    assert len(set_up(link, lesson.steps[0].files).spec.keep) == 1
 
 
 def test_an_upload_is_not_called_by_a_samples_name():
