@@ -25,11 +25,13 @@ CHOICES: dict[str, tuple[int, dict[str, str]]] = {
     "quantiles": (2, {}),
     "edge-of-divergence": (3, {}),
 }
+TIMES = {"moving-mass": 0.5, "quantiles": 1.0}  # of the slider t
+SLIDE = "(node, t) => { node.value = t * node.max; node.dispatchEvent(new Event('input')) }"
 # No words and no background, so that one picture suits both themes.
 BARE = """
-* { background-color: transparent !important }
+:not(.sl-route) { background-color: transparent !important }
 svg text, .gridlayer, .sl-editor, .sl-tools, .sl-palette, .sl-enlarge { display: none }
-.sl-wipe-line span, .sl-follow, .sl-time { display: none }
+.sl-wipe-line span, .sl-follow, .sl-time, .sl-typed small { display: none !important }
 .sl-typed * { color: #868d99 !important }
 .sl-map-marker, .sl-map svg > :not([data-place], polyline, [data-mark]) { display: none }
 .sl-map svg { clip-path: inset(0 0 4.25em 0) }
@@ -48,6 +50,8 @@ def picture(page: Page, url: str, lesson: Lesson) -> Image.Image:
         page.keyboard.press("End")
     if "scan" in step.settings:
         page.locator('[data-testid="map"][data-status="finished"]').wait_for(timeout=120_000)
+    if lesson.slug in TIMES:
+        page.locator(".sl-time [type=range]").evaluate(SLIDE, TIMES[lesson.slug])
     page.add_style_tag(content=BARE)
     body = page.locator(".sl-body").nth(panel)
     body.evaluate("node => node.style.cssText += 'flex: none; width: 620px; height: 290px'")

@@ -186,7 +186,8 @@ def _check_names(step: Step, settings: Settings, work: Work) -> None:
     # Only a browser writes these. What it has kept from two choices away is no slip of the pen.
     copied = VERSION in step.settings or {"tol", "max_iter", SHOW.name} <= step.settings.keys()
     for name in unknown:
-        if not copied or difflib.get_close_matches(name, settings.declared, 1, 0.85):
+        typed = not copied or name in step.changed
+        if typed or difflib.get_close_matches(name, settings.declared, 1, 0.85):
             choices = ", ".join(sorted(settings.declared))
             raise step.mistake("link", f"This view has no setting “{name}”. It has: {choices}.")
 

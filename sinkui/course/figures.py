@@ -26,7 +26,8 @@ def read(
     lines, link = {key: value.line for key, value in values.items()}, values.get("link")
     if before and not (link and _is_whole(link)):
         changes = _settings(link.text("The link")) if link else {}
-        figure = replace(before, settings=before.settings | changes, paused=False, compare={})
+        figure = replace(before, settings=before.settings | changes, changed=tuple(changes))
+        figure = replace(figure, paused=False, compare={})
     else:
         figure = Figure(*_page_and_settings(values["link"]))
     if "files" in values:

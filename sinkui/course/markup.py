@@ -46,13 +46,24 @@ def _named_norm(match: re.Match[str]) -> str:
 
 
 def _with_named_norms(text: str) -> str:
-    r"""The text with \Vert for each \| of a formula, which a table would take for a plain bar."""
+    r"""The text with \Vert for each \| of a formula, and in a table \vert for each |.
+
+    A table would take the first for a plain bar, and the second for the end of its cell.
+    """
 
     def named(match: re.Match[str]) -> str:
-        is_formula = match[0].startswith("$")
-        return _NORM.sub(_named_norm, match[0]) if is_formula else match[0]
+        if not match[0].startswith("$"):
+            return match[0]
+        formula = _NORM.sub(_named_norm, match[0])
+        if _line_before(match).lstrip().startswith("|") and "\n" not in formula:
+            return re.sub(r"\|([A-Za-z]?)", lambda m: rf"\vert {m[1]}".rstrip(), formula)
+        return formula
 
-    return _DOLLARS.sub(named, text) if r"\|" in text else text
+    return _DOLLARS.sub(named, text) if "|" in text else text
+
+
+def _line_before(match: re.Match[str]) -> str:
+    return match.string[: match.start()].rpartition("\n")[2]
 
 
 def tokens(text: str) -> Iterator[tuple[int, Token]]:
@@ -130,10 +141,12 @@ def to_html(text: str, address_of: Callable[[str], str], pages: Mapping[str, str
 def _dollars_for_streamlit(match: re.Match[str]) -> str:
     found = match[0]
     if found.startswith("$$"):  # it displays a formula only if such signs have lines to themselves
-        indent = match.string[: match.start()].rpartition("\n")[2]
+        indent = _line_before(match)
         alone = not match.string[match.end() :].partition("\n")[0].strip()
         if not indent.strip() and (alone or "\n" in found):
             return f"$$\n{indent}{found[2:-2].strip()}\n{indent}$$"
+        if (indent or "a")[0].isalpha():  # within a paragraph, and not a list or a table
+            return f"\n$$\n{found[2:-2].strip()}\n$$\n"
     return r"\$" if match["money"] else found
 
 

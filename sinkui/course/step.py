@@ -23,6 +23,7 @@ class Figure:
     controls: dict[str, list[str]] | None = None
     panels: tuple[str, ...] = ()  # the only views to show; none for the whole page
     paused: bool = False
+    changed: tuple[str, ...] = ()  # the settings that it lists as changes to the figure before
     compare: dict[str, str] = field(default_factory=dict)  # the changes that give a pinned run
 
 

@@ -17,9 +17,10 @@ from sinkui.live.building.setup import hidden_parts
 T = TypeVar("T")
 
 PRESENT = "present"
-# Marks a link to the page that it is on. Streamlit follows one without changing the address, and
-# the next rerun would bring the old settings back.
+# Marks a link to the page that it is on. Streamlit 1.68 follows one without changing the address,
+# and the next rerun would bring the old settings back. Later it would cost a second press of Back.
 SAME_PAGE = "here"
+TO_SAME_PAGE = {SAME_PAGE: "1"} if st.__version__.startswith("1.68.") else {}
 LOST = "lost"  # marks the link of a tab that has reloaded because its session was gone
 
 

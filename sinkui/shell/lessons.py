@@ -140,14 +140,13 @@ def exercise_button(lesson: Lesson) -> None:
 
 
 def neighbors(place: Place) -> None:
-    """Previous and Next, with their keys. A lesson of version 1 has only Next."""
-    before, after = place.moved(-1) if place.lesson.in_steps else None, place.moved(1)
+    """Previous and Next, with their keys."""
+    before, after = place.moved(-1), place.moved(1)
     for other, label, icon in (before, "Previous", "arrow_back"), (after, "Next", "arrow_forward"):
         if other:
             with st.container(key=f"step-{label.lower()}", width="content"):
                 step_link(other, label, icon)
-    if place.lesson.in_steps:
-        st.components.v2.component("step_keys", js=_KEYS)(key="step-keys")
+    st.components.v2.component("step_keys", js=_KEYS)(key="step-keys")
 
 
 def _is_open(label: str, step: Step) -> bool:
@@ -198,7 +197,7 @@ def _address(place: Place) -> dict[str, str]:
 
 def step_link(place: Place, label: str, icon: str = "arrow_forward") -> None:
     page = place.step.page
-    settings = _address(place) | ({link.SAME_PAGE: "1"} if page == state().page else {})
+    settings = _address(place) | (link.TO_SAME_PAGE if page == state().page else {})
     side: Literal["left", "right"] = "right" if icon == "arrow_forward" else "left"
     look = f":material/{icon}:"
     st.page_link(

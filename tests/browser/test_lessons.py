@@ -51,10 +51,12 @@ def test_a_clicker_and_the_back_button_go_through_the_steps(open_tab):
     tab.idle()
     expect(tab.page.get_by_text("The factors draw near")).to_be_hidden()
     assert tab.link() == {"lesson": "rows-then-columns", "step": "2", "present": "1"}
-    tab.page.go_back()
-    tab.sees("Step 3 of 3")
-    tab.idle()
-    tab.page.keyboard.press("PageDown")
+    for step in "Step 3 of 3", "Step 2 of 3":
+        tab.page.go_back()
+        tab.sees(step)
+        tab.idle()
+    for _ in range(2):  # faster than the steps come
+        tab.page.keyboard.press("PageDown")
     tab.sees("3. What entropy does")
     tab.until("iteration", 14)
 
@@ -87,11 +89,10 @@ def test_our_fullest_steps_have_few_controls_and_room_for_their_charts(open_tab,
 
 def test_a_site_is_an_article_with_the_apps_formulas(open_tab, rigged, folder, tmp_path):
     tab = open_tab("/playground?lesson=formulas", rigged.url)
-    expect(tab.page.locator(".katex-html, .katex-error")).to_have_count(7)
+    expect(tab.page.locator(".katex-html, .katex-error")).to_have_count(8)
     in_the_app = tab.page.evaluate(DRAWN)
-    assert (
-        in_the_app[-1][1].startswith("∥P1") and [block for block, _ in in_the_app].count(True) == 2
-    )
+    assert re.fullmatch("∥P1.*∣b∣", in_the_app[-2][1])
+    assert [block for block, _ in in_the_app].count(True) == 3
     sizes = [
         tab.box(tab.page.get_by_role("heading", name=n))["height"] for n in ("Hint", "A title")
     ]
@@ -108,7 +109,7 @@ def test_a_site_is_an_article_with_the_apps_formulas(open_tab, rigged, folder, t
     assert export([str(folder), "--out", str(tmp_path)]) == 0
 
     tab = open_tab("/formulas.html", tmp_path.as_uri(), offline=True, size=(390, 500))
-    expect(tab.page.locator(".katex-html, .katex-error")).to_have_count(7)
+    expect(tab.page.locator(".katex-html, .katex-error")).to_have_count(8)
     assert tab.page.evaluate(DRAWN) == in_the_app
     assert tab.page.evaluate("document.fonts.load('1em KaTeX_AMS').then((found) => found.length)")
 

@@ -75,7 +75,8 @@ function downloadFromCopy(link) {
 function makePrintable(figures) {
   const print = async () => {
     for (const player of await Promise.all(figures.map((load) => load()))) {
-      if (player?.playhead.playing) player.skipToEnd();
+      // A table tells something at any step, and a chart nothing at its start.
+      if (player && (player.playhead.playing || !player.root.querySelector("table"))) player.skipToEnd();
       await player?.upToDate();
     }
     window.print();
@@ -87,7 +88,7 @@ function makePrintable(figures) {
     print();
   });
   window.addEventListener("beforeprint", () => {
-    for (const more of document.querySelectorAll("details.more")) more.setAttribute("open", "");
+    for (const part of document.querySelectorAll(".step > details")) part.setAttribute("open", "");
   });
   const sizes = new ResizeObserver((changes) => {
     for (const { target, contentRect } of matchMedia("print").matches ? [] : changes) {

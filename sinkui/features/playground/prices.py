@@ -18,7 +18,6 @@ from sinkui.features.transport.views.plan import PlanViews, Tab
 from sinkui.features.transport.views.snapshots import Reduced, Snapshot
 from sinkui.features.transport.views.table import TableChange, is_table, read_only, table_frame
 
-WORKING_UP_TO = 5  # columns that leave room to write the subtraction out
 ROUNDING = 1e-12  # of the costs' scale
 
 
@@ -56,14 +55,13 @@ def _table(example: NamedProblem, shot: Snapshot, plan: Reduced) -> TableChange:
 
     (f, g), frame = _of_priced(example, shot), table_frame(example, plan)
     left = example.cost - f[:, None] - g
-    working = "− f − g =" if len(g) <= WORKING_UP_TO else "→"
-    frame["notes"] = [f"{working} {spelled(x)}" if math.isfinite(x) else "" for x in left.flat]
+    frame["notes"] = [f"→ {spelled(x)}" if math.isfinite(x) else "" for x in left.flat]
     frame["beside"], frame["below"] = [list(map(spelled, f))], [list(map(spelled, g))]
     eps, sign = units.cost(example, shot.eps * example.scale, 3), "" if example.profit else "−"
     total = "" if shot.fixed is None or example.mass == 1 else f"{units.plain(example.mass)} × "
-    frame["caption"] = f"Mass goes where the {example.noun} less both prices is nearest 0"
+    frame["caption"] = f"After → is the {example.noun} − f − g. Mass goes where that is nearest 0"
     if not shot.plan or shot.fixed is None:  # or else the prices do not give the plan
-        frame["caption"] += f": the amount, in bold, is {total}exp({sign}that ÷ {eps})"
+        frame["caption"] += f": in bold, {total}exp({sign}that ÷ {eps})"
     return frame
 
 

@@ -62,7 +62,8 @@ class Scene:
         """The scene with a panel for each of these views, and no others; all, if none is named."""
         if not names:
             return self
-        known = {name_of(view): view for views in reversed(self.panels) for view in views}
+        known = {view["title"].lower(): view for view in chain(*self.panels)}
+        known |= {name_of(view): view for views in reversed(self.panels) for view in views}
         if missing := [name for name in names if name not in known]:
             choices = ", ".join(dict.fromkeys(map(name_of, chain(*self.panels))))
             raise NoSuchPanel(f"This view has no panel “{missing[0]}”. It has: {choices}.")

@@ -73,10 +73,10 @@ $$\newcommand{\e}{\varepsilon} \begin{aligned} a &= \e \\ b &= 2 \end{aligned}$$
 
 | Error | Size |
 |---|---|
-| Rows | $\|P\mathbf{1} - a\|_1$ |
+| Rows | $\|P\mathbf{1} - a\|_1 + |b|$ |
 
 ## Hint
-Look again.
+Look at $$x = 1 \tag{1}$$ again.
 """
 
 

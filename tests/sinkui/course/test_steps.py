@@ -24,7 +24,9 @@ def folder(tmp_path, monkeypatch):
 
 
 def words(app):
-    return "\n".join(each.value for each in [*app.markdown, *app.warning, *app.error]).replace("\\", "")
+    return "\n".join(each.value for each in [*app.markdown, *app.warning, *app.error]).replace(
+        "\\", ""
+    )
 
 
 def shown(app):
@@ -200,3 +202,15 @@ def test_a_teachers_own_nojekyll_stops_no_export(tmp_path, monkeypatch):
         assert export(arguments) == 0
     sample.write(tmp_path / "site", {".nojekyll": ""})
     assert export(arguments) == 0
+
+
+def test_a_slip_among_the_changes_to_a_copied_address_is_a_mistake(tmp_path):
+    block = "```figure\nlink: epsilon=0.2\n```\n"
+    (tmp_path / "slip.md").write_text(lesson("/playground?problem=4x4&v=4", body=block))
+    (mistake,) = read(tmp_path).mistakes.values()
+    assert "line 6: This view has no setting “epsilon”" in str(mistake)
+
+
+def test_a_panel_can_be_named_by_its_title(folder):
+    (folder / "titled.md").write_text(lesson("/playground?problem=table", "panels: [prices]\n"))
+    assert shown(visit("playground", lesson="titled")) == [["potentials"]]

@@ -1,6 +1,7 @@
 """What people are told when the server has no room."""
 
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pytest
@@ -53,6 +54,7 @@ def test_the_oldest_kept_photo_makes_room_but_not_for_one_that_cannot_fit(monkey
 
 def test_all_rows_means_as_many_as_fit_and_says_so_first(with_table, monkeypatch):
     monkeypatch.setattr(SCHEDULER, "limits", replace(SCHEDULER.limits, working_bytes=40 * 25 * 700))
+    monkeypatch.setattr(SCHEDULER, "_working", WeakKeyDictionary())  # other tests' runs take room
     table = dict(zip("abc", np.random.default_rng(0).normal(size=(3, 900)), strict=True))
     app = with_table(table, responses="a,b", covariates="c", grid="25", rows="200")
     app = checked(next(b for b in app.button if b.label == "Fit 700 rows").click().run())

@@ -82,7 +82,7 @@ def entropy(run):
 
 def prices(run):
     table = last(run(1), "potentials")
-    assert table["notes"][0].endswith("= 2.05") and table["amounts"][0] == "0.00"
+    assert table["notes"][0] == "→ 2.05" and table["amounts"][0] == "0.00"
     wide, narrow = last(run(2)), last(run(3, eps="0.002"))
     totals = [round(each["prices"]["at"], 2) for each in (wide, narrow)]
     assert totals == [40.66, 43.67] and round(wide["plan"]["at"], 2) == 44
@@ -151,7 +151,7 @@ def momentum(run):
     ball = run(1)
     assert iterations(ball) == 111 and ball.scene.pins[0]["label"].endswith("706 iterations")
     assert np.count_nonzero(np.diff(np.sign(ball.scene.column(ball, 0, "x")))) > 2
-    assert [iterations(run(2, mu0=mu0)) for mu0 in ("0.0005", "0.2", "0.017")] == [227, 442, 84]
+    assert [iterations(run(2, mu0=mu0)) for mu0 in ("0.0005", "0.9", "0.017")] == [227, 951, 84]
     assert run(2).scene.panels[1][0]["marks"]["mu0"][0] == 0.017
     usual, sharp = iterations(run(3)), iterations(run(3, eps="0.0005"))
     assert round(sharp / usual) == 3 and sharp < 706
@@ -179,9 +179,9 @@ def outliers(run):
     assert {track.status for track in tracks} == {"converged"}
     served = [track.last("served") for track in tracks]
     assert served[0] > 0.9 and 0.2 < served[1] < 0.6 and served[2] < 0.01
-    cost = sc.examples.make("stray", 20).cost
-    paid = np.sort((ot.emd([], [], cost) * cost).sum(axis=1))
-    assert 0.4 < paid[-3:].sum() / paid.sum() < 0.5
+    cost = sc.examples.make("stray", len(tracks[0].state.plan)).cost
+    paid, far = (ot.emd([], [], cost) * cost).sum(axis=1), cost.min(axis=1) > 0.2
+    assert (far.sum(), len(far)) == (2, 20) and round(paid[far].sum() / paid.sum(), 2) == 0.33
 
 
 def tightness(run):

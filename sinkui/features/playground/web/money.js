@@ -10,6 +10,7 @@ import { VIEWS } from "../../../live/web/views.js";
 /** @typedef {View & { ends: number[], colors: string[], best?: Marker }} MoneyData */
 
 const TYPE = 1.15;
+const BOLD = 1.15; // how much wider such letters are
 
 /** @extends {SvgView<MoneyData>} */
 class Money extends SvgView {
@@ -30,8 +31,8 @@ class Money extends SvgView {
 
     const both = [prices, plan].flatMap((marker, k) => (marker ? [{ ...marker, color: colors[k] }] : []));
     both.sort((a, b) => a.at - b.at);
-    const size = pen.fitting(both.map(({ label }) => label).join("      "), width, TYPE);
-    const widths = both.map(({ label }) => pen.widthOf(label, size));
+    const size = pen.fitting(both.map(({ label }) => label).join("   "), width / BOLD, TYPE);
+    const widths = both.map(({ label }) => BOLD * pen.widthOf(label, size));
     // The lower one's label ends at its dot, and the higher one's begins there, as far as there is room.
     let free = 0;
     both.forEach((marker, k) => {

@@ -22,8 +22,11 @@ class Dependence extends SvgView {
     const frame = /** @type {{ points: Float32Array, leaning: Float32Array } | undefined} */ (this.changeIn(moment));
     if (!frame) return;
     const [{ points, leaning }, { dimension, ends }, { em, width, height }] = [frame, this.view, pen];
-    const size = Math.min(height - 0.6 * em, 0.48 * width);
-    const [left, top, round] = [0.3 * em, (height - size) / 2, dimension > 1];
+    // The words stand beside the picture, or below it if that leaves it more room.
+    const beside = Math.min(height - 0.6 * em, 0.48 * width);
+    const size = Math.max(beside, Math.min(height - 7.5 * em, width - 0.6 * em));
+    const [isBelow, round] = [size > beside, dimension > 1];
+    const [left, top] = isBelow ? [(width - size) / 2, 0.3 * em] : [0.3 * em, (height - size) / 2];
     const outline = { fill: "none", stroke: "#868d99", "stroke-opacity": 0.6 };
     pen.add("rect", { x: left, y: top, width: size, height: size, rx: round ? size / 2 : 0, ...outline });
     if (!round) {
@@ -49,15 +52,16 @@ class Dependence extends SvgView {
       pen.dots(dots, shade ? COLORS[Number(shade > 0)] : outline.stroke, radius, opacity);
     }
 
-    const [x, room] = [left + size + 0.7 * em, width - size - 1.2 * em];
+    const [x, room] = isBelow ? [left, width - left] : [left + size + 0.7 * em, width - size - 1.2 * em];
+    const middle = isBelow ? top + size + 3.8 * em : height / 2;
     const gone = byShade.size === 1 && byShade.has(0);
     const lines = gone
-      ? ["None is left:", "every rank gets the", "same mix of rows"]
+      ? ["None is left:", "every rank has the", "same mean covariates"]
       : ["Ranks with too many", "rows like", ends[1], "or like", ends[0]];
     lines.forEach((words, k) => {
       const color = gone ? "" : { 2: COLORS[1], 4: COLORS[0] }[k];
       const type = { anchor: "start", color, bold: Boolean(color), size: pen.fitting(words, 0.95 * room) };
-      pen.text(x, height / 2 + 1.3 * em * (k - (lines.length - 1) / 2), words, type);
+      pen.text(x, middle + 1.3 * em * (k - (lines.length - 1) / 2), words, type);
     });
   }
 }

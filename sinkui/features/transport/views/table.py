@@ -34,6 +34,7 @@ class TableView(View, total=False):
     spare: dict[str, str] | None  # the line that takes up a difference of the totals
     beside: list[str]  # the headings of more columns, after the supplies
     below: list[str]  # and of more rows
+    totals: list[str]  # of the supplies and the demands, if the table's own are rounded
     key: str  # what the bold numbers are, if not the plan's amounts
 
 
@@ -62,7 +63,8 @@ def read_only(problem: NamedProblem) -> TableView:
     table = TypedTable(problem.labels, sources, targets, supply, demand, costs, problem.profit)
     given = (f"{problem.noun}s", problem.labels.cost_unit), ("amounts", problem.labels.amount_unit)
     note = ", ".join(f"{what} in {unit}" for what, unit in given if unit)
-    return table_view(table) | {"control": "", "note": note}
+    totals = [units.plain(float(side.sum()), 10) for side in numbers[:2]]  # before any rounding
+    return table_view(table) | {"control": "", "note": note, "totals": totals}
 
 
 def _shortened(value: float) -> float:

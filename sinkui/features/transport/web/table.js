@@ -15,7 +15,7 @@ import { readTable, spelled, sum, writeTable } from "./table_text.js";
 /** @import { Player } from "../../../live/web/player.js" */
 /** @import { View } from "../../../live/web/protocol.js" */
 /** @import { Table } from "./table_text.js" */
-/** @typedef {Required<View> & { table: string, noun: string, oneEach: boolean, limits: Record<string, number>, headings: Record<string, string>, spare?: Record<string, string> | null, beside?: string[], below?: string[], key?: string }} TableData */
+/** @typedef {Required<View> & { table: string, noun: string, oneEach: boolean, limits: Record<string, number>, headings: Record<string, string>, spare?: Record<string, string> | null, beside?: string[], below?: string[], totals?: string[], key?: string }} TableData */
 
 /**
  * A plan, as transport/views/table.py writes it. Each sum says if it is right.
@@ -103,7 +103,7 @@ class TableView {
         node.ariaLabel = label();
       }
     }
-    const [has, needs] = [0, 1].map((side) => spelled(sum(this.amounts(side))));
+    const [has, needs] = this.view.totals ?? [0, 1].map((side) => spelled(sum(this.amounts(side))));
     setText(this.spareAmount, spare?.amount ?? "");
     setText(this.totals, has === needs ? has : `${has} ≠ ${needs}`);
     this.totals.title = `The supplies add up to ${has}, and the demands to ${needs}.`;

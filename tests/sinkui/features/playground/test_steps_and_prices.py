@@ -9,7 +9,9 @@ import pytest
 from scipy.optimize import linprog
 
 from sinkcore.methods import METHODS
+from sinkcore.transport.named import from_costs
 from sinkui.features.playground.steps import from_log
+from sinkui.features.transport.views.table import read_only
 from sinkui.live.runs.spec import Work
 from sinkui.specs.links import set_up
 from tests.sinkui.app import download, handle_of, run_of, visit
@@ -129,3 +131,8 @@ def test_a_relaxed_plan_is_given_no_bounds():
     app = visit("playground", problem="table", kind="unbalanced")
     assert "need not meet the sums" in handle_of(app).scene.panels[3][0]["empty"]
     assert "money" not in handle_of(app).draw(0)
+
+
+def test_the_totals_of_shares_are_not_those_of_their_rounded_figures():
+    thirds = from_costs(np.arange(12.0).reshape(3, 4))
+    assert read_only(thirds)["totals"] == ["1", "1"]
