@@ -183,8 +183,9 @@ def _check_names(step: Step, settings: Settings, work: Work) -> None:
         known |= set(_quickly_read(step.page, texts, step.files, computing).declared)
         if not (unknown := [name for name in unknown if name not in known]):
             return
-    # Only a browser writes these. What it has kept from two choices away is no slip of the pen.
-    copied = VERSION in step.settings or {"tol", "max_iter", SHOW.name} <= step.settings.keys()
+    # Only a browser writes so much. What it has kept from two choices away is no slip of the pen.
+    is_long = len(step.settings) > 6 and {"tol", SHOW.name} <= step.settings.keys()
+    copied = VERSION in step.settings or is_long
     for name in unknown:
         typed = not copied or name in step.changed
         if typed or difflib.get_close_matches(name, settings.declared, 1, 0.85):

@@ -65,12 +65,14 @@ def read_text(folder: Folder, path: Path) -> str:
     with _blamed(folder.name_of(path), 1):
         data = folder.read(path)
     try:
-        return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise CourseMistake(
             folder.name_of(path), line, "This is not UTF-8. Save it as that."
         ) from None
+    # Some keyboards type a no-break space after #. With it, “## Answer” would hide nothing.
+    return re.sub(r"(?m)^(#+)\xa0", r"\1 ", text)
 
 
 def read(folder: Folder, path: Path) -> Lesson:

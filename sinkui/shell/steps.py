@@ -12,6 +12,7 @@ from sinkui.inputs import link
 from sinkui.live.building.controls import Choice
 from sinkui.live.building.settings import PLAYER
 from sinkui.live.building.setup import Setup
+from sinkui.live.runs.scene import NoSuchPanel
 from sinkui.live.runs.spec import Spec
 from sinkui.shell import layout, lessons, stage
 from sinkui.shell.lessons import Place
@@ -36,7 +37,10 @@ def show(place: Place) -> None:
         with st.container(key="step-text"):
             _text(place)
         with st.container(key="step-figure"):
-            _figure(step)
+            try:
+                _figure(step)
+            except NoSuchPanel as refusal:  # known only once the view is drawn
+                raise step.mistake("panels", str(refusal)) from None
 
 
 def _open_page(step: Step) -> None:

@@ -39,6 +39,8 @@ PAIR_OVER_ONE = PanelGrid('"a b" "c c"', "1fr 1fr", "2fr 1fr")
 
 def grid_of(panels: int, strips: int) -> PanelGrid:
     """A grid for a main panel, the others beside it, and under those some one line high."""
+    if panels == 4:  # three in a column would be too low
+        return PanelGrid('"a b" "c d"', "1fr 1fr", "1fr 1fr")
     beside = LETTERS[1:panels]
     rows = [f"a {letter}" for letter in beside] or ["a"] * bool(panels)
     heights = ["1fr"] * len(rows) + ["6rem"] * strips

@@ -94,11 +94,11 @@ def test_a_reload_keeps_a_touched_control_until_the_lessons_link_is_edited(folde
 def test_a_wrong_step_or_panel_is_named(folder, tmp_path, capsys):
     assert "has 3 steps, and no step “9”" in words(visit("playground", lesson="steps", step="9"))
     sample.write(folder, {"odd.md": lesson(more="controls: []\npanels: [plna]\n")})
-    said = "This view has no panel “plna”. It has: plan, move"
+    said = "odd.md, line 5: This view has no panel “plna”. It has: plan, move"
     assert said in words(visit("playground", lesson="odd"))
     alone = sample.write(tmp_path / "alone", {"odd.md": (folder / "odd.md").read_text("utf-8")})
     assert export([str(alone), "--out", str(tmp_path / "site")]) == 1
-    assert f"odd.md, line 5: {said}" in capsys.readouterr().err
+    assert said in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
@@ -214,3 +214,8 @@ def test_a_slip_among_the_changes_to_a_copied_address_is_a_mistake(tmp_path):
 def test_a_panel_can_be_named_by_its_title(folder):
     (folder / "titled.md").write_text(lesson("/playground?problem=table", "panels: [prices]\n"))
     assert shown(visit("playground", lesson="titled")) == [["potentials"]]
+
+
+def test_a_no_break_space_in_its_heading_still_hides_the_answer(tmp_path):
+    (found,) = read(tmp_path, {"a.md": lesson(body="Look.\n\n##\xa0Answer\nYes.")}).lessons
+    assert (found.steps[0].background, found.steps[0].answer) == ("Look.", "Yes.")

@@ -179,7 +179,7 @@ def outliers(run):
     assert {track.status for track in tracks} == {"converged"}
     served = [track.last("served") for track in tracks]
     assert served[0] > 0.9 and 0.2 < served[1] < 0.6 and served[2] < 0.01
-    cost = sc.examples.make("stray", len(tracks[0].state.plan)).cost
+    cost = sc.examples.make("stray", len(run(1).snapshots[-1][1].f)).cost
     paid, far = (ot.emd([], [], cost) * cost).sum(axis=1), cost.min(axis=1) > 0.2
     assert (far.sum(), len(far)) == (2, 20) and round(paid[far].sum() / paid.sum(), 2) == 0.33
 

@@ -79,7 +79,7 @@ def test_a_cell_has_its_cost_less_the_two_prices():
     left = read(table["notes"])
     assert left == pytest.approx((COST - f[:, None] - g).ravel(), abs=0.016)
     sent = read(table["amounts"])
-    assert table["caption"].endswith("is 12 × exp(−that ÷ €0.18)")
+    assert table["caption"].endswith("in bold, 12 × exp(−that ÷ €0.18)")
     assert sent == pytest.approx(12 * np.exp(-left / 0.18), rel=0.03, abs=0.005)
     assert left[sent > 0].max() < left[sent == 0].min()
 
