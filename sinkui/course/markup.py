@@ -18,6 +18,7 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 _DOLLARS = re.compile(
     r"(`+).+?\1|\\.|\$\$.+?\$\$|(?<!\d)\$(?=\S)[^$]*?(?<=\S)\$(?!\d)|(?P<money>\$)", re.DOTALL
 )
+_BAR = re.compile(r"\|([A-Za-z]?)")
 _NORM = re.compile(r"\\\\|\\\|([A-Za-z]?)")  # or a line break, which may stand before a bar
 _FORMULAS = {"math_inline": "inline", "math_inline_double": "block", "math_block": "block"}
 # \(x\); \[x = y\], but not an escaped \[1\]; and $ \alpha $, which has spaces inside its signs.
@@ -41,8 +42,9 @@ def _formula(place: str, _: object, tokens: Sequence[Token], index: int, *rest: 
     return f'<span class="math {place}">{html.escape(tokens[index].content.strip())}</span>'
 
 
-def _named_norm(match: re.Match[str]) -> str:
-    return match[0] if match[1] is None else r"\Vert" + " " * bool(match[1]) + match[1]
+def _spelled_out(command: str, bar: re.Match[str]) -> str:
+    """The command in place of a bar, and set apart from any letter after it."""
+    return bar[0] if bar[1] is None else f"{command} {bar[1]}".rstrip()
 
 
 def _with_named_norms(text: str) -> str:
@@ -54,9 +56,9 @@ def _with_named_norms(text: str) -> str:
     def named(match: re.Match[str]) -> str:
         if not match[0].startswith("$"):
             return match[0]
-        formula = _NORM.sub(_named_norm, match[0])
+        formula = _NORM.sub(partial(_spelled_out, r"\Vert"), match[0])
         if _line_before(match).lstrip().startswith("|") and "\n" not in formula:
-            return re.sub(r"\|([A-Za-z]?)", lambda m: rf"\vert {m[1]}".rstrip(), formula)
+            return _BAR.sub(partial(_spelled_out, r"\vert"), formula)
         return formula
 
     return _DOLLARS.sub(named, text) if "|" in text else text

@@ -4,7 +4,6 @@ import io
 import re
 import zipfile
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
 from urllib.parse import urlencode
@@ -46,10 +45,18 @@ def downloads(page: str, setup: Setup[Any], scene: Scene | None) -> tuple[Downlo
     if _files(setup):
         help = "This view and your data, to unpack into a course's folder and write in."
     name = f"{page}-lesson.{'zip' if _files(setup) else 'md'}"
-    whole = Download("Save as a lesson", name, lambda _: content(page, setup, scene), help)
+    whole = Download(
+        "Save as a lesson", name, lambda _: content(page, setup, scene), help, needs_run=False
+    )
     help = "A block to paste at the end of a lesson, with the next idea under it."
-    step = Download("Copy as a step", "step.md", lambda _: step_block(page, setup, scene), help)
-    return replace(whole, needs_run=False), replace(step, needs_run=False, copied=True)
+    return whole, Download(
+        "Copy as a step",
+        "step.md",
+        lambda _: step_block(page, setup, scene),
+        help,
+        needs_run=False,
+        copied=True,
+    )
 
 
 def step_block(page: str, setup: Setup[Any], scene: Scene | None) -> str:

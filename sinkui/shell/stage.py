@@ -85,7 +85,7 @@ def start(setup: Setup[Any], *, with_pins: bool = True) -> RunHandle:
     """The run of this spec, with the page's pins. The one before is let go."""
     setup = setup.with_display(large=link.presenting())
     if with_pins:
-        setup = setup.with_display(pins=(*setup.spec.pins, *pins.held(setup)))
+        setup = setup.with_display(pins=tuple(pins.held(setup)))
     spec: Spec = setup.spec
     try:
         with _ProgressBar() as bar:

@@ -2,7 +2,7 @@
 import { SavedPlayer } from "../../hosts/web/saved_player.js";
 import { fillWindow } from "../../hosts/web/window.js";
 import { element } from "../../live/web/dom.js";
-import { offerFile } from "../../live/web/files.js";
+import { bytesOf, offerFile } from "../../live/web/files.js";
 import { Player } from "../../live/web/player.js";
 
 /** @import { Saved } from "../../hosts/web/saved_player.js" */
@@ -66,7 +66,7 @@ function formPlayer(parent, page, step) {
 function downloadFromCopy(link) {
   link.onclick = async (event) => {
     event.preventDefault();
-    const bytes = Uint8Array.from(atob(await fetchStop(link.dataset.copy ?? "")), (letter) => letter.charCodeAt(0));
+    const bytes = bytesOf(await fetchStop(link.dataset.copy ?? ""));
     offerFile(new Blob([bytes]), link.download);
   };
 }

@@ -1,5 +1,6 @@
 // The player's host in a notebook's cell: it asks the kernel, through the channel of widget.js.
 import { element, pause, setText } from "../../live/web/dom.js";
+import { bytesOf } from "../../live/web/files.js";
 import { unescaped } from "../../live/web/legend.js";
 import { Player } from "../../live/web/player.js";
 
@@ -109,8 +110,7 @@ class Cell {
   async ask(request) {
     const answer = await this.channel.ask(request);
     if (!("fileName" in answer)) return answer;
-    const bytes = Uint8Array.from(atob(answer.data), (letter) => letter.charCodeAt(0));
-    return { ...answer, data: new Blob([bytes], { type: answer.mediaType }) };
+    return { ...answer, data: new Blob([bytesOf(answer.data)], { type: answer.mediaType }) };
   }
 
   /** @param {Change} change Sent to the kernel, which sets a new page. */

@@ -1,5 +1,6 @@
 // The player's host where there is nobody to ask: every run was computed beforehand, by hosts/stops.py.
 import { element, setText } from "../../live/web/dom.js";
+import { bytesOf } from "../../live/web/files.js";
 import { Player } from "../../live/web/player.js";
 import { button } from "../../live/web/widgets.js";
 import { DASHES, pinOf, withPins } from "./saved_pins.js";
@@ -16,10 +17,7 @@ const LEAST_MOVE = 5; // a point that is moved this far leaves its stop, as by o
 
 /** @param {string} packed Text that was gzipped, in base64. */
 export async function unpacked(packed) {
-  const text = atob(packed);
-  const bytes = new Uint8Array(text.length);
-  for (let k = 0; k < text.length; k++) bytes[k] = text.charCodeAt(k);
-  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
+  return new Response(new Blob([bytesOf(packed)]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
 }
 
 /**

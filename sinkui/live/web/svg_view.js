@@ -10,6 +10,7 @@ import { svgElement } from "./rulers.js";
 /** @import { View } from "./protocol.js" */
 /** @typedef {{ anchor?: string, color?: string, size?: number, bold?: boolean, turn?: number, opacity?: number }} Type */
 
+export const GRAY = "#868d99"; // for outlines, in both themes
 const TYPE = 13; // pixels
 const LETTER = 0.55; // a letter's usual width, in sizes of the type
 
@@ -107,13 +108,13 @@ export class Pen {
 
 /**
  * Round values in a range, at most about `count` of them.
- * @type {(low: number, high: number, count: number) => { values: number[], step: number }}
+ * @type {(low: number, high: number, count: number) => number[]}
  */
 export function ticksIn(low, high, count) {
   const least = Math.abs(high - low) / Math.max(count, 1);
   const step = [1, 2, 5, 10].map((k) => k * 10 ** Math.floor(Math.log10(least))).find((k) => k >= least) ?? 1;
   const [first, last] = [Math.ceil(Math.min(low, high) / step), Math.floor(Math.max(low, high) / step)];
-  return { values: Array.from({ length: last - first + 1 || 0 }, (_, k) => (first + k) * step), step };
+  return Array.from({ length: last - first + 1 || 0 }, (_, k) => (first + k) * step);
 }
 
 /** @template {View} V */

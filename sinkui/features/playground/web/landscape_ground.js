@@ -1,7 +1,7 @@
 // The landscape's contours and axes, as playground/landscape/ground.py describes them.
 import { rounded } from "../../../live/web/numbers.js";
 import { clamp } from "../../../live/web/scales.js";
-import { ticksIn } from "../../../live/web/svg_view.js";
+import { GRAY, ticksIn } from "../../../live/web/svg_view.js";
 
 /** @import { View } from "../../../live/web/protocol.js" */
 /** @import { Pen } from "../../../live/web/svg_view.js" */
@@ -11,7 +11,6 @@ import { ticksIn } from "../../../live/web/svg_view.js";
  * @typedef {View & { levels: number[], directions: Float32Array, radii: Float32Array, axes: Axis[], unit: number, start: number[] | null }} Ground
  */
 
-const GRAY = "#868d99";
 const HILL = { light: "#e69f00", dark: "#8fa8c8" };
 const MOST_DIGITS = 5; // of a price on an axis; beyond them, it is written as a difference
 
@@ -87,7 +86,7 @@ export function drawAxes(pen, { left, top, width, height, x, y }, { axes, unit }
     const whole = best !== null && Math.abs(best) < 10 ** (MOST_DIGITS - 2) * span && span > 2e-3;
     const middle = whole ? best : 0;
     const [first, last] = [0, room].map((pixel) => middle + ((pixel - origin) * unit) / scale);
-    for (const value of ticksIn(first, last, room / (up ? 3 : 5) / em).values) {
+    for (const value of ticksIn(first, last, room / (up ? 3 : 5) / em)) {
       const along = origin + ((value - middle) * scale) / unit;
       let words = short(value, MOST_DIGITS + 1);
       if (best !== null && !whole) words = value ? `${value > 0 ? "+" : ""}${words}` : "best";

@@ -1,6 +1,6 @@
 """Axes in the table's own units: plain, logarithmic, or of dates."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -123,3 +123,8 @@ def _numeric(title: str, scale: scales.Scale, low: float, high: float) -> Axis:
         layout["ticktext"] = [text.number(mark) for mark in marks]
         return Axis(layout, (first, last), scale, lambda v: fig.coordinates(scale.forward(v)))
     return Axis(layout, (first, last), scale)
+
+
+def on_axes(axes: Sequence[Axis], points: Array) -> Array:
+    """The points as shares of each axis, from 0 to 1."""
+    return np.column_stack([a.share(v) for a, v in zip(axes, points.T, strict=True)])

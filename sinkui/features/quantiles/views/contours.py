@@ -14,7 +14,7 @@ from sinkui.common import figures as fig
 from sinkui.common import text
 from sinkui.common.figures import Frame, Json
 from sinkui.features.quantiles.views import rows
-from sinkui.features.quantiles.views.axes import response_axis
+from sinkui.features.quantiles.views.axes import on_axes, response_axis
 from sinkui.features.quantiles.views.drawing import COLORS, ContourChoices, Place, colors
 from sinkui.features.quantiles.views.steps import step_of
 
@@ -104,7 +104,7 @@ class Contours:
 
     def _name_if_room(self, place: Place, center: Array, named: list[Array]) -> str:
         """A group's name, unless it would cover one of those `named` so far, which it joins."""
-        name, middle = text.plotly(place.x[str(place.named)], 16), self._on_screen(center)[0]
+        name, middle = text.plotly(place.x[str(place.named)], 16), on_axes(self._axes, center)[0]
         half = np.multiply(NAME_ROOM, [min(len(name), 16), 1]) / 2
         if any((abs(middle - other) < half + reach).all() for other, reach in named):
             return ""
@@ -123,13 +123,9 @@ class Contours:
     def _write(self, points: Array) -> Json:
         return {"x": self._axes[0].write(points[:, 0]), "y": self._axes[1].write(points[:, 1])}
 
-    def _on_screen(self, points: Array) -> Array:
-        """The points as shares of each axis, from 0 to 1."""
-        return np.column_stack([a.share(v) for a, v in zip(self._axes, points.T, strict=True)])
-
     def _label_place(self, shape: Array, rank: int) -> Array:
         """The point for a contour's label: further round for each level, so that none collide."""
-        points = self._on_screen(shape)
+        points = on_axes(self._axes, shape)
         visible = (abs(points - 0.5) < 0.47).all(axis=1)
         spokes = (points - points.mean(axis=0)) / (points.std(axis=0) + 1e-12) @ [1, 1j]
         wanted = np.exp(2j * np.pi * (0.3 - LABEL_TURN * rank))
@@ -139,7 +135,7 @@ class Contours:
     def _shadow(self, points: Array) -> Array:
         """The convex hull of a surface's projection."""
         try:
-            ring = ConvexHull(np.clip(self._on_screen(points), -1e6, 1e6)).vertices
+            ring = ConvexHull(np.clip(on_axes(self._axes, points), -1e6, 1e6)).vertices
         except QhullError:  # a diverging run can flatten the surface
             return points[:1]
         outline: Array = points[np.r_[ring, ring[0]]]

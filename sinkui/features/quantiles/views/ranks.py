@@ -16,7 +16,7 @@ from sinkcore.quantiles.study import Study
 from sinkui.common import figures as fig
 from sinkui.common.figures import Frame, Json, View, ViewChange
 from sinkui.features.quantiles.views import rows
-from sinkui.features.quantiles.views.axes import Axis, response_axis
+from sinkui.features.quantiles.views.axes import Axis, on_axes, response_axis
 from sinkui.features.quantiles.views.drawing import ContourChoices
 from sinkui.live.runs.run import Run
 
@@ -79,7 +79,7 @@ class Ranks:
         self.view |= {
             "axes": [_described(axis, name) for axis, name in zip(self._axes, names, strict=True)],
             "at": place.describe(study),
-            "rows": fig.packed(self._shares(shown[names].to_numpy(float))),
+            "rows": fig.packed(on_axes(self._axes, shown[names].to_numpy(float))),
             "near": np.flatnonzero(study.near(place.x)[:MOST_ROWS] | (not place.x)).tolist(),
             "names": [_lines(name) for name in rows.hover_texts(study, drawing)[:MOST_ROWS]],
             "note": "; ".join(filter(None, notes)),
@@ -91,9 +91,6 @@ class Ranks:
             self._toward = (last - first) / (np.linalg.norm(last - first) or 1.0)
             view |= {"kind": "dependence", "dimension": len(self._drawn)}
             self.dependence = view | {"ends": [end.label(study) for end in drawing.contrast]}
-
-    def _shares(self, values: Array) -> Array:
-        return np.column_stack([a.share(v) for a, v in zip(self._axes, values.T, strict=True)])
 
     def draw(self, model: QuantileModel, last: bool) -> Frame:
         if model.dimension == 1:
@@ -108,7 +105,7 @@ class Ranks:
             ranks = model.rank(*self._rows)[:, self._order]
         change = RanksChange(
             rings=rings.tolist(),
-            places=fig.packed(self._shares(values)),
+            places=fig.packed(on_axes(self._axes, values)),
             values=fig.packed(values - [axis.ends[0] for axis in self._axes]),
             ranks=fig.packed(ranks),
         )

@@ -1,6 +1,6 @@
 // The dependence that is left: each reference point, colored by the covariates of the rows that it is sent to.
 import { clamp } from "../../../live/web/scales.js";
-import { SvgView } from "../../../live/web/svg_view.js";
+import { GRAY, SvgView } from "../../../live/web/svg_view.js";
 import { VIEWS } from "../../../live/web/views.js";
 
 /** @import { Moment } from "../../../live/web/display.js" */
@@ -27,11 +27,11 @@ class Dependence extends SvgView {
     const size = Math.max(beside, Math.min(height - 7.5 * em, width - 0.6 * em));
     const [isBelow, round] = [size > beside, dimension > 1];
     const [left, top] = isBelow ? [(width - size) / 2, 0.3 * em] : [0.3 * em, (height - size) / 2];
-    const outline = { fill: "none", stroke: "#868d99", "stroke-opacity": 0.6 };
+    const outline = { fill: "none", stroke: GRAY, "stroke-opacity": 0.6 };
     pen.add("rect", { x: left, y: top, width: size, height: size, rx: round ? size / 2 : 0, ...outline });
     if (!round) {
       const middle = [top, top + size].map((y) => [left + size / 2, y]);
-      pen.line(middle, outline.stroke, 1);
+      pen.line(middle, GRAY, 1);
       for (const level of [0, 1]) {
         const y = top + 0.7 * em + (1 - level) * (size - 1.4 * em);
         pen.text(left + 0.3 * em, y, `u = ${level}`, { anchor: "start", size: 0.85 });
@@ -49,7 +49,7 @@ class Dependence extends SvgView {
     const radius = round ? (0.5 * size) / Math.sqrt(leaning.length) / pen.style.scale : 2.2;
     for (const [shade, dots] of byShade) {
       const opacity = shade ? Math.max(Math.abs(shade) / SHADES, round ? 0 : 0.5) : 0.25;
-      pen.dots(dots, shade ? COLORS[Number(shade > 0)] : outline.stroke, radius, opacity);
+      pen.dots(dots, shade ? COLORS[Number(shade > 0)] : GRAY, radius, opacity);
     }
 
     const [x, room] = isBelow ? [left, width - left] : [left + size + 0.7 * em, width - size - 1.2 * em];

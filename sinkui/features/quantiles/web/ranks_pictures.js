@@ -1,5 +1,6 @@
 // The two pictures of the Ranks tab, from quantiles/views/ranks.py: a disc's, and an interval's.
 import { clamp } from "../../../live/web/scales.js";
+import { GRAY } from "../../../live/web/svg_view.js";
 
 /** @import { View } from "../../../live/web/protocol.js" */
 /** @import { Pen } from "../../../live/web/svg_view.js" */
@@ -10,7 +11,6 @@ import { clamp } from "../../../live/web/scales.js";
  * @typedef {{ left: number, top: number, width: number, height: number }} Box
  */
 
-const GRAY = "#868d99";
 const SPOKES = 8;
 
 /** @param {number} turn From 0 to 1, around the color wheel. Each color shows on white and on black. */
