@@ -1,15 +1,36 @@
-"""What optimal transport is, and the lessons."""
+"""The three things that the app does, what optimal transport is, and the lessons."""
 
 import streamlit as st
 
 from sinkui.common import text
 from sinkui.course import courses, markup
-from sinkui.features.home import Welcome
-from sinkui.live.building.setup import Setup
+from sinkui.features.home import Welcome, picture_of
+from sinkui.live.building.settings import Settings
+from sinkui.live.building.setup import SHOW, Setup
 from sinkui.shell import layout, lessons, stage
 from sinkui.shell.pages import page_named
 
+OFFERS = {
+    "playground": (
+        "Pick an algorithm, and watch it converge",
+        "Tune the blur ε, the penalty τ and the friction μ₀.",
+    ),
+    "color": ("Recolor your photo", "Upload a photo, and give it the colors of another."),
+    "quantiles": (
+        "Fit quantiles to your data",
+        "Upload a table, tune the step η, and see the contours form.",
+    ),
+}
+
 layout.header("Sinkhorn Lab", "Entropic optimal transport, one iteration at a time.")
+with st.container(key="offers"):
+    for page, (title, how) in OFFERS.items():
+        with st.container(border=True, key=f"offer-{page}"):
+            st.image(picture_of(page), width="stretch")
+            with st.container(gap=None):
+                st.page_link(page_named(page), label=f"**{title}**")
+                st.markdown(how)
+
 ours, theirs = courses.ours(), courses.teachers()
 if theirs:
     st.subheader(text.markdown(theirs.title), anchor=False)
@@ -30,12 +51,10 @@ with words:
     )
     if theirs is None:
         lessons.lesson_link(ours, ours.lessons[0], "**Start with lesson 1**")
-    explore = "Explore" if theirs else "Or explore"
-    st.page_link(page_named("playground"), label=f"{explore} the Playground")
 
 with picture, st.container(key="welcome"):
-    setup = Setup.of(Welcome.from_settings, stage.settings(()))
-    stage.play(stage.start(setup), reserve=17, saving=False)
+    setup = Setup.of(Welcome.from_settings, Settings({SHOW.name: "result"}))
+    stage.play(stage.start(setup), height=15, saving=False)
 
 if theirs is None:
     lessons.cards(ours)

@@ -4,12 +4,14 @@ import streamlit as st
 
 from sinkcore import InputError
 from sinkui.common import text
-from sinkui.features.quantiles import snippet
+from sinkui.features.quantiles import choices, snippet
 from sinkui.features.quantiles.jobs import Refits
 from sinkui.features.quantiles.regression import Regression, most_rows
 from sinkui.features.quantiles.views import Fan, coverage, effects, verdict
-from sinkui.inputs import link, tables
+from sinkui.inputs import link, tables, uploads
 from sinkui.inputs.state import state
+from sinkui.live.building.files import File
+from sinkui.live.building.notices import Remark, Suggestion
 from sinkui.live.building.settings import MAIN, MORE
 from sinkui.live.building.setup import Setup
 from sinkui.live.runs.grid import ONE, PAIR
@@ -29,14 +31,30 @@ def say(found: verdict.Verdict, key: str) -> None:
             offer(found.remedy, key)
 
 
+def as_remark(found: verdict.Verdict) -> Remark:
+    if mend := found.remedy:
+        return Suggestion(found.text, mend.label, {mend.setting: mend.value})
+    return Remark(found.text)
+
+
 def offer(mend: verdict.Remedy, key: str) -> None:
     st.button(mend.label, f"{key}.mend", on_click=link.change, args=(mend.setting, mend.value))
 
 
-heading = layout.header("Quantiles", "Where a response lies, given the covariates.")
+def take_table(file: File) -> None:
+    if link.store().get("data") != "own":
+        link.change("data", "own", choices.OF_TABLE)
+    uploads.put("table", file)
+
+
+heading = layout.header("Quantiles")
+with heading:
+    tabs = st.container(width="content")
+    if not link.hides("sidebar"):
+        uploads.button("table", "Upload your table", take_table)
 preview, guessed = st.container(), st.container(horizontal=True)
 groups = "table", "where", "form", MAIN, "scoring", "more.drawing", "more.form", MORE
-setup = Setup.of(Regression.from_settings, stage.settings(groups, guessed=guessed, tabs=heading))
+setup = Setup.of(Regression.from_settings, stage.settings(groups, guessed=guessed, tabs=tabs))
 spec, study = setup.spec, stage.compute(setup.spec.rows)
 data, drawing = spec.data, spec.drawing
 assert data is not None
@@ -50,11 +68,11 @@ with preview:
         spec = setup.spec
 
 live = stage.start(setup)
-layout.notices(setup.warnings, setup.errors)
 subsample = verdict.offer_all_rows(study, spec.rows.hold_out, most_rows(spec.grid))
+advice = subsample if data.user or spec.effects else None, verdict.suggest_log(study)
+layout.point(text.markdown(verdict.meaning(study, drawing)))
+layout.notices([*setup.warnings, *map(as_remark, filter(None, advice))], setup.errors)
 with st.container(key="findings"):
-    if subsample and (data.user or spec.effects):
-        say(subsample, "subsample")
     if spec.effects and not spec.has_intervals:
         with layout.row():
             st.info(
@@ -63,8 +81,6 @@ with st.container(key="findings"):
             )
             request = refits, "asked_for", spec.effects
             st.button("Compute intervals", on_click=setattr, args=request)
-    if suggestion := verdict.suggest_log(study):
-        say(suggestion, "suggestion")
     scored, verdict_place = st.empty(), st.empty()
 
 
@@ -165,7 +181,7 @@ layout.explain(
     "The image of the sphere of radius p is a contour that aims to hold a share p of the rows at "
     "each x. That is true only if the model's curves can follow the data, so it is checked, in "
     "parts of one covariate at a time. A row's **level** is the contour through it, so outliers "
-    "have levels near 1 (near 0 or 1 with one response).\n\n**Ranks** shows that map. A row's "
+    "have levels near 1 (near 0 or 1 with one response).\n\n**Ranks** shows the ball. A row's "
     "rank is the point of the disc that is carried to it, and the quantile Q(u, x) is where the "
     "point u is carried at x. The rings become the contours, and the spokes show which way each "
     "part of the disc goes. Until mean independence holds, some ranks get too many rows from one "

@@ -11,7 +11,7 @@ from sinkui.shell import layout, pins, stage
 SHEET_WIDTH = 600  # pixels, so that it fits a laptop's screen
 
 top = layout.header("Shapes", "Average shapes, or move a cloud onto one.")
-settings = stage.settings()
+settings = stage.settings(view=top)
 setup = Setup.of(build, settings)
 
 

@@ -27,6 +27,7 @@ __all__ = ["Container", "Page"]
 DOWNLOAD_SECONDS = 30
 CUT_OFF_SECONDS = 30 * 60
 IPV4_ALONE = "localhost", "0.0.0.0"
+_STATIC = Path(st.__file__).parent / "static"
 
 # Whether the connection that has just ended was cut, as by sleep, rather than closed by its tab.
 cut_off: ContextVar[bool] = ContextVar("cut_off", default=False)
@@ -192,11 +193,20 @@ def watch_sessions() -> AbsentSessions | None:
     return None
 
 
-def page_shell() -> str | None:
-    """Streamlit's own page, told where the server is. Left to guess, it first tries a wrong one."""
+def page_shell(more: str) -> str | None:
+    """Streamlit's own page, with `more` at the end of its head.
+
+    It is also told where the server is. Left to guess, it first tries a wrong one.
+    """
     with _guarded("a link to a page first tries a wrong address"):
-        shell = (Path(st.__file__).parent / "static" / "index.html").read_text(encoding="utf-8")
+        shell = (_STATIC / "index.html").read_text(encoding="utf-8")
         hint = "<script>window.__streamlit={BACKEND_BASE_URL:new URL('.',location).href}</script>"
         head, rest = shell.split("</title>", 1)
-        return f"{head}</title>{hint}{rest}"
+        return f"{head}</title>{hint}{rest.replace('</head>', f'{more}</head>', 1)}"
     return None
+
+
+def static_files() -> dict[str, Path]:
+    """Streamlit's scripts and style sheets, by their addresses, which hold their versions."""
+    found = [*_STATIC.glob("static/js/*.js"), *_STATIC.glob("static/css/*.css")]
+    return {path.relative_to(_STATIC).as_posix(): path for path in found}

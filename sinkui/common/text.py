@@ -3,6 +3,7 @@
 import html
 import math
 import re
+from collections.abc import Iterable
 
 import pandas as pd
 
@@ -33,6 +34,17 @@ def plotly(text: object, limit: int = 60) -> str:
     """Text that Plotly will show as it is, cut to fit an axis."""
     flat = _NOT_IN_XML.sub("\ufffd", " ".join(str(text).split()))  # it draws, and saves, as SVG
     return html.escape(flat if len(flat) <= limit else flat[: limit - 1] + "…", quote=False)
+
+
+def plotly_names(names: Iterable[object], limit: int) -> list[str]:
+    """Names for Plotly, cut to `limit` letters: at the end, in the middle, or else not at all,
+    whichever first keeps them all apart."""
+    whole, head = [" ".join(str(name).split()) for name in names], limit // 2
+    middle = [n if len(n) <= limit else f"{n[:head]}…{n[head + 1 - limit :]}" for n in whole]
+    for shortened in whole, middle:
+        if len(set(cut := [plotly(name, limit) for name in shortened])) == len(set(whole)):
+            return cut
+    return [plotly(name, len(name)) for name in whole]
 
 
 def html_table(frame: pd.DataFrame, digits: int = 3) -> str:

@@ -16,7 +16,7 @@ from markupsafe import Markup
 
 from sinkcore import InputError
 from sinkcore.lazy import cached_property
-from sinkui.common import paths
+from sinkui.common import paths, plotly_script
 from sinkui.course import checks, courses, katex, markup, showing
 from sinkui.course.courses import Course
 from sinkui.course.destination import FIRST_PAGE, NO_JEKYLL, Destination
@@ -122,7 +122,7 @@ class _Writer:
         css = file.CSS + (_WEB / "site.css").read_text(encoding="utf-8")
         script = scripts.bundle(_WEB / "site.js", as_module=False)
         self.templates.globals["assets"] = {
-            "plotly": self._store("assets/plotly", ".js", paths.plotly_js().read_bytes()),
+            "plotly": self._store("assets/plotly", ".js", plotly_script.source().encode()),
             "script": self._store("assets/player", ".js", script.encode()),
             "css": self._store("assets/site", ".css", css.encode()),
         }

@@ -12,6 +12,7 @@ from sinkui.live.building.settings import Settings
 from sinkui.live.runs.spec import Job, Spec
 
 PAGES = "home", "playground", "race", "relaxation", "shapes", "color", "quantiles", "words"
+MAIN_PAGES = "home", "playground", "color", "quantiles"  # the others share one menu
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from collections.abc import Generator, Sequence
 from functools import cache
 
 from sinkcore import InputError
-from sinkui.common import paths
+from sinkui.common import paths, plotly_script
 from sinkui.hosts import saved_map, stops
 from sinkui.live import scripts
 from sinkui.live.building.controls import Role
@@ -92,7 +92,7 @@ def page_html(title: str, saved: stops.Saved) -> str:
 
 @cache
 def _plotly() -> str:
-    return stops.packed(paths.plotly_js().read_text(encoding="utf-8"))
+    return stops.packed(plotly_script.source())
 
 
 @cache

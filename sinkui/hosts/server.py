@@ -8,19 +8,18 @@ import json
 import zlib
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
-from importlib.metadata import version
+from functools import cache, partial
 from typing import Any
 
 import streamlit as st
 from starlette.requests import Request
-from starlette.responses import FileResponse, JSONResponse, Response
+from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
 from sinkcore import InputError
-from sinkui.common import paths
+from sinkui.common import paths, plotly_script
 from sinkui.common.figures import Json
-from sinkui.common.headers import FOR_GOOD, NEVER_KEPT
+from sinkui.common.headers import NEVER_KEPT, lasting
 from sinkui.live import protocol, scripts
 from sinkui.live.answering.answers import answer
 from sinkui.live.answering.session import Sessions
@@ -65,7 +64,7 @@ def mount(
         "player", js=COMPONENT, css=scripts.CSS, isolate_styles=False
     )
     host = {
-        "scripts": _addresses(),
+        "scripts": addresses(),
         "large": large,
         "reserve": reserve,
         "least": least,
@@ -76,12 +75,14 @@ def mount(
 
 
 @cache
-def _addresses() -> Json:
+def addresses() -> dict[str, str]:
     """The addresses of the player's scripts, which change with their contents."""
-    return {
-        "plotly": f"live/plotly.js?v={version('plotly')}",
-        "player": f"live/player.js?v={zlib.crc32(MODULE.encode()):x}",
-    }
+    return {name: f"live/{name}.js?v={zlib.crc32(code):x}" for name, code in _scripts().items()}
+
+
+@cache
+def _scripts() -> dict[str, bytes]:
+    return {"plotly": plotly_script.source().encode(), "player": MODULE.encode()}
 
 
 def routes(base: str, sessions: Sessions) -> list[Route]:
@@ -118,8 +119,10 @@ def routes(base: str, sessions: Sessions) -> list[Route]:
         return Route(f"{base}/live/runs/{{token}}{path}", endpoint)
 
     return [
-        Route(f"{base}/live/plotly.js", _plotly),
-        Route(f"{base}/live/player.js", _player),
+        *(
+            Route(f"{base}/live/{name}.js", partial(lasting, code, "text/javascript"))
+            for name, code in _scripts().items()
+        ),
         Route(f"{base}/live/runs/{{token}}", post, methods=["POST"]),
         # Three of the requests can also be written as an address.
         get("", _slice_request),
@@ -159,11 +162,3 @@ def _response(message: Json) -> Response:
 def _with_feed(message: Json) -> Json:
     """A message, with the address at which to ask for more if it opens a run."""
     return message | {"feed": f"live/runs/{message['token']}"} if "token" in message else message
-
-
-async def _plotly(request: Request) -> Response:
-    return FileResponse(paths.plotly_js(), headers=FOR_GOOD, media_type="text/javascript")
-
-
-async def _player(request: Request) -> Response:
-    return Response(MODULE, headers=FOR_GOOD, media_type="text/javascript")

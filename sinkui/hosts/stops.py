@@ -140,6 +140,7 @@ def _with_stops(declared: Declared, texts: Sequence[str]) -> ControlMessage:
         role=control.role,
         text=declared.text,
         options=options,
+        term=message.get("term", ""),
         autoplay=(0, len(options) - 1) if message.get("autoplay") else None,
         sweep=list(texts) if slides else [],
     )

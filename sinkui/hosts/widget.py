@@ -16,7 +16,7 @@ from typing import Any
 import anywidget
 import traitlets
 
-from sinkui.common import paths
+from sinkui.common import paths, plotly_script
 from sinkui.common.figures import Json
 from sinkui.hosts.printed import captured
 from sinkui.live import scripts
@@ -91,7 +91,7 @@ class PlayerWidget(anywidget.AnyWidget):
             if message["type"] == "alive":
                 return json.dumps({"alive": True})
             if message["type"] == "scripts":
-                plotly = paths.plotly_js().read_text(encoding="utf-8")
+                plotly = plotly_script.source()
                 return json.dumps({"plotly": plotly, "player": _module(), "css": _css()})
             return json.dumps(self._respond(message))
         except Exception as error:  # the player must hear of it, or it would wait for ever

@@ -13,7 +13,7 @@ from sinkui.inputs import link, tables, uploads, widgets
 from sinkui.inputs.state import state
 from sinkui.live.building.controls import Control
 from sinkui.live.building.files import File, Picker
-from sinkui.live.building.settings import CUSTOM, MAIN, MORE, PLAYER, Settings
+from sinkui.live.building.settings import ALGORITHM, CUSTOM, MAIN, MORE, PLAYER, Settings
 from sinkui.live.runs.spec import Work
 
 T = TypeVar("T")
@@ -24,13 +24,14 @@ class PageSettings(Settings):
         """
         Args:
             work: What computes the jobs on which the controls depend.
-            sidebar: The groups in the sidebar, from the top. The folded ones come last.
+            sidebar: The groups in the sidebar, from below the algorithm. Folded ones come last.
             elsewhere: The places of other groups.
         """
         super().__init__(link.store(), work=work)
         self.ignored = state().ignored
         self._folded = [group for group in sidebar if group.startswith(MORE)]
-        self._places = {g: st.sidebar.container() for g in sidebar if g not in self._folded}
+        in_sight = ALGORITHM, *(group for group in sidebar if group not in self._folded)
+        self._places = {group: st.sidebar.container(key=f"group-{group}") for group in in_sight}
         self._places |= elsewhere
 
     def place(self, group: str = MAIN) -> Container:

@@ -151,6 +151,20 @@ def upload(declared: Picker) -> File | None:
     return kept
 
 
+def button(name: str, label: str, take: Callable[[File], None]) -> None:
+    """A button that asks for a file, outside the sidebar. `take` gets it, in a callback."""
+    picker = _picker(f"button.{name}")
+    key = f"{_key(name)}.button.{picker.emptied}"
+
+    def picked(file: File | None) -> None:
+        if file:
+            take(file)
+            picker.emptied += 1  # a new widget is an empty one, ready for the next file
+
+    with st.container(key=f"upload-button-{name}", width="content"):
+        st.file_uploader(label, key=key, on_change=on_file(key, picked))
+
+
 def show_what_is_expected() -> None:
     """Show each empty picker's example, and for a table a place to paste one."""
     empty = state().run.empty

@@ -2,6 +2,7 @@
 
 import math
 import secrets
+import textwrap
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -12,7 +13,7 @@ from sinkui.inputs import link
 from sinkui.inputs.state import state
 from sinkui.live.answering.downloads import media_type
 from sinkui.live.building.controls import Choice, Control, Seed, Several, Slider, Switch, Text
-from sinkui.live.building.notices import Notice
+from sinkui.live.building.notices import Notice, Remark, Suggestion
 
 
 def draw(control: Control, value: Any) -> None:
@@ -99,18 +100,32 @@ def shortcuts(
 
 
 def warnings(sentences: Iterable[str]) -> None:
-    """Show each that the page does not have yet. A `Notice` gets its button."""
+    """Show each that the page does not have yet. Several remarks become one line that opens."""
+    new = [words for words in dict.fromkeys(sentences) if words not in state().run.warned]
+    state().run.warned.update(new)
+    remarks = [words for words in new if isinstance(words, Remark)]
+    for words in new:
+        if len(remarks) < 2 or words not in remarks:
+            _warning(words)
+    if len(remarks) > 1:
+        title = f"{len(remarks)} notes: {textwrap.shorten(remarks[0], 60, placeholder='…')}"
+        with st.expander(text.markdown(title), icon=":material/info:"):
+            for words in remarks:
+                _warning(words)
 
+
+def _warning(words: str) -> None:
     def mend(notice: Notice) -> None:
         for name, value in notice.changes.items():
             link.change(name, value, notice.resets)
 
-    for words in (words for words in sentences if words not in state().run.warned):
-        state().run.warned.add(words)
-        with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if isinstance(words, Suggestion):
+            st.info(text.markdown(words), icon=":material/info:")
+        else:
             st.warning(text.markdown(words), icon=":material/warning:")
-            if isinstance(words, Notice):
-                st.button(text.markdown(words.label), f"mend.{words}", on_click=mend, args=(words,))
+        if isinstance(words, Notice):
+            st.button(text.markdown(words.label), f"mend.{words}", on_click=mend, args=(words,))
 
 
 def download_button(label: str, data: Any, file_name: str, **more: Any) -> None:

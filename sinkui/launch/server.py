@@ -15,16 +15,13 @@ from typing import Any
 
 import streamlit as st
 from starlette.middleware import Middleware
-from starlette.requests import Request
-from starlette.responses import HTMLResponse, Response
 from starlette.routing import Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from sinkui import features
 from sinkui.common import compat, paths
 from sinkui.hosts import server as player_host
 from sinkui.inputs import reconnect
-from sinkui.launch import open_files
+from sinkui.launch import first_visit, open_files
 from sinkui.live.answering.session import SESSIONS
 from sinkui.live.scheduling.fair_queue import use_one_core
 from sinkui.live.scheduling.scheduler import SCHEDULER
@@ -47,6 +44,7 @@ def options() -> dict[str, Any]:
     if limit and limit < open_files.FILES_TO_JOIN * SCHEDULER.limits.sessions:
         logging.getLogger(__name__).warning(open_files.advice(limit))
         middleware.append(Middleware(open_files.AdmitWhatFits, limit))
+    middleware.append(Middleware(first_visit.CompressScripts, _base()))
     return {
         "routes": routes(),
         "middleware": middleware,
@@ -60,14 +58,14 @@ def _base() -> str:
 
 
 def routes() -> list[Route]:
-    base, shell = _base(), compat.page_shell()
-
-    async def deep_link(request: Request) -> Response:
-        return HTMLResponse(shell, headers={"Cache-Control": "no-cache"})
-
-    pages = [Route(f"{base}/{page}", deep_link) for page in features.PAGES[1:] if shell]
+    base = _base()
     room = room_routes.routes(base, ROOM, st.get_option("server.address"))
-    return [*player_host.routes(base, SESSIONS), reconnect.route(base), *room, *pages]
+    return [
+        *player_host.routes(base, SESSIONS),
+        reconnect.route(base),
+        *room,
+        *first_visit.routes(base),
+    ]
 
 
 def announce_class() -> None:

@@ -112,7 +112,7 @@ class SceneMessage(TypedDict):
     panels: list[list[View]]  # each panel's views
     grid: dict[str, str]
     grids: dict[str, dict[str, str]]  # in its place, by the first panel's tab
-    logX: bool | None
+    logX: bool
     pins: list[PinMessage]
 
 
@@ -243,6 +243,8 @@ class ControlMessage(TypedDict):
     sweep: NotRequired[list[str]]  # the values of a moving figure
     owner: NotRequired[dict[str, str]]  # its `owned_by` setting, which a change must send back
     replaced: NotRequired[str]  # a text of the user's that a button has put this one in place of
+    term: NotRequired[str]  # the papers' name for a slider
+    changes: NotRequired[dict[str, str]]  # the settings that an offer makes
 
 
 class DownloadMessage(TypedDict):

@@ -90,5 +90,6 @@ def show_table(frame: pd.DataFrame) -> None:
 
 
 def show_code(code: str) -> None:
-    with st.expander("Python that repeats this run"):
+    # Not an expander, for which the browser would fetch a large highlighter at once.
+    with st.popover("Python that repeats this run", icon=":material/code:"):
         st.code(code, "python", wrap_lines=True)

@@ -20,7 +20,9 @@ from sinkui.specs import links
 
 
 def run_page() -> None:
-    page = st.navigation([page_named(name) for name in features.PAGES], position="top")
+    rest = [name for name in features.PAGES if name not in features.MAIN_PAGES]
+    menus = {"": [*map(page_named, features.MAIN_PAGES)], "More": [*map(page_named, rest)]}
+    page = st.navigation(menus, position="top")
     icon = paths.ASSETS / "icon.svg"
     st.set_page_config(page_title=f"{page.title} · Sinkhorn Lab", page_icon=icon, layout="wide")
     st.logo(str(icon))

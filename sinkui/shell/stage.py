@@ -116,6 +116,7 @@ def play(
     *,
     reserve: float = 1.5,
     least: float | None = None,
+    height: float | None = None,
     saving: bool = True,
     key: str = "player",
     brief: Brief | None = None,
@@ -123,6 +124,7 @@ def play(
     """Show the player. It fills the window but for `reserve` lines; `saving` adds its menu.
 
     One with many charts can ask for at `least` so many lines, even if the page must then scroll.
+    One with a `height`, also in lines, does not follow the window.
     A lesson's step has a `key` of its own, and is `brief`.
     """
     assert handle.setup is not None
@@ -135,7 +137,7 @@ def play(
         page["downloads"] = [each.describe() for each in handle.downloads]
     if link.presenting() or link.hides("formulas") or page["lesson"] or handle.setup.map:
         reserve = 0.5 if link.presenting() else min(reserve, 1.5)
-    _mount_with_controls(key, page, handle.setup, reserve, least)
+    _mount_with_controls(key, page, handle.setup, reserve=reserve, least=least, height=height)
     SCHEDULER.scripts.leave()
     if state().has_played:
         # The browser would draw the rest of the page first, and keep the new picture waiting.
@@ -161,7 +163,7 @@ def show_form(setup: Setup[Any], *, saving: bool = True) -> None:
 def show_scene(key: str, scene: Scene, setup: Setup[Any], brief: Brief | None = None) -> None:
     """A scene with no run, in place of the page's last."""
     session().leave()
-    _mount_with_controls(key, Page(scene=scene.describe(), brief=brief), setup, 0)
+    _mount_with_controls(key, Page(scene=scene.describe(), brief=brief), setup, reserve=0)
 
 
 def lesson_button(setup: Setup[Any]) -> None:
@@ -180,21 +182,25 @@ def _still(views: Sequence[View], grid: PanelGrid) -> Page:
     return Page(scene=scene.describe())
 
 
-def _mount_with_controls(
-    key: str, page: Page, setup: Setup[Any], reserve: float, least: float | None = None
-) -> None:
+def _mount_with_controls(key: str, page: Page, setup: Setup[Any], **room: Any) -> None:
     def take(at: float | None, texts: dict[str, str]) -> None:
         state().heard = at
+        for offer in (each for each in setup.offers if each.changes.items() <= texts.items()):
+            for name, text in offer.changes.items():
+                link.change(name, text)
         for control, _, _ in setup.in_player:
             if control.name in texts and (value := control.read(texts[control.name])) is not None:
                 link.change(control.name, control.write(value), control.resets)
                 if control.owned_by in texts:  # the page may have gone on to another photo
                     link.change(control.owned_by, texts[control.owned_by])
 
-    page["controls"] = [_described(each, setup) for each in setup.in_player]
+    page["controls"] = controls = [_described(each, setup) for each in setup.in_player]
+    sliders = [k for k, each in enumerate(controls) if each.get("term")]
+    after = sliders[-1] + 1 if sliders else 0
+    controls[after:after] = [offer.describe() for offer in setup.offers]
     page["choices"], page["heard"] = setup.player_choices, state().heard
     page["session"] = session().id[:8]
-    server.mount(key, page, large=link.presenting(), reserve=reserve, least=least, on_commit=take)
+    server.mount(key, page, large=link.presenting(), **room, on_commit=take)
 
 
 def _described(declared: Declared, setup: Setup[Any]) -> ControlMessage:

@@ -2,20 +2,45 @@
 
 import dataclasses
 from collections.abc import Sequence
+from typing import Any
 
 from sinkcore.interfaces import Kind, Knob, Method
 from sinkcore.methods import METHODS
-from sinkui.live.building.controls import Role, Slider
-from sinkui.live.building.settings import PLAYER, Settings
+from sinkui.live.building.controls import Offer, Role, Slider
+from sinkui.live.building.settings import ALGORITHM, PLAYER, Settings
 
-IN_THE_PLAYER = "mu0", "eta"  # beside ε and τ
-RARELY_USED = "greenkhorn", "apdagd", "apdamd", "annealed"
+# The four parameters that stand in the player: what each does, and its name in the papers.
+PARAMETERS = {
+    "eps": ("Blur ε", "Entropy weight ε"),
+    "tau": ("Penalty τ", "Marginal relaxation τ"),
+    "mu0": ("Friction μ₀", "Momentum parameter μ₀"),
+    "eta": ("Step η", "Step size η"),
+}
+USUAL_FIRST = "sinkhorn", "acc-sinkhorn", "modified", "auto", "overrelaxed", "plain"
 ITERATION_LIMITS = 10, 30, 100, 300, 1_000, 3_000, 10_000, 30_000, 100_000
 
 
 def log_stops(low: int, high: int, mantissas: Sequence[int] = (1, 2, 5)) -> list[float]:
     """Round numbers from 10**low to 10**high."""
     return [float(f"{m}e{e}") for e in range(low, high) for m in mantissas] + [float(f"1e{high}")]
+
+
+def parameter(name: str, help: str, stops: Sequence[float], **more: Any) -> Slider:
+    """The slider of one of the `PARAMETERS`. `more` goes to `Slider`."""
+    label, term = PARAMETERS[name]
+    help = f"The {term[0].lower()}{term[1:]}. {help}"
+    return Slider(name, label, help, stops[0], stops[-1], tuple(stops), term=term, **more)
+
+
+def offer(settings: Settings, name: str, help: str, **changes: str) -> None:
+    """Show that one of the `PARAMETERS` exists, if it has not been read: `changes` lead to it."""
+    if name not in settings.declared:
+        settings.offers.append(Offer(name, PARAMETERS[name][0], help, changes))
+
+
+def offer_friction(settings: Settings) -> None:
+    help = "Switch to Acc-Sinkhorn, which gathers speed. μ₀ says how hard it brakes."
+    offer(settings, "mu0", help, method="acc-sinkhorn")
 
 
 def eps(
@@ -30,16 +55,14 @@ def eps(
 ) -> float:
     """Read ε's slider: in the player, or in the current group if the view is not `live`."""
     help = f"More entropy blurs the plan and converges faster{note}."
-    stops, group = log_stops(low, high), PLAYER if live else None
-    named, ends = ("eps", "Entropy weight ε", help), (stops[0], stops[-1])
-    slider = Slider(*named, *ends, tuple(stops), quick_stops=quick_stops, role=Role.ENTROPY)
-    return settings.read(slider, float(default), group)
+    stops = log_stops(low, high)
+    slider = parameter("eps", help, stops, quick_stops=quick_stops, role=Role.ENTROPY)
+    return settings.read(slider, float(default), PLAYER if live else None)
 
 
 def tau(settings: Settings, default: float, low: int = -3, high: int = 3) -> float:
     help = "The price of missing a relaxed marginal: a large τ is nearly a hard constraint."
-    stops = log_stops(low, high)
-    return settings.scale("tau", "Marginal relaxation τ", stops, float(default), help, PLAYER)
+    return settings.read(parameter("tau", help, log_stops(low, high)), float(default), PLAYER)
 
 
 def tolerance(settings: Settings, default: float, low: int = -12) -> float:
@@ -58,9 +81,10 @@ def methods_for(kind: Kind) -> dict[str, type[Method]]:
 
 
 def labels_for(kind: Kind) -> dict[str, str]:
-    """The algorithms' labels for a menu, with the rarely used ones last."""
-    methods = sorted(methods_for(kind).items(), key=lambda pair: pair[0] in RARELY_USED)
-    return {name: method().label_for(kind) for name, method in methods}
+    """The algorithms' labels for a menu, with the usual ones first."""
+    methods = methods_for(kind)
+    names = [name for name in dict.fromkeys([*USUAL_FIRST, *methods]) if name in methods]
+    return {name: methods[name]().label_for(kind) for name in names}
 
 
 def algorithm(
@@ -68,7 +92,9 @@ def algorithm(
 ) -> type[Method]:
     labels = {name: label for name, label in labels_for(kind).items() if not only or name in only}
     help = "The iteration to run; only those that solve this kind of problem are listed."
-    name = settings.choice("method", "Algorithm", labels, default, help=help, role=Role.ALGORITHM)
+    with settings.group(ALGORITHM):
+        role = Role.ALGORITHM
+        name = settings.choice("method", "Algorithm", labels, default, help=help, role=role)
     return methods_for(kind)[name]
 
 
@@ -87,10 +113,13 @@ def configure(settings: Settings, method: type[Method], *, live: bool = True) ->
             continue
         if isinstance(default, bool):
             values[field.name] = settings.switch(field.name, knob.label, default, knob.help)
+        elif field.name in PARAMETERS:
+            assert isinstance(default, float)
+            slider = parameter(field.name, knob.help, knob.stops)
+            values[field.name] = settings.read(slider, default, PLAYER if live else None)
         else:
             assert isinstance(default, int | float)
-            group = PLAYER if live and field.name in IN_THE_PLAYER else None
-            value = settings.scale(field.name, knob.label, knob.stops, default, knob.help, group)
+            value = settings.scale(field.name, knob.label, knob.stops, default, knob.help)
             values[field.name] = type(default)(value)
     configured: Method = method(**values)
     return configured

@@ -128,8 +128,7 @@ class _Canvas:
             for k, trace in enumerate(view["data"])
         ]
         if view.get("gap"):
-            log_x = max(map(len, run.tracks)) > 30
-            layout = layout | {"xaxis": fig.axis("Iteration", log=log_x, dtick=1)}
+            layout = layout | {"xaxis": fig.axis("Iteration")}
         axes = {}
         for key, ends in ("x", (left, right)), ("y", (bottom, top)):
             for suffix in "", "2":

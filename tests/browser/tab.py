@@ -10,6 +10,7 @@ from urllib.parse import parse_qsl, urlsplit
 from playwright.sync_api import expect
 
 from benchmarks.harness import HUNG_SECONDS, PLAYER
+from sinkui.features import MAIN_PAGES
 
 expect.set_options(timeout=1000 * HUNG_SECONDS)
 
@@ -201,7 +202,9 @@ class Tab:
         self.page.get_by_role("option", name=option, exact=True).click()
 
     def go(self, title):
-        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
+        if title.lower() not in MAIN_PAGES:
+            self.page.get_by_test_id("stTopNavSection").filter(has_text="More").first.click()
+        self.page.get_by_role("link", name=title, exact=True).first.click()
         expect(self.page).to_have_title(f"{title} · Sinkhorn Lab")
 
     def has_its_pictures(self):

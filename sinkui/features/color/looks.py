@@ -39,7 +39,7 @@ _FINISH: dict[str, Control] = {
     ),
     "mapping": Choice(
         "map",
-        "Map",
+        "Other pixels",
         "The paper gives each pixel its nearest sample's color, which bands; smoothing does not.",
         {"smooth": "Smoothed", "nearest": "Nearest"},
         buttons=True,

@@ -124,9 +124,8 @@ class Transfer(Mappable):
                 settings, EPS, note=", and washes the colors out", quick_stops=QUICK_EPS
             )
             tau = looks.relaxation(settings, usual)
-            with settings.group("more.algorithm"):
-                kind: Kind = "semi-relaxed" if tau else "balanced"
-                algorithm = solver.algorithm(settings, kind, "acc-sinkhorn")
+            kind: Kind = "semi-relaxed" if tau else "balanced"
+            algorithm = solver.algorithm(settings, kind, "acc-sinkhorn")
             finish = looks.finish(settings, usual.finish)
             help = "Where distances between colors are measured; Lab is closer to how they look."
             spaces = {"rgb": "RGB", "lab": "Lab"}
@@ -136,6 +135,9 @@ class Transfer(Mappable):
             method = solver.configure(settings, algorithm)
             limits = solver.tolerance(settings, TOL, -8), solver.iteration_limit(settings, 10_000)
             seed = settings.seed("Which pixels are sampled.")
+        help = "Relax the palette, so that the photo may use less of a color, at the price τ."
+        solver.offer(settings, "tau", help, relax="1")
+        solver.offer_friction(settings)
         pair = Source(content.key, content.image), Source(palette.key, palette.image)
         return cls(
             *(Clouds(*pair, count, space, seed), method, eps, tau, *limits),

@@ -20,7 +20,6 @@ from sinkui.live.building.settings import Settings
 @dataclass
 class ColorState:
     numbers: dict[str, int] = field(default_factory=dict)  # of the user's photos, by their tiles
-    taken: int = 0  # photos, by the button for phones
     strokes: dict[str, str] = field(default_factory=dict)  # by the mark of their photo
 
 
@@ -79,18 +78,8 @@ def _read_tile(file: File) -> str:
 
 def own_photo_button(name: str) -> None:
     """Draw an upload button for phones, where the sidebar is closed. CSS hides it elsewhere."""
-    if link.hides("sidebar"):
-        return
-    key = f"own photo {state().own(ColorState).taken}"
-
-    def picked(file: File | None) -> None:
-        if file:
-            uploads.put(f"{name}_file", file)
-            # A new widget is an empty one, ready for the next photo.
-            state().own(ColorState).taken += 1
-
-    with st.container(key="own-photo", width="content"):
-        st.file_uploader("Use your own photo", key=key, on_change=uploads.on_file(key, picked))
+    if not link.hides("sidebar"):
+        uploads.button("photo", "Use your own photo", partial(uploads.put, f"{name}_file"))
 
 
 def look_buttons(current: str | None) -> None:

@@ -117,7 +117,7 @@ def routes(problem: NamedProblem) -> RoutesView:
     for x, ((label, color, symbol), names) in enumerate(zip(ends, problem.names(), strict=True)):
         look: Json = {"color": color, "symbol": symbol, "size": size, "opacity": 1}
         places = fig.points([x] * len(names), heights[x], text.plotly(label, 24), **look)
-        side, written = "middle right" if x else "middle left", [text.plotly(v, 12) for v in names]
+        side, written = "middle right" if x else "middle left", text.plotly_names(names, 12)
         data.append(places | {"mode": "markers+text", "text": written, "textposition": side})
     hidden = {"visible": False, "fixedrange": True}
     view = fig.chart(

@@ -26,11 +26,12 @@ from sinkui.live.runs.keys import Source
 from sinkui.live.runs.run import Run
 from sinkui.live.runs.scene import Scene
 from sinkui.live.runs.spec import HISTORY, Download, Work, display_option
+from sinkui.specs.solver import PARAMETERS
 from sinkui.specs.watched import CallersTrack, TransportCall, private
 from sinkui.views import gaps
 
-_LABELS = TAU_LABELS | {"eps": "Entropy weight ε", "tau": "Marginal relaxation τ"}
-_LABELS |= {"mu0": "μ₀", "m0": "m₀", "eta": "η", "omega": "ω"}
+_LABELS = TAU_LABELS | {"m0": "m₀", "omega": "ω"}
+_LABELS |= {name: label for name, (label, _) in PARAMETERS.items()}
 
 
 @dataclass(frozen=True)

@@ -88,6 +88,9 @@ class Playground(Mappable):
         half_steps = algorithm is sc.Sinkhorn and settings.switch("half", "Half steps", False, help)
         with settings.group(MORE):
             method = solver.configure(settings, algorithm)
+        help = "Switch to a semi-relaxed problem, whose rows may miss their sums at the price τ."
+        solver.offer(settings, "tau", help, kind="semi-relaxed")
+        solver.offer_friction(settings)
         with settings.group("more.limits"):
             limits = solver.tolerance(settings, 1e-6), solver.iteration_limit(settings, 10_000)
         spec = cls(

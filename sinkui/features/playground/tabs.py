@@ -79,4 +79,4 @@ def scene(plans: PlanViews, duality: View, margins: list[View], grid: PanelGrid)
     """
     under = PanelGrid('"a" "d"', rows="1fr 5.6rem")
     panels = [plans.views, [duality], margins, *([view] for view in plans.beneath.values())]
-    return Scene(panels, grid, plans.draw, None, plans.probe, dict.fromkeys(plans.beneath, under))
+    return Scene(panels, grid, plans.draw, False, plans.probe, dict.fromkeys(plans.beneath, under))

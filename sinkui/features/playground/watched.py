@@ -38,7 +38,7 @@ from sinkui.specs.watched import CallersTrack, TransportCall, eps_slider, powers
 from sinkui.views import gaps
 
 DASHES = "solid", "dash", "dot", "dashdot"  # a right function's curve lies on the built-in one
-TAU_LABELS = {"tau_a": "Row relaxation τa", "tau_b": "Column relaxation τb"}
+TAU_LABELS = {"tau_a": "Row penalty τa", "tau_b": "Column penalty τb"}
 
 
 def scaled(problem: sc.Transport, points: Any) -> NamedProblem:

@@ -47,7 +47,7 @@ _OF_RESPONSES = "axes", "grid"
 _OF_COLUMNS = "responses", "covariates", "weights", "counts"
 _OF_VALUES = "at.", "spread", "dates", "day_first", "all_rows", *_OF_RESPONSES
 _NAME_COLUMNS = "along", "log", "clusters", "categories", "reference", "interactions", "effect"
-_OF_TABLE = *_OF_COLUMNS, *_OF_VALUES, *_NAME_COLUMNS
+OF_TABLE = *_OF_COLUMNS, *_OF_VALUES, *_NAME_COLUMNS
 _DEPENDENTS = Dependents(resets=_OF_VALUES, guesses=_OF_COLUMNS)
 _EXAMPLE = ExampleFile(
     "One observation a row, under a row of names. Responses are numbers; covariates may also be "
@@ -79,7 +79,7 @@ class Data:
 
 def choose_table(settings: Settings) -> Data:
     help = "A sample, or a file."
-    name = settings.choice("data", "Table", TABLES, help=help, resets=_OF_TABLE, role=Role.SUBJECT)
+    name = settings.choice("data", "Table", TABLES, help=help, resets=OF_TABLE, role=Role.SUBJECT)
     if name == "own":
         file = upload(settings, "table", "Table file", _EXAMPLE, _DEPENDENTS)
         user = require(file, "a table, one row an observation,").table()

@@ -27,6 +27,7 @@ from sinkui.features.quantiles.user_rows import choose_new_rows, with_results
 from sinkui.features.quantiles.views.drawing import ContourChoices, Place, quantile_levels
 from sinkui.features.quantiles.views.effects import Effects, csv_table, latex
 from sinkui.features.quantiles.views.ranks import signed_dependence
+from sinkui.live.building.notices import Remark
 from sinkui.live.building.settings import MORE, Settings
 from sinkui.live.maps.plan import MEASURES, MapOptions, Mappable
 from sinkui.live.runs.keys import Source
@@ -108,6 +109,8 @@ class Regression(Mappable):
                 "and give several responses one scale for all groups."
             )
             legacy = settings.switch("legacy", "Fit as older links do", False, help)
+        help = "Switch to Modified Sinkhorn, which takes a step of size η in each iteration."
+        solver.offer(settings, "eta", help, method="modified")
 
         table = Source(data.key, data.frame)
         columns = tuple(responses), tuple(covariates)
@@ -286,10 +289,10 @@ def _doubts(study: Study, drawing: ContourChoices) -> list[str]:
     doubts = study.doubts("Set the order under More settings.")
     for reason in {study.outside(place.x) for place in drawing.places} - {None}:
         doubts.append(f"This x is outside the data: {reason}. The contours are an extrapolation.")
-    few = (
-        evidence.few_rows(study.design),
-        calibration.too_few_rows(study.design, drawing.levels[-1]),
-    )
     if drawing.effects:
-        doubts += [*evidence.few_units(study.design), *references.rare(study)]
-    return doubts + [doubt for doubt in few if doubt]
+        doubts += [*evidence.few_units(study.design), *map(Remark, references.rare(study))]
+    if words := evidence.few_rows(study.design):
+        doubts.append(Remark(words))
+    if words := calibration.too_few_rows(study.design, drawing.levels[-1]):
+        doubts.append(words)
+    return doubts

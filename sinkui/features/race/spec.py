@@ -17,7 +17,7 @@ from sinkui.features.transport import problems
 from sinkui.features.transport.chosen import units_of
 from sinkui.features.transport.views import units
 from sinkui.live.building.controls import Role
-from sinkui.live.building.settings import MORE, Settings
+from sinkui.live.building.settings import ALGORITHM, MORE, Settings
 from sinkui.live.maps.plan import AXES, PLAN_MEASURES, MapOptions, Mappable
 from sinkui.live.runs.grid import PAIR
 from sinkui.live.runs.run import Run
@@ -45,7 +45,9 @@ def _methods(
 
     labels, help = solver.labels_for("balanced"), "The paper's Table 1, and our Auto."
     default = ["sinkhorn", "acc-sinkhorn", "overrelaxed", "auto"]
-    if not (chosen := settings.several("methods", "Algorithms", labels, default, help)):
+    with settings.group(ALGORITHM):
+        chosen = settings.several("methods", "Algorithms", labels, default, help)
+    if not chosen:
         raise sc.InputError("Choose at least one algorithm.")
     with settings.group(MORE):
         known = solver.methods_for("balanced")

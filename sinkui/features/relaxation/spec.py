@@ -34,8 +34,8 @@ ETA = " (the paper writes η)"
 
 def _size_and_seed(settings: Settings, default: int, most: int) -> tuple[int, int]:
     stops = [n for n in (5, 10, 20, 50, 100, 200, 500) if n <= most]
+    size = settings.size("size", "Size n", stops, default, "Points on each side.")
     with settings.group(MORE):
-        size = settings.size("size", "Size n", stops, default, "Points on each side.")
         return size, settings.seed()
 
 

@@ -15,6 +15,7 @@ from sinkui.common import figures as fig
 from sinkui.common import text
 from sinkui.common.figures import Json, View
 from sinkui.features.transport.views import plan, units
+from sinkui.live.building.notices import Remark
 from sinkui.live.runs.grid import FOUR, PAIR, PAIR_OVER_ONE, THREE
 from sinkui.live.runs.run import Run
 from sinkui.live.runs.scene import Scene
@@ -98,7 +99,7 @@ def bounds_scene(run: Run, theorems: Theorems, full: bool) -> Scene:
     if "4.9" not in theorems.bounds:
         margins[:2] = margins[1::-1]
     functional = view("functional", "Functional value gap", "f(P) − least f", "4.1")
-    return Scene([margins, [distance], [functional], [gaps.duality_gap(run)]], FOUR, log_x=False)
+    return Scene([margins, [distance], [functional], [gaps.duality_gap(run)]], FOUR)
 
 
 def outlier_scene(run: Run, example: Example, tau: float, balanced: Array) -> Scene:
@@ -124,7 +125,7 @@ def three_scene(run: Run) -> Scene:
         [gap("row_gap_max", "Row gap", "‖P1 − a‖∞")],
         [gap("column_gap_max", "Column gap", "‖Pᵀ1 − b‖∞")],
     ]
-    return Scene(panels, THREE, log_x=False)
+    return Scene(panels, THREE)
 
 
 def _with_error_bars(
@@ -225,6 +226,6 @@ def not_drawn(theorems: Theorems) -> list[str]:
     for name, why in theorems.unmet.items():
         names.setdefault(why, []).append(name)
     return [
-        f"Theorem {first} is not drawn{''.join(f', nor {name}' for name in rest)}: {why}."
+        Remark(f"Theorem {first} is not drawn{''.join(f', nor {n}' for n in rest)}: {why}.")
         for why, (first, *rest) in names.items()
     ]

@@ -60,4 +60,4 @@ def scene(target: Array, max_iter: int, large: bool) -> Scene:
         "divergence", "Divergence from the target", curves("divergence"), y, 1e-6
     )
     panels = [[view] for view in (*map(cloud, LOSSES), spread, left)]
-    return Scene(panels, SIDE_BY_SIDE, draw, log_x=True)
+    return Scene(panels, SIDE_BY_SIDE, draw)

@@ -232,7 +232,7 @@ class Flow(Spec):
         eps = solver.eps(settings, 0.08, -3, 0, SIDE_NOTE)
         help = "The share of its pull by which a point moves in one iteration."
         stops = 0.02, 0.05, 0.1, 0.2, 0.5, 1, 1.5
-        eta = settings.scale("eta", "Step η", stops, 0.3, help, PLAYER)
+        eta = settings.read(solver.parameter("eta", help, stops), 0.3, PLAYER)
         with settings.group(MORE):
             counts = 25, 50, 100, 200, 400
             count = settings.size("points", "Points", counts, 200, "In each cloud.")
@@ -285,4 +285,6 @@ class Flow(Spec):
 def build(settings: Settings) -> Blend | Flow:
     views: dict[str, tuple[str, type[Blend | Flow]]]
     views = {"barycenter": ("Barycenter", Blend), "flow": ("Flow", Flow)}
-    return settings.view("View", views, resets=["eps", "max_iter"]).from_settings(settings)
+    with settings.group("view"):
+        chosen = settings.view("View", views, resets=["eps", "max_iter"])
+    return chosen.from_settings(settings)

@@ -104,12 +104,12 @@ def scene(shapes: Sequence[Shape], weights: Array, gaps: Sequence[View]) -> Scen
         return {"barycenter": {"image": _picture(density)}}
 
     if len(shapes) not in blends.CORNERS:  # from a notebook: no point can stand for these weights
-        return Scene([[view] for view in (main, plain, *gaps)], UNWEIGHED, draw, log_x=True)
+        return Scene([[view] for view in (main, plain, *gaps)], UNWEIGHED, draw)
     pad = _pad(shapes, weights)
     if boards := [_drawing_view(k, shape) for k, shape in enumerate(shapes) if shape.drawn]:
-        return Scene([[main], [pad], [*boards, plain], gaps], DRAWING, draw, log_x=True)
+        return Scene([[main], [pad], [*boards, plain], gaps], DRAWING, draw)
     grid = PAIRED if len(shapes) == 2 else BLENDING
-    return Scene([[view] for view in (main, pad, plain, *gaps)], grid, draw, log_x=True)
+    return Scene([[view] for view in (main, pad, plain, *gaps)], grid, draw)
 
 
 def _histogram_chart(

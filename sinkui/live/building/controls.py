@@ -224,11 +224,12 @@ class Slider(Control):
     autoplay: tuple[float, float] | None = None  # if it needs no new run: the range to play through
     # What to compute beforehand, where `stops` would lead to runs that take minutes.
     quick_stops: tuple[float, ...] = ()
+    term: str = field(default="", kw_only=True)  # the papers' name for it, if the label is not
     ordered = True
 
     @property
     def symbol(self) -> str:
-        """The end of a label such as "Entropy weight ε"; or all of one that has no symbol."""
+        """The end of a label such as "Blur ε"; or all of one that has no symbol."""
         last_word = self.label.split()[-1]
         return last_word if len(last_word) <= 2 else self.label
 
@@ -271,6 +272,21 @@ class Slider(Control):
             return self.values_around(value, SWEEP_VALUES)
         low, high = max(self.low, value / SWEEP_BELOW), min(self.high, value * SWEEP_ABOVE)
         return sorted({float(f"{v:.2g}") for v in np.geomspace(low, high, SWEEP_VALUES)})
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A parameter that this run does not have, and the settings that lead to one that has it."""
+
+    name: str
+    label: str
+    help: str
+    changes: Mapping[str, str]
+
+    def describe(self) -> ControlMessage:
+        """The player's button, which stands where the parameter's slider will."""
+        named = {"name": self.name, "label": self.label, "help": self.help, "role": "", "text": ""}
+        return cast(ControlMessage, named | {"kind": "Offer", "changes": dict(self.changes)})
 
 
 @dataclass(frozen=True)

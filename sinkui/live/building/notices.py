@@ -1,4 +1,4 @@
-"""A warning that comes with a change of setting to mend it."""
+"""Kinds of warnings. A plain string is a doubt, which can change the numbers and stays in sight."""
 
 from collections.abc import Mapping, Sequence
 from typing import Self
@@ -18,3 +18,11 @@ class Notice(str):
         notice = super().__new__(cls, words)
         notice.label, notice.changes, notice.resets = label, changes, resets
         return notice
+
+
+class Remark(str):
+    """A warning that casts no doubt on what was read. A page folds several into one line."""
+
+
+class Suggestion(Notice, Remark):
+    """A remark with a button."""

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 from sinkui.live.building.controls import (
     Choice,
     Control,
+    Offer,
     PlayerChoice,
     Role,
     Seed,
@@ -29,6 +30,7 @@ T = TypeVar("T")
 # The groups of controls. A spec may name others, which its page places; those that start with
 # MORE are folded away. A page draws the controls of CUSTOM in a way of its own.
 PLAYER, MAIN, MORE, CUSTOM = "player", "main", "more", "custom"
+ALGORITHM = "algorithm"  # the top of every sidebar
 # The link's list of the settings whose values were guessed from a file, and not chosen by the user.
 GUESSED = "guessed"
 
@@ -78,6 +80,7 @@ class Settings:
         self.texts, self.files, self.work = texts, dict(files or {}), work or Work()
         self.declared: dict[str, Declared] = {}
         self.pickers: dict[str, Picker] = {}
+        self.offers: list[Offer] = []
         self.warnings: list[str] = []
         self.errors: list[str] = []  # of inputs for which something else stands in
         self.guessing: list[str] = []  # how the names start whose defaults come from a file

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
 
 from sinkcore import InputError
-from sinkui.live.building.controls import PlayerChoice, ReplayOrResult, Role, Slider
+from sinkui.live.building.controls import Offer, PlayerChoice, ReplayOrResult, Role, Slider
 from sinkui.live.building.files import File
+from sinkui.live.building.notices import Remark
 from sinkui.live.building.settings import PLAYER, Declared, Settings
 from sinkui.live.maps import plan as map_plan
 from sinkui.live.runs.spec import Job, Spec, Work
@@ -52,6 +53,7 @@ class Setup(Generic[J]):
     warnings: tuple[str, ...]
     errors: tuple[str, ...]
     map: map_plan.MapPlan | None = None  # if a parameter map is open
+    offers: tuple[Offer, ...] = ()
     display: Mapping[str, Any] = field(default_factory=dict)  # display options that a host has set
 
     @staticmethod
@@ -59,9 +61,8 @@ class Setup(Generic[J]):
         """Build a spec from `settings`, and add the settings that every spec has."""
         spec, hidden = build(settings), hidden_parts(settings.texts)
         if unknown := [word for word in hidden if word not in PARTS]:
-            settings.warnings.append(
-                f"The link asks to hide “{unknown[0]}”. The parts are {', '.join(PARTS)}."
-            )
+            words = f"The link asks to hide “{unknown[0]}”. The parts are {', '.join(PARTS)}."
+            settings.warnings.append(Remark(words))
         if version_of(settings.texts) > LINK_VERSION:
             settings.warnings.append(
                 "This link is from a later version of Sinkhorn Lab, so its run may differ here."
@@ -74,7 +75,8 @@ class Setup(Generic[J]):
         if settings.ignored:
             settings.warnings.append(_ignored(settings.ignored))
         read = dict(settings.texts), dict(settings.files), dict(settings.declared)
-        return Setup(spec, build, *read, tuple(settings.warnings), tuple(settings.errors), plan)
+        notes = tuple(settings.warnings), tuple(settings.errors)
+        return Setup(spec, build, *read, *notes, plan, tuple(settings.offers))
 
     def with_display(self, **options: Any) -> "Setup[J]":
         """This setup with some display options of its spec set, such as `large`."""

@@ -31,7 +31,7 @@ class Scene:
     panels: Sequence[Sequence[View]]
     grid: PanelGrid
     draw: Callable[[Any, bool], Frame] | None = None
-    log_x: bool | None = None  # None leaves it to the length of the run
+    log_x: bool = False  # on a linear axis, a linear rate is a straight line
     # What to say of the thing pointed at, from a snapshot, a view's id, and a row and column.
     probe: Callable[[Any, str, int, int], Readout] | None = None
     # In place of `grid`, while the first panel shows the tab of that name.

@@ -1,6 +1,7 @@
 import { duration, element, icon, setText, whole } from "./dom.js";
 import { ICONS } from "./icons.js";
 import { trackEntry } from "./legend.js";
+import { Menu } from "./menu.js";
 import { shareOf, valueAt } from "./scales.js";
 import { button, toolButton } from "./widgets.js";
 
@@ -12,7 +13,7 @@ import { button, toolButton } from "./widgets.js";
 const SPEEDS = [0.25, 0.5, 1, 2, 4, 16];
 const NOTCHES = 1000;
 
-/** The playback buttons above the panels, and the status line beneath them. */
+/** The playback buttons above the panels, and a line beneath them for a run in trouble. */
 export class Bar {
   /** @type {HTMLElement[]} Each raced track's result. */
   results = [];
@@ -39,6 +40,12 @@ export class Bar {
     };
     this.readout = element("span", { class: "sl-readout" });
     this.status = element("span", { class: "sl-status" });
+    this.seconds = element("div", { class: "sl-seconds" });
+    this.ending = element("div", { class: "sl-ending" });
+    const label = "Speed, axis and solver time";
+    const expert = new Menu({ "aria-label": label, title: label }, icon(ICONS.more));
+    expert.node.classList.add("sl-expert");
+    expert.sheet.append(element("div", { class: "sl-row" }, "Speed", speed, this.log), this.seconds, this.ending);
     this.node = element(
       "div",
       { class: "sl-bar", role: "group", "aria-label": "Playback" },
@@ -48,9 +55,8 @@ export class Bar {
       steering("Step forward", ICONS.forward, (feed) => playhead.step(feed, 1), "Step forward (→)"),
       steering("Skip to the end", ICONS.end, () => playhead.skipToEnd(), "Skip to the end (End)"),
       this.scrubber,
-      speed,
-      this.log,
       element("span", { class: "sl-state" }, this.readout, this.status),
+      expert.node,
       player.saveMenu.node,
     );
     this.message = element("div", { class: "sl-message", role: "status" });
@@ -100,12 +106,12 @@ export class Bar {
 
     let place = `Iteration ${whole(Math.ceil(iteration))}`;
     if (feed.run.halfSteps) place += iteration % 1 ? ", rows fixed" : iteration ? ", columns fixed" : ", unscaled";
-    const roomy = !root.matches(".sl-narrow, .sl-brief");
-    setText(this.readout, roomy ? `${place} · solver ${duration(Math.max(...at("seconds")))}` : place);
+    setText(this.readout, place);
+    setText(this.seconds, `Solver time: ${duration(Math.max(...at("seconds")))}`);
     setText(this.status, status);
-    setText(this.message, feed.problem || (finished[0] ? feed.tracks[0].message : ""));
-    this.message.classList.toggle("sl-trouble", Boolean(feed.problem) || (finished[0] && status !== "converged"));
-    this.message.hidden = rows.length > 1 && !feed.problem;
+    const ending = finished[0] && rows.length === 1 ? feed.tracks[0].message : "";
+    setText(this.ending, status === "converged" ? ending : "");
+    setText(this.message, feed.problem || (status === "converged" ? "" : ending));
     this.results.forEach((node, track) => {
       const count = `${whole(iterations[track])} iteration${iterations[track] === 1 ? "" : "s"}`;
       setText(node, `${count}${finished[track] ? `, ${feed.tracks[track].status}` : ""}`);

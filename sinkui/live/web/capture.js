@@ -86,14 +86,19 @@ function drawBox(pen, { x, y, width, height }, css) {
 
 /**
  * @param {Pen} pen
- * @param {Text} text A single line.
+ * @param {Text} text
  * @param {CSSStyleDeclaration} css
  */
 function drawText(pen, text, css) {
   const range = new Range();
   range.selectNode(text);
-  const { x, y, width, height } = range.getBoundingClientRect();
+  const wraps = range.getClientRects().length > 1;
   const font = `${css.fontWeight} ${css.fontSize} ${css.fontFamily}`;
   Object.assign(pen, { font, fillStyle: css.color, textBaseline: "middle" });
-  if (width) pen.fillText(text.data, x, y + height / 2, width);
+  for (const { 0: words, index } of text.data.matchAll(wraps ? /\S/gu : /.+/gs)) {
+    range.setStart(text, index);
+    range.setEnd(text, index + words.length);
+    const { x, y, width, height } = range.getBoundingClientRect();
+    if (width) pen.fillText(words, x, y + height / 2, width);
+  }
 }

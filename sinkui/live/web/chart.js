@@ -1,9 +1,10 @@
 import { extremes, fitRange, steady, thin } from "./axes.js";
 import { asShapes, sharp } from "./cells.js";
 import { isAxis, themed } from "./chart_style.js";
-import { countUpTo, unpack } from "./dom.js";
+import { countUpTo, unpack, whole } from "./dom.js";
 import { THUMBNAIL } from "./pins.js";
 import { fillIn, neverEmpty, Plot } from "./plot.js";
+import { clamp } from "./scales.js";
 
 /** @import { Display, Moment } from "./display.js" */
 /** @import { Feed } from "./feed.js" */
@@ -11,6 +12,7 @@ import { fillIn, neverEmpty, Plot } from "./plot.js";
 /** @import { Frame, View } from "./protocol.js" */
 /** @typedef {Required<View>} ChartView */
 
+const LEAST_PX = 60;
 /** @type {Record<string, string>} */
 const CLOCK_TITLES = { iteration: "Iteration", work: "Work (passes over the kernel)", seconds: "Solver time (s)" };
 
@@ -86,8 +88,14 @@ export class Chart {
 
   /** Whether its element has another size than it was drawn at. */
   get resized() {
-    const { layout, clientWidth, clientHeight } = this.node;
-    return layout?.width !== clientWidth || layout?.height !== clientHeight;
+    const [{ layout }, [width, height]] = [this.node, this.size];
+    return layout?.width !== width || layout?.height !== height;
+  }
+
+  /** Its element's width and height; but never so small that its axes would have no length. */
+  get size() {
+    const least = LEAST_PX * this.player.style.scale;
+    return [Math.max(this.node.clientWidth, 1.5 * least), Math.max(this.node.clientHeight, least)];
   }
 
   /** @param {Moment} moment */
@@ -189,7 +197,7 @@ export class Chart {
    */
   figure() {
     const { style, feed, axis } = this.player;
-    const { clientWidth: width, clientHeight: height } = this.node;
+    const [width, height] = this.size;
     const { data, layout } = structuredClone(this.view);
     if (feed && this.curves.length) {
       const color = this.curves.map((index) => data[index].line.color);
@@ -209,9 +217,7 @@ export class Chart {
         exponentformat: feed.run.clock === "seconds" ? "power" : "none",
         separatethousands: true,
       };
-      // Plotly would put ticks at half iterations on a very short run; 0 leaves the choice to it.
-      if (!axis.log && feed.run.clock === "iteration")
-        layout.xaxis.nticks = axis.range[1] < 6 ? Math.floor(1.5 * axis.range[1]) : 0;
+      if (!axis.log) layout.xaxis.nticks = mostTicks(axis.range[1], width / style.scale, feed.run.clock);
       layout.yaxis.range = [...(this.yRange ?? [-6, 0])];
       for (const trace of data) if (trace.meta?.guide) Object.assign(trace, guide(feed, trace.meta));
     }
@@ -242,6 +248,17 @@ export class Chart {
   remove() {
     Plotly.purge(this.node);
   }
+}
+
+/**
+ * How many ticks a linear time axis may have. Plotly's own choice crowds a narrow chart, and puts
+ * some at half iterations on a very short run.
+ * @type {(end: number, width: number, clock: string) => number}
+ */
+function mostTicks(end, width, clock) {
+  const label = 9 * (clock === "seconds" ? 5 : whole(Math.round(end)).length) + 22; // pixels
+  const fitting = clamp(Math.floor((width - 70) / label), 2, 8);
+  return clock === "iteration" ? Math.min(fitting, Math.floor(1.5 * end)) : fitting;
 }
 
 /**

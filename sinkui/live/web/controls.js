@@ -62,15 +62,34 @@ class ReplayOrResult extends Choice {
   }
 }
 
+/** A parameter that the run does not have. A click goes to a run that has it. */
+class Offer {
+  /**
+   * @param {ControlMessage} control
+   * @param {Player} player
+   */
+  constructor(control, player) {
+    this.control = control;
+    this.node = button({ class: "sl-offer", title: control.help }, `+ ${control.label}`);
+    this.node.onclick = () => {
+      for (const [name, text] of Object.entries(control.changes ?? {})) player.changes.move(name, text);
+      player.changes.release();
+    };
+  }
+
+  /** @param {string} _text It has no value. */
+  show(_text) {}
+}
+
 /**
  * The widget for each `kind` of control. Panels edit the others.
- * @type {Record<string, new (control: ControlMessage, player: Player) => Choice | Slider | MapSwitch>}
+ * @type {Record<string, new (control: ControlMessage, player: Player) => Choice | Slider | MapSwitch | Offer>}
  */
-export const KINDS = { Choice, ReplayOrResult, Slider, Stops, MapSwitch };
+export const KINDS = { Choice, ReplayOrResult, Slider, Stops, MapSwitch, Offer };
 
 /** The row of controls above the panels. */
 export class Controls {
-  /** @type {(Choice | Slider | MapSwitch)[]} */
+  /** @type {(Choice | Slider | MapSwitch | Offer)[]} */
   all = [];
   node = element("div", { class: "sl-controls" });
 

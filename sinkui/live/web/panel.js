@@ -2,6 +2,7 @@ import { Chart } from "./chart.js";
 import { chartPicture, savePicture } from "./chart_file.js";
 import { element, setText } from "./dom.js";
 import { EDITORS } from "./editor.js";
+import { setWrapping } from "./fitting.js";
 import { legendEntry } from "./legend.js";
 import { Readout } from "./readout.js";
 import { VIEWS } from "./views.js";
@@ -44,11 +45,11 @@ export class Panel {
     );
     this.readout = new Readout(this);
     this.body.append(this.readout.node, this.tools);
-    const head = element("div", { class: "sl-head" }, this.tabs, this.note);
+    this.head = element("div", { class: "sl-head" }, this.tabs, this.note);
     this.node = element(
       "section",
       { class: "sl-panel", style: `--area: ${area}` },
-      head,
+      this.head,
       this.legend,
       this.body,
       this.caption,
@@ -102,7 +103,7 @@ export class Panel {
     }
     if (!this.shown.node.parentNode) this.body.prepend(this.shown.node);
     this.shown.load(view);
-    this.note.title = view.note ?? "";
+    for (const box of [this.head, this.caption]) [box.style.minHeight, box.dataset.width] = ["", ""];
     this.tools.hidden = !this.chart && !(this.shown.picture && this.player.feed);
     this.fit.hidden = !this.chart;
     this.caption.hidden = !view.captioned;
@@ -160,9 +161,9 @@ export class Panel {
     const { view, empty } = this.shown;
     // Late in a run pictures are kept only now and then, so say which one this is.
     const older = moment.frame?.[view.id] && moment.frameLabel;
-    setText(this.note, older || view.note || "");
+    setWrapping(this.note, older || view.note || "", this.head);
     const caption = this.shown.caption ?? moment.frame?.[view.id]?.caption ?? moment.frame?.caption;
-    if (view.captioned && caption !== undefined) setText(this.caption, caption);
+    if (view.captioned && caption !== undefined) setWrapping(this.caption, caption);
     setText(this.notice, (empty && ((!this.player.feed?.complete && view.pending) || view.empty)) || "");
     if (this.editor && !this.editor.node.hidden) this.editor.place();
     this.readout.update();

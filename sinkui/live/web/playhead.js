@@ -119,7 +119,7 @@ export class Playhead {
     if (this.brisk) return briskly(feed, log, this.time, seconds / BRISK_SECONDS);
     const racing = feed.tracks.length > 1 ? Math.log(feed.extent / feed.start) / RACE_SECONDS : 0;
     const growth = Math.max(GROWTH_A_SECOND, racing);
-    const pace = Math.max(STEPS_A_SECOND * feed.start, growth * this.time, log ? 0 : feed.extent / 100);
+    const pace = Math.max(STEPS_A_SECOND * feed.start, growth * this.time);
     return this.time + seconds * pace * (this.speed ?? 1) * (feed.run.halfSteps ? 0.4 : 1);
   }
 }

@@ -28,7 +28,7 @@
  * @typedef {{ label: string, color: string, dash: string }} TrackStyle
  * @typedef {{ id: string, clock: string, limit: number, halfSteps: boolean, tracks: TrackStyle[] }} RunMessage
  * @typedef {{ run: string, label: string, color: string, dash: string }} PinMessage
- * @typedef {{ id: string, panels: View[][], grid: Record<string, string>, grids: Record<string, Record<string, string>>, logX: boolean | null, pins: PinMessage[] }} SceneMessage
+ * @typedef {{ id: string, panels: View[][], grid: Record<string, string>, grids: Record<string, Record<string, string>>, logX: boolean, pins: PinMessage[] }} SceneMessage
  * @typedef {{ status: string, message: string, rows: number, end: number }} TrackStatus
  * @typedef {{ series: Record<string, object>, frames: Record<number, Frame>, keyRows: number[], tracks: TrackStatus[], complete: boolean }} Slice
  * @typedef {{ token: string, run: RunMessage, scene: SceneMessage, first: Slice }} Opening
@@ -48,7 +48,7 @@
  */
 
 /**
- * @typedef {{ kind: string, name: string, label: string, help: string, role: string, text: string, options?: [string, string][], autoplay?: [number, number] | null, sweep?: string[], owner?: Record<string, string>, replaced?: string }} ControlMessage
+ * @typedef {{ kind: string, name: string, label: string, help: string, role: string, text: string, options?: [string, string][], autoplay?: [number, number] | null, sweep?: string[], owner?: Record<string, string>, replaced?: string, term?: string, changes?: Record<string, string> }} ControlMessage
  * @typedef {{ name: string, label: string, help: string, ofIterate: boolean, controls: [string, string][], copied: boolean, keeps: string[] }} DownloadMessage
  * @typedef {{ controls: string[] }} Brief
  * @typedef {{ scene: SceneMessage, token?: string, run?: RunMessage, first?: Slice, controls?: ControlMessage[], choices?: Record<string, string>, downloads?: DownloadMessage[], lesson?: string | null, brief?: Brief | null, paused?: boolean, heard?: number | null, session?: string }} Page

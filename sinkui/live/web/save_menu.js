@@ -1,6 +1,7 @@
 import { element, icon, pause, setText, whole } from "./dom.js";
 import { offerFile } from "./files.js";
 import { ICONS } from "./icons.js";
+import { Menu } from "./menu.js";
 import { FIGURES, Movie } from "./movie.js";
 import { Task } from "./task.js";
 import { canRecordMp4, recordMp4 } from "./video.js";
@@ -25,29 +26,28 @@ function menu(label, options, value) {
 }
 
 /** The Save menu. A file is made from what is on screen, once every change has reached it. */
-export class SaveMenu {
+export class SaveMenu extends Menu {
   copied = element("div", { class: "sl-entry sl-copied" });
   /** @type {DownloadMessage[]} */
   downloads = [];
   /** @type {Task | null} */
   task = null;
-  entries = element("div");
+  entries = element("div", { class: "sl-entries" });
   moment = element("p", { class: "sl-moment" });
   alert = element("p", { role: "alert" });
-  sheet = element("div", { class: "sl-sheet", hidden: "" }, this.moment, this.entries, this.alert);
   listed = "";
 
   /** @param {Player} player */
   constructor(player) {
+    super({}, icon(ICONS.save), "Save");
     this.player = player;
-    this.button = button({ "aria-expanded": "false" }, icon(ICONS.save), "Save");
-    this.button.onclick = ({ detail }) => detail > 1 || this.setOpen(Boolean(this.sheet.hidden));
-    this.node = element("div", { class: "sl-save", hidden: "" }, this.button, this.sheet);
-    this.node.onkeydown = (event) => {
-      if (event.key !== "Escape") return;
-      this.setOpen(false);
-      this.button.focus();
-    };
+    this.sheet.append(this.moment, this.entries, this.alert);
+    this.node.classList.add("sl-save");
+    this.node.hidden = true;
+  }
+
+  get busy() {
+    return this.task !== null;
   }
 
   /** @param {DownloadMessage[] | undefined} downloads The files; undefined hides the menu. */
@@ -59,14 +59,9 @@ export class SaveMenu {
 
   /** @param {boolean} open */
   setOpen(open) {
-    [this.sheet.hidden, this.button.ariaExpanded] = [!open, String(open)];
-    this.clicks?.abort();
+    super.setOpen(open);
     this.copied.remove();
     if (!open) return;
-    this.clicks = new AbortController();
-    /** @param {Event} event */
-    const closeIfOutside = (event) => event.composedPath().includes(this.node) || this.task || this.setOpen(false);
-    document.addEventListener("pointerdown", closeIfOutside, { capture: true, signal: this.clicks.signal });
     setText(this.alert, "");
     this.paint();
   }
@@ -93,6 +88,7 @@ export class SaveMenu {
     this.listed = listed;
     const files = this.downloads.map((each) => this.downloadEntry(each));
     this.entries.replaceChildren(...this.mapEntries(), ...files, this.figureEntry(figures));
+    this.place();
   }
 
   mapEntries() {

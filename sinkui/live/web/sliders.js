@@ -28,14 +28,15 @@ export class Slider {
    * @param {Player} player
    */
   constructor(control, player) {
-    const { label, help, kind, autoplay } = control;
+    const { label, help, kind, autoplay, term } = control;
+    const spoken = term ? `${term} (${label})` : label;
     this.control = control;
     this.player = player;
     /** @type {Scale} */
     this.scale = { low: 0, high: (control.options?.length ?? 0) - 1, step: 1, stops: [], shows: [], ...control };
     this.log = this.scale.stops.length > 0;
-    this.range = element("input", { type: "range", min: 0, max: NOTCHES, "aria-label": label });
-    this.field = element("input", { type: "text", "aria-label": `Type ${label}`, spellcheck: "false", class: kind });
+    this.range = element("input", { type: "range", min: 0, max: NOTCHES, "aria-label": spoken });
+    this.field = element("input", { type: "text", "aria-label": `Type ${spoken}`, spellcheck: "false", class: kind });
     this.playButton = button({});
     // A parameter's label ends with its symbol, which stands alone where room is short.
     const cut = autoplay ? 0 : label.search(/ \S\S?$/) + 1;

@@ -5,7 +5,7 @@ import { eased } from "./scales.js";
 /** @import { SceneMessage } from "./protocol.js" */
 
 const GLIDE_MS = 600;
-const LINEAR_UP_TO = 400; // steps; longer runs get a logarithmic axis
+const AHEAD = 4; // while a run goes on, a linear axis has room for this many times its length
 
 /** The time axis that all of a scene's curves share. */
 export class TimeAxis {
@@ -19,8 +19,7 @@ export class TimeAxis {
   fittedLoosely = false;
   fitsEnd = false;
   pinnedUpTo = 0; // the end of the longest pinned curve
-  /** @type {boolean | null | undefined} */
-  sceneLog = undefined;
+  sceneLog = false;
   /** @type {{ from: number[], to: number[], began: number } | null} */
   glide = null;
 
@@ -36,7 +35,7 @@ export class TimeAxis {
     const traces = scene.panels.flat().flatMap((view) => view.data ?? []);
     const pinnedUpTo = Math.max(0, ...traces.map((trace) => trace.meta?.ghost ?? 0));
     [this.loose, this.sceneLog] = [loose, scene.logX];
-    if (afresh && !loose) this.log = this.chosenLog ?? scene.logX ?? feed.extent / feed.start > LINEAR_UP_TO;
+    if (afresh && !loose) this.log = this.chosenLog ?? scene.logX;
     if (!afresh && pinnedUpTo === this.pinnedUpTo) return false;
     this.pinnedUpTo = pinnedUpTo;
     this.fit(feed);
@@ -58,18 +57,20 @@ export class TimeAxis {
 
   /** @param {Feed} feed */
   fitted({ start, extent, horizon, running }) {
-    const end = this.loose && running && !this.log ? 2 * horizon : extent;
+    const end =
+      running && !this.log ? Math.min(extent, Math.max((this.loose ? 2 : AHEAD) * horizon, 10 * start)) : extent;
     return clockRange(start, Math.max(end, this.pinnedUpTo), this.log);
   }
 
   /**
-   * Animate the range from the iteration limit to a slow run's end. Returns whether it moved.
+   * Animate the range to a slow run's end, or to more room for it. Returns whether it moved.
    * @param {Feed} feed
    * @param {number} now
    */
   tick(feed, now) {
-    if (!this.fitsEnd && !feed.running) {
-      this.fitsEnd = true;
+    const outgrown = !this.log && !this.glide && feed.horizon > this.range[1];
+    if (!this.fitsEnd && (!feed.running || outgrown)) {
+      this.fitsEnd = !feed.running;
       const still = matchMedia("(prefers-reduced-motion: reduce)").matches;
       this.glide = { from: this.range, to: this.fitted(feed), began: still ? -Infinity : now };
     }

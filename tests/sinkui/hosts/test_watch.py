@@ -18,7 +18,8 @@ from PIL import Image, ImageColor
 import sinkcore as sc
 from docs.exercises.solutions import log_sinkhorn, momentum, relaxed, scaling
 from sinkui import watch
-from sinkui.common.paths import ROOT, plotly_js
+from sinkui.common import plotly_script
+from sinkui.common.paths import ROOT
 from sinkui.hosts import notebook
 from tests import oracle
 from tests.sinkui.hosts.front_end import FrontEnd
@@ -207,4 +208,4 @@ assert [pool["num_threads"] for pool in threadpoolctl.threadpool_info()][: len(t
 def test_the_scripts_come_in_parts_and_whole():
     example = sc.examples.make("4x4")
     scripts = FrontEnd(watch(sc.Transport(example.cost, example.a, example.b))).ask(type="scripts")
-    assert scripts["plotly"] == plotly_js().read_text(encoding="utf-8")
+    assert scripts["plotly"] == plotly_script.source()

@@ -11,6 +11,7 @@ import { Stage } from "./stage.js";
 /** @import { View } from "../../../live/web/protocol.js" */
 /** @typedef {Required<View> & { before: string, palette: string, aspect: number, subject: string, large: boolean }} PhotoView */
 
+const DRAG_PX = 10;
 const ENLARGE = "M4 4h6v2H6v4H4zM20 4v6h-2V6h-4V4zM20 20h-6v-2h4v-4h2zM4 20v-6h2v4h4v2z";
 
 /** A photo before and after, with a wipe between them. */
@@ -56,16 +57,21 @@ class Picture {
   /** Let the pointer drag the wipe. The range input is for keys: iOS moves it only by its thumb. */
   followPointer() {
     const { frame } = this;
+    let touchedAt = 0;
     /** @param {PointerEvent} event */
     const follow = (event) => {
       if (!frame.hasPointerCapture(event.pointerId)) return;
+      // A finger must drag, since a tap may be meant to close the page's drawer.
+      if (event.pointerType === "touch" && Math.abs(event.clientX - touchedAt) < DRAG_PX) return;
+      touchedAt = Infinity;
       const { left, width } = frame.getBoundingClientRect();
       this.wipeTo((100 * (event.clientX - left)) / width);
     };
     frame.onpointerdown = (event) => {
       if (event.button || /** @type {Element} */ (event.target).closest("button")) return;
       frame.setPointerCapture(event.pointerId);
-      if (event.pointerType !== "touch") follow(event); // a finger may be about to scroll
+      touchedAt = event.clientX;
+      follow(event);
     };
     frame.onpointermove = frame.onpointerup = follow;
   }

@@ -2,6 +2,8 @@ import { button } from "../../../live/web/widgets.js";
 
 /** @import { Player } from "../../../live/web/player.js" */
 
+const LEAST_CLOUD_PX = 170;
+
 /** The layout for a projector or full screen: a large photo, with no gaps or solver's controls. */
 export class Stage {
   large = false;
@@ -17,6 +19,7 @@ export class Stage {
       this.update();
     };
     player.saveMenu.node.before(this.details);
+    this.pickers = new ResizeObserver(() => this.leaveRoom());
     for (const change of ["fullscreenchange", "resize"]) {
       window.addEventListener(change, () => requestAnimationFrame(() => this.update()), this.listeners);
     }
@@ -37,7 +40,24 @@ export class Stage {
     const wanted = (this.large && !map.open && !page?.brief) || document.fullscreenElement;
     this.details.hidden = !wanted || root.classList.contains("sl-narrow");
     this.mark(!this.details.hidden && this.details.ariaPressed !== "true");
+    this.pickers.disconnect();
+    for (const tiles of this.thumbnails()) this.pickers.observe(tiles);
     root.classList.toggle("sl-taught", Boolean(page?.lesson)); // a lesson asks for its sliders
+  }
+
+  /** The page's groups of thumbnails, which share their column with the cloud. */
+  thumbnails() {
+    return [...(this.player.host.screen?.querySelectorAll("[class*=st-key-tiles-]") ?? [])];
+  }
+
+  /** Tell the style sheet where the thumbnails end. They grow with each photo from the room. */
+  leaveRoom() {
+    const [last, { screen }] = [this.thumbnails().at(-1), this.player.host];
+    if (!last || !screen) return;
+    const scrolled = last.closest("[data-testid=stSidebarContent]")?.scrollTop ?? 0;
+    const end = Math.ceil(last.getBoundingClientRect().bottom + scrolled) + 8;
+    screen.style.setProperty("--pickers", `${end}px`);
+    screen.classList.toggle("sl-no-cloud", innerHeight - end < LEAST_CLOUD_PX);
   }
 
   /** @param {boolean} staged Whether the player and its page are staged. */
@@ -50,6 +70,7 @@ export class Stage {
   remove() {
     this.listeners.abort();
     this.details.remove();
+    this.pickers.disconnect();
     this.mark(false);
   }
 }

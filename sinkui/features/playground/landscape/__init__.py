@@ -60,7 +60,6 @@ class LandscapeTab:
             panels=[[*first, view], *others],
             grids={**scene.grids, TAB: grid if len(landscape.modes.rates) else ONE},
             derived=paths.columns,
-            log_x=False if is_open else scene.log_x,  # a linear rate is then a straight line
         )
 
     def download(self) -> Download:

@@ -1,6 +1,7 @@
 // A plan to fill in by hand. Its sums are done here, so that it needs no server. The best plan is Python's.
 import { Chart } from "../../../live/web/chart.js";
 import { element, setText } from "../../../live/web/dom.js";
+import { fitTable, needsFitting } from "../../../live/web/fitting.js";
 import { UndoButtons } from "../../../live/web/history.js";
 import { readNumber, rounded } from "../../../live/web/numbers.js";
 import { clamp } from "../../../live/web/scales.js";
@@ -194,14 +195,24 @@ class ByHand {
     this.player.repaint();
   }
 
+  get resized() {
+    return needsFitting(this.node.querySelector("table"));
+  }
+
   async paint() {
+    if (String(this.plan) !== this.drawn) this.showPlan();
+    fitTable(this.node.querySelector("table"), 0.75);
+    return true;
+  }
+
+  showPlan() {
     const { plan, view } = this;
-    if (String(plan) === this.drawn) return true;
     this.drawn = String(plan);
     if (!this.typing) this.undoButtons.record(plan.join("_"));
     this.fields.forEach((field, k) => {
       if (!field) return;
       if (field !== this.typing) field.value = field.defaultValue = String(plan[k]);
+      field.style.minWidth = `${field.value.length + 1}ch`;
       field.ariaValueNow = String(plan[k]);
       field.closest("td")?.classList.toggle("sl-used", plan[k] > 0);
     });
@@ -227,7 +238,6 @@ class ByHand {
     this.verdict.dataset.state = state;
     // The answer comes after a try of one's own.
     [this.reveal.disabled, this.reveal.title] = [wrong > 0, wrong ? "First make every sum right." : ""];
-    return true;
   }
 }
 

@@ -83,7 +83,7 @@ def covariate_axis(term: Covariate, part: Part, values: Array) -> Axis:
         count = len(term.values)
         ticks = {
             "tickvals": list(range(count)),
-            "ticktext": [text.plotly(v, 16) for v in term.values],
+            "ticktext": text.plotly_names(term.values, 16),
         }
         slant = {"tickangle": -40 if count > 4 else 0, "automargin": True}
         layout = fig.axis(title, range=[-0.6, count - 0.4]) | ticks | slant

@@ -1,5 +1,6 @@
 """In words: whether the contours can be trusted, why not, and which setting would mend it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,6 +13,7 @@ from sinkcore.quantiles.checks import Profile, Report
 from sinkcore.quantiles.covariates import CYCLE_START, Category, Number
 from sinkcore.quantiles.problem import SMOOTH_EPS
 from sinkcore.quantiles.study import Study, is_shrunk
+from sinkui.features.quantiles.views.drawing import ContourChoices
 from sinkui.live.building.controls import join_list
 
 FREEDOMS = 5, 8, 12  # among those that the page offers
@@ -109,6 +111,25 @@ def describe_rows(study: Study) -> str:
     if study.weightless:
         words += f" {study.weightless:,} dropped for a weight of zero."
     return words
+
+
+def meaning(study: Study, drawing: ContourChoices) -> str:
+    """One sentence on what the picture's lines are."""
+    given = f" at a given {_listed(study.covariates)}" if study.covariates else ""
+    if drawing.effects:
+        return "An effect is how far a quantile moves with one unit of a covariate, or by group."
+    if len(study.responses) == 1:
+        return f"A quantile of {study.responses[0]} has its share of the rows{given} below it."
+    level = f"{100 * drawing.levels[-1]:.10g}%"
+    return (
+        f"A contour encloses the usual {_listed(study.responses)}: the one marked {level} should "
+        f"hold {level} of the rows{given}."
+    )
+
+
+def _listed(names: Sequence[str]) -> str:
+    *first, last = names if len(names) <= 3 else ["set of covariates"]
+    return " and ".join(filter(None, [", ".join(first), last]))
 
 
 def offer_all_rows(study: Study, held_out: bool, most: int) -> Verdict | None:

@@ -37,7 +37,7 @@ class CloudsView:
         sides = (self.problem.sources, "top center"), (self.problem.targets, "bottom center")
         for trace, (names, place) in zip(data[-2:], sides, strict=True):
             if 0 < len(names) <= NAMED_UP_TO:
-                written = [text.plotly(name, 24) for name in names]
+                written = text.plotly_names(names, 24)
                 trace |= {"mode": "markers+text", "text": written, "textposition": place}
                 trace["cliponaxis"] = False
         # Coordinates in one unit make a map, which must not be stretched.

@@ -9,7 +9,7 @@ from sinkcore.arrays import Array, Mask
 from sinkcore.transport.named import NamedProblem
 from sinkui.common import figures as fig
 from sinkui.common.figures import Json, View, ViewChange
-from sinkui.common.text import number, plotly
+from sinkui.common.text import number, plotly, plotly_names
 from sinkui.features.transport.drawing import TOP, Drawing
 from sinkui.features.transport.views import units
 from sinkui.features.transport.views.snapshots import Reduced
@@ -147,17 +147,17 @@ def name_ticks(names: Sequence[str], letters: int = 16) -> Json:
     """
     shown = range(0, len(names), -(-len(names) // MOST_TICKS))
 
-    def label(name: str) -> str:
-        if len(names) > WRITTEN_UP_TO:
-            return plotly(name, 16)
-        first, *rest = textwrap.wrap(name, letters, break_long_words=False) or [""]
-        return "<br>".join(plotly(line, 16) for line in (first, " ".join(rest)) if line)
-
+    labels = plotly_names((names[k] for k in shown), 16)
+    if len(names) <= WRITTEN_UP_TO:
+        lines = [textwrap.wrap(name, letters, break_long_words=False) or [""] for name in names]
+        firsts = plotly_names((each[0] for each in lines), 16)
+        rests = plotly_names((" ".join(each[1:]) for each in lines), 16)
+        labels = ["<br>".join(filter(None, pair)) for pair in zip(firsts, rests, strict=True)]
     return {
         "tickmode": "array",
         "dtick": None,
         "tickvals": [k + 1 for k in shown],
-        "ticktext": [label(names[k]) for k in shown],
+        "ticktext": labels,
         "automargin": True,
     }
 

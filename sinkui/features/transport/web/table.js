@@ -1,6 +1,7 @@
 // The textbook's table: names, costs, supplies and demands, with a run's plan in its cells.
 // Where the host takes changes to its control, each of those is a field.
 import { element, setText } from "../../../live/web/dom.js";
+import { fitTable, needsFitting } from "../../../live/web/fitting.js";
 import { UndoButtons } from "../../../live/web/history.js";
 import { rounded } from "../../../live/web/numbers.js";
 import { THUMBNAIL } from "../../../live/web/pins.js";
@@ -34,6 +35,17 @@ const MASS = "136, 112, 221";
 
 /** @param {number} value */
 const written = (value) => (value === Infinity ? "x" : String(rounded(value, 12)));
+
+/**
+ * Show a number in a place that never shrinks, so that the columns stand still during a replay.
+ * @param {HTMLElement} node
+ * @param {string} text
+ */
+function setNumber(node, text) {
+  setText(node, text);
+  const digits = text.replace(/[., ]/g, "").length;
+  if (digits > (Number.parseInt(node.style.minWidth, 10) || 0)) node.style.minWidth = `${digits}ch`;
+}
 
 /** @returns {Record<"amounts" | "rowSums" | "columnSums" | "beside" | "below", HTMLElement[]>} */
 const noOutputs = () => ({ amounts: [], rowSums: [], columnSums: [], beside: [], below: [] });
@@ -116,6 +128,9 @@ class TableView {
   fill(field, text) {
     field.defaultValue = text;
     if (field.value !== text) field.value = text;
+    // A field cannot wrap, so its heading shows a name. Any other is as wide as its text.
+    if (field.matches(".sl-name")) field.parentElement?.setAttribute("data-name", text);
+    else field.style.minWidth = `calc(${text.length + 1}ch + 2px)`;
   }
 
   build() {
@@ -340,33 +355,43 @@ class TableView {
     return node;
   }
 
+  get resized() {
+    return needsFitting(this.node.querySelector("table"));
+  }
+
   /** @param {Moment} moment */
   async paint({ frame }) {
+    this.showPlan(/** @type {Plan | undefined} */ (frame?.[this.view.id]));
+    // A moving figure cannot scroll.
+    fitTable(this.node.querySelector("table"), this.node.closest(".sl-movie") ? 0.3 : 0.75);
+    return true;
+  }
+
+  /** @param {Plan | undefined} plan */
+  showPlan(plan) {
     const { amounts, rowSums, columnSums, beside, below } = this.outputs;
-    const plan = /** @type {Plan | undefined} */ (frame?.[this.view.id]);
     // After a line is added or removed, the run on screen is another table's for a moment.
-    if (!plan || plan === this.plan || plan.amounts.length !== amounts.length) return true;
+    if (!plan || plan === this.plan || plan.amounts.length !== amounts.length) return;
     this.plan = plan;
     amounts.forEach((node, k) => {
-      setText(node, plan.amounts[k]);
+      setNumber(node, plan.amounts[k]);
       setText(node.previousElementSibling ?? node, plan.notes?.[k] ?? "");
       node.parentElement?.style.setProperty("background", `rgba(${MASS}, ${0.55 * plan.shades[k]})`);
     });
     const sums = [...plan.rowSums, ...plan.columnSums];
     [...rowSums, ...columnSums].forEach((node, k) => {
       const [text, right] = sums[k] ?? ["", false];
-      setText(node, `${right ? "=" : "≠"} ${text}`);
+      setNumber(node, `${right ? "=" : "≠"} ${text}`);
       node.dataset.right = String(right);
     });
     const byRow = rowSums.flatMap((_, i) => (plan.beside ?? []).map((column) => column[i]));
     const extras = [...byRow, ...(plan.below ?? []).flat()];
     [...beside, ...below].forEach((node, k) => {
       const [main, working = ""] = (extras[k] ?? "").split("\n").reverse();
-      setText(node, main);
+      setNumber(node, main);
       setText(node.previousElementSibling ?? node, working);
       node.parentElement?.classList.toggle("sl-due", main.startsWith("×"));
     });
-    return true;
   }
 
   /**

@@ -31,7 +31,7 @@ export class MapSwitch {
 
 /**
  * A label with its symbol first, to show in a narrow menu.
- * @param {string} label Such as "Entropy weight ε".
+ * @param {string} label Such as "Blur ε".
  */
 function symbolFirst(label) {
   return label.replace(/^(.+) (\S\S?)$/u, (_, words, symbol) => `${symbol}, ${words.toLowerCase()}`);
