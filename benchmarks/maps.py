@@ -1,11 +1,12 @@
 """How soon a parameter map shows and fills, and what five of them cost a class.
 
-`maps PART CHECKOUT` runs `filling` or `classroom` alone. The plain loop that a map is compared with
-runs in CHECKOUT, by default this one.
+`maps PART CHECKOUT` runs `filling`, `classroom` or `thirty` alone. The plain loop that a map is
+compared with, and the server of the thirty, run in CHECKOUT, by default this one.
 """
 
 import http.client
 import json
+import math
 import random
 import statistics
 import subprocess
@@ -13,6 +14,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -79,6 +81,7 @@ class Mapper(Student):
     """Pulls the map beside the run, until the next change opens another."""
 
     cells: list[int] = field(default_factory=list)
+    first_cell_at = math.inf
 
     def _watch(self, player: Any, until: float) -> None:
         with ThreadPoolExecutor(1) as pool:
@@ -91,6 +94,8 @@ class Mapper(Student):
                     time.sleep(0.05)  # the page's script has not got that far
                     continue
                 request |= {"id": answer["id"], "have": request["have"] + len(answer["cells"])}
+                if answer["cells"]:
+                    self.first_cell_at = min(self.first_cell_at, time.monotonic())
                 if answer["complete"]:
                     break
             server.close()
@@ -136,8 +141,30 @@ def classroom(server: harness.Server, checkout: str) -> None:
     print(f"{len(cells)} maps got {sum(cells) / (2 * CLASS_SECONDS):.1f} cells a second together.")
 
 
+def thirty(server: harness.Server, checkout: str) -> None:
+    """Everyone opens a map at once, and waits for half a minute."""
+    root = Path(checkout)
+    with harness.serve(harness.streamlit(root / "app.py"), root) as own:
+        warm_up(own)
+        pages, rng = ["playground"] * 25 + ["quantiles"] * 5, random.Random(0)
+        crowd, until = [Mapper(own.url) for _ in pages], time.monotonic() + 30
+        with ThreadPoolExecutor(STUDENTS) as pool:
+            for seed, (student, page) in enumerate(zip(crowd, pages, strict=True)):
+                link = settings_for(page, rng) if page == "playground" else {}
+                link |= {"scan": "on", "seed": seed}
+                pool.submit(student.attend, page, [link], [30], until)
+    for page in sorted(set(pages)):
+        mappers = [each for each, its in zip(crowd, pages, strict=True) if its == page]
+        cells = [sum(each.cells) for each in mappers]
+        latest = max(each.first_cell_at for each in mappers) - (until - 30)
+        print(
+            f"Among thirty maps, {page}'s get {min(cells)} to {max(cells)} cells in 30 s;", end=" "
+        )
+        print(f"the last to get its first does so after {latest:.1f} s.")
+
+
 def main(only: str = "", checkout: str = str(harness.ROOT)) -> None:
     with harness.serve() as server:
-        for part in filling, classroom:
+        for part in filling, classroom, thirty:
             if only in part.__name__:
                 part(server, checkout)

@@ -9,8 +9,8 @@ from benchmarks import harness
 
 # Each link, the slider to move, and from which to which of its thousand notches.
 SCENES = [
-    ("/playground?problem=mixtures&eps=0.002", "Iteration", 0, 1000),
-    ("/playground?problem=moons&show=result", "Entropy weight ε", 860, 480),
+    ("/playground?problem=mixtures&eps=0.002&method=acc-sinkhorn", "Iteration", 0, 1000),
+    ("/playground?problem=moons&show=result", "Blur ε", 860, 480),
     ("/quantiles?show=result", "date", 0, 1000),
 ]
 MORPH = "/color?show=result&present=1"
@@ -49,7 +49,7 @@ def record(page: Page, url: str, slider: str, first: int, last: int) -> list[Ima
     for frame in range(FRAMES):
         # Stepping a slider gives even frames, however slow the screenshots are.
         share = (frame / (FRAMES - 1)) ** (2.2 if slider == "Iteration" else 1)
-        page.get_by_role("slider", name=slider, exact=True).evaluate(
+        page.get_by_role("slider", name=slider).first.evaluate(
             "(slider, place) => { slider.value = place; slider.dispatchEvent(new Event('input')) }",
             round(first + share * (last - first)),
         )
@@ -60,8 +60,12 @@ def record(page: Page, url: str, slider: str, first: int, last: int) -> list[Ima
 def main() -> None:
     with harness.serve() as server, harness.chromium() as browser:
         page = browser.new_page(viewport={"width": 1366, "height": 768})
-        scenes = [record_morph(page, server.url + MORPH)]
-        scenes += [record(page, server.url + link, name, a, b) for link, name, a, b in SCENES]
+        visit(page, server.url)
+        home = [shoot(page) for _ in range(2 * HELD)]
+        *playground, quantiles = (
+            record(page, server.url + url, name, a, b) for url, name, a, b in SCENES
+        )
+        scenes = [home, *playground, record_morph(page, server.url + MORPH), quantiles]
         first, *rest = [frame for frames in scenes for frame in frames]
     path = harness.ROOT / "docs" / "demo.webp"
     first.save(path, save_all=True, append_images=rest, duration=MILLISECONDS, loop=0, quality=70)

@@ -41,8 +41,8 @@ class CompressScripts:
         self._files = {f"{base}/{place}": path for place, path in compat.static_files().items()}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] == "http" and scope["method"] == "GET" and scope["path"] in self._files:
-            response = await run_in_threadpool(_static, self._files[scope["path"]], Request(scope))
+        if scope["type"] == "http" and (path := self._files.get(scope["path"])):
+            response = await run_in_threadpool(_static, path, Request(scope))
             await response(scope, receive, send)
         else:
             await self._app(scope, receive, send)

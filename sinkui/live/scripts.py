@@ -22,6 +22,7 @@ _STYLES += [path for path in _OF_FEATURES if path.suffix == ".css"]
 CSS = "\n".join(path.read_text(encoding="utf-8") for path in _STYLES)
 
 _IMPORT = re.compile(r'^import (?:(\{[^}]*\}) from )?"(\.[^"]+)";$', re.MULTILINE)
+_JSDOC = re.compile(r"^ */\*\*.*?\*/", re.MULTILINE | re.DOTALL)  # a fifth of the download
 _EXPORT = re.compile(
     r"^export (?:declare )?((?:async )?(?:class|function|const) (\w+))", re.MULTILINE
 )
@@ -51,7 +52,8 @@ def _add(path: Path, modules: dict[Path, str], importers: tuple[Path, ...]) -> s
         for names, source in _IMPORT.findall(_interface(path)):
             module = _add((path.parent / source).resolve(), modules, (*importers, path))
             imports += [f"const {names} = {module};"] if names else []
-        body = _EXPORT.sub(r"\1", _IMPORT.sub("", path.read_text(encoding="utf-8")))
+        code = _JSDOC.sub("", path.read_text(encoding="utf-8"))
+        body = _EXPORT.sub(r"\1", _IMPORT.sub("", code))
         lines = [f"const {_constant(path)} = (() => {{", *imports, body]
         modules[path] = "\n".join([*lines, f"return {_exports(path)};", "})();"])
     return _constant(path)

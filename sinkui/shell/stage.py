@@ -139,6 +139,7 @@ def play(
         reserve = 0.5 if link.presenting() else min(reserve, 1.5)
     _mount_with_controls(key, page, handle.setup, reserve=reserve, least=least, height=height)
     SCHEDULER.scripts.leave()
+    SCHEDULER.scripts.give_way()
     if state().has_played:
         # The browser would draw the rest of the page first, and keep the new picture waiting.
         handle.drawn.wait(PICTURE_FIRST_SECONDS)

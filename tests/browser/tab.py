@@ -204,7 +204,8 @@ class Tab:
     def go(self, title):
         if title.lower() not in MAIN_PAGES:
             self.page.get_by_test_id("stTopNavSection").filter(has_text="More").first.click()
-        self.page.get_by_role("link", name=title, exact=True).first.click()
+        links = self.page.locator("[data-testid=stTopNavLink], [data-testid=stTopNavDropdownLink]")
+        links.filter(has_text=title).first.click()
         expect(self.page).to_have_title(f"{title} · Sinkhorn Lab")
 
     def has_its_pictures(self):

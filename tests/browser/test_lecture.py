@@ -48,13 +48,18 @@ def test_the_axis_glides_to_fit_a_slow_run(open_tab):
     tab.data("iteration")
     tab.page.evaluate(f"""() => {{
       window.ends = [];
-      const look = () => {{ ends.push(10 ** {AXIS_END}); requestAnimationFrame(look) }};
+      const look = () => {{ ends.push({AXIS_END}); requestAnimationFrame(look) }};
       look();
     }}""")
     tab.page.evaluate("release()")
-    tab.page.wait_for_function("ends.at(-1) < 50_000")
+    tab.until("loaded", "true")
+    tab.press("Skip to the end")
+    tab.until("status", "converged")
+    last = int(tab.data("iteration"))
+    tab.page.wait_for_function(f"Math.abs(ends.at(-1) / {last} - 1.05) < 0.05")
+    # It is linear however long the run, and has room for the run so far, not for its limit.
     ends = tab.page.evaluate("ends")
-    assert ends[0] > 100_000 and ends == sorted(ends, reverse=True)
+    assert last > 400 and ends[0] < last and max(ends) < 5 * last
 
 
 def test_it_carries_on_after_the_network_has_been_away(open_tab, rigged):

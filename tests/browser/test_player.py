@@ -68,6 +68,7 @@ def test_a_zoom_survives_playback_and_fit_undoes_it(open_tab):
         "document.querySelectorAll('.js-plotly-plot')[1].layout.xaxis.range[0] > 0"
     )
     zoomed = tab.plots(RANGES)
+    tab.press("More about the run")
     tab.player.get_by_label("Speed").select_option("4")
     tab.press("Play")
     tab.until("status", "converged")

@@ -58,11 +58,14 @@ def test_drawn_gaussians_move_as_the_closed_form_says_offline_too(open_tab, tmp_
 def test_on_the_home_page_mass_moves_without_a_click(open_tab):
     tab = open_tab("/")
     tab.data("iteration")
-    time = tab.page.get_by_role("slider", name="Time t")
+    time = tab.page.locator(".sl-time [type=range]")
     tab.page.wait_for_function("(slider) => slider.value > 20", arg=time.element_handle())
+    assert tab.player.inner_text().strip() == ""
+    expect(tab.player.locator(":is(button, input, select):visible")).to_have_count(1)
+    tab.press("Stop the mass")
     places = []
-    for end in "0", "100":
-        time.fill(end)
+    for end in 0, 100:
+        time.evaluate(f"slider => {{ slider.value = {end}; slider.oninput() }}")
         places.append(mean_and_variance(tab)[0])
     assert places[0] < 0.4 and places[1] > 0.6
 

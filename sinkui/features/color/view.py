@@ -56,7 +56,7 @@ def _size(image: Image.Image, side: int) -> tuple[int, int]:
 def as_uri(image: Image.Image, quality: int = 80) -> str:
     if image.mode == "RGBA":
         return fig.data_uri(image, "WEBP", quality=quality, method=0)
-    return fig.data_uri(image, "JPEG", quality=quality)
+    return fig.data_uri(image, "JPEG", quality=quality, optimize=True)
 
 
 class Preview:
@@ -114,7 +114,7 @@ class Recoloring:
     def draw(self, snapshot: Callable[[], Array], last: bool) -> Frame:
         moved = snapshot()
         paint = self.painter(self.content.still) if last else self._small
-        frame = {"photo": ViewChange(image=as_uri(paint(moved), 88 if last else 72))}
+        frame = {"photo": ViewChange(image=as_uri(paint(moved), 88 if last else 68))}
         colors = _some(self.look.finish(self.clouds.content, moved))
         return frame | {
             id: ViewChange(traces={1: points}) for id, points in _points(colors).items()

@@ -131,6 +131,9 @@ def _start(key: Spec, context: JobContext, patience: float) -> Run:
     def begin() -> Run:
         run = scheduler.admit_run(lambda: context.compute(key), key.entries)
         seconds = min(FIRST_SLICE_SECONDS, 2 * scheduler.queue.slice_seconds)
+        if scheduler.scripts.waiting:  # they have no picture yet
+            run.advance(0.0)
+            return run
         run.advance(seconds)
         # The end is worth a short wait, unless others are waiting too.
         deadline = time.perf_counter() + patience - seconds

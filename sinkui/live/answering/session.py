@@ -71,10 +71,11 @@ class Session:
             raise InputError(f"The player's controls here are: {', '.join(sorted(offered))}.")
         # One at a time, and queued behind others by as much as the last one cost. A drag passes
         # through many values, whose results would crowd out a class's if they were shared.
-        charged = self._last_preview_seconds
+        # A replay's start is where a slider was let go, and others may well choose the same.
+        charged, shared = self._last_preview_seconds, clock == 0 and not moving
         with (
             self._previewing,
-            self.jobs.context(queued=True, charged=charged, shared=False) as work,
+            self.jobs.context(queued=True, charged=charged, shared=shared) as work,
         ):
             began = time.perf_counter()
             spec = replace(page.setup.with_settings(changes, work).spec, draft=True)

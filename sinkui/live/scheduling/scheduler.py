@@ -122,8 +122,10 @@ class Scheduler:
     @contextmanager
     def turn(self, run: Run) -> Iterator[None]:
         """A turn on the processor. However many watch this run, it is queued only once."""
-        with run.attended(), self.queue.take(run.last_turn), run.timed():
-            yield
+        with run.attended():
+            self.scripts.give_way()
+            with self.queue.take(run.last_turn), run.timed():
+                yield
 
     @contextmanager
     def background_turn(self, run: Run) -> Iterator[None]:

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 
 SLOTS = 2
 LONGEST_TURN = 0.3  # seconds; a script that takes longer goes on, and the next starts beside it
+LONGEST_WAY = 1.0  # seconds, for which other work gives way to queued scripts
 
 
 class ScriptQueue:
@@ -54,6 +55,11 @@ class ScriptQueue:
         with self._changed:
             self._changed.notify_all()
             return self._turn_ends.pop(threading.get_ident(), None) is not None
+
+    def give_way(self) -> None:
+        """Wait a while for the scripts that are queued, whose pages have nothing on screen yet."""
+        with self._changed:
+            self._changed.wait_for(lambda: not self._queue, LONGEST_WAY)
 
     @property
     def waiting(self) -> int:

@@ -42,7 +42,7 @@ export class Bar {
     this.status = element("span", { class: "sl-status" });
     this.seconds = element("div", { class: "sl-seconds" });
     this.ending = element("div", { class: "sl-ending" });
-    const label = "Speed, axis and solver time";
+    const label = "More about the run";
     const expert = new Menu({ "aria-label": label, title: label }, icon(ICONS.more));
     expert.node.classList.add("sl-expert");
     expert.sheet.append(element("div", { class: "sl-row" }, "Speed", speed, this.log), this.seconds, this.ending);

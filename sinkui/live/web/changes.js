@@ -42,7 +42,7 @@ export class Changes {
    * Take a new value of a control that is still held.
    * @param {string} name
    * @param {string} text
-   * @param {Follow | null} [follow] If given, the picture follows.
+   * @param {Follow | null} [follow] If given, the picture follows; to the "start" only on release.
    */
   move(name, text, follow) {
     this.held = this.unsent = true;
@@ -51,13 +51,15 @@ export class Changes {
     this.player.map.drawMarker();
     if (!follow) return;
     this.next = follow;
-    if (!this.asking) this.preview();
+    if (!this.asking && follow !== "start") this.preview();
   }
 
   release() {
     if (!this.held) return;
     this.held = false;
-    if (!this.asking) this.commit();
+    if (this.asking) return;
+    if (this.next) this.preview();
+    else this.commit();
   }
 
   /** Commit now, with no wait for the preview: a click elsewhere is about to reach the host. */
@@ -75,7 +77,7 @@ export class Changes {
   async preview() {
     const { player } = this;
     this.asking = true;
-    while (this.next && player.root.isConnected) {
+    while (this.next && !(this.held && this.next === "start") && player.root.isConnected) {
       await (player.coming?.feed ?? player.feed)?.asking;
       const [follow, { pausedAt, atEnd, time }] = [this.next, player.playhead];
       this.next = null;
@@ -83,7 +85,7 @@ export class Changes {
         type: "preview",
         token: player.page?.token ?? "",
         settings: { ...this.texts },
-        clock: pausedAt ?? (follow === "here" && !atEnd ? time : null),
+        clock: pausedAt ?? (follow === "start" ? 0 : follow === "here" && !atEnd ? time : null),
         moving: this.held,
       });
       if ("first" in answer) player.open(answer, { follow });

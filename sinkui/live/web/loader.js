@@ -10,8 +10,9 @@ const STILL_MS = 700;
 const MOST_FRAMES = 40; // in one request
 
 /**
- * Which picture a preview shows: that of the end of its run, or that of the playhead's time.
- * @typedef {"end" | "here"} Follow
+ * Which picture a preview shows: that of the end of its run, or that of the playhead's time. With
+ * "start" it is the run's replay, which thus need not wait for the host's page.
+ * @typedef {"end" | "here" | "start"} Follow
  */
 
 /** Fetches one run for the player, in the order in which the playhead will need its frames. */
@@ -27,7 +28,7 @@ export class Loader {
     this.player = player;
     this.scene = opening.scene;
     this.feed = new Feed(opening);
-    this.isPreview = Boolean(follow);
+    this.isPreview = Boolean(follow) && follow !== "start";
     this.opened = performance.now();
     this.sameRun = resumed || opening.run.id === player.feed?.run.id;
     // The page may reuse the run of a preview that has not been drawn yet.

@@ -159,7 +159,7 @@ export class Slider {
   set(value) {
     const { low, high, whole } = this.scale;
     this.display(clamp(whole ? Math.round(value) : value, low, high));
-    const follow = this.control.autoplay ? "here" : this.player.showsResult ? "end" : null;
+    const follow = this.control.autoplay ? "here" : this.player.showsResult ? "end" : this.player.feed && "start";
     this.player.changes.move(this.control.name, this.write(this.value), follow);
   }
 

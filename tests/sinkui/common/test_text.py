@@ -16,3 +16,10 @@ from sinkui.common import text
 )
 def test_numbers_are_rounded(value, shown):
     assert text.number(value) == shown
+
+
+def test_names_that_are_cut_stay_apart():
+    assert text.plotly_names(["Mill", "A very long <name>"], 8) == ["Mill", "A very …"]
+    assert text.plotly_names(["Warehouse A", "Warehouse B"], 8) == ["Ware…e A", "Ware…e B"]
+    names = ["Depot of the north side", "Depot of the south side"]
+    assert text.plotly_names(names, 8) == names

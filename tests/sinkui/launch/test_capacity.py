@@ -26,13 +26,13 @@ unix = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such l
 
 @unix
 @pytest.mark.slow
-@pytest.mark.parametrize(("hard", "said"), [(1000, "1000 2"), (4000, "4000 1")])
+@pytest.mark.parametrize(("hard", "said"), [(1000, "1000 True"), (4000, "4000 False")])
 def test_the_limit_is_raised_as_far_as_it_goes(hard, said):
     script = (
         f"import resource as r; r.setrlimit(r.RLIMIT_NOFILE, (256, {hard}))\n"
         "from sinkui.launch import server\n"
-        "count = len(server.options()['middleware'])\n"
-        "print(r.getrlimit(r.RLIMIT_NOFILE)[0], count)"
+        "admits = 'AdmitWhatFits' in str(server.options()['middleware'])\n"
+        "print(r.getrlimit(r.RLIMIT_NOFILE)[0], admits)"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == said
 

@@ -6,7 +6,7 @@ import pytest
 
 from sinkui.hosts import server
 from sinkui.live.answering.session import Session
-from sinkui.live.scheduling import job_context
+from sinkui.live.scheduling import job_context, script_queue
 from sinkui.live.scheduling.scheduler import SCHEDULER, Scheduler
 from sinkui.live.scheduling.script_queue import ScriptQueue
 from sinkui.shell import layout
@@ -103,3 +103,23 @@ def test_a_page_holds_its_turn_up_to_its_player(monkeypatch):
     note(server, "mount"), note(layout, "explain")
     visit("relaxation")
     assert held == {"mount": True, "explain": False}
+
+
+def test_other_work_gives_way_until_no_script_is_queued(monkeypatch):
+    monkeypatch.setattr(script_queue, "LONGEST_WAY", LONG)
+    queue = ScriptQueue(1, LONG)
+
+    def script():
+        with queue.turn():
+            pass
+
+    def other_work():
+        queue.give_way()
+        return queue.waiting
+
+    with ThreadPoolExecutor(2) as pool, queue.turn():
+        pool.submit(script)
+        until(lambda: queue.waiting)
+        waiting = pool.submit(other_work)
+        until(lambda: waiting.running() or waiting.done())
+    assert waiting.result() == 0

@@ -11,7 +11,6 @@ import { Stage } from "./stage.js";
 /** @import { View } from "../../../live/web/protocol.js" */
 /** @typedef {Required<View> & { before: string, palette: string, aspect: number, subject: string, large: boolean }} PhotoView */
 
-const DRAG_PX = 10;
 const ENLARGE = "M4 4h6v2H6v4H4zM20 4v6h-2V6h-4V4zM20 20h-6v-2h4v-4h2zM4 20v-6h2v4h4v2z";
 
 /** A photo before and after, with a wipe between them. */
@@ -57,21 +56,20 @@ class Picture {
   /** Let the pointer drag the wipe. The range input is for keys: iOS moves it only by its thumb. */
   followPointer() {
     const { frame } = this;
-    let touchedAt = 0;
+    let wiping = false;
     /** @param {PointerEvent} event */
     const follow = (event) => {
-      if (!frame.hasPointerCapture(event.pointerId)) return;
-      // A finger must drag, since a tap may be meant to close the page's drawer.
-      if (event.pointerType === "touch" && Math.abs(event.clientX - touchedAt) < DRAG_PX) return;
-      touchedAt = Infinity;
+      if (!wiping || !frame.hasPointerCapture(event.pointerId)) return;
       const { left, width } = frame.getBoundingClientRect();
       this.wipeTo((100 * (event.clientX - left)) / width);
     };
     frame.onpointerdown = (event) => {
-      if (event.button || /** @type {Element} */ (event.target).closest("button")) return;
+      const onButton = /** @type {Element} */ (event.target).closest("button");
+      // A tap beside an open drawer is meant to close that.
+      wiping = !(event.button || onButton || this.stage?.isUnderDrawer(frame));
+      if (!wiping) return;
       frame.setPointerCapture(event.pointerId);
-      touchedAt = event.clientX;
-      follow(event);
+      if (event.pointerType !== "touch") follow(event); // a finger may be about to scroll
     };
     frame.onpointermove = frame.onpointerup = follow;
   }

@@ -45,6 +45,12 @@ export class Stage {
     root.classList.toggle("sl-taught", Boolean(page?.lesson)); // a lesson asks for its sliders
   }
 
+  /** @param {Element} picture Does the page's sidebar lie over it, as on a phone? */
+  isUnderDrawer(picture) {
+    const sidebar = this.player.host.screen?.querySelector("[data-testid=stSidebar]");
+    return (sidebar?.getBoundingClientRect().right ?? 0) > picture.getBoundingClientRect().left + 1;
+  }
+
   /** The page's groups of thumbnails, which share their column with the cloud. */
   thumbnails() {
     return [...(this.player.host.screen?.querySelectorAll("[class*=st-key-tiles-]") ?? [])];

@@ -77,7 +77,7 @@ def test_a_subsample_is_named_and_all_rows_are_offered():
     app = visit("quantiles", data="gaussian", responses="y1", rows="500", tab="effects")
     assert "only 500 of the 2,500 rows" in said(app.info)
     assert "a sample of 500" in download(app, "Effects as LaTeX")["data"].decode()
-    app = checked(app.button(key="subsample.mend").click().run())
+    app = checked(next(b for b in app.button if b.label.startswith("Fit all")).click().run())
     assert "Fitting all 2,500 rows" in said(app.caption) and not app.info
 
 

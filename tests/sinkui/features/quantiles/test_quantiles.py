@@ -15,8 +15,13 @@ SOLVER = "method=sinkhorn&eps=0.02&rows=2000&calibrate=1&tol=0.0001&max_iter=300
 BILLS = "responses=bill_length_mm,bill_depth_mm&covariates=body_mass_g&at.body_mass_g=4000"
 
 
-def mend(app, key="verdict"):
-    return checked(app.button(key=f"{key}.mend").click().run())
+def mend(app):
+    return checked(app.button(key="verdict.mend").click().run())
+
+
+def take_logarithms(app):
+    [button] = [each for each in app.button if each.label == "Use a logarithmic scale"]
+    return checked(button.click().run())
 
 
 @pytest.mark.parametrize(
@@ -89,7 +94,7 @@ def test_a_squashed_response_is_offered_a_logarithmic_axis(with_table):
     rng = np.random.default_rng(0)
     app = with_table({"age": rng.uniform(20, 60, 400), "income": rng.lognormal(10, 1.5, 400)})
     assert "“income” are squashed" in said(app.info)
-    view = mend(app, "suggestion").session_state["state"].session.handle.scene.panels[0][0]
+    view = take_logarithms(app).session_state["state"].session.handle.scene.panels[0][0]
     assert view["layout"]["yaxis"]["type"] == "log" and not app.info
     assert "logarithmic scale" in said(app.caption)
 
@@ -117,7 +122,7 @@ def test_a_season_that_grows_with_the_trend_is_offered_a_logarithmic_scale(with_
     months = pd.date_range("1949-01-01", periods=144, freq="MS")
     app = with_table({"month": months, "n": np.exp(k / 80 + np.sin(k * np.pi / 6) / 4 + noise)})
     assert "seem to multiply “n”" in said(app.info)
-    assert "multiply" not in said(mend(app, "suggestion").info)
+    assert "multiply" not in said(take_logarithms(app).info)
 
 
 def test_a_year_of_hours_shows_the_chosen_day_and_says_so(with_table):
