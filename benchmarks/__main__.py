@@ -6,7 +6,7 @@ import sys
 PARTS = [
     *("engine", "costs", "stress", "quality", "quantiles", "effects", "intervals"),
     *("quantile_waits", "shapes", "tables", "papers", "browser", "player", "classroom", "maps"),
-    *("first_visit", "landscape", "notebook"),
+    *("first_visit", "own_data", "landscape", "notebook"),
 ]
 
 if sys.argv[1:] and sys.argv[1] not in PARTS:

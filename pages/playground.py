@@ -9,6 +9,7 @@ from sinkcore.transport.named import named
 from sinkui.common import text
 from sinkui.features.playground import formulas
 from sinkui.features.playground import spec as playground
+from sinkui.features.playground.all_rows import AllRows
 from sinkui.features.playground.by_hand import PLAN
 from sinkui.features.playground.spec import Playground
 from sinkui.features.playground.table_forms import (
@@ -20,6 +21,7 @@ from sinkui.features.playground.table_forms import (
 from sinkui.features.transport import goals, problems
 from sinkui.features.transport.chosen import FOLDED, ExactPlans
 from sinkui.features.transport.drawing import Drawing
+from sinkui.features.transport.peer_code import LIBRARY
 from sinkui.features.transport.typed_table import BAKERIES, TypedTable
 from sinkui.features.transport.uploaded_costs import MARKING, MARKS, Unmarked
 from sinkui.features.transport.views.matrix import WRITTEN_UP_TO
@@ -61,6 +63,18 @@ LANDSCAPE = (
     "run to see both. With “Homotopy on μ” off, the slider of μ₀ marks the value below which the "
     "slowest mode swings. **Birkhoff's bound** on the rate needs only the costs, and is drawn if "
     "it promises anything."
+)
+LABELS = (
+    "**Labels** play no part in the cost. They only judge the plan: the Labels tab shows how much "
+    "mass goes from each label to each, and a target's **predicted label** is the one that sends "
+    "it most. If one side has a class that the other lacks, a balanced plan must still carry it "
+    "somewhere. A smaller **τ** lets it stay behind, and **Map** shows which ε and τ do best."
+)
+ALL_ROWS = (
+    "This run has every row. ε and τ are the same as for the sample, in the cost's own units: "
+    "they are shares of the sample's largest cost. The duality gap ends where the optimum is no "
+    "longer known well enough, and for Auto it comes after the run. Go back to the sample for "
+    "the other tabs and the map."
 )
 ITALY = (
     "**Italy's towns.** The people of 87 towns are divided into six districts of equal population, "
@@ -181,8 +195,12 @@ def show_run(spec: Playground) -> None:
         st.caption(formulas.symbols(kind, method) + negated)
     if MARKS.name not in setup.declared:
         tables.previews()
-    layout.show_code(spec.code + snippets.scan(setup.map, spec, "problem"))
+    library = setup.declared[LIBRARY.name]
+    scan = snippets.scan(setup.map, spec, "problem") if library.value == "sinkcore" else ""
+    layout.show_code(spec.code(library.value) + scan, library)
     paragraphs = [f"**{method.label_for(kind)}.** {method.summary}", READING]
+    if spec.named.classes:
+        paragraphs.append(LABELS)
     if example.value.x is not None:
         paragraphs.append(MOVING)
     paragraphs += [PRICES, LANDSCAPE]
@@ -195,8 +213,24 @@ def show_run(spec: Playground) -> None:
         layout.show_table(spec.summary(stage.wait_for(live), stage.compute(ExactPlans(example))))
 
 
+def show_all_rows(spec: AllRows) -> None:
+    with top:  # before the run, which may be refused or slow to start
+        st.button("Back to the sample", on_click=link.change, args=("all_rows", "0"))
+    layout.notices(setup.warnings)
+    live = stage.start(setup)
+    with top:
+        pins.buttons(live)
+    stage.play(live, reserve=4)
+    tables.previews()
+    library = setup.declared[LIBRARY.name]
+    layout.show_code(spec.code(library.value), library)
+    layout.explain("\n\n".join([ALL_ROWS, *[LABELS] * spec.points.has_labels]))
+
+
 if isinstance(setup.spec, Playground):
     show_run(setup.spec)
+elif isinstance(setup.spec, AllRows):
+    show_all_rows(setup.spec)
 elif question:
     ask_for_marks(question)
 else:

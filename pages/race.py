@@ -10,6 +10,7 @@ from sinkui.features.race import view
 from sinkui.features.race.spec import CLOCKS, InsideAccSinkhorn, Race, Sweeps, ToAccuracy, build
 from sinkui.features.transport import playground_problem
 from sinkui.features.transport.chosen import FOLDED, ExactPlans
+from sinkui.features.transport.peer_code import LIBRARY
 from sinkui.features.transport.views import results, units
 from sinkui.inputs import tables
 from sinkui.live.building.settings import MAIN, MORE
@@ -32,6 +33,8 @@ def show_race(spec: Race) -> None:
     live, methods = stage.start(setup), spec.methods
     stage.play(live, reserve=9)
     place = st.container()
+    if library := setup.declared.get(LIBRARY.name):
+        layout.show_code(spec.code(library.value), library)
     layout.explain(
         "\n".join(f"- **{m.label_for('balanced')}.** {m.summary}" for m in methods)
         + "\n\nOnly the slope of a guide means anything, and k is the iteration count. "

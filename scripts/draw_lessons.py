@@ -30,6 +30,7 @@ CHOICES: dict[str, tuple[int, dict[str, str]]] = {
     "barycenter": (2, {"shape_b": "star", "eps": "0.0005", "at": "75_50"}),
     "quantiles": (2, {}),
     "edge-of-divergence": (3, {}),
+    "label-transfer": (1, {}),
 }
 TIMES = {"moving-mass": 0.5, "quantiles": 1.0}  # of the slider t
 SLIDE = "(node, t) => { node.value = t * node.max; node.dispatchEvent(new Event('input')) }"

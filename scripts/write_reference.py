@@ -13,7 +13,8 @@ from sinkcore.lazy import cached_property
 PAGE = Path(__file__).parent.parent / "docs" / "reference.md"
 INTRODUCTION = """# API reference
 
-Everything that `sinkcore` exports, and `sinkui.watch`. [api.md](api.md) has examples.
+Everything that `sinkcore` exports, what the app's copied code imports, and `sinkui.watch`.
+[api.md](api.md) has examples.
 
 `python -m scripts.write_reference` writes this page from the docstrings, so edit those.
 """
@@ -26,13 +27,27 @@ SECTIONS = {
     "Example problems": "examples.make examples.from_points examples.from_cost examples.Example",
     "Applications": "barycenter divergence fit_quantiles transfer_colors",
     "Files": "read_table read_image",
+    "Problems in your own names": "io.problems.read_cloud io.problems.two_clouds "
+    "io.problems.read_costs io.problems.from_costs io.problems.Labels io.problems.italy "
+    "io.problems.two_batches",
+    "Also in copied code": "shapes.gallery.shape shapes.gallery.histogram "
+    "methods.plain.PlainScaling",
     "Notebooks": "sinkui.watch",
 }
 # Callers get these classes and do not construct them.
 RESULTS = {"Solution", "State", "Status", "InputError", "examples.Example"}
-# Only the methods, the driver and `scan` use these members.
+# Only the methods, the driver, `scan` and the app use these members.
 INTERNAL = {
     "AccSinkhorn": {"accelerate", "with_restarts"},
+    "NamedProblem": {
+        "plane",
+        "source_name",
+        "target_name",
+        "priced",
+        "amounts",
+        "signed_scale",
+        "noun",
+    },
     "State": {"surely_above", "optimum", "dual_at", "dual_noise", "verify"},
     "Transport": {"with_parameters", "start", "carry", "sweep", "sketch"},
 }
@@ -57,6 +72,7 @@ def entries(section: str) -> Iterator[Entry]:
         result: Any = signature.return_annotation if signature else None
         is_ours = getattr(result, "__module__", "").startswith(("sinkcore.", "sinkui."))
         if is_ours and result not in exported:
+            exported.append(result)
             yield Entry(result.__name__, result, None)
 
 
@@ -119,7 +135,7 @@ def _call(name: str, signature: inspect.Signature) -> str:
     """The call with its defaults. Python's versions spell types differently, so it has none."""
     parameters = [each.replace(annotation=each.empty) for each in signature.parameters.values()]
     call = re.sub(r"<function (\w+) at \w+>", r"\1", f"{name}{inspect.Signature(parameters)}")
-    return textwrap.fill(call, 90, subsequent_indent="    ")
+    return textwrap.fill(call.replace("'", '"'), 90, subsequent_indent="    ")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """The photos, tables and words that ship with the app. Their credits are in assets/."""
 
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -9,9 +8,8 @@ from PIL import Image
 
 import sinkcore as sc
 from sinkcore.experiments.words import Alignment
-from sinkcore.io.problems import read_cloud, two_clouds
+from sinkcore.io import problems
 from sinkcore.io.vectors import read_dictionary
-from sinkcore.transport.named import NamedProblem
 from sinkui.common.paths import ASSETS
 
 PHOTOS = {
@@ -24,9 +22,7 @@ PHOTOS = {
     "astronaut": "NASA, public domain",
 }
 WORD_PAIRS = 500
-DISTRICTS = 6
 ITALY_CREDIT = "Towns and populations: GeoNames (geonames.org), CC BY 4.0"
-ITALY_COLUMNS = ["East of Rome (km)", "North of Rome (km)"], "Population (people)", "Town"
 
 
 @cache
@@ -39,15 +35,7 @@ def table(name: str) -> pd.DataFrame:
     return sc.read_table(ASSETS / "tables" / f"{name}.csv")
 
 
-@cache
-def italy(power: int) -> NamedProblem:
-    """The towns' people, in equal shares to the largest cities."""
-    axes, people, names = ITALY_COLUMNS
-    path = ASSETS / "tables" / "italy.csv"
-    towns = read_cloud(path, axes, amounts=people, names=names)
-    centers = read_cloud(path, axes, names=names, last_row=DISTRICTS + 1)
-    problem = two_clouds(towns, centers, power)
-    return replace(problem, labels=replace(problem.labels, target="Center"))
+italy = cache(problems.italy)  # code that the app once offered imports it from here
 
 
 def words(count: int = WORD_PAIRS) -> Alignment:

@@ -73,7 +73,12 @@ HISTOGRAMS: dict[str, Callable[[Array], Array]] = {
 
 
 def shape(name: str, side: int = SIDE) -> Array:
-    """Draw one of `SHAPES`, from 0 outside it to 1 inside. The first row is the top."""
+    """Draw a shape of the Shapes page, from 0 outside it to 1 inside. The first row is the top.
+
+    Args:
+        name: Its name in that page's link, such as "star".
+        side: The picture's width and height, in pixels.
+    """
     line = np.linspace(-1, 1, FINER * side)
     inside = SHAPES[name](*np.meshgrid(line, -line))
     coverage: Array = inside.reshape(side, FINER, side, FINER).mean(axis=(1, 3))
@@ -81,5 +86,10 @@ def shape(name: str, side: int = SIDE) -> Array:
 
 
 def histogram(name: str, bins: int = SIDE) -> Array:
-    """The heights of one of `HISTOGRAMS`, in so many `bins`."""
+    """The heights of a histogram of the Shapes page.
+
+    Args:
+        name: Its name in that page's link.
+        bins: The number of bins.
+    """
     return HISTOGRAMS[name](np.linspace(0, 1, bins))

@@ -9,10 +9,13 @@ import numpy as np
 import pandas as pd
 
 from sinkcore import examples
-from sinkcore.arrays import Array, Mask, squared_distances
+from sinkcore.arrays import Array, Mask
 from sinkcore.errors import InputError, listed
 from sinkcore.examples import Example
+from sinkcore.lazy import cached_property
 from sinkcore.transport import forbidden
+from sinkcore.transport.classes import Classes
+from sinkcore.transport.distances import Plane, distances, principal_plane
 from sinkcore.transport.problem import Transport
 
 # What to do if the supplies and demands differ in total.
@@ -26,7 +29,15 @@ _DIGITS = 10  # of the total, in a table of amounts
 
 @dataclass(frozen=True)
 class Labels:
-    """The names of a problem's two sides, of its units, and of its points' coordinates."""
+    """The names of a problem's two sides, of its units, and of its points' coordinates.
+
+    Args:
+        source: What the sources are called, such as "Bakery".
+        target: What the targets are called.
+        cost_unit: The unit of the costs, such as "€".
+        amount_unit: The unit of the amounts, such as "crates".
+        axes: The names of the coordinates.
+    """
 
     source: str = "Source"
     target: str = "Target"
@@ -49,6 +60,9 @@ class NamedProblem(Example):
         labels: The sides' names and the units.
         spare: "row" or "column" if the last one was added to take up a difference in the totals.
         profit: Whether the numbers are profits, of which the most is wanted.
+        classes: None, unless points have labels. `classes.scores(plan)` has `flows`, the mass from
+            each of `classes.names` to each; `within`, the share of it that keeps its label; and
+            `right`, the share of the targets that get most of their mass from their own.
     """
 
     sources: tuple[str, ...] = ()
@@ -61,6 +75,14 @@ class NamedProblem(Example):
     labels: Labels = Labels()
     spare: Literal["", "row", "column"] = ""
     profit: bool = False
+    classes: Classes | None = None
+
+    @cached_property
+    def plane(self) -> Plane | None:
+        """The points in their principal plane, if they have over two coordinates."""
+        if self.x is None or self.y is None or self.x.shape[1] <= 2:
+            return None
+        return principal_plane(self.x, self.y)
 
     @property
     def signed_scale(self) -> float:
@@ -116,7 +138,13 @@ class NamedProblem(Example):
     def transport(
         self, eps: float, tau_a: float | None = None, tau_b: float | None = None
     ) -> Transport:
-        """The scaled `Transport`, for ε and τ as shares of `scale`. Errors name the places."""
+        """The scaled `Transport`, whose errors name the places.
+
+        Args:
+            eps: The weight ε of the entropy, as a share of `scale`.
+            tau_a: The price τ of missing the supplies, also as a share; None if they must be met.
+            tau_b: The price of missing the demands.
+        """
         try:
             return Transport(self.cost, self.a, self.b, eps, tau_a=tau_a, tau_b=tau_b)
         except forbidden.Infeasible as error:
@@ -135,14 +163,22 @@ class NamedProblem(Example):
         return f"No plan is feasible: {cause}. Allow more routes, or relax the problem."
 
     def plan_table(self, plan: Array) -> pd.DataFrame:
-        """The amount on each route of a scaled `plan`, after a column of the sources' names."""
+        """The amount on each route, after a column of the sources' names.
+
+        Args:
+            plan: A plan of `transport`'s problem.
+        """
         sources, targets = self.names()
         table = pd.DataFrame(self.amounts(plan), columns=targets)
         table.insert(0, self.labels.source, sources, allow_duplicates=True)
         return table
 
     def routes(self, plan: Array) -> pd.DataFrame:
-        """A row for each route that a scaled `plan` uses: its amount, unit cost and whole cost."""
+        """A row for each route in use: its amount, unit cost and whole cost.
+
+        Args:
+            plan: A plan of `transport`'s problem.
+        """
         i, j = np.nonzero(plan > LISTED * np.minimum.outer(self.a, self.b))
         (sources, targets), labels = self.names(), self.labels
         amounts, costs = self.amounts(plan)[i, j], self.unit_costs[i, j]
@@ -160,6 +196,10 @@ class NamedProblem(Example):
         """The potentials f and g of the scaled problem, in the cost's units and by name.
 
         On a route in use, the two ends' prices add up to its cost or profit, within ε's blur.
+
+        Args:
+            f: The sources' potential, from a solution of `transport`'s problem.
+            g: The targets' potential.
         """
         (sources, targets), labels = self.names(), self.labels
         priced = np.concatenate(self.priced())
@@ -213,10 +253,14 @@ def from_costs(
         costs: One row a source and one column a target. Infinity forbids a route.
         supply: The sources' amounts; by default equal shares of the demand, or of 1.
         demand: The targets' amounts; by default equal shares of the supply, or of 1.
-        sources, targets: The names of the rows and of the columns.
+        sources: The names of the rows.
+        targets: The names of the columns.
         labels: The sides' names and the units.
         scale: The cost that ε is a share of; by default the largest that does not stand for ∞.
         profit: The numbers are profits, and the plan with the largest total is wanted.
+
+    Returns:
+        A `NamedProblem`.
     """
     given = matrix = np.asarray(costs, float)
     if profit:
@@ -239,6 +283,7 @@ def from_places(
     targets: Sequence[str] = (),
     labels: Labels | None = None,
     power: float = 2,
+    scale: float | None = None,
 ) -> NamedProblem:
     """Make a problem from two point clouds, at the cost of a power of the distance.
 
@@ -246,10 +291,14 @@ def from_places(
         x, y: The sources' and the targets' points, one a row.
         supply, demand, sources, targets, labels: The amounts and names, as in `from_costs`.
         power: 2 for the cost |x − y|², and 1 for |x − y|.
+        scale: The cost that ε is a share of; by default the largest.
     """
-    example = examples.from_points(x, y, supply, demand, power=power)
-    scale = float(squared_distances(x, y).max()) ** (power / 2) or 1.0
-    return _name(example, example.cost * scale, scale, (supply, demand), (sources, targets), labels)
+    costs = distances(x, y, power)
+    if not (largest := float(costs.max())) < math.inf:
+        raise InputError("The points are too far apart: their squared distances overflow.")
+    scale = scale or largest or 1.0
+    example = replace(examples.from_cost(costs, supply, demand, scale=scale), x=x, y=y)
+    return _name(example, costs, scale, (supply, demand), (sources, targets), labels)
 
 
 def _name(

@@ -13,7 +13,7 @@ from sinkui.inputs import link, tables, uploads, widgets
 from sinkui.inputs.state import state
 from sinkui.live.building.controls import Control
 from sinkui.live.building.files import File, Picker
-from sinkui.live.building.settings import ALGORITHM, CUSTOM, MAIN, MORE, PLAYER, Settings
+from sinkui.live.building.settings import ALGORITHM, CUSTOM, MAIN, MORE, PLAYER, MenuRow, Settings
 from sinkui.live.runs.spec import Work
 
 T = TypeVar("T")
@@ -84,6 +84,12 @@ class PageSettings(Settings):
             raise
         tables.note_reading(name, file.name, result)
         return result
+
+    def menus(self, title: str, rows: Sequence[MenuRow]) -> None:
+        with self.place(self._group), st.container(key="menus"):
+            st.caption(title)
+            for row in rows:
+                widgets.menu_row(row)
 
     def caption(self, words: str) -> None:
         self.place(self._group).caption(text.markdown(words))

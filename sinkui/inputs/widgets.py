@@ -14,6 +14,7 @@ from sinkui.inputs.state import state
 from sinkui.live.answering.downloads import media_type
 from sinkui.live.building.controls import Choice, Control, Seed, Several, Slider, Switch, Text
 from sinkui.live.building.notices import Notice, Remark, Suggestion
+from sinkui.live.building.settings import MenuRow
 
 
 def draw(control: Control, value: Any) -> None:
@@ -80,12 +81,7 @@ def shortcuts(
     hide_label: bool = False,
 ) -> None:
     """Buttons that stand for other settings: `pick` changes those, and `current` follows them."""
-    # A new widget whenever they move it: a browser can miss an order to change, and would then
-    # report its old value as a click.
-    keys, usual = state().shortcuts, f"{state().page}.{name}"
-    if st.session_state.get(key := keys.get(usual, usual), current) != current:
-        key = keys[usual] = f"{usual}.{secrets.token_hex(4)}"
-    state().shown[key] = current
+    key = _key_showing(name, current)
     st.segmented_control(
         label,
         list(options),
@@ -97,6 +93,35 @@ def shortcuts(
         help=help,
         label_visibility="collapsed" if hide_label else "visible",
     )
+
+
+def menu_row(row: MenuRow) -> None:
+    def pick(option: str) -> None:
+        for name, value in row.changes(option).items():
+            link.change(name, value, row.resets)
+
+    key, options = _key_showing(f"menu.{row.label}", row.value), list(row.options)
+    st.selectbox(
+        text.markdown(row.label),
+        options,
+        options.index(row.value),
+        row.options.__getitem__,
+        key,
+        on_change=link.on_change(key, lambda value: value, pick),
+    )
+
+
+def _key_showing(name: str, current: str | None) -> str:
+    """The key of a widget that follows other settings.
+
+    It is a new one whenever they move it: a browser can miss an order to change, and would then
+    report its old value as a click.
+    """
+    keys, usual = state().shortcuts, f"{state().page}.{name}"
+    if st.session_state.get(key := keys.get(usual, usual), current) != current:
+        key = keys[usual] = f"{usual}.{secrets.token_hex(4)}"
+    state().shown[key] = current
+    return key
 
 
 def warnings(sentences: Iterable[str]) -> None:

@@ -244,6 +244,7 @@ class ControlMessage(TypedDict):
     owner: NotRequired[dict[str, str]]  # its `owned_by` setting, which a change must send back
     replaced: NotRequired[str]  # a text of the user's that a button has put this one in place of
     term: NotRequired[str]  # the papers' name for a slider
+    unit: NotRequired[tuple[float, str] | None]  # what a slider's 1 stands for, and its unit
     changes: NotRequired[dict[str, str]]  # the settings that an offer makes
 
 

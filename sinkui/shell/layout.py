@@ -10,6 +10,7 @@ from sinkui.common import paths, text
 from sinkui.common.compat import Container
 from sinkui.inputs import link, reconnect, room, uploads, widgets
 from sinkui.inputs.state import state
+from sinkui.live.building.settings import Declared
 from sinkui.shell import lessons
 
 # Of those that a link can hide. They are still drawn: a hidden file picker must keep its file.
@@ -89,7 +90,10 @@ def show_table(frame: pd.DataFrame) -> None:
     st.html(text.html_table(frame))
 
 
-def show_code(code: str) -> None:
+def show_code(code: str, choice: Declared | None = None) -> None:
+    """Offer code to copy, under the buttons of a `choice` on which it depends."""
     # Not an expander, for which the browser would fetch a large highlighter at once.
     with st.popover("Python that repeats this run", icon=":material/code:"):
+        if choice:
+            widgets.draw(choice.control, choice.value)
         st.code(code, "python", wrap_lines=True)

@@ -1,10 +1,16 @@
 """The parts of a page's "Python that repeats this run" that all pages share."""
 
 import dataclasses
+from typing import Any
 
 import sinkcore
 from sinkcore.interfaces import Method
 from sinkui.live.maps.plan import PROFIT, Mappable, MapPlan
+
+
+def keywords(options: dict[str, Any]) -> str:
+    """More arguments for a call. They are literals, so no name can become code."""
+    return "".join(f", {name}={value!r}" for name, value in options.items())
 
 
 def method_call(method: Method) -> str:

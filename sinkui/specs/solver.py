@@ -52,17 +52,26 @@ def eps(
     *,
     live: bool = True,
     quick_stops: tuple[float, ...] = (),
+    unit: tuple[float, str] | None = None,
 ) -> float:
     """Read ε's slider: in the player, or in the current group if the view is not `live`."""
     help = f"More entropy blurs the plan and converges faster{note}."
     stops = log_stops(low, high)
-    slider = parameter("eps", help, stops, quick_stops=quick_stops, role=Role.ENTROPY)
+    slider = parameter("eps", help, stops, quick_stops=quick_stops, role=Role.ENTROPY, unit=unit)
     return settings.read(slider, float(default), PLAYER if live else None)
 
 
-def tau(settings: Settings, default: float, low: int = -3, high: int = 3) -> float:
+def tau(
+    settings: Settings,
+    default: float,
+    low: int = -3,
+    high: int = 3,
+    unit: tuple[float, str] | None = None,
+) -> float:
     help = "The price of missing a relaxed marginal: a large τ is nearly a hard constraint."
-    return settings.read(parameter("tau", help, log_stops(low, high)), float(default), PLAYER)
+    return settings.read(
+        parameter("tau", help, log_stops(low, high), unit=unit), float(default), PLAYER
+    )
 
 
 def tolerance(settings: Settings, default: float, low: int = -12) -> float:

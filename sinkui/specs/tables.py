@@ -9,6 +9,7 @@ from typing import Any, Self, TypeVar
 
 from sinkcore import InputError
 from sinkcore.io.tables import Table, TableError, inspect_table
+from sinkcore.io.tables.arrays import ARRAYS
 from sinkcore.io.tables.legacy import ENCODINGS
 from sinkcore.io.tables.options import Missing
 from sinkcore.io.tables.reader import is_text
@@ -92,6 +93,8 @@ class Upload:
 
     @property
     def menus(self) -> Sequence[str]:
+        if ARRAYS.match(self.file.data):
+            return []
         return list(MENUS) if is_text(self.file.data) else ["header", "decimal"]
 
     def attempt(self, inspect: Callable[..., T], options: dict[str, Any]) -> T | TableError:
@@ -141,8 +144,8 @@ def upload(
         check: May refuse the file before it is read.
     """
     help = (
-        "CSV, text, Excel, .ods, Parquet or Stata, up to 50 MB. It stays in memory, in your "
-        "session only."
+        "CSV, text, Excel, .ods, Parquet, Stata or NumPy, up to 50 MB. It stays in memory, in "
+        "your session only."
     )
     if (file := settings.file(Picker(name, label, help, example=example))) is None:
         return None
@@ -157,8 +160,11 @@ def upload(
         lambda: found.as_set().options,
         lambda: outline(found.as_set()),
     )
+    first = None if is_text(file.data) else found.attempt(inspect, {})
+    if not (found.menus or (first and len(first.sheets) > 1)):
+        return found.as_set()
     with settings.folded("How it is read"):
-        if not is_text(file.data) and (first := found.attempt(inspect, {})).sheets:
+        if first and first.sheets:
             sheets, own = {sheet: sheet for sheet in first.sheets}, of_sheet(name)
             settings.choice(f"{name}_sheet", "Sheet", sheets, first.sheet, resets=own)
         for option in found.menus:

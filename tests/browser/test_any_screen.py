@@ -18,7 +18,7 @@ TABLE = quote(
 LINKS = {name: f"/{name.removeprefix('home')}?v=4" for name in PAGES} | {
     "table": f"/playground?v=4&problem=table&table={TABLE}",
     "by hand": f"/playground?v=4&problem=hand&table={TABLE}",
-    "three sliders": "/playground?v=4&kind=unbalanced&method=acc-sinkhorn&problem=moons",
+    "three sliders": "/playground?v=4&kind=unbalanced&method=acc-sinkhorn&problem=batches",
 }
 
 

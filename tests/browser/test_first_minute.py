@@ -59,7 +59,7 @@ def test_a_table_is_uploaded_from_the_first_screen_and_then_another(open_tab):
         rows = "".join(f"{k},{k + k * k % 17}\n" for k in range(80))
         tab.upload("Upload your table", name, f"{heading}\n{rows}".encode())
         tab.has_read(name)
-        tab.sees(f"A quantile of {heading.split(',')[1]} has")
+        tab.sees(f"A quantile of {heading.split(',')[1]} is")
 
 
 @pytest.mark.parametrize("name", first_visit.PAGES)

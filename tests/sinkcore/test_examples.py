@@ -6,7 +6,7 @@ from sinkui.features.transport.problems import PROBLEMS
 
 
 @pytest.mark.parametrize(
-    "name", sorted(set(PROBLEMS) - {"points", "cost", "draw", "italy", "table"})
+    "name", sorted(set(PROBLEMS) - {"points", "cost", "draw", "italy", "table", "batches"})
 )
 @pytest.mark.parametrize("size", [2, 33])
 def test_examples_are_normalized_and_repeatable(name, size):

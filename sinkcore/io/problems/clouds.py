@@ -1,110 +1,57 @@
-"""Two tables of points: which columns are names, coordinates and amounts."""
+"""Two tables of points, and the problem of moving one cloud onto the other."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from sinkcore.arrays import Array, Mask
+from sinkcore import validation
+from sinkcore.arrays import Array, Indices, Mask
 from sinkcore.errors import InputError, listed
-from sinkcore.io.problems.headings import (
-    DEMAND,
-    IDENTIFIER,
-    SUPPLY,
-    is_amounts,
-    is_total,
-    is_unnamed,
-    names_a_side,
-    split_heading,
-    unit_doubts,
-)
+from sinkcore.io.problems.headings import IDENTIFIER, is_total, is_unnamed, split_heading
+from sinkcore.io.problems.roles import MOST_LABELS, Roles, numeric_columns
 from sinkcore.io.source import Source, file_name
 from sinkcore.io.tables import Table, inspect_table
 from sinkcore.io.tables.labels import clean
+from sinkcore.transport.classes import Classes
 from sinkcore.transport.named import Labels, NamedProblem, from_places
 
-_AXIS = re.compile(r"[xyzt]\d*|lat\w*|lon\w*|lng|east\w*|north\w*|position|value|bin", re.I)
-
-
-@dataclass(frozen=True)
-class Roles:
-    """The headings of a table's columns. An empty one means that there is no such column."""
-
-    coordinates: tuple[str, ...]
-    amounts: str = ""
-    names: str = ""
+ALONE = " The plan and its cost are of those alone."  # ends the notice of a sample
 
 
 @dataclass(frozen=True)
 class Cloud:
-    """A point cloud from a table: the rows in use, in order, and notices of any that are not."""
+    """A point cloud from a table.
+
+    Attributes:
+        roles: The headings of its `coordinates`, `amounts`, `names` and `labels`.
+        points: The coordinates of the rows in use, in the file's order.
+        amounts: Their amounts, or None if all are equal.
+        names: Their names.
+        doubts: Notices of rows that are not in use.
+        labels: Their labels; an empty one is none.
+        rows: Their places in the table, from 0.
+        total: The number of rows that could be used, of which these may be a sample.
+    """
 
     roles: Roles
     points: Array
     amounts: Array | None
     names: tuple[str, ...]
     doubts: list[str]
+    labels: tuple[str, ...] = ()
+    rows: Indices = field(default_factory=lambda: np.empty(0, np.intp))
+    total: int = 0
 
 
-def numeric_columns(table: Table) -> list[str]:
-    return [str(name) for name in table.frame.select_dtypes("number").columns]
+class Places(NamedTuple):
+    """Two clouds' points, such that the cost is a power of their distance."""
 
-
-def amount_columns(table: Table, side: int) -> list[str]:
-    """The columns that are headed like amounts, the likeliest first. `side` is 0 for the source."""
-    own, word = numeric_columns(table), (SUPPLY, DEMAND)[side]
-    headed = [name for name in own[::-1] if is_amounts(name) or names_a_side(name)]
-    headed.sort(key=lambda name: (not word.search(name), names_a_side(name), not is_amounts(name)))
-    # Returns on stocks and their like are coordinates: many share the word, or they go below zero.
-    plain = [name for name in headed if is_amounts(name)]
-    likely = headed if len(headed) <= 2 else plain
-    likely = [name for name in likely if name in plain or not (table.frame[name] < 0).any()]
-    return likely if len(likely) < len(own) else []
-
-
-def guess_roles(table: Table, other: Table, side: int = 0) -> Roles:
-    """Guess the columns of coordinates, amounts and names. `side` is 0 for the source, else 1.
-
-    The amounts are headed as such, or else are a last column that the other table lacks. Beside
-    coordinates that both tables have, a first column is names.
-    """
-    headed, numeric = amount_columns(table, side), numeric_columns(table)
-    headed = headed[:1] + [name for name in headed[1:] if names_a_side(name)]
-    own = [name for name in numeric if name not in headed and table.frame[name].notna().any()]
-    theirs = {name.lower() for name in numeric_columns(other)}
-    shared = [name for name in own if name.lower() in theirs]
-    names = next((str(name) for name in table.frame.columns if name not in numeric), "")
-    if len(own) > 1 and own[0] == next(name for name in table.frame if name not in headed):
-        first = table.frame[own[0]]
-        apart = bool(shared) and own[0] not in shared
-        if (apart or IDENTIFIER.fullmatch(own[0])) and first.is_unique and (first % 1 == 0).all():
-            names, own = names or own[0], own[1:]
-    amounts = own[-1] if shared and own[-1] not in shared and len(own) > 1 else ""
-    if headed:
-        amounts = headed[0]
-    elif amounts and (table.frame[amounts] < 0).any():
-        amounts = ""
-    coordinates = tuple(name for name in own if name != amounts)
-    if amounts and len(coordinates) == 1:  # a histogram, whose bins are known by their places
-        names = names or coordinates[0]
-    return Roles(coordinates, amounts, names)
-
-
-def role_doubt(table: Table, roles: Roles, side: int, other: str) -> str:
-    """The reason to doubt a guessed column of amounts, or "" if there is none.
-
-    `other` is the name of the other side's file.
-    """
-    if not roles.amounts or names_a_side(roles.amounts):
-        return ""
-    if roles.amounts not in amount_columns(table, side):
-        return f"is not in {other}, so it is taken as the amounts"
-    # Beside x and y, a weight is the point's. Beside a height, it may be a person's.
-    of_place = all(_AXIS.fullmatch(split_heading(name)[0]) for name in roles.coordinates)
-    return "" if of_place else "is taken as the amounts, but could be a coordinate"
+    x: Array
+    y: Array
+    power: float
 
 
 def cloud_from(
@@ -116,40 +63,58 @@ def cloud_from(
     used = [*roles.coordinates, *filter(None, [roles.amounts])]
     known = {*numeric_columns(table)}
     if absent := [n for n in used if n not in known] + [
-        n for n in [roles.names] if n and n not in table.frame
+        n for n in (roles.names, roles.labels) if n and n not in table.frame
     ]:
         raise InputError(f"{name} has no column of numbers or names called “{absent[0]}”.")
-    no_totals = table.frame[~_totals(table.frame, used)]
-    rows, doubts = no_totals.dropna(subset=used), []
-    if dropped := len(no_totals) - len(rows):
+    values = table.frame[used].to_numpy(float)
+    no_totals = ~_totals(table.frame, values)
+    rows, doubts = table.frame.index[no_totals & ~np.isnan(values).any(axis=1)].to_series(), []
+    if dropped := no_totals.sum() - len(rows):
         doubts.append(f"{name}: {dropped:,} rows with a missing value are left out.")
-    if rows.empty or not np.isfinite(rows[used].to_numpy(float)).all():
-        raise InputError(f"{name} needs complete rows of finite numbers in {', '.join(used)}.")
-    if roles.amounts and (rows[roles.amounts] < 0).any():
+    if rows.empty or np.isinf(values).any(axis=1)[rows].any():
+        raise InputError(f"{name} needs complete rows of finite numbers in {listed(used)}.")
+    weights = values[:, -1]
+    if roles.amounts and (weights[rows] < 0).any():
         raise InputError(f"{name}: “{roles.amounts}” has a negative value, so it is no weight.")
     whole, factor = rows, 1.0
     if most and len(whole) > most:
         rows = whole.sample(most, random_state=seed).sort_index()
         doubt = f"{name}: {most} of {len(whole):,} points, drawn with seed {seed}."
-        if scale_up and roles.amounts and (drawn := rows[roles.amounts].sum()):
-            factor = whole[roles.amounts].sum() / drawn  # or the rest would look like a shortage
+        if scale_up and roles.amounts and (drawn := weights[rows].sum()):
+            factor = weights[whole].sum() / drawn  # or the rest would look like a shortage
             doubt += f" To stand for them all, their amounts are multiplied by {factor:.4g}."
-        doubts.append(f"{doubt} The plan and its cost are of those alone.")
+        doubts.append(doubt + ALONE)
     names = pd.Series([f"row {k + 1}" for k in rows.index], rows.index)
     if roles.names:
         typed = table.cells([roles.names])[roles.names][rows.index].map(clean)
         names = typed.where(typed != "", names)
-    amounts = rows[roles.amounts].to_numpy(float) * factor if roles.amounts else None
-    points = rows[list(roles.coordinates)].to_numpy(float)
-    return Cloud(roles, points, amounts, tuple(names), doubts)
+    amounts = weights[rows] * factor if roles.amounts else None
+    points = values[rows, : len(roles.coordinates)]
+    labels = _labels(table, name, roles.labels)[rows.index] if roles.labels else ()
+    return Cloud(
+        roles, points, amounts, tuple(names), doubts, tuple(labels), rows.to_numpy(), len(whole)
+    )
 
 
-def _totals(frame: pd.DataFrame, used: list[str]) -> Mask:
+def _labels(table: Table, name: str, heading: str) -> "pd.Series[str]":
+    """A column as text, in which 3 and 3.0 are one label, and a missing one is empty."""
+    column = table.frame[heading]
+    if (count := column.nunique()) > MOST_LABELS:
+        raise InputError(
+            f"{name}: “{heading}” has {count:,} different values, and there may be up to "
+            f"{MOST_LABELS} labels. Give it another role."
+        )
+    spell = "{:z.15g}".format if column.dtype.kind == "f" else clean
+    return column.map(spell, na_action="ignore").fillna("").astype(object)
+
+
+def _totals(frame: pd.DataFrame, values: Array) -> Mask:
     """The rows that are labelled as a total, and are no point or add up the others."""
     labelled = np.zeros(len(frame), bool)
     for _, column in frame.select_dtypes(exclude="number").items():
         labelled |= column.isin([t for t in column.dropna().unique() if is_total(str(t))])
-    values = frame[used].to_numpy(float)
+    if not labelled.any():
+        return labelled
     sums = np.nansum(values[~labelled], axis=0)
     adds_up = np.isclose(values, sums, rtol=1e-3) & (sums != 0)
     labelled &= (np.isnan(values) | adds_up).any(axis=1)
@@ -158,10 +123,11 @@ def _totals(frame: pd.DataFrame, used: list[str]) -> Mask:
 
 def read_cloud(
     source: Source,
-    coordinates: Sequence[str],
+    coordinates: Sequence[str | slice],
     *,
     amounts: str = "",
     names: str = "",
+    labels: str = "",
     most: int | None = None,
     seed: int = 0,
     scale_up: bool = False,
@@ -171,74 +137,133 @@ def read_cloud(
 
     Args:
         source: A path, bytes or a binary file.
-        coordinates: The headings of the coordinates.
+        coordinates: The headings of the coordinates. `slice("pixel 1", "pixel 64")` stands for
+            those two and all between. The columns of a .npy file are "column 1" and so on.
         amounts: The heading of the points' amounts; by default all are equal.
         names: The heading of the points' names; by default they are the rows' numbers.
+        labels: The heading of the points' labels, such as their classes.
         most: Take a random sample of this many rows, if there are more.
         seed: The seed of the sample.
         scale_up: Multiply a sample's amounts so that they add up to those of all the rows.
         reading: Options of `read_table`.
+
+    Returns:
+        A `Cloud`.
+
+    Raises:
+        InputError: If the file cannot be read, lacks a column, or has no complete row.
     """
-    roles, name = Roles(tuple(coordinates), amounts, names), file_name(source) or "The file"
-    return cloud_from(inspect_table(source, **reading), name, roles, most, seed, scale_up)
+    table, name = inspect_table(source, **reading), file_name(source) or "The file"
+    headings = [n for each in coordinates for n in _headings(each, table, name)]
+    roles = Roles(tuple(headings), amounts, names, labels)
+    return cloud_from(table, name, roles, most, seed, scale_up)
 
 
-def two_clouds(source: Cloud, target: Cloud, power: float = 2) -> NamedProblem:
+def _headings(wanted: str | slice, table: Table, name: str) -> list[str]:
+    if not isinstance(wanted, slice):
+        return [wanted]
+    if absent := [n for n in (wanted.start, wanted.stop) if n is not None and n not in table.frame]:
+        raise InputError(f"{name} has no column called “{absent[0]}”.")
+    return list(table.frame.columns.to_series().loc[wanted])
+
+
+def two_clouds(
+    source: Cloud,
+    target: Cloud,
+    power: float = 2,
+    *,
+    cosine: bool = False,
+    standardize: bool = False,
+    scale: float | None = None,
+) -> NamedProblem:
     """The problem of moving one cloud onto the other.
 
     Args:
-        source, target: Clouds from `read_cloud`. Coordinates are matched by name if they can be.
+        source: A cloud from `read_cloud`.
+        target: Another. Their coordinates are matched by name if they can be.
         power: 2 for the cost |x − y|², and 1 for |x − y|.
+        cosine: Take the cost 1 − cos(x, y) instead.
+        standardize: First give each coordinate the mean 0 and the deviation 1, over both clouds.
+        scale: The cost that ε and τ are shares of; by default the largest.
+
+    Returns:
+        A `NamedProblem`.
+
+    Raises:
+        InputError: If the clouds differ in their number of coordinates, or a cosine has no meaning.
     """
-    axes, y = source.roles.coordinates, target.points
+    x, y, power = places_of(source, target, power, cosine, standardize)
+    names = source.names, target.names, side_labels(source, target, power, cosine, standardize)
+    problem = from_places(x, y, source.amounts, target.amounts, *names, power, scale)
+    return replace(problem, classes=classes_of(source, target))
+
+
+def aligned_points(source: Cloud, target: Cloud) -> Array:
+    """The target's points, with their coordinates in the source's order."""
     ours, theirs = ([name.lower() for name in c.roles.coordinates] for c in (source, target))
-    if sorted(ours) == sorted(theirs) and len(set(ours)) == len(ours):
-        y = y[:, [theirs.index(name) for name in ours]]
+    if len(ours) != len(theirs):
+        raise InputError(
+            f"The source's points have {len(ours)} coordinates and the target's {len(theirs)}; "
+            "they need the same number."
+        )
+    if ours == theirs or sorted(ours) != sorted(theirs) or len(set(ours)) < len(ours):
+        return target.points
+    place = {name: k for k, name in enumerate(theirs)}
+    return target.points[:, [place[name] for name in ours]]
+
+
+def places_of(
+    source: Cloud, target: Cloud, power: float, cosine: bool, standardize: bool
+) -> Places:
+    """The points between which the cost is taken. The arguments are those of `two_clouds`."""
+    x, y = source.points, aligned_points(source, target)
+    if standardize:
+        both = np.vstack([x, y])
+        middle, spread = both.mean(axis=0), np.where(np.ptp(both, axis=0), both.std(axis=0), 1.0)
+        x, y = (x - middle) / spread, (y - middle) / spread
+    if not cosine:
+        return Places(x, y, validation.number("power", power))
+    return Places(_directions(x, source, "source"), _directions(y, target, "target"), 2)
+
+
+def _directions(points: Array, cloud: Cloud, side: str) -> Array:
+    """Points at the length 1/√2, at which a squared distance is 1 − cos."""
+    lengths = np.linalg.norm(points, axis=1)
+    if not lengths.all():
+        raise InputError(
+            f"The {side}'s “{cloud.names[lengths.argmin()]}” has only zeros as its coordinates, so "
+            "it has no direction for a cosine. Leave it out, or choose another cost."
+        )
+    unit: Array = points / (2**0.5 * lengths[:, None])
+    return unit
+
+
+def side_labels(
+    source: Cloud, target: Cloud, power: float, cosine: bool, standardize: bool
+) -> Labels:
+    """The names of the problem's sides, units and axes."""
+    axes = source.roles.coordinates
     units = {split_heading(name)[1] for name in axes}
-    length = units.pop() if len(units) == 1 else ""
+    length = units.pop() if len(units) == 1 and not (cosine or standardize) else ""
     sides = (
         usual
         if not name or name in axes or is_unnamed(name) or IDENTIFIER.fullmatch(name)
         else name
         for name, usual in ((source.roles.names, "Source"), (target.roles.names, "Target"))
     )
-    labels = Labels(
+    if cosine or standardize:
+        how = "of the direction" if cosine else "standardized"
+        axes = tuple(f"{split_heading(name)[0]}, {how}" for name in axes)
+    return Labels(
         next(sides),
         next(sides),
         length + "²" * bool(length and power == 2),
         split_heading(source.roles.amounts)[1] or split_heading(target.roles.amounts)[1],
         axes,
     )
-    amounts = source.amounts, target.amounts
-    return from_places(source.points, y, *amounts, source.names, target.names, labels, power)
 
 
-def coordinate_doubts(source: Roles, target: Roles) -> list[str]:
-    """Notices of coordinates that the picture does not show, or that may not be what they seem."""
-    doubts = []
-    if len(source.coordinates) != len(target.coordinates):
-        raise InputError(
-            f"The source has the coordinates {_quoted(source.coordinates)} and the target "
-            f"{_quoted(target.coordinates)}; they need the same number. Choose them in the sidebar."
-        )
-    if hidden := source.coordinates[2:]:
-        doubts.append(
-            f"The cost also uses {_quoted(hidden)}, which the picture does not show. If that is "
-            "an amount or a name, take it out of the coordinates."
-        )
-    ours, theirs = ({name.lower() for name in roles.coordinates} for roles in (source, target))
-    if ours != theirs and not any(all(map(is_unnamed, side)) for side in (ours, theirs)):
-        doubts.append(
-            f"The coordinates {_quoted(source.coordinates)} are matched with "
-            f"{_quoted(target.coordinates)}, in that order."
-        )
-        for pair in zip(source.coordinates, target.coordinates, strict=True):
-            doubts += unit_doubts(*pair)
-    doubts += unit_doubts(source.amounts, target.amounts)
-    if any(re.fullmatch(r"lat(itude)?", name) for name in ours):
-        doubts.append("Latitude and longitude count as a flat grid, so the costs are in degrees.")
-    return doubts
-
-
-def _quoted(names: Sequence[str]) -> str:
-    return listed([f"“{name}”" for name in names], most=5)
+def classes_of(source: Cloud, target: Cloud) -> Classes | None:
+    """The labels of both clouds' points; None if no point has one."""
+    sides = [cloud.labels or ("",) * len(cloud.points) for cloud in (source, target)]
+    return Classes.of(*sides) if any(map(any, sides)) else None

@@ -52,8 +52,9 @@ def read_costs(
         cost_column: The heading of the cost column, for a list of routes.
         cost_unit: The unit of the costs, such as "€".
         amount_unit: The unit of the amounts, such as "crates".
-        costs, supplies, demands: Ranges such as "B2:D4", for a layout of any other kind. With
-            `costs`, no layout is looked for.
+        costs: A range such as "B2:D4", for a layout of any other kind. None is then looked for.
+        supplies: The range of the supplies, beside `costs`.
+        demands: The range of the demands.
         profit: The numbers are profits, and the largest total is wanted. None is as False, but
             warns of a heading that suggests it.
         one_each: An assignment: each amount that the file does not give is 1, and not an equal

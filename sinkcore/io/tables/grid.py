@@ -7,6 +7,8 @@ from decimal import Decimal
 from math import inf
 from typing import NamedTuple
 
+import pandas as pd
+
 from sinkcore.errors import InputError
 
 MAX_BYTES = 50 * 2**20
@@ -86,6 +88,7 @@ class Grid:
     # Only for formats that state their columns' names and types, so that nothing is guessed.
     text_columns: frozenset[int] | None = None
     labels: Mapping[int, list[Cell]] = field(default_factory=dict)  # by column, in their order
+    frame: pd.DataFrame | None = None  # the same rows, if they came as arrays
 
 
 class Fix(NamedTuple):

@@ -27,6 +27,11 @@ class Options:
     numbers: Collection[str] = ()
     margins: bool = False
 
+    @property
+    def only_the_sheet(self) -> bool:
+        """Whether every option but the sheet is left to the reader."""
+        return self.header is None and not any(v for n, v in vars(self).items() if n != "sheet")
+
     def check(self) -> None:
         rows = {name: getattr(self, name) for name in ("header_row", "first_row", "last_row")}
         for name, valid, expected in (

@@ -2,8 +2,8 @@
 
 import re
 import warnings
-from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from sinkcore.arrays import Indices
 from sinkcore.errors import InputError
 from sinkcore.io.export import unguard
 from sinkcore.io.source import Source, file_name, read_bytes
+from sinkcore.io.tables.arrays import ARRAYS, read_arrays
 from sinkcore.io.tables.body import Body
 from sinkcore.io.tables.codes import Code, find_codes
 from sinkcore.io.tables.columns import (
@@ -29,6 +30,7 @@ from sinkcore.io.tables.grid import (
     MAX_BYTES,
     MAX_COLUMNS,
     TOO_MANY_COLUMNS,
+    Cell,
     Fix,
     Grid,
     Notes,
@@ -44,7 +46,7 @@ from sinkcore.io.tables.numbers import is_number, split_unit
 from sinkcore.io.tables.options import Missing, Options
 from sinkcore.io.tables.preview import preview_of_refusal, preview_of_table
 from sinkcore.io.tables.text import read_text
-from sinkcore.io.tables.typed import PARQUET, STATA, read_typed
+from sinkcore.io.tables.typed import PARQUET, STATA, grid_of, read_typed
 from sinkcore.io.tables.workbooks import WORKBOOK, read_workbook
 
 _SUMMARY = re.compile(r"(average|mean|median|sd|std\.? ?dev\.?|mittelwert):?", re.IGNORECASE)
@@ -91,7 +93,7 @@ class Table:
     preview: tuple[RawLine, ...] = ()
     fixes: Mapping[str, Fix] = field(default_factory=dict)
     declared: bool = False
-    _columns: Mapping[str, RawColumn] = field(default_factory=dict, repr=False)
+    _columns: Mapping[str, Iterable[Cell]] = field(default_factory=dict, repr=False)
 
     def cells(self, names: Collection[str] | None = None, decimal: str = ".") -> pd.DataFrame:
         """The frame, or the columns with these `names`, as the file has it: all of it text.
@@ -100,7 +102,7 @@ class Table:
         """
         typed = {
             name: [
-                unguard(c) if isinstance(c, str) else as_text(c).replace(".", decimal)
+                unguard(c) if isinstance(c, str) else as_text(c).replace(".", decimal) * (c == c)
                 for c in column
             ]
             for name, column in self._columns.items()
@@ -124,14 +126,14 @@ def read_table(
     text: Collection[str] = (),
     numbers: Collection[str] = (),
 ) -> pd.DataFrame:
-    """Read delimited text, a workbook (.xlsx, .xls, .ods), or a Parquet or Stata file.
+    """Read delimited text, a workbook (.xlsx, .xls, .ods), or a Parquet, Stata or NumPy file.
 
     The content decides the format. Options left as None are detected. Rows are numbered from 1,
     as an editor or a spreadsheet shows them, blank ones included.
 
     Args:
         source: A path, bytes or a binary file, which is read from its start.
-        sheet: A workbook's sheet, by name or by position from 0.
+        sheet: A workbook's sheet or an .npz file's matrix, by name or by position from 0.
         encoding: A text file's encoding, as Python names it.
         delimiter: ",", ";", "|", a tab, or a space for runs of spaces.
         decimal: The decimal mark, "." or ",".
@@ -211,6 +213,8 @@ def _read(source: Source, name: str | None, options: Options) -> Table:
         options.check()
         grid = open_grid(read_bytes(source, "the file", MAX_BYTES), options, notes)
         options.check_order()
+        if grid.frame is not None and options.only_the_sheet:
+            return _as_it_stands(grid, grid.frame, options, notes)
         return _build_table(grid, options, notes)
     except InputError as error:
         name, cause = name or file_name(source), str(error).removesuffix(".")
@@ -226,6 +230,9 @@ def open_grid(data: bytes, options: Options, notes: Notes) -> Grid:
     """The rows of a file in any of the formats, before a table is looked for in them."""
     if len(data) > MAX_BYTES:
         raise TableError(f"the file is larger than {MAX_BYTES >> 20} MB; use a sample of it")
+    if ARRAYS.match(data):
+        frame, sheets, sheet = read_arrays(data, options.sheet, notes)
+        return replace(grid_of(frame), sheets=sheets, sheet=sheet, frame=frame)
     if WORKBOOK.match(data):
         return read_workbook(data, options.sheet, notes)
     if options.sheet is not None:
@@ -234,7 +241,7 @@ def open_grid(data: bytes, options: Options, notes: Notes) -> Grid:
 
 
 def is_text(data: bytes) -> bool:
-    return not (WORKBOOK.match(data) or PARQUET.match(data) or STATA.match(data))
+    return not any(start.match(data) for start in (WORKBOOK, PARQUET, STATA, ARRAYS))
 
 
 def _build_table(grid: Grid, options: Options, notes: Notes) -> Table:
@@ -307,6 +314,22 @@ def _build_table(grid: Grid, options: Options, notes: Notes) -> Table:
         fixes=notes.fixes,
         declared=bool(options.missing),
         _columns=columns,
+    )
+
+
+def _as_it_stands(grid: Grid, frame: pd.DataFrame, options: Options, notes: Notes) -> Table:
+    """An array's table. It has no cell to parse, and may have millions of them."""
+    frame.columns = pd.Index(unique_names([str(name) for name in frame.columns], notes))
+    lines, corner = np.arange(len(frame)) + 2, replace(grid, raw=grid_of(frame.iloc[:, :40]).raw)
+    for code in (codes := find_codes(frame)):
+        notes.add(code.doubt, doubt=True)
+    frame.attrs["notes"] = tuple(notes.sentences)
+    return Table(
+        *(frame, lines, grid.sheets, grid.sheet, None, None, ".", True),
+        *(tuple(notes.sentences), tuple(notes.doubts), (), 1, tuple(codes)),
+        preview=preview_of_table(corner, 1, lines, None, options),
+        fixes=notes.fixes,
+        _columns={str(name): column for name, column in frame.items()},
     )
 
 

@@ -46,6 +46,11 @@ def read_typed(data: bytes, notes: Notes) -> Grid:
     if not frame.shape[1]:
         raise TableError("the file has no columns")
     _check_size(*frame.shape)
+    return grid_of(frame)
+
+
+def grid_of(frame: pd.DataFrame) -> Grid:
+    """A frame's names as row 1, and its rows beneath."""
 
     def rows() -> Iterator[Row]:
         yield Row(1, [str(name) for name in frame.columns])

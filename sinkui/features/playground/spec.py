@@ -1,7 +1,8 @@
 """The Playground's controls, its run, its scene and its downloads."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import pandas as pd
@@ -12,7 +13,8 @@ from sinkcore.examples import Example
 from sinkcore.interfaces import Kind, Method
 from sinkcore.methods.plain import PlainScaling, kernel
 from sinkcore.transport.named import NamedProblem, named
-from sinkui.features.playground import steps, tabs
+from sinkui.features.playground import all_rows, carried, steps, tabs
+from sinkui.features.playground.all_rows import AllRows
 from sinkui.features.playground.landscape import LandscapeTab
 from sinkui.features.playground.table_forms import (
     PlanByHand,
@@ -20,15 +22,17 @@ from sinkui.features.playground.table_forms import (
     by_hand_or_edited,
     require_a_plan,
 )
-from sinkui.features.transport import problems
-from sinkui.features.transport.chosen import Chosen, ExactPlans, keywords, units_of
+from sinkui.features.transport import peer_code, problems
+from sinkui.features.transport.chosen import Chosen, ExactPlans, units_of
 from sinkui.features.transport.drawing import Drawing
 from sinkui.features.transport.typed_table import TypedTable
-from sinkui.features.transport.views import snapshots, units
+from sinkui.features.transport.uploaded_clouds import Sampled
+from sinkui.features.transport.views import labels, snapshots, units
 from sinkui.features.transport.views.plan import PlanViews
 from sinkui.features.transport.views.table import is_table
-from sinkui.live.building.controls import Role
-from sinkui.live.building.settings import MORE, Settings
+from sinkui.live.building.controls import Role, Switch
+from sinkui.live.building.notices import Notice
+from sinkui.live.building.settings import CUSTOM, MORE, Settings
 from sinkui.live.maps.plan import PICTURES, PLAN_MEASURES, MapOptions, Mappable
 from sinkui.live.runs.grid import MAIN_AND_TWO, PanelGrid
 from sinkui.live.runs.keys import Source
@@ -38,7 +42,7 @@ from sinkui.live.runs.spec import HISTORY, Download, Job, Shown, Work, display_o
 from sinkui.live.runs.track import Track
 from sinkui.live.runs.trail import Trail
 from sinkui.specs import solver
-from sinkui.specs.snippets import method_call
+from sinkui.specs.snippets import keywords, method_call
 from sinkui.views import gaps, heat
 
 RELAXED_SIDES: dict[Kind, tuple[str, ...]] = {
@@ -47,6 +51,7 @@ RELAXED_SIDES: dict[Kind, tuple[str, ...]] = {
     "unbalanced": ("tau_a", "tau_b"),
 }
 WIDE_TABLE, WIDE_FROM = PanelGrid('"a b" "a c"', "3fr 1fr", "1fr 1fr"), 8  # columns
+WIDE_LETTERS = 60
 
 
 @dataclass(frozen=True)
@@ -81,8 +86,8 @@ class Playground(Mappable):
         kind = next(kind for kind in RELAXED_SIDES if kind == slug)
         algorithm = solver.algorithm(settings, kind, "sinkhorn")
         usual = 0.1 if problem == "4x4" else 0.005
-        eps = solver.eps(settings, usual, note=chosen.eps_note)
-        tau = solver.tau(settings, 0.1) if RELAXED_SIDES[kind] else None
+        eps = solver.eps(settings, usual, note=chosen.eps_note, unit=chosen.own_units)
+        tau = solver.tau(settings, 0.1, unit=chosen.own_units) if RELAXED_SIDES[kind] else None
         help = "Show the plan after the rows are fixed, and again after the columns. A table also "
         help += "shows the factor by which each is about to be multiplied."
         half_steps = algorithm is sc.Sinkhorn and settings.switch("half", "Half steps", False, help)
@@ -99,6 +104,7 @@ class Playground(Mappable):
             landscape=tabs.declare(settings),
             chosen=chosen,
         )
+        settings.read(peer_code.LIBRARY, "sinkcore", CUSTOM)
         if problem == "table":
             require_a_plan(chosen, **spec.options)
         return spec
@@ -120,17 +126,29 @@ class Playground(Mappable):
         """The keywords of its `Transport`."""
         return {"eps": self.eps} | dict.fromkeys(RELAXED_SIDES[self.kind], self.tau or 0.0)
 
-    @property
-    def code(self) -> str:
+    def code(self, library: str = "sinkcore") -> str:
         """Python that repeats this run. A named problem's plan is printed in its own units."""
+        if library != "sinkcore":
+            return peer_code.code(
+                library, self.chosen.code, self.named, self.method, **self.options
+            )
         limits = f"tol={self.tol!r}, max_iter={self.max_iter}"
         is_named = isinstance(self.example.value, NamedProblem)
         return (
             f"import sinkcore as sc\n\n{self.chosen.code}\n"
             f"problem = sc.Transport(example.cost, example.a, example.b{keywords(self.options)})\n"
             f"solution = sc.solve(problem, {method_call(self.method)}, {limits})\n"
+            "plan = solution.plan\n"
             "print(solution)"
-        ) + "\nprint(example.plan_table(solution.plan))" * is_named
+        ) + (
+            "\nprint(example.classes.scores(plan).within)  # the share that keeps its label"
+            if self._has_labels
+            else "\nprint(example.plan_table(solution.plan))" * is_named
+        )
+
+    @property
+    def _has_labels(self) -> bool:
+        return labels.LabelsView.of(self.named.classes) is not None
 
     def problem(self) -> sc.Transport:
         return self.named.transport(**self.options)
@@ -141,6 +159,14 @@ class Playground(Mappable):
     @property
     def map_units(self) -> dict[str, float]:
         return units_of(self.named)
+
+    @property
+    def map_measures(self) -> Mapping[str, str]:
+        return {**(labels.MEASURES if self._has_labels else {}), **super().map_measures}
+
+    def map_own_measures(self, state: sc.State) -> Mapping[str, float]:
+        classes = self.named.classes
+        return labels.measures(classes.scores(state.plan)) if classes and self._has_labels else {}
 
     def map_picture(self, state: sc.State, work: Work) -> str:
         return heat.picture(heat.shades(state.plan))
@@ -168,7 +194,8 @@ class Playground(Mappable):
         plans = PlanViews(example, run, tabs.TABS, exact, self.edited, zeros, tab.problem.value)
         margins = gaps.marginal_gap(run, self.kind != "balanced")
         columns = example.cost.shape[1] + 5 * self.half_steps  # their factors need the room
-        grid = WIDE_TABLE if is_table(example) and columns >= WIDE_FROM else MAIN_AND_TWO
+        is_wide = columns >= WIDE_FROM or _letters_across(self.named) >= WIDE_LETTERS
+        grid = WIDE_TABLE if is_table(example) and is_wide else MAIN_AND_TWO
         scene = tabs.scene(plans, gaps.duality_gap(run), [margins], grid)
         return tab.add_to(scene, self, run, work, self.landscape)
 
@@ -212,6 +239,13 @@ class Playground(Mappable):
         ]
         help = "The linear program's, with no entropy."
         exact = Download("Exact plan as CSV", "exact-plan.csv", exact_table, help, needs_run=False)
+        if points := self.chosen.points:
+            own[:0] = carried.downloads(
+                points,
+                lambda shown: [(slice(None), self.plan_shown(shown))],
+                points.has_labels,
+                of_sample=self.chosen.sizes != self.named.cost.shape,
+            )
         return [
             *own,
             exact,
@@ -262,7 +296,7 @@ class PlanAt(Job[Array]):
         return track.state.build_plan()
 
 
-def build(settings: Settings) -> Playground | PlanByHand | TableToEdit:
+def build(settings: Settings) -> Playground | AllRows | PlanByHand | TableToEdit:
     options, help = {"hand": "Fill in a plan by hand"} | problems.PROBLEMS, "What is moved where."
     with settings.group("problem"):
         problem = settings.choice(
@@ -277,7 +311,38 @@ def build(settings: Settings) -> Playground | PlanByHand | TableToEdit:
     if problem == "hand":
         with settings.group("data"):
             return by_hand_or_edited(settings)
-    return Playground.from_settings(settings, problem)
+    return _with_all_rows(settings, Playground.from_settings(settings, problem))
+
+
+def _with_all_rows(settings: Settings, sample: Playground) -> Playground | AllRows:
+    """The run on every row, if the link asks for that and the tables were sampled."""
+    chosen, problem = sample.chosen, sample.named
+    sampled = next((words for words in settings.warnings if isinstance(words, Sampled)), None)
+    if sampled is None or chosen.points is None or problem.x is None:
+        return sample
+    settings.warnings.remove(sampled)
+    if not settings.read(Switch("all_rows", "Solve all rows", ""), False, CUSTOM):
+        settings.warnings.append(Notice(sampled, "Solve all rows", {"all_rows": "1"}))
+        return sample
+    points = chosen.points.with_all_rows()
+    reading = points.code(scale=problem.scale)
+    reading += f"\nexample = example.with_totals({chosen.totals!r})" * bool(chosen.totals)
+    sample = replace(sample, chosen=replace(chosen, code=reading))
+    if refusal := all_rows.refusal(chosen.sizes, problem.x.shape[1], sample.method):
+        words = f"{refusal} This is still the sample, but “Python that repeats this run” has all."
+        settings.warnings.append(Notice(words, "Keep to the sample", {"all_rows": "0"}))
+        return sample
+    run = sample.method, tuple(sample.options.items()), sample.tol, sample.max_iter
+    return AllRows(points, chosen.sizes, problem.scale, chosen.totals, *run, code=sample.code)
+
+
+def _letters_across(problem: NamedProblem) -> int:
+    """About the width of the problem's table, whose names wrap between words."""
+    digits = len(units.plain(problem.mass)) + 2
+    words = (
+        max(map(len, name.split()), default=0) for name in (*problem.sources[:1], *problem.targets)
+    )
+    return digits + sum(max(digits, word) for word in words)
 
 
 def last_state(run: Run) -> sc.State:

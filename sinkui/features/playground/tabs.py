@@ -10,7 +10,7 @@ from sinkui.features.playground.steps import steps_tab
 from sinkui.features.transport.drawing import Drawing
 from sinkui.features.transport.typed_table import TypedTable
 from sinkui.features.transport.views.matrix import named_axes
-from sinkui.features.transport.views.plan import PlanViews, Tab, move_tab, plan_tab
+from sinkui.features.transport.views.plan import PlanViews, Tab, labels_tab, move_tab, plan_tab
 from sinkui.features.transport.views.table import is_table
 from sinkui.live.building.settings import Settings
 from sinkui.live.runs.grid import PanelGrid
@@ -56,6 +56,7 @@ def _plan(plans: PlanViews) -> Tab:
 # By their names in links.
 TABS = {
     "plan": _plan,
+    "labels": labels_tab,
     "move": move_tab,
     "matrix": _matrix,
     "cost": _cost,

@@ -31,6 +31,7 @@ class Preset:
     own: Source[Example] | None = None  # the user's problem
     eps_note: str = ""
     credit: str = ""
+    code: str = field(default="", compare=False)  # Python that sets `example` to its own problem
 
     @classmethod
     def of(cls, own: Source[Example], eps_note: str, credit: str) -> "Preset":

@@ -13,11 +13,11 @@ from sinkcore.progress import parts
 from sinkcore.transport.named import NamedProblem, named
 from sinkui.features.race import view
 from sinkui.features.race.presets import PRESETS, Preset
-from sinkui.features.transport import problems
+from sinkui.features.transport import peer_code, problems
 from sinkui.features.transport.chosen import units_of
 from sinkui.features.transport.views import units
 from sinkui.live.building.controls import Role
-from sinkui.live.building.settings import ALGORITHM, MORE, Settings
+from sinkui.live.building.settings import ALGORITHM, CUSTOM, MORE, Settings
 from sinkui.live.maps.plan import AXES, PLAN_MEASURES, MapOptions, Mappable
 from sinkui.live.runs.grid import PAIR
 from sinkui.live.runs.run import Run
@@ -25,6 +25,7 @@ from sinkui.live.runs.scene import Scene
 from sinkui.live.runs.spec import Job, Spec, Work, display_option
 from sinkui.live.runs.track import Track
 from sinkui.specs import solver
+from sinkui.specs.snippets import method_call
 from sinkui.views import gaps
 
 CLOCKS = {"work": "Work", "seconds": "Seconds", "iteration": "Iterations"}
@@ -112,6 +113,22 @@ class Race(_OnPreset, Spec):
     @property
     def entries(self) -> int:
         return self.preset.entries * len(self.methods)
+
+    def code(self, library: str) -> str:
+        """Python that repeats the race on the Playground's problem, or reaches its plan."""
+        assert self.preset.own is not None
+        if library != "sinkcore":
+            problem = named(self.preset.own.value)
+            return peer_code.code(library, self.preset.code, problem, sc.Sinkhorn(), eps=self.eps)
+        limits = f"tol={self.tol!r}, max_iter={self.max_iter}"
+        return (
+            f"import sinkcore as sc\n\n{self.preset.code}\n"
+            f"problem = sc.Transport(example.cost, example.a, example.b, eps={self.eps!r})\n"
+            f"for method in [{', '.join(map(method_call, self.methods))}]:\n"
+            f"    solution = sc.solve(problem, method, {limits})\n"
+            "    print(method.label, solution)\n"
+            "plan = solution.plan"
+        )
 
     def compute(self, work: Work) -> Run:
         problem = self.preset.build(self.eps, self.seed)
@@ -309,7 +326,10 @@ def build(settings: Settings) -> Experiment:
     name = settings.choice("preset", "Problem", labels, help=help, resets=resets, role=Role.DATA)
     if name == problems.PLAYGROUND:
         chosen = problems.from_the_playground(settings)
-        preset = Preset.of(chosen.example, chosen.eps_note, chosen.credit)
+        preset = replace(
+            Preset.of(chosen.example, chosen.eps_note, chosen.credit), code=chosen.code
+        )
+        settings.read(peer_code.LIBRARY, "sinkcore", CUSTOM)
     else:
         preset = PRESETS[name]
     with settings.group("more.seed"):

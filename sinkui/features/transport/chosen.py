@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import sinkcore as sc
 from sinkcore.arrays import Array
 from sinkcore.examples import Example
 from sinkcore.transport.named import NamedProblem, Totals
 from sinkui.features.transport.drawing import Drawing
+from sinkui.features.transport.points import Points
 from sinkui.features.transport.typed_table import TypedTable
 from sinkui.features.transport.views import units
 from sinkui.live.maps.plan import PROFIT
@@ -28,6 +28,15 @@ class Chosen:
     editable: Drawing | TypedTable | None = None  # if it could be
     credit: str = ""
     totals: Totals | None = None  # how unequal totals are treated
+    points: Points | None = None  # if it is between two tables of points
+    sizes: tuple[int, int] = (0, 0)  # the rows of those, of which the example may be a sample
+
+    @property
+    def own_units(self) -> tuple[float, str] | None:
+        """For clouds: what a share of 1 is in the cost's own units, and the name of those."""
+        if not (self.points and isinstance(problem := self.example.value, NamedProblem)):
+            return None
+        return problem.scale, problem.labels.cost_unit or "in cost"
 
     @property
     def eps_note(self) -> str:
@@ -59,8 +68,3 @@ def units_of(problem: NamedProblem) -> dict[str, float]:
     factors = {PROFIT: -total} if problem.profit else {"cost": total}
     factors |= {"cost_gap": total, "mass": float(problem.mass)}
     return {name: factor for name, factor in factors.items() if not math.isclose(factor, 1)}
-
-
-def keywords(options: dict[str, Any]) -> str:
-    """More arguments for a call in `Chosen.code`. They are literals, so no name can become code."""
-    return "".join(f", {name}={value!r}" for name, value in options.items())

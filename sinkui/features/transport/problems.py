@@ -29,6 +29,7 @@ PROBLEMS = {
     "blobs": "Clouds: two blobs to three",
     "spiral": "Clouds: square to spiral",
     "stray": "Clouds: an outlier",
+    "batches": "Labelled cells, in two batches",
     "italy": "Italy's towns, in six districts",
     "4x4": "4×4, with the numbers",
     "table": "A table to edit",
@@ -43,9 +44,9 @@ TOTALS: dict[Totals, str] = {
 }
 # The settings that say what the problem is, and the pickers. Each picker has settings of its own.
 SETTINGS = {"problem", "power", "size", "seed", "points", "drawing", "table", "cells", "totals"}
-SETTINGS |= {GUESSED, goals.GOAL}
+SETTINGS |= {GUESSED, goals.GOAL, "standardize"}
 
-OF_PROBLEM = "totals", goals.GOAL  # forgotten when another problem is chosen
+OF_PROBLEM = "totals", "all_rows", goals.GOAL  # forgotten when another problem is chosen
 PICKERS = "matrix", "source", "target"
 PLAYGROUND = "playground"  # the page; and in another page's menu, its problem
 OWN_LABEL = "The Playground's problem"
@@ -80,13 +81,14 @@ def _as_given(settings: Settings, name: str) -> Chosen:
     if name == "table":
         return typed(settings, PLAYER)
     help = "The price of moving a unit of mass from x to y, before it is scaled to at most 1."
+    if name in ("points", "batches"):
+        choose = uploaded_clouds.two_clouds_of if name == "points" else uploaded_clouds.batches
+        return choose(settings, uploaded_clouds.choose_cost(settings, POWERS, help))
     with settings.group(FOLDED):
         power = int(
             settings.choice("power", "Cost", POWERS, help=help, buttons=True, resets=("cells",))
         )
     keyword = "" if power == 2 else f", power={power}"
-    if name == "points":
-        return uploaded_clouds.two_clouds_of(settings, power)
     if name == "draw":
         return _drawn(settings, power)
     if name == "italy":
@@ -129,7 +131,7 @@ def typed(settings: Settings, group: str) -> Chosen:
 
 
 def _italy(power: int) -> Chosen:
-    code = f"from sinkui import samples\n\nexample = samples.italy(power={power})"
+    code = f"from sinkcore.io.problems import italy\n\nexample = italy(power={power})"
     return Chosen(Source(("italy", power), samples.italy(power)), code, credit=samples.ITALY_CREDIT)
 
 

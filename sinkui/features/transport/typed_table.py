@@ -97,7 +97,7 @@ class TypedTable:
         lists |= {"sources": list(self.sources), "targets": list(self.targets)}
         return (
             "from math import inf\n" * (math.inf in self.costs)
-            + "from sinkcore.transport.named import Labels, from_costs\n\n"
+            + "from sinkcore.io.problems import Labels, from_costs\n\n"
             + f"example = from_costs(\n    {rows},\n"
             + "".join(f"    {name}={values!r},\n" for name, values in lists.items())
             + f"    labels=Labels{astuple(self.labels)[:4]!r},\n"

@@ -1,100 +1,91 @@
-"""A problem from the user's two tables of points: which columns are what."""
+"""A problem from two tables of points: the user's own, or the labelled sample."""
+
+from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
-from sinkcore import InputError
-from sinkcore.io.problems import clouds, costs
-from sinkcore.io.problems.clouds import Roles
-from sinkcore.io.problems.headings import names_a_side
-from sinkui.features.transport.chosen import FOLDED, MAX_SIZE, SIZES, Chosen, keywords
+from sinkcore.io.problems import clouds, costs, roles
+from sinkui.features.transport import cloud_roles
+from sinkui.features.transport.chosen import FOLDED, MAX_SIZE, SIZES, Chosen
+from sinkui.features.transport.cloud_roles import SIDES, TOTALS
+from sinkui.features.transport.points import Batch, CloudCost, Points, Rows
 from sinkui.features.transport.typed_table import TypedTable
 from sinkui.live.building.files import ExampleFile
-from sinkui.live.building.notices import Notice
 from sinkui.live.building.settings import Settings
 from sinkui.live.runs.keys import Source
 from sinkui.specs.replacement import Dependents
 from sinkui.specs.tables import UserTable, require, upload
 
-SIDES = "source", "target"
-TOTALS = ("totals",)  # whose treatment follows from how a file is read
+COSINE = "cosine"  # among the values of `power`
+BATCHES_CREDIT = "The cells are simulated."
 # A column's role is guessed from both files, so a new one changes the guesses of both.
 _DEPENDENTS = Dependents(
-    TOTALS, [f"{side}_{role}" for side in SIDES for role in ("weight", "columns", "names")]
+    (*TOTALS, "all_rows"),
+    [f"{side}_{role}" for side in SIDES for role in cloud_roles.SETTINGS.values()],
 )
+
+
+class Sampled(str):
+    """The warning that the clouds are samples. A page that can solve all rows replaces it."""
 
 
 def _table(settings: Settings, side: str, radius: float) -> UserTable | None:
     """Read one side's upload. Its example is an ellipse of this width."""
     turns = np.linspace(0, 2 * np.pi, 40, endpoint=False)
     rows = (f"{radius * np.cos(turn):.2f},{np.sin(turn) / radius:.2f}\n" for turn in turns)
-    shape = "One point a row, one coordinate a column. Columns of names and amounts are optional."
+    shape = (
+        "One point a row, one coordinate a column, in a table or a NumPy file. Columns of labels, "
+        "names and amounts are optional."
+    )
     example = ExampleFile(shape, f"{side}.csv", "x,y\n" + "".join(rows))
     file = upload(settings, side, f"{side.title()} points", example, _DEPENDENTS)
     return file.table() if file else None
 
 
-def two_clouds_of(settings: Settings, power: int) -> Chosen:
+def choose_cost(settings: Settings, powers: Mapping[str, str], help: str) -> CloudCost:
+    """Read the cost: one of the `powers` of the distance, or the cosine."""
+    with settings.group(FOLDED):
+        options = {**powers, COSINE: "Cosine"}
+        power = settings.choice("power", "Cost", options, help=help, buttons=True)
+        help = "Give each coordinate the mean 0 and the deviation 1, over both clouds."
+        standardize = settings.switch("standardize", "Standardize the coordinates", False, help)
+    return CloudCost(2 if power == COSINE else int(power), power == COSINE, standardize)
+
+
+def two_clouds_of(settings: Settings, cost: CloudCost) -> Chosen:
     uploads = _table(settings, "source", 1.5), _table(settings, "target", 0.7)
     users = [require(user, "two tables of points, one point a row,") for user in uploads]
     with settings.group(FOLDED):
         help = "Longer tables are subsampled."
         size = settings.size("points", "Most points", SIZES, MAX_SIZE, help)
         seed = settings.seed("Which rows a subsample takes.")
-    roles = [_roles(settings, side, users[k], users[1 - k]) for k, side in enumerate(SIDES)]
-
-    found, code = [], ["from sinkcore.io.problems import read_cloud, two_clouds\n"]
-    for side, user, role in zip(SIDES, users, roles, strict=True):
-        found.append(clouds.cloud_from(user.table, user.name, role, size, seed, scale_up=True))
-        settings.warnings += user.doubts(settings) + found[-1].doubts
-        options = {"amounts": role.amounts, "names": role.names, "most": size, "seed": seed}
-        options |= {"scale_up": True} if role.amounts and len(user.table.frame) > size else {}
-        arguments = f"{user.name!r}, {list(role.coordinates)!r}{keywords(options | user.options)}"
-        code.append(f"{side} = read_cloud({arguments})")
-    settings.warnings += clouds.coordinate_doubts(*roles)
-    problem = clouds.two_clouds(found[0], found[1], power)
-    settings.warnings += costs.swamped(problem)
-    code.append(f"example = two_clouds(source, target, power={power})")
-    key = *(user.key for user in users), *roles, size, seed, power
-    return Chosen(Source(key, problem), "\n".join(code), editable=TypedTable.of(problem))
-
-
-def _roles(settings: Settings, side: str, user: UserTable, other: UserTable) -> Roles:
-    if not (numeric := clouds.numeric_columns(user.table)):
-        raise InputError(f"{user.name} has no column of numbers.")
-    guess, title = clouds.guess_roles(user.table, other.table, SIDES.index(side)), side.title()
-    menu = {"": "None: equal amounts"} | {name: name for name in numeric}
-    help, label = "A column that holds each point's mass.", f"{title} amounts"
-    amounts = settings.choice(
-        f"{side}_weight", label, menu, guess.amounts, help=help, resets=TOTALS
+    settings.warnings += [words for user in users for words in user.doubts(settings)]
+    chosen = cloud_roles.choose(settings, users)
+    source, target = (
+        Rows(Source(user.key, user), role, size, seed)
+        for user, role in zip(users, chosen, strict=True)
     )
-    # A column that both files have is a coordinate if it is not their amounts.
-    shared = guess.amounts in other.table.frame
-    settings.warnings += _doubt_amounts(side, user, guess, amounts, other)
-    menu = {name: name for name in numeric if name != amounts}
-    usual = [name for name in menu if name in (*guess.coordinates, *[guess.amounts] * shared)]
-    help = "The cost uses them all; the picture shows the first two."
-    settings.drop_from(f"{side}_columns", [amounts])
-    columns = settings.several(f"{side}_columns", f"{title} coordinates", menu, usual, help)
+    settings.warnings += roles.coordinate_doubts(*chosen)
+    points = Points(source, target, cost)
+    problem, sides = settings.compute(points)
+    said = [words for side in sides for words in side.doubts]
+    sampled = [words.removesuffix(clouds.ALONE) for words in said if words.endswith(clouds.ALONE)]
+    settings.warnings += [words for words in said if not words.endswith(clouds.ALONE)]
+    settings.warnings += [Sampled(" ".join(sampled) + clouds.ALONE)] * bool(sampled)
+    settings.warnings += costs.swamped(problem)
+    if all(side.labels for side in sides) and not {*sides[0].labels} & {*sides[1].labels} - {""}:
+        settings.warnings.append("No label is in both files, so no mass can stay within one.")
+    editable, sizes = TypedTable.of(problem), (sides[0].total, sides[1].total)
+    return Chosen(
+        Source(points, problem), points.code(), editable=editable, points=points, sizes=sizes
+    )
+
+
+def batches(settings: Settings, cost: CloudCost) -> Chosen:
     with settings.group(FOLDED):
-        menu = {"": "None: the rows' numbers"} | {str(n): str(n) for n in user.table.frame.columns}
-        usual_names = "" if guess.names in columns and len(columns) > 1 else guess.names
-        names = settings.choice(f"{side}_names", f"{title} names", menu, usual_names)
-    return Roles(tuple(columns), amounts, names)
-
-
-def _doubt_amounts(
-    side: str, user: UserTable, guess: Roles, amounts: str, other: UserTable
-) -> list[Notice]:
-    """Notices on a side's amounts. A button changes a shared column's role in both files."""
-    shared = guess.amounts in other.table.frame
-    sides, column = SIDES if shared else [side], f"{user.name}: “{guess.amounts}”"
-    resets = *TOTALS, *(f"{each}_{role}" for each in sides for role in ("columns", "names"))
-    weights = [f"{each}_weight" for each in sides]
-    if not amounts and names_a_side(guess.amounts):
-        words = f"{column} is not used as the amounts, so those are equal."
-        return [Notice(words, "Use it", {f"{side}_weight": guess.amounts}, (*resets, *weights))]
-    doubt = clouds.role_doubt(user.table, guess, SIDES.index(side), other.name)
-    if amounts != guess.amounts or not doubt:
-        return []
-    label = "Make it a coordinate" if shared else "Use equal amounts"
-    return [Notice(f"{column} {doubt}.", label, dict.fromkeys(weights, ""), resets)]
+        seed = settings.seed()
+    points = Points(Batch(0, seed), Batch(1, seed), cost)
+    problem, (source, target) = settings.compute(points)
+    known = Chosen(Source(points, problem), points.code(), credit=BATCHES_CREDIT, points=points)
+    return replace(known, sizes=(source.total, target.total))

@@ -14,7 +14,7 @@ from sinkcore.io.tables import TableError
 from sinkcore.io.tables.numbers import is_word
 from sinkcore.io.tables.reader import is_text
 from sinkui.features.transport import goals
-from sinkui.features.transport.chosen import MAX_SIZE, Chosen, keywords
+from sinkui.features.transport.chosen import MAX_SIZE, Chosen
 from sinkui.features.transport.typed_table import TypedTable
 from sinkui.live.building.controls import Control, Text
 from sinkui.live.building.files import ExampleFile, File
@@ -23,6 +23,7 @@ from sinkui.live.building.settings import CUSTOM, Settings
 from sinkui.live.runs.keys import Private, Source
 from sinkui.live.runs.spec import Job, Work
 from sinkui.specs.replacement import Dependents
+from sinkui.specs.snippets import keywords
 from sinkui.specs.tables import Upload, UserTable, require, upload
 
 MARKING = "matrix_marking"  # in the link while the user has asked to mark the cells

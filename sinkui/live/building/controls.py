@@ -225,6 +225,8 @@ class Slider(Control):
     # What to compute beforehand, where `stops` would lead to runs that take minutes.
     quick_stops: tuple[float, ...] = ()
     term: str = field(default="", kw_only=True)  # the papers' name for it, if the label is not
+    # If its value is a share: of how much, and in what unit. The player then shows both.
+    unit: tuple[float, str] | None = field(default=None, kw_only=True)
     ordered = True
 
     @property

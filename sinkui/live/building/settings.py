@@ -63,6 +63,16 @@ class Declared(NamedTuple):
         return message
 
 
+class MenuRow(NamedTuple):
+    """A menu that is no setting itself, but shows and changes others."""
+
+    label: str  # the user's text
+    options: Mapping[str, str]
+    value: str
+    changes: Callable[[str], Mapping[str, str]]  # the settings that an option stands for
+    resets: Sequence[str] = ()
+
+
 class Settings:
     def __init__(
         self,
@@ -148,6 +158,9 @@ class Settings:
 
     def caption(self, words: str) -> None:
         """A line of plain text to show below the last control."""
+
+    def menus(self, title: str, rows: Sequence[MenuRow]) -> None:
+        """A small table of menus, to show below the last control."""
 
     def choice(
         self,

@@ -91,6 +91,7 @@ class CellSolver:
         state = yield from _run(problem, spec.method, spec.tol, plan.limit)
         wants_exact = plan.measure == "cost_gap" or plan.entries <= QUICK_EXACT_ENTRIES
         row = scanning.measures(problem, state, self._exact_plan(problem) if wants_exact else None)
+        row |= spec.map_own_measures(state)
         errors = _in_units(noise(problem, row), spec.map_units)
         row = _in_units(row, spec.map_units) | {"noise": {n: abs(x) for n, x in errors.items()}}
         if not wants_exact:

@@ -73,6 +73,10 @@ class Mappable(Spec):
         renamed = _OF_PROFITS if PROFIT in self.map_units else {}
         return dict(renamed.get(each[0], each) for each in self.map_options.measures.items())
 
+    def map_own_measures(self, state: State) -> Mapping[str, float]:
+        """Those of its `map_measures` that `sinkcore.scan` does not have."""
+        return {}
+
     def map_picture(self, state: State, work: Work) -> str:
         """A small picture of the last state, as a data URI, if `PICTURES` is among the measures."""
         raise NotImplementedError

@@ -129,6 +129,15 @@ class Run:
             finally:
                 self.used, self._advancing = time.monotonic(), False
 
+    def find_optimum(self, pause: Callable[[], None]) -> None:
+        """Solve for the duality gap now, and call `pause` between its steps.
+
+        Its kernel is then never in memory beside a track's.
+        """
+        while self._tight:
+            self._advance_reference(0.0)
+            pause()
+
     def finish(self) -> None:
         """Run to the end without taking turns, where there is no server."""
         while not self.done:

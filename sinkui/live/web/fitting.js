@@ -22,6 +22,7 @@ export function fitTable(table, least) {
     table.style.fontSize = `${size}em`;
     if (room.scrollWidth <= room.clientWidth || size - STEP < least) break;
   }
+  room.classList.toggle("sl-goes-on", room.scrollWidth > room.clientWidth + 1);
   Object.assign(table.dataset, { room: room.offsetWidth, size });
 }
 

@@ -5,7 +5,7 @@ import { element } from "./dom.js";
 /** @type {Record<string, string>} */
 const DASHES = { dash: "dashed", dot: "dotted", dashdot: "dashed", longdash: "dashed" };
 /** @type {Record<string, string>} */
-const GLYPHS = { "circle-open": "○", diamond: "◆", square: "■", star: "★", "line-ns": "|" };
+const GLYPHS = { "circle-open": "○", diamond: "◆", "diamond-open": "◇", square: "■", star: "★", "line-ns": "|" };
 
 /** @param {string} text Plain text, to escape: Plotly reads it as markup. */
 export const escaped = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");

@@ -48,7 +48,7 @@
  */
 
 /**
- * @typedef {{ kind: string, name: string, label: string, help: string, role: string, text: string, options?: [string, string][], autoplay?: [number, number] | null, sweep?: string[], owner?: Record<string, string>, replaced?: string, term?: string, changes?: Record<string, string> }} ControlMessage
+ * @typedef {{ kind: string, name: string, label: string, help: string, role: string, text: string, options?: [string, string][], autoplay?: [number, number] | null, sweep?: string[], owner?: Record<string, string>, replaced?: string, term?: string, unit?: [number, string] | null, changes?: Record<string, string> }} ControlMessage
  * @typedef {{ name: string, label: string, help: string, ofIterate: boolean, controls: [string, string][], copied: boolean, keeps: string[] }} DownloadMessage
  * @typedef {{ controls: string[] }} Brief
  * @typedef {{ scene: SceneMessage, token?: string, run?: RunMessage, first?: Slice, controls?: ControlMessage[], choices?: Record<string, string>, downloads?: DownloadMessage[], lesson?: string | null, brief?: Brief | null, paused?: boolean, heard?: number | null, session?: string }} Page

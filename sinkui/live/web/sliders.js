@@ -47,8 +47,24 @@ export class Slider {
     // A lesson's step shows the value, and has no field to type it in.
     if (player.page?.brief) this.field.replaceWith(this.shown);
     else if (autoplay) this.node.append(this.playButton);
+    else if (control.unit) this.node.append(this.inOwnUnits(control.unit));
     this.labelPlayButton();
     this.listen();
+  }
+
+  /** @param {[number, string]} unit What a value of 1 stands for, and its name. */
+  inOwnUnits([size, name]) {
+    const label = `${this.symbol} in the cost's own units`;
+    const field = element("input", { type: "text", "aria-label": label, title: label, spellcheck: "false" });
+    this.ownField = field;
+    field.onfocus = () => field.select();
+    field.onchange = () => {
+      const share = rounded(readNumber(field.value.trim()) / size, 7);
+      if (Number.isFinite(share)) this.set(share);
+      else this.display(this.value);
+      this.player.changes.release();
+    };
+    return element("label", { class: "sl-own-units" }, "=", field, name);
   }
 
   listen() {
@@ -106,6 +122,7 @@ export class Slider {
   /** @param {string} text The host's value. It does not replace what is being typed. */
   show(text) {
     const typing = document.activeElement === this.field && this.field.value !== this.spell(this.value);
+    if (document.activeElement === this.ownField && this.read(text) === this.value) return;
     if (!typing || this.entered) this.display(this.read(text));
     this.entered = false;
   }
@@ -116,6 +133,9 @@ export class Slider {
     this.range.value = String(Math.round(Number(this.range.max) * this.share(value)));
     this.field.value = this.spell(value);
     this.shown.value = this.field.value;
+    // A share that was typed in own units has many digits.
+    this.field.style.minWidth = this.log ? `${this.field.value.length + 1}ch` : "";
+    if (this.ownField && this.control.unit) this.ownField.value = this.spell(rounded(value * this.control.unit[0], 4));
     this.range.setAttribute("aria-valuetext", this.field.value);
   }
 

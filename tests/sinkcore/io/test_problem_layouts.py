@@ -11,7 +11,8 @@ from scipy.optimize import linear_sum_assignment
 
 import sinkcore as sc
 from sinkcore.io.problems import read_cloud, read_costs, two_clouds
-from sinkcore.io.problems.clouds import cloud_from, guess_roles, role_doubt
+from sinkcore.io.problems.clouds import cloud_from
+from sinkcore.io.problems.roles import guess_roles, role_doubt
 from sinkcore.io.tables import inspect_table
 from tests.sinkcore.io.test_problems import least_cost, reading
 

@@ -10,8 +10,8 @@ from scipy.optimize import linprog
 import sinkcore as sc
 from sinkcore.io.export import to_safe_csv
 from sinkcore.io.problems import read_cloud, read_costs, two_clouds
-from sinkcore.io.problems.clouds import Roles, coordinate_doubts, guess_roles
 from sinkcore.io.problems.costs import costs_from, inspect_costs
+from sinkcore.io.problems.roles import Roles, coordinate_doubts, guess_roles
 from sinkcore.io.tables import inspect_table
 from sinkcore.transport.named import Labels
 

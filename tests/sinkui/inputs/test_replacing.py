@@ -52,8 +52,7 @@ def put(app, page, texts):
 
 def test_a_choice_stays_while_it_fits():
     app = put(visit("playground", problem="points", max_iter="100"), "playground", PLAIN)
-    for side in "source", "target":
-        checked(app.multiselect(key=f"playground.{side}_columns").set_value(["y"]).run())
+    checked(app.selectbox(key="playground.menu.x").set_value("unused").run())
     assert "source_columns" not in app.query_params["guessed"]
     problem = handle_of(put(app, "playground", NAMED)).spec.named
     assert problem.labels.axes == ("y",) and problem.supply.tolist() == [7, 3]

@@ -13,6 +13,7 @@ from scipy.signal import find_peaks
 import sinkcore as sc
 from sinkcore.color.quality import PaletteDistance
 from sinkcore.color.transfer import ColorSamples
+from sinkcore.io.problems import two_batches, two_clouds
 from sinkcore.shapes import gallery
 from sinkcore.transport.landscape import Landscape
 from sinkcore.transport.modes import birkhoff_rate
@@ -40,6 +41,21 @@ def cost_of(run):
 
 def rate_of(run):
     return run.scene.panels[0][0]["modes"][0]["rate"]
+
+
+def label_transfer(run):
+    def scores(step, **link):
+        found = run(step, **link)
+        return two_clouds(*two_batches()).classes.scores(found.tracks[0].state.plan)
+
+    assert round(100 * scores(1).within) == 71
+    tuned = scores(2, tau="0.2")
+    assert round(100 * tuned.within) == 90 and tuned.flows[3].sum() < 0.02
+    assert round(100 * scores(2, tau="0.001").within) == 55
+    about, cells = whole_map(visit("playground", lesson="label-transfer", step="3"))
+    shares = np.reshape([cell["numbers"]["within_label"] for cell in cells], (5, 6))
+    assert [about["axes"][1]["texts"][k] for k in shares.argmax(axis=1)[:3]] == ["0.2"] * 3
+    assert (np.diff(shares.max(axis=1)[1:]) < 0).all()
 
 
 def by_hand(run):

@@ -94,6 +94,12 @@ def judge(study: Study, fit: Fit, report: Report, coverage: pd.DataFrame) -> Ver
     parts = (
         f" and in each part of {names[0] if len(names) == 1 else 'each covariate'}" if names else ""
     )
+    # The bands allow for the fit's error and for many checks, so a share can look far off.
+    aims = np.asarray(report.levels)
+    errors = abs(overall.found[:, 0] - aims) / np.sqrt(aims * (1 - aims) / len(study.held_out))
+    if errors.max() > 2.5:
+        share = f"{overall.found[errors.argmax(), 0]:.0%}"
+        return Verdict("success", f"{found}. {share} is near the limit of what chance allows.")
     return Verdict("success", f"{found}: as near as chance allows, overall{parts}.")
 
 
@@ -119,7 +125,8 @@ def meaning(study: Study, drawing: ContourChoices) -> str:
     if drawing.effects:
         return "An effect is how far a quantile moves with one unit of a covariate, or by group."
     if len(study.responses) == 1:
-        return f"A quantile of {study.responses[0]} has its share of the rows{given} below it."
+        name = study.responses[0]
+        return f"A quantile of {name} is the value below which a set share of the rows lies{given}."
     level = f"{100 * drawing.levels[-1]:.10g}%"
     return (
         f"A contour encloses the usual {_listed(study.responses)}: the one marked {level} should "

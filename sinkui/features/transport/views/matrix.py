@@ -118,8 +118,8 @@ class MatrixView:
         return {"traces": traces, "image": heat.picture(levels, self.marked)}
 
     def _against(self, value: float, target: float) -> str:
-        met = units.is_met(self.example, value, target)
-        sign, color = ("=", fig.GREEN) if met else ("≠", fig.VERMILION)
+        sign = units.relation(self.example, value, target)
+        color = fig.VERMILION if sign == "≠" else fig.GREEN
         figure, wanted = units.in_cell(self.example, value, target), target * self.example.mass
         return f'<b style="color:{color}">{figure}</b><br>{sign} {units.plain(wanted, 3)}'
 

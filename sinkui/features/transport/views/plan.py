@@ -15,11 +15,11 @@ from sinkcore.transport.problem import Transport
 from sinkui.common.figures import Frame, View, ViewChange
 from sinkui.features.transport.drawing import Drawing
 from sinkui.features.transport.typed_table import TypedTable
-from sinkui.features.transport.views import units
+from sinkui.features.transport.views import labels, units
 from sinkui.features.transport.views.clouds import CloudsView
 from sinkui.features.transport.views.matrix import MatrixView, cost_label
 from sinkui.features.transport.views.move import MoveView
-from sinkui.features.transport.views.snapshots import Reduced, Snapshot, reduced
+from sinkui.features.transport.views.snapshots import Reduced, Snapshot, in_plane, reduced
 from sinkui.features.transport.views.table import table_frame, table_view
 from sinkui.live.protocol import Readout
 from sinkui.live.runs.run import Run
@@ -48,14 +48,15 @@ class PlanViews:
     problem: Transport | None = None  # scaled as the example is, for the tabs that need ε or τ
 
     def __post_init__(self) -> None:
-        self.example = example = named(self.given)
+        whole = named(self.given)
+        self.example = example = in_plane(whole)
         self._pricer = None if self.exact_plans is None else partial(units.plan_cost, example)
         self.optima = [units.plan_cost(example, exact) for exact in self.exact_plans or ()]
         self.move, self._stills = MoveView.of(example), dict[str, Array]()
         x, y, color = example.x, example.y, self.run.tracks[0].color
         self.clouds, drawing = None, self.edited if isinstance(self.edited, Drawing) else None
         if x is not None and y is not None and x.shape[1] > 1:
-            self.clouds = CloudsView(x, y, drawing is not None, example)
+            self.clouds = CloudsView.of(whole, editing=drawing is not None)
         self.matrix = MatrixView(example, color, drawing, self.zeros)
         self._for_stills = self.clouds or MatrixView(example, color, drawing)
         made = {name: tab for name, make in self.tabs.items() if (tab := make(self))}
@@ -72,9 +73,12 @@ class PlanViews:
                 bounded_exp((shot.f[:, None] + shot.g - self.example.cost) / shot.eps),
                 self.move.draw if self.move and "move" in self._draw else None,
                 self._pricer,
+                self.example.classes,
             )
         frame = {id: draw(shot, plan) for id, draw in self._draw.items()}
-        return frame if plan.cost is None else frame | {"caption": self._caption(plan.cost, plan)}
+        if plan.cost is None:
+            return frame
+        return frame | {"caption": labels.caption(plan.labels) or self._caption(plan.cost, plan)}
 
     def _caption(self, cost: float, plan: Reduced) -> str:
         missed = abs(plan.rows - self.example.a).sum() + abs(plan.columns - self.example.b).sum()
@@ -92,7 +96,9 @@ class PlanViews:
             if math.isclose(cost, optimum, rel_tol=1e-5):  # the solver's tolerance shows in cents
                 return f"{caption}: all but the exact optimum, {brief(optimum)}"
             if excess < 0:
-                return f"{caption}: {better} the exact {brief(optimum)}, as its sums are off"
+                is_relaxed = self.problem and self.problem.kind != "balanced"
+                why = "may miss" if is_relaxed else "are off"
+                return f"{caption}: {better} the exact {brief(optimum)}, as its sums {why}"
             caption += f": {brief(excess, 3)} {worse} the exact optimum, {brief(optimum)}"
         return caption
 
@@ -151,6 +157,12 @@ def plan_tab(plans: PlanViews) -> Tab:
         chart |= {"editor": edited.kind, "control": "drawing", "note": ""}
         chart["layout"]["dragmode"] = False  # a drag that just misses must not zoom
     return Tab(chart, lambda shot, plan: main.draw(plan))
+
+
+def labels_tab(plans: PlanViews) -> Tab | None:
+    if (matrix := labels.LabelsView.of(plans.example.classes)) is None:
+        return None
+    return Tab(matrix.view(), lambda shot, plan: matrix.draw(plan.labels) if plan.labels else {})
 
 
 def move_tab(plans: PlanViews) -> Tab | None:

@@ -1,14 +1,15 @@
 """What is kept of a transport run's states, for pictures."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 import sinkcore as sc
 from sinkcore.arrays import Array, Indices
+from sinkcore.transport.classes import Classes, LabelScores
 from sinkcore.transport.named import NamedProblem
 from sinkcore.transport.state import TransportState
 from sinkui.common.figures import ViewChange
@@ -17,6 +18,7 @@ from sinkui.features.transport.views.move import MoveView
 from sinkui.views import heat
 
 MAX_LINES = 450
+PRINCIPAL_AXES = "First principal component", "Second principal component"
 
 Mover = Callable[[Array], ViewChange]  # from a whole plan to its frame of the Move view
 Pricer = Callable[[Array], float]  # and to its cost
@@ -33,6 +35,7 @@ class Reduced:
     masses: Array
     moving: ViewChange | None
     cost: float | None
+    labels: LabelScores | None = None
 
 
 @dataclass(frozen=True)
@@ -45,17 +48,26 @@ class Snapshot:
     fixed: Literal["rows", "columns"] | None = "columns"
 
 
-def snapshot(state: sc.State, mover: Mover | None = None, pricer: Pricer | None = None) -> Snapshot:
-    plan = None if type(state) is TransportState else reduced(state.build_plan(), mover, pricer)
+def snapshot(state: sc.State, *how: Any) -> Snapshot:
+    """A state's snapshot. `how` goes to `reduced`, if the potentials do not give its plan."""
+    plan = None if type(state) is TransportState else reduced(state.build_plan(), *how)
     return Snapshot(state.f, state.g, state.eps, plan, "columns" if state.halfway else "rows")
+
+
+def in_plane(example: NamedProblem) -> NamedProblem:
+    """The example as it is drawn: with over two coordinates, in their principal plane."""
+    if (plane := example.plane) is None:
+        return example
+    labels = replace(example.labels, axes=PRINCIPAL_AXES)
+    return replace(example, x=plane.x, y=plane.y, labels=labels)
 
 
 class Summarizer:
     """Takes the snapshots of a run on this example, for all of the plan's tabs."""
 
     def __init__(self, example: NamedProblem) -> None:
-        move = MoveView.of(example)
-        self._how = move.draw if move else None, partial(units.plan_cost, example)
+        move = MoveView.of(in_plane(example))
+        self._how = move.draw if move else None, partial(units.plan_cost, example), example.classes
 
     def reduced(self, plan: Array) -> Reduced:
         return reduced(plan, *self._how)
@@ -67,7 +79,12 @@ class Summarizer:
         return Snapshot(0 * state.f, 0 * state.g, state.eps, self.reduced(state.build_plan()), None)
 
 
-def reduced(plan: Array, mover: Mover | None = None, pricer: Pricer | None = None) -> Reduced:
+def reduced(
+    plan: Array,
+    mover: Mover | None = None,
+    pricer: Pricer | None = None,
+    classes: Classes | None = None,
+) -> Reduced:
     flat = plan.ravel()
     largest = np.arange(flat.size)
     if flat.size > MAX_LINES:
@@ -76,4 +93,5 @@ def reduced(plan: Array, mover: Mover | None = None, pricer: Pricer | None = Non
         largest = np.sort(np.argpartition(noisy, -MAX_LINES)[-MAX_LINES:])
     rows, columns = plan.sum(axis=1), plan.sum(axis=0)
     moving, cost = mover(plan) if mover else None, pricer(plan) if pricer else None
-    return Reduced(heat.shades(plan), rows, columns, largest, flat[largest], moving, cost)
+    labels = classes.scores(plan) if classes else None
+    return Reduced(heat.shades(plan), rows, columns, largest, flat[largest], moving, cost, labels)

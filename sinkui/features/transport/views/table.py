@@ -42,8 +42,8 @@ class TableChange(ViewChange):
     columns: int
     amounts: list[str]
     shades: list[float]
-    rowSums: list[tuple[str, bool]]  # each with whether it is met
-    columnSums: list[tuple[str, bool]]
+    rowSums: list[tuple[str, str]]  # each with whether it is met
+    columnSums: list[tuple[str, str]]
     notes: NotRequired[list[str]]  # after each cost
     # For each of those headings, a text for each line. A part before a line break is set small.
     beside: NotRequired[list[list[str]]]
@@ -90,9 +90,9 @@ def table_frame(problem: NamedProblem, plan: Reduced) -> TableChange:
     limits = np.minimum.outer(problem.a, problem.b).ravel()
     cells = zip(plan.masses, limits, np.isinf(problem.cost).ravel(), strict=True)
 
-    def sums(values: np.ndarray, targets: np.ndarray) -> list[tuple[str, bool]]:
+    def sums(values: np.ndarray, targets: np.ndarray) -> list[tuple[str, str]]:
         return [
-            (units.in_cell(problem, value, target), units.is_met(problem, value, target))
+            (units.in_cell(problem, value, target), units.relation(problem, value, target))
             for value, target in zip(values, targets, strict=True)
         ]
 

@@ -90,7 +90,8 @@ def in_cell(problem: NamedProblem, mass: float, most: float) -> str:
     return f"{value:,.{max(0, 2 - math.floor(math.log10(limit) + 1e-9))}f}"
 
 
-def is_met(problem: NamedProblem, mass: float, target: float) -> bool:
-    """Whether a sum reads the same as its target, or is within the solver's usual tolerance."""
-    same = in_cell(problem, mass, target) == in_cell(problem, target, target)
-    return bool(same or abs(mass - target) <= 1e-6)
+def relation(problem: NamedProblem, mass: float, target: float) -> str:
+    """= if a sum reads as its target does; ≈ if it is within the usual tolerance; or else ≠."""
+    if in_cell(problem, mass, target) == in_cell(problem, target, target):
+        return "="
+    return "≈" if abs(mass - target) <= 1e-6 else "≠"

@@ -19,8 +19,8 @@ import { readTable, spelled, sum, writeTable } from "./table_text.js";
 /** @typedef {Required<View> & { table: string, noun: string, oneEach: boolean, limits: Record<string, number>, headings: Record<string, string>, spare?: Record<string, string> | null, beside?: string[], below?: string[], totals?: string[], key?: string }} TableData */
 
 /**
- * A plan, as transport/views/table.py writes it. Each sum says if it is right.
- * @typedef {{ columns: number, amounts: string[], shades: number[], rowSums: [string, boolean][], columnSums: [string, boolean][], notes?: string[], beside?: string[][], below?: string[][] }} Plan
+ * A plan, as transport/views/table.py writes it. Each sum comes with =, ≈ or ≠.
+ * @typedef {{ columns: number, amounts: string[], shades: number[], rowSums: [string, string][], columnSums: [string, string][], notes?: string[], beside?: string[][], below?: string[][] }} Plan
  *
  * One value of the table, on screen.
  * @typedef {object} Entry
@@ -380,9 +380,9 @@ class TableView {
     });
     const sums = [...plan.rowSums, ...plan.columnSums];
     [...rowSums, ...columnSums].forEach((node, k) => {
-      const [text, right] = sums[k] ?? ["", false];
-      setNumber(node, `${right ? "=" : "≠"} ${text}`);
-      node.dataset.right = String(right);
+      const [text, sign] = sums[k] ?? ["", "≠"];
+      setNumber(node, `${sign} ${text}`);
+      node.dataset.right = String(sign !== "≠");
     });
     const byRow = rowSums.flatMap((_, i) => (plan.beside ?? []).map((column) => column[i]));
     const extras = [...byRow, ...(plan.below ?? []).flat()];

@@ -3,7 +3,7 @@ import { clamp, shareOf } from "../scales.js";
 
 /** @import { MapAbout, MapCell } from "../protocol.js" */
 
-const HIGHER_IS_BETTER = ["speed_up", "mass", "profit"];
+const HIGHER_IS_BETTER = ["speed_up", "mass", "profit", "within_label", "right_labels"];
 // The other measures are of the solution that a run ends on.
 const OF_EFFORT = ["iterations", "work", "speed_up"];
 // Viridis, from the worst to the best.
