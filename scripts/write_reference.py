@@ -135,7 +135,7 @@ def _call(name: str, signature: inspect.Signature) -> str:
     """The call with its defaults. Python's versions spell types differently, so it has none."""
     parameters = [each.replace(annotation=each.empty) for each in signature.parameters.values()]
     call = re.sub(r"<function (\w+) at \w+>", r"\1", f"{name}{inspect.Signature(parameters)}")
-    return textwrap.fill(call.replace("'", '"'), 90, subsequent_indent="    ")
+    return textwrap.fill(call.replace("'", '"'), 100, subsequent_indent="    ")
 
 
 if __name__ == "__main__":

@@ -91,10 +91,13 @@ class Side:
         wanted |= {*columns} if role == "coordinates" else set()
         # In the file's order, which is how the columns of two files are matched if not by name.
         listed = [name for name in self.numeric if name in wanted]
-        texts = {"coordinates": _columns(self.name, self.numeric).write(listed)}
+        texts = {}  # only what changes, since the rest may be a guess that another file renews
+        if wanted != {*self.roles.coordinates}:
+            texts["coordinates"] = _columns(self.name, self.numeric).write(listed)
         for single in "amounts", "names", "labels":
             now = getattr(self.roles, single)
-            texts[single] = columns[0] if role == single else "" if now in columns else now
+            if role == single or now in columns:
+                texts[single] = columns[0] if role == single else ""
         return {f"{self.name}_{SETTINGS[each]}": text for each, text in texts.items()}
 
 
