@@ -23,6 +23,10 @@ def test_eps_is_typed_in_own_units_on_a_sample_and_kept_for_all_rows(open_tab):
     tab.sees("of the variance; the cost uses all 12 coordinates")
     own, share = (tab.player.get_by_role("textbox", name=n) for n in ("own units", "Type"))
     scale = float(own.input_value()) / 0.005
+    own.fill("1e-9")
+    own.press("Enter")
+    tab.sees("The smallest ε is")
+    tab.idle()
     for value in "2", "1.5":
         run = tab.data("run")
         own.fill(value)

@@ -22,6 +22,7 @@ from sinkcore.io.problems.headings import (
 from sinkcore.io.tables import Table
 
 MOST_LABELS = 100
+MANY_NUMBERED = 10  # coordinates such as pc1, pc2: a weight beside them is not one more
 _AXIS = re.compile(r"[xyzt]\d*|lat\w*|lon\w*|lng|east\w*|north\w*|position|value|bin", re.I)
 _LABEL = re.compile(
     r"(.*[ _.-])?(labels?|class(es)?|clusters?|categor(y|ies)|groups?|(cell[ _.-]?)?types?|species"
@@ -62,6 +63,18 @@ def label_columns(table: Table) -> list[str]:
     return [str(name) for name in frame.columns if is_label(str(name))]
 
 
+def likely_labels(table: Table) -> list[str]:
+    """The `label_columns` that one may want to transfer. A batch says only where a row is from."""
+    frame, numeric = table.frame, numeric_columns(table)
+    return [
+        name
+        for name in label_columns(table)
+        if "batch" not in name.lower()
+        and 0 < frame[name].nunique() <= MOST_LABELS
+        and (name in numeric or not frame[name].is_unique)
+    ]
+
+
 def has_few_values(column: "pd.Series[float]") -> bool:
     """Whether a column could be labels: a few words or whole numbers, each in several rows."""
     values = column.dropna().unique()
@@ -90,7 +103,7 @@ def guess_roles(table: Table, other: Table, side: int = 0) -> Roles:
     coordinates that both tables have, a first column is names.
     """
     headed, numeric = amount_columns(table, side), numeric_columns(table)
-    labelled, theirs_too = label_columns(table), label_columns(other)
+    labelled = label_columns(table)
     headed = headed[:1] + [name for name in headed[1:] if names_a_side(name)]
     filled = table.frame.notna().any()
     own = [name for name in numeric if name not in (*headed, *labelled) and filled[name]]
@@ -113,8 +126,7 @@ def guess_roles(table: Table, other: Table, side: int = 0) -> Roles:
     coordinates = tuple(name for name in own if name != amounts)
     if amounts and len(coordinates) == 1:  # a histogram, whose bins are known by their places
         names = names or coordinates[0]
-    usable = [n for n in labelled if filled[n] and table.frame[n].nunique() <= MOST_LABELS]
-    usable.sort(key=lambda name: (name not in theirs_too, "batch" in name.lower()))
+    usable = sorted(likely_labels(table), key=lambda name: name not in other.frame)
     return Roles(coordinates, amounts, names, next(iter(usable), ""))
 
 
@@ -129,7 +141,8 @@ def role_doubt(table: Table, roles: Roles, side: int, other: str) -> str:
         return f"is not in {other}, so it is taken as the amounts"
     # Beside x and y, a weight is the point's. Beside a height, it may be a person's.
     of_place = all(_AXIS.fullmatch(split_heading(name)[0]) for name in roles.coordinates)
-    return "" if of_place else "is taken as the amounts, but could be a coordinate"
+    numbered = sum(bool(_NUMBERED.fullmatch(name)) for name in roles.coordinates) >= MANY_NUMBERED
+    return "" if of_place or numbered else "is taken as the amounts, but could be a coordinate"
 
 
 def coordinate_doubts(source: Roles, target: Roles) -> list[str]:

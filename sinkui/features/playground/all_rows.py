@@ -52,7 +52,7 @@ def refusal(sizes: tuple[int, int], coordinates: int, method: Method) -> str:
     if sizes[0] * sizes[1] > MOST_PAIRS or coordinates > MOST_COORDINATES:
         return (
             f"All rows are {sizes[0]:,} × {sizes[1]:,} in {coordinates:,} dimensions, and the app "
-            f"solves up to 5,000 × 5,000 pairs in {MOST_COORDINATES:,}."
+            f"solves up to 5,000 × 5,000 rows in {MOST_COORDINATES:,} dimensions."
         )
     if not isinstance(method, METHODS):
         able = ", ".join(each.label for each in METHODS)
@@ -194,6 +194,6 @@ def _snapshot(state: TransportState, picture: Picture.Made) -> Snapshot:
         )
         frame["labels"], words = (
             matrix.draw(scores),
-            f"Of all {n:,} × {m:,} rows: {labels.caption(scores)}",
+            f"Of all {n:,} × {m:,} rows: {labels.caption(scores, classes)}",
         )
     return Snapshot(state.f, state.g, state.eps, {**frame, "caption": words})

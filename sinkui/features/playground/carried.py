@@ -20,9 +20,10 @@ def downloads(points: Points, blocks: Blocks, has_labels: bool, of_sample: bool)
         source, target = points.clouds()
         classes = clouds.classes_of(source, target)
         assert classes is not None
-        received = np.sum([classes.received(block, rows) for rows, block in blocks(shown)], axis=0)
+        parts = [(classes.received(block, k), block.sum(axis=0)) for k, block in blocks(shown)]
+        received, from_all = (np.sum(each, axis=0) for each in zip(*parts, strict=True))
         best = classes.predicted(received)
-        share = received.max(axis=0) / np.maximum(received.sum(axis=0), NO_MASS)
+        share = received.max(axis=0) / np.maximum(from_all, NO_MASS)  # rows with no label count too
         found = {
             "Predicted label": np.array([*classes.names, ""], object)[best],
             "Its share of the mass": np.where(best >= 0, share, np.nan),
@@ -41,9 +42,14 @@ def downloads(points: Points, blocks: Blocks, has_labels: bool, of_sample: bool)
         parts = (moved.get(name, column) for name, column in table.items())
         return pd.concat([*parts, pd.Series(sent, name="Share of the mass sent")], axis=1)
 
-    only = " Only the sample's rows." * of_sample
+    only, ending = " Only the sample's rows." * of_sample, "-sample" * of_sample + ".csv"
+    note = " (sample)" * of_sample
     help = f"The target's rows, each with the label that sends it the most mass.{only}"
-    found = [Download("Target with predicted labels", "labels.csv", labelled, help, True)]
+    found = [
+        Download(f"Target with predicted labels{note}", f"labels{ending}", labelled, help, True)
+    ]
     help = f"The source's rows, each moved to the mean of the points that it is sent to.{only}"
-    found.append(Download("Source carried onto the target", "carried.csv", carried, help, True))
+    found.append(
+        Download(f"Source carried onto the target{note}", f"carried{ending}", carried, help, True)
+    )
     return found if has_labels else found[1:]

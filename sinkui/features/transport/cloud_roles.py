@@ -107,7 +107,7 @@ def choose(settings: Settings, users: Sequence[UserTable]) -> list[Roles]:
     settings.menus("Each column's role", list(_rows(sides)))
     for side, other in zip(sides, sides[::-1], strict=True):
         settings.warnings += [*_doubt_amounts(side, other), *_doubt_labels(side, sides)]
-        settings.warnings += _doubt_names(side, sides)
+        settings.warnings += [*_doubt_names(side, sides), *_doubt_chosen_labels(side, sides)]
     return [side.roles for side in sides]
 
 
@@ -157,26 +157,33 @@ def _rows(sides: Sequence[Side]) -> Iterator[MenuRow]:
                 hidden.setdefault(name, []).extend(own)
         title += f" ({own[0].name})" * (len(own) == 1)
         options = {name: words for name, words in ROLES.items() if name not in barred}
-        yield MenuRow(title, options, role, partial(_changes, own, run_of), TOTALS)
+        yield MenuRow(title, options, role, partial(_changes, sides, own, run_of), TOTALS)
     if hidden:
         options = {"": "Choose…"} | {name: name for name in hidden}
 
         def set_apart(name: str) -> dict[str, str]:
             now = hidden[name][0].role_of(name) if name else ""
             role = "unused" if now != "unused" or name not in sides[0].numeric else "coordinates"
-            return _changes(hidden.get(name, []), [name], role)
+            return _changes(sides, hidden.get(name, []), [name], role)
 
         yield MenuRow("Take one out", options, "", set_apart, TOTALS)
 
 
-def _changes(sides: Sequence[Side], columns: Sequence[str], role: str) -> dict[str, str]:
-    return {n: text for side in sides for n, text in side.changes(columns, role).items()}
+def _changes(
+    sides: Sequence[Side], having: Sequence[Side], columns: Sequence[str], role: str
+) -> dict[str, str]:
+    """The settings that give these columns a role, in the files `having` them."""
+    changes = {}
+    if role == "labels" and sides[0].roles.labels == sides[1].roles.labels != "":
+        # Or one file's new labels would be scored against the other's old ones.
+        changes = {f"{side.name}_labels": "" for side in sides}
+    return changes | {n: text for side in having for n, text in side.changes(columns, role).items()}
 
 
 def _to_role(words: str, label: str, sides: Sequence[Side], column: str, role: str) -> Notice:
     """A notice whose button changes a column's role in each file that has it."""
     having = [side for side in sides if column in side.user.table.frame]
-    return Notice(words, label, _changes(having, [column], role), TOTALS)
+    return Notice(words, label, _changes(sides, having, [column], role), TOTALS)
 
 
 def _doubt_amounts(side: Side, other: Side) -> Iterator[Notice]:
@@ -193,6 +200,8 @@ def _doubt_amounts(side: Side, other: Side) -> Iterator[Notice]:
         label, role = (
             ("Make it a coordinate", "coordinates") if shared else ("Use equal amounts", "unused")
         )
+        if column == other.roles.amounts == other.guess.amounts:  # one notice for both files
+            named = f"“{column}”"
         yield _to_role(f"{named} {doubt}.", label, [side, other], column, role)
 
 
@@ -206,6 +215,18 @@ def _doubt_names(side: Side, sides: Sequence[Side]) -> Iterator[str]:
         words += f"{count:,} different ones."
         could_be = count <= guessing.MOST_LABELS and not roles.labels
         yield _to_role(words, "Make it the label", sides, column, "labels") if could_be else words
+
+
+def _doubt_chosen_labels(side: Side, sides: Sequence[Side]) -> Iterator[str]:
+    table, column = side.user.table, side.roles.labels
+    if not column:
+        return
+    others = [name for name in guessing.likely_labels(table) if side.role_of(name) == "unused"]
+    if others and column == side.guess.labels:
+        words = f"“{column}” is taken as the label, and “{others[0]}” is not used."
+        yield _to_role(words, "Make that the label", sides, others[0], "labels")
+    if column in side.numeric and (table.frame[column] == -1).any():
+        yield f"In “{column}”, −1 counts as a label. A row with none needs an empty cell, or NaN."
 
 
 def _doubt_labels(side: Side, sides: Sequence[Side]) -> Iterator[Notice]:

@@ -157,9 +157,13 @@ def with_totals(settings: Settings, chosen: Chosen, *, can_relax: bool) -> Chose
     offered = {"spare": given.x is None, "scale": True, "keep": can_relax}
     options: dict[str, str] = {rule: label for rule, label in TOTALS.items() if offered[rule]}
     help, label = "A plan with exact sums needs equal totals.", "Unequal totals"
-    picked = settings.choice("totals", label, options, chosen.totals, help=help, resets=("kind",))
-    rule = cast(Totals, picked)
-    words, relax = _difference(given, rule), ("Relax the problem", {"totals": "keep"}, ["kind"])
+    # The usual problem type follows from the rule; one that the user has relaxed suits every rule.
+    by_hand = settings.texts.get("kind", "balanced") != "balanced"
+    by_hand &= settings.texts.get("totals", chosen.totals) != "keep"
+    resets = () if by_hand else ("kind",)
+    picked = settings.choice("totals", label, options, chosen.totals, help=help, resets=resets)
+    rule, offer = cast(Totals, picked), "Keep the totals" if by_hand else "Relax the problem"
+    words, relax = _difference(given, rule), (offer, {"totals": "keep"}, resets)
     settings.warnings.append(Notice(words, *relax) if can_relax and rule != "keep" else words)
     return replace(
         chosen,

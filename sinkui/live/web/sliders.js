@@ -9,6 +9,7 @@ import { button } from "./widgets.js";
 /** @typedef {{ low: number, high: number, step: number, stops: number[], shows: string[], whole?: boolean }} Scale */
 
 const NOTCHES = 1000;
+const NOTE_SECONDS = 5;
 const AUTOPLAY_SECONDS = 10;
 /** @type {Record<string, number>} */
 const DIRECTIONS = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 };
@@ -60,8 +61,7 @@ export class Slider {
     field.onfocus = () => field.select();
     field.onchange = () => {
       const share = rounded(readNumber(field.value.trim()) / size, 7);
-      if (Number.isFinite(share)) this.set(share);
-      else this.display(this.value);
+      this.take(share);
       this.player.changes.release();
     };
     return element("label", { class: "sl-own-units" }, "=", field, name);
@@ -183,14 +183,20 @@ export class Slider {
     this.player.changes.move(this.control.name, this.write(this.value), follow);
   }
 
-  /**
-   * Take a typed value, clamped to the range. Text that is no number is ignored.
-   * @param {string} text
-   */
+  /** @param {string} text */
   typed(text) {
-    const value = readNumber(text);
-    if (Number.isFinite(value)) this.set(value);
-    else this.display(this.value);
+    this.take(readNumber(text));
+  }
+
+  /** @param {number} value A typed one. Out of range it is clamped, with a note; NaN is ignored. */
+  take(value) {
+    if (!Number.isFinite(value)) return this.display(this.value);
+    this.set(value);
+    this.node.querySelector(".sl-limit")?.remove();
+    if (value >= this.scale.low && value <= this.scale.high) return;
+    const words = `The ${value < this.scale.low ? "smallest" : "largest"} ${this.symbol} is ${this.spell(this.value)}.`;
+    const note = this.node.appendChild(element("span", { class: "sl-limit", role: "status" }, words));
+    setTimeout(() => note.remove(), 1000 * NOTE_SECONDS);
   }
 
   /**

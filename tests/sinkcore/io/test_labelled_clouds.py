@@ -44,6 +44,12 @@ def test_labels_that_only_one_file_has_are_not_its_amounts():
     assert guess_roles(table("x,y,*label"), table("x,y")) == Roles(("x", "y"), labels="label")
 
 
+def test_a_batch_that_both_files_have_is_not_the_label():
+    source, target = table("x,y,*label,*batch"), table("x,y,*batch")
+    assert guess_roles(source, target) == Roles(("x", "y"), labels="label")
+    assert guess_roles(target, source, 1) == Roles(("x", "y"))
+
+
 def test_labels_are_matched_as_numbers_and_a_missing_one_is_none():
     source = read_cloud(b"x,label\n0,10\n1,2\n2,\n", ["x"], labels="label")
     target = read_cloud(b"x,label\n0,10.0\n1,2.0\n2,7\n", ["x"], labels="label")

@@ -54,7 +54,7 @@ def label_transfer(run):
     assert round(100 * scores(2, tau="0.001").within) == 55
     about, cells = whole_map(visit("playground", lesson="label-transfer", step="3"))
     shares = np.reshape([cell["numbers"]["within_label"] for cell in cells], (5, 6))
-    assert [about["axes"][1]["texts"][k] for k in shares.argmax(axis=1)[:3]] == ["0.2"] * 3
+    assert [about["axes"][1]["texts"][k] for k in shares.argmax(axis=1)[:4]] == ["0.2"] * 4
     assert (np.diff(shares.max(axis=1)[1:]) < 0).all()
 
 

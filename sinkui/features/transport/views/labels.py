@@ -14,14 +14,15 @@ from sinkui.views import heat
 WRITTEN_UP_TO = 12  # labels on a side, for numbers in the cells
 # For a map, by their names in its link.
 MEASURES = {
-    "within_label": "Mass that stays within its label, %",
-    "right_labels": "Target rows labelled right, %",
+    "within_label": "Mass within its label, %",
+    "right_labels": "Rows labelled right, %",
 }
 
 
 class LabelsView:
     def __init__(self, classes: Classes) -> None:
         self._names = classes.names
+        self._mass = "moved" if _all_labelled(classes) else "between labelled rows"
         self._sides = [np.unique(side[side >= 0]) for side in (classes.source, classes.target)]
         self._shape = len(self._sides[0]), len(self._sides[1])
 
@@ -43,7 +44,7 @@ class LabelsView:
         size = 15 if max(self._shape) <= 6 else 11
         numbers: Json = {"mode": "text", "hoverinfo": "skip", "textfont": {"size": size}}
         numbers |= {"x": columns.tolist(), "y": rows.tolist(), "text": []}
-        note = "% of the mass moved; bold within a label"
+        note = f"% of the mass {self._mass}; bold within a label"
         view = heat.chart("labels", "Labels", self._shape, [numbers], across, down, note=note)
         del view["probe"]
         return view
@@ -61,12 +62,19 @@ class LabelsView:
         return change
 
 
-def caption(scores: LabelScores | None) -> str:
-    if scores is None or math.isnan(scores.within):
+def _all_labelled(classes: Classes) -> bool:
+    return bool(min(classes.source.min(), classes.target.min()) >= 0)
+
+
+def caption(scores: LabelScores | None, classes: Classes | None) -> str:
+    if scores is None or classes is None or math.isnan(scores.within):
         return ""
+    mass, rows = "moved", "rows"
+    if not _all_labelled(classes):
+        mass, rows = "between labelled rows", "labelled rows"
     return (
-        f"{scores.within:.1%} of the mass moved stays within its label, and {scores.right:.1%} of "
-        "the target's rows would get their own label"
+        f"{scores.within:.1%} of the mass {mass} stays within its label, and {scores.right:.1%} of "
+        f"the target's {rows} would get their own label"
     )
 
 

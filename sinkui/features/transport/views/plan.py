@@ -78,7 +78,8 @@ class PlanViews:
         frame = {id: draw(shot, plan) for id, draw in self._draw.items()}
         if plan.cost is None:
             return frame
-        return frame | {"caption": labels.caption(plan.labels) or self._caption(plan.cost, plan)}
+        of_labels = labels.caption(plan.labels, self.example.classes)
+        return frame | {"caption": of_labels or self._caption(plan.cost, plan)}
 
     def _caption(self, cost: float, plan: Reduced) -> str:
         missed = abs(plan.rows - self.example.a).sum() + abs(plan.columns - self.example.b).sum()

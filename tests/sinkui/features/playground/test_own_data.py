@@ -95,6 +95,42 @@ def test_all_rows_of_the_digits_get_pot_s_plan_labels_and_places(tmp_path, monke
     assert handle_of(press(app, "Back to the sample")).spec.named.cost.shape == (100, 100)
 
 
+def test_rows_with_no_label_count_in_a_prediction_s_share_and_are_named_in_the_caption():
+    files = {
+        "source": "x,y,label\n0,0,1\n0,0,\n0,0,\n9,9,2\n",
+        "target": "x,y,label\n" + "0,0,1\n" * 3 + "9,9,2\n",
+    }
+    app = opened(files)
+    shares = table(app, "Target with predicted labels")["Its share of the mass"]
+    np.testing.assert_allclose(shares, [1 / 3, 1 / 3, 1 / 3, 1], atol=1e-6)
+    handle = handle_of(app)
+    caption = handle.scene.draw(run_of(app).last_snapshot(), True)["caption"]
+    assert "mass between labelled rows" in caption and "target's labelled rows" in caption
+
+
+def test_a_second_column_of_labels_is_offered_and_leaves_no_old_one_behind():
+    source, target = (side.assign(cluster=side.label % 3 - 1) for side in (SOURCE, TARGET))
+    app = opened(
+        {
+            "source": source.to_csv(index=False),
+            "target": target.drop(columns="label").to_csv(index=False),
+        }
+    )
+    assert "“cluster” is taken as the label" in said(app.warning) and "−1 counts" in said(
+        app.warning
+    )
+    app = press(app, "Make that the label")
+    found = {name: menu.value for name, menu in roles(app).items()}
+    assert (found["label (source)"], found["cluster"]) == ("labels", "unused")
+    assert len(table(app, "Target with predicted labels (sample)")) == 100
+
+
+def test_keeping_the_totals_keeps_a_problem_that_is_unbalanced():
+    files = {"source": "x,y,mass\n0,0,1\n1,1,2\n", "target": "x,y,mass\n0,1,1\n1,0,1\n"}
+    spec = handle_of(press(opened(files, kind="unbalanced"), "Keep the totals")).spec
+    assert (spec.kind, spec.chosen.totals) == ("unbalanced", "keep")
+
+
 def test_past_the_limit_the_refusal_points_to_code_that_takes_all_rows(tmp_path, monkeypatch):
     monkeypatch.setattr(all_rows, "MOST_PAIRS", 100_000)
     app = press(opened(), "Solve all rows")
