@@ -158,7 +158,7 @@ class AllRows(Spec):
 
         help = "The potentials, in the cost's units."
         return [
-            *carried.downloads(self.points, blocks, self.points.has_labels, of_sample=False),
+            *carried.downloads(self.points, blocks, of_sample=False),
             Download("Prices as CSV", "prices.csv", prices, help, of_iterate=True),
             HISTORY,
         ]

@@ -15,7 +15,7 @@ from sinkui.live.runs.spec import Download, Shown
 Blocks = Callable[[Shown], Iterable[tuple[slice, Array]]]
 
 
-def downloads(points: Points, blocks: Blocks, has_labels: bool, of_sample: bool) -> list[Download]:
+def downloads(points: Points, blocks: Blocks, of_sample: bool) -> list[Download]:
     def labelled(shown: Shown) -> pd.DataFrame:
         source, target = points.clouds()
         classes = clouds.classes_of(source, target)
@@ -52,4 +52,4 @@ def downloads(points: Points, blocks: Blocks, has_labels: bool, of_sample: bool)
     found.append(
         Download(f"Source carried onto the target{note}", f"carried{ending}", carried, help, True)
     )
-    return found if has_labels else found[1:]
+    return found if points.has_labels else found[1:]

@@ -243,7 +243,6 @@ class Playground(Mappable):
             own[:0] = carried.downloads(
                 points,
                 lambda shown: [(slice(None), self.plan_shown(shown))],
-                points.has_labels,
                 of_sample=self.chosen.sizes != self.named.cost.shape,
             )
         return [

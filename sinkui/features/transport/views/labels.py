@@ -22,7 +22,7 @@ MEASURES = {
 class LabelsView:
     def __init__(self, classes: Classes) -> None:
         self._names = classes.names
-        self._mass = "moved" if _all_labelled(classes) else "between labelled rows"
+        self._mass, _ = _counted(classes)
         self._sides = [np.unique(side[side >= 0]) for side in (classes.source, classes.target)]
         self._shape = len(self._sides[0]), len(self._sides[1])
 
@@ -62,16 +62,17 @@ class LabelsView:
         return change
 
 
-def _all_labelled(classes: Classes) -> bool:
-    return bool(min(classes.source.min(), classes.target.min()) >= 0)
+def _counted(classes: Classes) -> tuple[str, str]:
+    """The words for the mass and for the rows that the scores are shares of."""
+    if min(classes.source.min(), classes.target.min()) >= 0:
+        return "moved", "rows"
+    return "between labelled rows", "labelled rows"
 
 
 def caption(scores: LabelScores | None, classes: Classes | None) -> str:
     if scores is None or classes is None or math.isnan(scores.within):
         return ""
-    mass, rows = "moved", "rows"
-    if not _all_labelled(classes):
-        mass, rows = "between labelled rows", "labelled rows"
+    mass, rows = _counted(classes)
     return (
         f"{scores.within:.1%} of the mass {mass} stays within its label, and {scores.right:.1%} of "
         f"the target's {rows} would get their own label"

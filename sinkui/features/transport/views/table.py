@@ -42,7 +42,7 @@ class TableChange(ViewChange):
     columns: int
     amounts: list[str]
     shades: list[float]
-    rowSums: list[tuple[str, str]]  # each with whether it is met
+    rowSums: list[tuple[str, str]]  # each with its sign: =, ≈ or ≠
     columnSums: list[tuple[str, str]]
     notes: NotRequired[list[str]]  # after each cost
     # For each of those headings, a text for each line. A part before a line break is set small.
