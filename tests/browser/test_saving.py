@@ -67,6 +67,15 @@ def test_a_saved_page_gives_the_servers_numbers_at_each_stop(open_tab, tmp_path)
     saved.until("status", "running")
 
 
+def test_a_saved_page_shows_all_the_digits_of_its_eps(open_tab, tmp_path):
+    live = open_tab("/playground?problem=4x4&eps=0.01026291&show=result")
+    (tmp_path / "run.html").write_bytes(live.download("Run as HTML"))
+    saved = open_tab("/run.html", tmp_path.as_uri(), offline=True)
+    field = saved.page.get_by_role("textbox", name=f"Type {EPS}")
+    expect(field).to_have_value(re.compile(r"0\.0102629"))
+    assert field.evaluate("node => node.scrollWidth <= node.clientWidth")
+
+
 def test_a_choice_in_a_saved_page_is_not_the_replay_switch(open_tab, tmp_path):
     live = open_tab(FOUR)
     live.open_save_menu()

@@ -134,7 +134,7 @@ export class Slider {
     this.field.value = this.spell(value);
     this.shown.value = this.field.value;
     // A share that was typed in own units has many digits.
-    this.field.style.minWidth = this.log ? `${this.field.value.length + 1}ch` : "";
+    if (this.log) this.field.style.minWidth = `${this.field.value.length + 1}ch`;
     if (this.ownField && this.control.unit) this.ownField.value = this.spell(rounded(value * this.control.unit[0], 4));
     this.range.setAttribute("aria-valuetext", this.field.value);
   }
