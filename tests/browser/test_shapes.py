@@ -70,3 +70,26 @@ def test_an_axis_grows_with_a_run_that_outgrows_it(open_tab):
     chart = tab.page.get_by_role("img", name="Spread", exact=True)
     low, least = chart.evaluate("c => [c.layout.yaxis.range[0], Math.min(...c.data[1].y)]")
     assert low <= least < 0.1
+
+
+def test_a_chart_that_was_drawn_at_a_size_that_never_reached_the_screen_is_drawn_again(open_tab):
+    tab = open_tab(QUICK)
+    tab.until("status", "converged")
+    tab.idle()
+    tab.settle()
+    sizes = tab.player.evaluate(
+        """async root => {
+          const { player } = root.parentElement;
+          const { chart, body } = player.panels.findLast(p => p.chart);
+          const frame = () => new Promise(requestAnimationFrame);
+          while (chart.node._transitioning) await frame();
+          body.style.width = '200px';
+          player.repaint();
+          for (let k = 0; k < 2000; k++) await null;  // all within one frame
+          const between = chart.node.layout.width;
+          body.style.width = '';
+          do await frame(); while (player.painting);
+          return [between, chart.node.layout.width, chart.node.clientWidth];
+        }"""
+    )
+    assert sizes[0] <= 200 < sizes[1] == sizes[2]

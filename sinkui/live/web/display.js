@@ -132,6 +132,8 @@ export class Display {
         this.stale = false;
         await this.paint(this.nextMoment());
         await new Promise(requestAnimationFrame);
+        // No observer reports a size that came and went within a frame, though a chart was drawn at it.
+        this.stale ||= this.panels.some(({ body, chart }) => body.clientWidth > 0 && chart?.resized);
       }
     } finally {
       this.painting = false;
