@@ -24,8 +24,9 @@ FITTED = f"""document.fonts.status === 'loaded' && {PLAYERS}.every(p => {{
   return !p.panels.some(({{ body, chart }}) => body.clientWidth && chart?.resized);
 }})"""
 SETTLED = f"{PLAYERS}.length && {FITTED} && {PLAYERS}.every(p => !p.painting && !p.coming)"
+# Inside a closed expander, a transition that has finished can stay listed.
 LAID_OUT = f"""({ENDED} || location.protocol === 'file:') && {FITTED}
-  && !document.getAnimations().some(a => a instanceof CSSTransition)"""
+  && !document.getAnimations().some(a => a instanceof CSSTransition && a.playState !== 'finished')"""
 STOP_THE_CLOCK = "window.stoppedAt = performance.now(); void (performance.now = () => stoppedAt)"
 
 
