@@ -26,7 +26,8 @@ FITTED = f"""document.fonts.status === 'loaded' && {PLAYERS}.every(p => {{
 SETTLED = f"{PLAYERS}.length && {FITTED} && {PLAYERS}.every(p => !p.painting && !p.coming)"
 # Inside a closed expander, a transition that has finished can stay listed.
 LAID_OUT = f"""({ENDED} || location.protocol === 'file:') && {FITTED}
-  && !document.getAnimations().some(a => a instanceof CSSTransition && a.playState !== 'finished')"""
+  && !document.getAnimations()
+    .some(a => a instanceof CSSTransition && a.playState !== 'finished')"""
 STOP_THE_CLOCK = "window.stoppedAt = performance.now(); void (performance.now = () => stoppedAt)"
 
 
